@@ -1,0 +1,14 @@
+namespace SahFast;
+
+/// <summary>The instruction sets that the kernels are written for, slowest first.</summary>
+public enum KernelTier
+{
+    /// <summary>No vector instructions.</summary>
+    Scalar,
+
+    /// <summary>Portable 128-bit vectors: Arm NEON, or x86 without AVX2.</summary>
+    Vector128,
+
+    /// <summary>AVX2 with FMA.</summary>
+    Avx2,
+}

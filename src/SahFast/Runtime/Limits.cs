@@ -1,0 +1,10 @@
+namespace SahFast;
+
+/// <summary>The sizes that the engine accepts.</summary>
+internal static class Limits
+{
+    public const int MaxBits = 4096;
+
+    /// <summary>Training holds a few D×D matrices of doubles, 2 GiB each at this size.</summary>
+    public const int MaxDimension = 16384;
+}

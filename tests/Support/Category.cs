@@ -1,0 +1,9 @@
+namespace SahFast.Testing;
+
+internal static class Category
+{
+    public const string Name = "Category";
+
+    /// <summary>Tests of code that differs by kernel tier. CI repeats them on the Vector128 and scalar tiers.</summary>
+    public const string Kernel = "Kernel";
+}
