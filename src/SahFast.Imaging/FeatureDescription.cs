@@ -1,0 +1,39 @@
+using System.Globalization;
+
+namespace SahFast.Imaging;
+
+/// <summary>An extractor's settings as one line, <c>kind key=value key=value</c>, from which the extractor can be made again.</summary>
+internal sealed class FeatureDescription(string text)
+{
+    /// <summary>The key that says where a network was found. It does not shape the features, so comparisons leave it out.</summary>
+    public const string FileKey = "file";
+
+    private readonly string[] _words = text.Split(' ');
+
+    public string Kind => _words[0];
+
+    public string? this[string key] => _words.FirstOrDefault(word => HasKey(word, key)) is { } word
+        ? Uri.UnescapeDataString(word[(key.Length + 1)..])
+        : null;
+
+    /// <summary>Writes the settings that are not null.</summary>
+    public static string Format(string kind, params (string Key, object? Value)[] settings) =>
+        string.Join(' ', settings.Where(setting => setting.Value is not null).Select(Format).Prepend(kind));
+
+    public T Get<T>(string key)
+        where T : IParsable<T> => T.TryParse(this[key], CultureInfo.InvariantCulture, out T? value) ? value : throw Unreadable(key);
+
+    public InvalidDataException Unreadable(string key) => new($"the features \"{text}\" have no valid setting \"{key}\"");
+
+    public bool Matches(FeatureDescription other) => Shaping().SequenceEqual(other.Shaping());
+
+    private static string Format((string Key, object? Value) setting)
+    {
+        string value = setting.Value is bool flag ? (flag ? "true" : "false") : Convert.ToString(setting.Value, CultureInfo.InvariantCulture)!;
+        return $"{setting.Key}={value.Replace("%", "%25", StringComparison.Ordinal).Replace(" ", "%20", StringComparison.Ordinal)}";
+    }
+
+    private static bool HasKey(string word, string key) => word.StartsWith(key + "=", StringComparison.Ordinal);
+
+    private IEnumerable<string> Shaping() => _words.Where(word => !HasKey(word, FileKey));
+}
