@@ -1,0 +1,20 @@
+namespace SahFast.Evaluation;
+
+/// <summary>What each query should find. Items are rows of the collection; any that no query names, distractors too, are negatives.</summary>
+/// <param name="Queries">One entry a query.</param>
+/// <param name="Rule">How the protocol takes average precision.</param>
+internal sealed record GroundTruth(IReadOnlyList<QueryTruth> Queries, PrecisionRule Rule = PrecisionRule.Step)
+{
+    /// <summary>The rows of the collection that serve as the queries, or null where the queries come from elsewhere.</summary>
+    public int[]? QueryItems { get; init; }
+
+    /// <summary>An evenly spread selection of <paramref name="count"/> rows, or all of them, for sets that are stored class by class.</summary>
+    public static int[] Spread(int rows, int count) =>
+        [.. Enumerable.Range(0, Math.Min(rows, count)).Select(i => (int)((long)i * rows / Math.Min(rows, count)))];
+
+    /// <summary>The truth of some of the queries.</summary>
+    public GroundTruth Select(int[] queries) => new(Array.ConvertAll(queries, query => Queries[query]), Rule)
+    {
+        QueryItems = QueryItems is { } items ? Array.ConvertAll(queries, query => items[query]) : null,
+    };
+}
