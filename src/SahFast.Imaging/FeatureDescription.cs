@@ -29,7 +29,8 @@ internal sealed class FeatureDescription(string text)
 
     private static string Format((string Key, object? Value) setting)
     {
-        string value = setting.Value is bool flag ? (flag ? "true" : "false") : Convert.ToString(setting.Value, CultureInfo.InvariantCulture)!;
+        string value = Convert.ToString(setting.Value, CultureInfo.InvariantCulture)!;
+        value = setting.Value is bool or Enum ? value.ToLowerInvariant() : value;
         return $"{setting.Key}={value.Replace("%", "%25", StringComparison.Ordinal).Replace(" ", "%20", StringComparison.Ordinal)}";
     }
 

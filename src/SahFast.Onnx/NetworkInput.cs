@@ -1,0 +1,87 @@
+using System.Drawing;
+using System.Globalization;
+using SahFast.Imaging;
+
+namespace SahFast.Onnx;
+
+/// <summary>How a picture becomes a network's input tensor.</summary>
+internal sealed class NetworkInput
+{
+    /// <summary>The usual stride of a convolutional network's last map. Its branches may disagree on sides that it does not divide.</summary>
+    public const int Stride = 32;
+
+    private const int MaxSide = 2048;
+    private const double MaxAspect = 4;
+
+    private readonly float[] _mean;
+    private readonly float[] _deviation;
+
+    public NetworkInput(NetworkOptions options, int side, bool channelsLast)
+    {
+        bool bundled = options.Path is null;
+        (Side, KeepAspect, ChannelsLast) = (side, options.KeepAspect, channelsLast);
+        Channels = options.Channels ?? (bundled ? ChannelOrder.Bgr : ChannelOrder.Rgb);
+        _mean = [.. options.Mean ?? InOrder(bundled ? [123.2f, 115.9f, 103.1f] : [123.675f, 116.28f, 103.53f])];
+        _deviation = [.. options.Deviation ?? InOrder(bundled ? [1, 1, 1] : [58.395f, 57.12f, 57.375f])];
+        if (side is < 1 or > MaxSide || (bundled && side % Stride != 0))
+        {
+            string rule = bundled ? $"a multiple of {Stride}" : "from 1";
+            throw new ArgumentException($"the input size must be {rule} up to {MaxSide}, not {side}");
+        }
+
+        if (_mean.Length != 3 || _deviation.Length != 3 || !_mean.All(float.IsFinite) || !_deviation.All(d => float.IsFinite(d) && d > 0))
+        {
+            throw new ArgumentException("the mean and the deviation must be three finite numbers each, and the deviation above 0");
+        }
+    }
+
+    public int Side { get; }
+
+    public bool KeepAspect { get; }
+
+    public bool ChannelsLast { get; }
+
+    public ChannelOrder Channels { get; }
+
+    public string Mean => Format(_mean);
+
+    public string Deviation => Format(_deviation);
+
+    /// <summary>The numbers of a list such as <see cref="Mean"/>, with NaN for what is no number.</summary>
+    public static float[] ParseList(string text) =>
+        [.. text.Split(',').Select(part => float.TryParse(part, CultureInfo.InvariantCulture, out float value) ? value : float.NaN)];
+
+    public Size SizeFor(Size photo)
+    {
+        if (!KeepAspect)
+        {
+            return new Size(Side, Side);
+        }
+
+        static int Whole(double side) => Stride * Math.Max(1, (int)Math.Round(side / Stride));
+        double stretch = Math.Sqrt(Math.Clamp((double)photo.Width / photo.Height, 1 / MaxAspect, MaxAspect));
+        return new Size(Whole(Side * stretch), Whole(Side / stretch));
+    }
+
+    public long[] Shape(Size size) => ChannelsLast ? [1, size.Height, size.Width, 3] : [1, 3, size.Height, size.Width];
+
+    public void Fill(RgbImage image, Span<float> tensor)
+    {
+        ReadOnlySpan<uint> pixels = image.Packed;
+        (int channelStep, int pixelStep) = ChannelsLast ? (1, 3) : (pixels.Length, 1);
+        for (int channel = 0; channel < 3; channel++)
+        {
+            int shift = 8 * (Channels == ChannelOrder.Bgr ? 2 - channel : channel);
+            (float mean, float scale) = (_mean[channel], 1 / _deviation[channel]);
+            Span<float> plane = tensor[(channel * channelStep)..];
+            for (int pixel = 0; pixel < pixels.Length; pixel++)
+            {
+                plane[pixel * pixelStep] = ((byte)(pixels[pixel] >> shift) - mean) * scale;
+            }
+        }
+    }
+
+    private static string Format(float[] values) => string.Join(',', values.Select(value => value.ToString(CultureInfo.InvariantCulture)));
+
+    private float[] InOrder(float[] rgb) => Channels == ChannelOrder.Bgr ? [rgb[2], rgb[1], rgb[0]] : rgb;
+}
