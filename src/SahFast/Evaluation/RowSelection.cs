@@ -1,6 +1,6 @@
 namespace SahFast.Evaluation;
 
-internal static class Rows
+internal static class RowSelection
 {
     /// <summary>A copy of the chosen rows of a row-major array.</summary>
     public static T[] Gather<T>(ReadOnlySpan<T> values, int width, ReadOnlySpan<int> rows)
