@@ -1,0 +1,77 @@
+namespace SahFast.Formats;
+
+/// <summary>Opens any file of numbers, going by its content first and its name second.</summary>
+internal static class ArrayFile
+{
+    public static NumericArray Open(string path, ReadOptions? options = null)
+    {
+        options ??= ReadOptions.Default;
+        return Open(path, options, array => array, (text, input) => throw input.Error("is text"));
+    }
+
+    /// <summary>Hands a binary file to <paramref name="fromArray"/>, which takes it over, and lends a text file to <paramref name="fromText"/>.</summary>
+    public static T Open<T>(string path, ReadOptions options, Func<NumericArray, T> fromArray, Func<ByteSource, InputPath, T> fromText)
+    {
+        InputPath input = InputPath.Parse(path);
+        ByteSource unpacked = Ownership.Pass(FileSource.Open(input.File, options.Cancellation), file => Unpack(file, input, options));
+        return Ownership.Pass(unpacked, source =>
+        {
+            if (OpenBinary(source, input, options) is { } array)
+            {
+                return Ownership.Pass(array, fromArray);
+            }
+
+            using (source)
+            {
+                return fromText(source, input);
+            }
+        });
+    }
+
+    // The first bytes of an .fbin are a count, which can spell gzip's magic number.
+    private static ByteSource Unpack(ByteSource file, InputPath path, ReadOptions options) =>
+        file.Peek(0, 3).AsSpan().SequenceEqual(Gzip.Magic) && RawLayouts.Detect(file, path) is null
+            ? Gzip.Inflate(file, path, options.Cancellation)
+            : file;
+
+    private static NumericArray? OpenBinary(ByteSource source, InputPath path, ReadOptions options)
+    {
+        ReadOnlySpan<byte> head = source.Peek(0, 512);
+        if (head.StartsWith(ForeignFormats.Hdf5Magic))
+        {
+            return options.ReadHdf5?.Invoke(source, path) ?? throw path.Error(ForeignFormats.Hdf5);
+        }
+
+        if (head is [(byte)'P', (byte)'K', 3, 4, ..] or [(byte)'P', (byte)'K', 5, 6, ..])
+        {
+            ByteSource member = NpzReader.OpenMember(source, path, options.Cancellation);
+            return Ownership.Pass(member, npy => NpyReader.Open(npy, path, options.Cancellation));
+        }
+
+        NumericArray? array = OpenSingleArray(source, head, path, options);
+        if (array is not null && path.Part is not null)
+        {
+            array.Dispose();
+            throw path.Error("holds one array, which has no name; give the path alone");
+        }
+
+        return array;
+    }
+
+    private static NumericArray? OpenSingleArray(ByteSource source, ReadOnlySpan<byte> head, InputPath path, ReadOptions options)
+    {
+        if (head.StartsWith(NpyReader.Magic))
+        {
+            return NpyReader.Open(source, path, options.Cancellation);
+        }
+
+        if (RawLayouts.Detect(source, path) is { } layout)
+        {
+            return new NumericArray(path, source, layout);
+        }
+
+        return ForeignFormats.Describe(head) is { } description ? throw path.Error(description)
+            : head.IsEmpty ? throw path.Error("is empty")
+            : RawLayouts.OpenClaimed(source, path);
+    }
+}

@@ -1,0 +1,85 @@
+using System.Buffers.Binary;
+using System.Numerics;
+using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
+
+namespace SahFast.Formats;
+
+/// <summary>How one value is stored, in NumPy's terms.</summary>
+/// <param name="Kind">f (float), i (signed), u (unsigned), b (bool), U (UTF-32 text) or S (byte text).</param>
+/// <param name="Size">Bytes a value.</param>
+/// <param name="BigEndian">Whether the most significant byte comes first.</param>
+internal readonly record struct ElementType(char Kind, int Size, bool BigEndian = false)
+{
+    public static ElementType Float32 => new('f', 4);
+
+    public static ElementType Int32 => new('i', 4);
+
+    public static ElementType UInt8 => new('u', 1);
+
+    public bool IsText => Kind is 'U' or 'S';
+
+    public bool IsNumber => (Kind, Size) is ('f', 2 or 4 or 8) or ('i' or 'u', 1 or 2 or 4 or 8) or ('b', 1);
+
+    public static ElementType Of<T>()
+        where T : unmanaged => default(T) switch
+        {
+            float => Float32,
+            double => new('f', 8),
+            Half => new('f', 2),
+            byte => UInt8,
+            sbyte => new('i', 1),
+            int => Int32,
+            long => new('i', 8),
+            _ => throw new NotSupportedException($"No array holds {typeof(T).Name}."),
+        };
+
+    /// <summary>Converts stored values. Big-endian ones are swapped in place first.</summary>
+    public void Convert<T>(Span<byte> stored, Span<T> destination)
+        where T : unmanaged, INumberBase<T>
+    {
+        if (BigEndian)
+        {
+            Swap(stored);
+        }
+
+        switch (Kind, Size)
+        {
+            case ('f', 2): Convert<Half, T>(stored, destination); break;
+            case ('f', 4): Convert<float, T>(stored, destination); break;
+            case ('f', 8): Convert<double, T>(stored, destination); break;
+            case ('i', 1): Convert<sbyte, T>(stored, destination); break;
+            case ('i', 2): Convert<short, T>(stored, destination); break;
+            case ('i', 4): Convert<int, T>(stored, destination); break;
+            case ('i', 8): Convert<long, T>(stored, destination); break;
+            case ('u', 2): Convert<ushort, T>(stored, destination); break;
+            case ('u', 4): Convert<uint, T>(stored, destination); break;
+            case ('u', 8): Convert<ulong, T>(stored, destination); break;
+            default: Convert<byte, T>(stored, destination); break;
+        }
+    }
+
+    public override string ToString() => Kind switch
+    {
+        'f' => $"float{Size * 8}",
+        'i' => $"int{Size * 8}",
+        'u' => $"uint{Size * 8}",
+        'b' => "bool",
+        _ => "text",
+    };
+
+    private static void Convert<TFrom, TTo>(ReadOnlySpan<byte> stored, Span<TTo> destination)
+        where TFrom : unmanaged, INumberBase<TFrom>
+        where TTo : unmanaged, INumberBase<TTo> =>
+        TensorPrimitives.ConvertSaturating(MemoryMarshal.Cast<byte, TFrom>(stored), destination);
+
+    private void Swap(Span<byte> stored)
+    {
+        switch (Size)
+        {
+            case 2: BinaryPrimitives.ReverseEndianness(MemoryMarshal.Cast<byte, short>(stored), MemoryMarshal.Cast<byte, short>(stored)); break;
+            case 4: BinaryPrimitives.ReverseEndianness(MemoryMarshal.Cast<byte, int>(stored), MemoryMarshal.Cast<byte, int>(stored)); break;
+            case 8: BinaryPrimitives.ReverseEndianness(MemoryMarshal.Cast<byte, long>(stored), MemoryMarshal.Cast<byte, long>(stored)); break;
+        }
+    }
+}

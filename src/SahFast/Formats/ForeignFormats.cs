@@ -1,0 +1,39 @@
+namespace SahFast.Formats;
+
+/// <summary>Names the files that people bring and that are not read, with the line that converts each.</summary>
+internal static class ForeignFormats
+{
+    public const string Hdf5 = "is an HDF5 file; convert it in Python: numpy.save('x.npy', h5py.File(path)['train'])";
+
+    private const string Torch = "is a PyTorch file; convert it in Python: numpy.save('x.npy', torch.load(path, weights_only=True).float().numpy())";
+    private const string Spreadsheet = "is a spreadsheet; save it as CSV";
+
+    public static ReadOnlySpan<byte> Hdf5Magic => [0x89, (byte)'H', (byte)'D', (byte)'F', 0x0D, 0x0A, 0x1A, 0x0A];
+
+    public static string? Describe(ReadOnlySpan<byte> head) => head switch
+    {
+        _ when head.StartsWith("MATLAB 7.3"u8) => "is a MATLAB 7.3 .mat file; convert it in Python: numpy.save('x.npy', h5py.File(path)['NAME'][:].T)",
+        _ when head.StartsWith("MATLAB "u8) => "is a MATLAB .mat file; convert it in Python: numpy.save('x.npy', scipy.io.loadmat(path)['NAME'])",
+        _ when head.StartsWith("PAR1"u8) =>
+            "is a Parquet file; convert it in Python: numpy.save('x.npy', numpy.stack(pandas.read_parquet(path)['COLUMN']))",
+        _ when head.StartsWith("ARROW1"u8) =>
+            "is an Arrow file; convert it in Python: numpy.save('x.npy', numpy.stack(pandas.read_feather(path)['COLUMN']))",
+        _ when head.StartsWith("version https://git-lfs"u8) => "is a Git LFS pointer, not the data; fetch it with git lfs pull",
+        [0x80, 2, 0x8A, 0x0A, ..] => Torch,
+        [0x80, >= 2 and <= 5, not 0, ..] => "is a Python pickle, which is never loaded; save the array with numpy.save",
+        [_, _, _, _, 0, 0, 0, 0, (byte)'{', (byte)'"', ..] =>
+            "is a safetensors file; convert it in Python: numpy.save('x.npy', safetensors.numpy.load_file(path)['NAME'])",
+        [0xD0, 0xCF, 0x11, 0xE0, ..] => Spreadsheet,
+        [0xFF, 0xD8, 0xFF, ..] or [0x89, (byte)'P', (byte)'N', (byte)'G', ..] => "is a photo, where an array or a list is wanted",
+        [0x28, 0xB5, 0x2F, 0xFD, ..] or [0xFD, (byte)'7', (byte)'z', ..] or [(byte)'B', (byte)'Z', (byte)'h', _, 0x31, 0x41, ..] =>
+            "is compressed with zstd, xz or bzip2; unpack it first (only gzip is read)",
+        { Length: > 262 } when head[257..].StartsWith("ustar"u8) => "is a tar archive; unpack it first",
+        _ => null,
+    };
+
+    /// <summary>What a zip archive without arrays is.</summary>
+    public static string DescribeArchive(string[] members) =>
+        members.Any(name => name.EndsWith("data.pkl", StringComparison.Ordinal)) ? Torch
+        : members.Any(name => name is "xl/workbook.xml" or "content.xml") ? Spreadsheet
+        : "is a zip archive that holds no .npy array";
+}

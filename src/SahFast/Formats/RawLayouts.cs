@@ -1,0 +1,123 @@
+using System.Buffers.Binary;
+using System.Runtime.InteropServices;
+
+namespace SahFast.Formats;
+
+/// <summary>
+/// The binary formats with no magic number: IDX, .fvecs and kin, .fbin and kin, and .siftgeo. A file is taken for one
+/// whose header accounts for its length exactly; failing that its name decides, so that the damage can be described.
+/// </summary>
+internal static class RawLayouts
+{
+    private const int SiftGeoPrefix = 40;
+    private const int SiftLength = 128;
+
+    /// <summary>The layout that the content proves, if any.</summary>
+    public static ArrayLayout? Detect(ByteSource source, InputPath path)
+    {
+        byte[] head = source.Peek(0, 1024);
+        ArrayLayout?[] candidates =
+        [
+            Claimed(head, source.Length, path),
+            Idx(head),
+            Bin(head, Guess(head, 8, ElementType.Float32)),
+            Bin(head, ElementType.UInt8),
+            IntAt(head, SiftGeoPrefix - 4) == SiftLength ? SiftGeo(source.Length) : null,
+            Vecs(head, source.Length, Guess(head, 4, ElementType.Float32)),
+            Vecs(head, source.Length, ElementType.UInt8),
+        ];
+        return candidates.FirstOrDefault(layout => layout is not null && Fits(layout, source));
+    }
+
+    /// <summary>The layout that the name or an IDX header claims, for a file that <see cref="Detect"/> could not place.</summary>
+    public static NumericArray? OpenClaimed(ByteSource source, InputPath path)
+    {
+        byte[] head = source.Peek(0, 1024);
+        if ((Claimed(head, source.Length, path) ?? Idx(head)) is not { } layout)
+        {
+            return null;
+        }
+
+        // The ground truths of big-ann-benchmarks put as many distances after their ids.
+        var array = new NumericArray(path, source, layout);
+        long rest = source.Length - array.End;
+        return rest == 0 || (path.Extension == ".ibin" && rest == array.End - layout.Offset)
+            ? array
+            : throw path.Error($"is cut short or damaged: {rest} bytes are left over after {array}");
+    }
+
+    private static ArrayLayout? Claimed(byte[] head, long length, InputPath path) => path.Extension switch
+    {
+        ".fvecs" => Vecs(head, length, Guess(head, 4, ElementType.Float32)),
+        ".ivecs" => Vecs(head, length, Guess(head, 4, ElementType.Int32)),
+        ".bvecs" => Vecs(head, length, ElementType.UInt8),
+        ".fbin" => Bin(head, Guess(head, 8, ElementType.Float32)),
+        ".ibin" => Bin(head, Guess(head, 8, ElementType.Int32)),
+        ".u8bin" => Bin(head, ElementType.UInt8),
+        ".i8bin" => Bin(head, new ElementType('i', 1)),
+        ".siftgeo" when length == 0 || IntAt(head, SiftGeoPrefix - 4) == SiftLength => SiftGeo(length),
+        _ => null,
+    };
+
+    private static ArrayLayout? Idx(byte[] head)
+    {
+        if (head is not [0, 0, var code, >= 1 and <= 4 and var rank, ..] || head.Length < 4 + (4 * rank))
+        {
+            return null;
+        }
+
+        ElementType? type = code switch
+        {
+            0x08 => ElementType.UInt8,
+            0x09 => new ElementType('i', 1),
+            0x0B => new ElementType('i', 2, BigEndian: true),
+            0x0C => new ElementType('i', 4, BigEndian: true),
+            0x0D => new ElementType('f', 4, BigEndian: true),
+            0x0E => new ElementType('f', 8, BigEndian: true),
+            _ => null,
+        };
+        long[] shape = [.. Enumerable.Range(1, rank).Select(axis => (long)BinaryPrimitives.ReadUInt32BigEndian(head.AsSpan(4 * axis)))];
+        return type is null ? null : new ArrayLayout(type.Value, shape, 4 + (4 * rank)) { Meaning = ArrayMeaning.Images };
+    }
+
+    private static ArrayLayout? Bin(byte[] head, ElementType type) =>
+        IntAt(head, 4) is > 0 and <= 1 << 20 and var dimension ? new ArrayLayout(type, [(uint)IntAt(head, 0), dimension], 8) : null;
+
+    private static ArrayLayout? Vecs(byte[] head, long length, ElementType type) =>
+        IntAt(head, 0) is > 0 and <= 1 << 20 and var dimension
+            ? new ArrayLayout(type, [length / (4 + (dimension * type.Size)), dimension]) { RowPrefix = 4 }
+            : null;
+
+    private static ArrayLayout SiftGeo(long length) => new(ElementType.UInt8, [length / (SiftGeoPrefix + SiftLength), SiftLength])
+    {
+        RowPrefix = SiftGeoPrefix,
+        Meaning = ArrayMeaning.SiftDescriptors,
+    };
+
+    private static bool Fits(ArrayLayout layout, ByteSource source)
+    {
+        double rowBytes = layout.RowPrefix + layout.Shape.Skip(1).Aggregate((double)layout.Type.Size, (bytes, axis) => bytes * axis);
+        if (layout.Offset + (layout.Shape[0] * rowBytes) != source.Length)
+        {
+            return false;
+        }
+
+        return layout.RowPrefix == 0 || layout.Shape[0] < 2
+            || IntAt(source.Peek((long)rowBytes + layout.RowPrefix - 4, 4), 0) == layout.Shape[1];
+    }
+
+    // Read as floats, ids and counts are absurdly small; read as integers, ordinary floats are near a billion or above.
+    private static ElementType Guess(byte[] head, int offset, ElementType otherwise)
+    {
+        int dimension = IntAt(head, offset - 4);
+        int[] words = MemoryMarshal.Cast<byte, int>(head.AsSpan(Math.Min(offset, head.Length))).ToArray();
+        int[] telling = [.. words.Take(dimension).Where(word => word is not (0 or -1))];
+        return telling.Length == 0 ? otherwise
+            : telling.All(word => word is > -(1 << 23) and < 1 << 28) ? ElementType.Int32
+            : telling.Length >= 4 && telling.All(word => (word & int.MaxValue) >= 0x3000_0000) ? ElementType.Float32
+            : otherwise;
+    }
+
+    private static int IntAt(byte[] bytes, int offset) =>
+        bytes.Length >= offset + 4 ? BinaryPrimitives.ReadInt32LittleEndian(bytes.AsSpan(offset)) : 0;
+}

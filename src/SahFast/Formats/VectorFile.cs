@@ -1,0 +1,66 @@
+namespace SahFast.Formats;
+
+/// <summary>
+/// A file of vectors, one a row, read on demand as float32 from any thread: .npy, .npz, IDX, .fvecs, .bvecs, .ivecs,
+/// .fbin, .u8bin, CSV or TSV, gzipped or not.
+/// </summary>
+public sealed class VectorFile : IDisposable
+{
+    private readonly NumericArray _array;
+
+    internal VectorFile(NumericArray array)
+    {
+        if (!Holds(array))
+        {
+            throw array.Path.Error($"holds {array}, where vectors (N×D) are wanted");
+        }
+
+        _array = array;
+        (Count, long dimension) = array.Shape.Length == 1 ? (1L, array.Rows) : (array.Rows, array.RowLength);
+        Dimension = dimension is > 0 and <= Limits.MaxDimension
+            ? (int)dimension
+            : throw array.Path.Error($"holds {array}, but a vector has 1 to {Limits.MaxDimension} dimensions");
+    }
+
+    /// <summary>The number of vectors. An array with one axis is a single vector.</summary>
+    public long Count { get; }
+
+    /// <summary>The length of one vector.</summary>
+    public int Dimension { get; }
+
+    /// <summary>Opens a file, recognising its format by its content.</summary>
+    /// <param name="path">The file, or <c>file.npz:name</c> for one array of several.</param>
+    /// <exception cref="InvalidDataException">The file is damaged, or does not hold vectors.</exception>
+    /// <exception cref="IOException">The file cannot be read.</exception>
+    public static VectorFile Open(string path) => Ownership.Pass(ArrayFile.Open(path), array => new VectorFile(array));
+
+    /// <summary>Reads consecutive vectors.</summary>
+    /// <param name="first">The first vector to read, from 0.</param>
+    /// <param name="destination">Room for a whole number of vectors, which is filled.</param>
+    /// <exception cref="InvalidDataException">A value is NaN or infinite.</exception>
+    public void Read(long first, Span<float> destination)
+    {
+        if (destination.Length % Dimension != 0)
+        {
+            throw new ArgumentException($"The length must be a multiple of the dimension, {Dimension}.", nameof(destination));
+        }
+
+        ArgumentOutOfRangeException.ThrowIfNegative(first);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(first, Count - (destination.Length / Dimension));
+        _array.ReadFinite(first, Dimension, destination);
+    }
+
+    /// <summary>Reads every vector into one array, with no other copy in memory.</summary>
+    /// <exception cref="InvalidDataException">A value is NaN or infinite, or there are more values than an array holds.</exception>
+    public float[] ReadAll()
+    {
+        float[] values = GC.AllocateUninitializedArray<float>(_array.CountInMemory());
+        Read(0, values);
+        return values;
+    }
+
+    /// <summary>Closes the file.</summary>
+    public void Dispose() => _array.Dispose();
+
+    internal static bool Holds(NumericArray array) => array.Shape.Length is 1 or 2 || array.Meaning == ArrayMeaning.Images;
+}
