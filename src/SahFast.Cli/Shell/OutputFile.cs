@@ -1,0 +1,50 @@
+using SahFast.Formats;
+using SahFast.Storage;
+
+namespace SahFast.Cli;
+
+internal static class OutputFile
+{
+    /// <summary>Fails now, not after the work, if <paramref name="path"/> cannot be written or is one of the inputs.</summary>
+    public static void Check(string path, params IEnumerable<string?> inputs)
+    {
+        string target = Canonical(AtomicFile.ResolveTarget(path));
+        if (File.Exists(target) && inputs.Any(input => !string.IsNullOrEmpty(input) && Covers(Canonical(InputPath.Parse(input).File), target)))
+        {
+            throw new UsageException($"{path}: is also an input, and would be overwritten");
+        }
+
+        if (File.Exists(target) && new FileInfo(target).IsReadOnly)
+        {
+            throw new IOException($"{path}: is read-only");
+        }
+
+        try
+        {
+            string probe = Path.Combine(Path.GetDirectoryName(target)!, $".sahfast-{Guid.NewGuid():N}.tmp");
+            File.Create(probe, bufferSize: 0, FileOptions.DeleteOnClose).Dispose();
+        }
+        catch (Exception exception) when (exception is IOException or UnauthorizedAccessException)
+        {
+            throw new IOException($"{path}: cannot write in its folder", exception);
+        }
+    }
+
+    // An index or a page may live among the photos that it describes; any other file in an input folder may be an input.
+    private static bool Covers(string input, string target) => input == target
+        || (target.StartsWith(input + Path.DirectorySeparatorChar, StringComparison.Ordinal)
+            && Path.GetExtension(target).ToLowerInvariant() is not (".sahx" or ".sahm" or ".html"));
+
+    // The same file by whatever links it is reached.
+    private static string Canonical(string path)
+    {
+        var entry = new FileInfo(Path.TrimEndingDirectorySeparator(Path.GetFullPath(path)));
+        if (entry.DirectoryName is not { } folder)
+        {
+            return entry.FullName;
+        }
+
+        entry = new FileInfo(Path.Combine(Canonical(folder), entry.Name));
+        return entry.LinkTarget is null ? entry.FullName : Canonical(entry.ResolveLinkTarget(returnFinalTarget: true)!.FullName);
+    }
+}
