@@ -1,0 +1,113 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
+
+namespace SahFast.LinearAlgebra.Products;
+
+/// <summary>Copies operands into the order in which the microkernel reads them.</summary>
+internal static unsafe class Packing<T>
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    /// <summary>Lays <paramref name="source"/> out as consecutive panels, each one tile wide; the last is padded with zeros.</summary>
+    [MethodImpl(Simd.Hot)]
+    public static void PackPanels(in Block<T> source, T* panels)
+    {
+        int width = Microkernel<T>.Columns, depth = source.Rows;
+        int packed = source.ColumnStride == 1 && Vector.IsHardwareAccelerated ? source.Columns & -width : 0;
+        for (int row = 0; row < depth && packed > 0; row++)
+        {
+            T* from = source.At(row, 0), to = panels + (row * width);
+            for (T* end = from + packed; from < end; from += width, to += depth * width)
+            {
+                Vector.Load(from).Store(to);
+                Vector.Load(from + Vector<T>.Count).Store(to + Vector<T>.Count);
+            }
+        }
+
+        for (int column = packed; column < source.Columns; column += width)
+        {
+            var panel = new Block<T>(panels + (column * depth), depth, Math.Min(width, source.Columns - column), width);
+            if (panel.Columns < width)
+            {
+                new Span<T>(panel.Origin, depth * width).Clear();
+            }
+
+            Copy(source.ColumnRange(column, panel.Columns), panel);
+        }
+    }
+
+    /// <summary>Copies any view to one that is not transposed.</summary>
+    [MethodImpl(Simd.Hot)]
+    public static void Copy(in Block<T> source, in Block<T> destination)
+    {
+        if (!Avx.IsSupported || source.RowStride != 1)
+        {
+            CopyElements(source, destination);
+            return;
+        }
+
+        int height = Vector128<T>.Count, width = Vector256<T>.Count;
+        int rows = source.Rows & -height, columns = source.Columns & -width;
+        nint fromStride = source.ColumnStride, toStride = destination.RowStride;
+        for (int column = 0; column < columns; column += width)
+        {
+            T* from = source.At(0, column), to = destination.At(0, column);
+            for (T* end = from + rows; from < end; from += height, to += height * toStride)
+            {
+                if (typeof(T) == typeof(float))
+                {
+                    Transpose8By4((float*)from, fromStride, (float*)to, toStride);
+                }
+                else
+                {
+                    Transpose4By2((double*)from, fromStride, (double*)to, toStride);
+                }
+            }
+        }
+
+        CopyElements(source.RowRange(rows, source.Rows - rows), destination.RowRange(rows, source.Rows - rows));
+        CopyElements(source.Slice(0, columns, rows, source.Columns - columns), destination.Slice(0, columns, rows, source.Columns - columns));
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private static void CopyElements(in Block<T> source, in Block<T> destination)
+    {
+        nint step = source.ColumnStride;
+        for (int row = 0; row < source.Rows && source.Columns > 0; row++)
+        {
+            T* from = source.At(row, 0), to = destination.At(row, 0);
+            for (T* end = to + source.Columns; to < end; from += step, to++)
+            {
+                *to = *from;
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Transpose8By4(float* from, nint fromStride, float* to, nint toStride)
+    {
+        nint half = 4 * fromStride;
+        Vector256<float> row0 = LoadHalves(from, half), row1 = LoadHalves(from + fromStride, half);
+        Vector256<float> row2 = LoadHalves(from + (2 * fromStride), half), row3 = LoadHalves(from + (3 * fromStride), half);
+        Vector256<float> low02 = Avx.UnpackLow(row0, row2), high02 = Avx.UnpackHigh(row0, row2);
+        Vector256<float> low13 = Avx.UnpackLow(row1, row3), high13 = Avx.UnpackHigh(row1, row3);
+        Avx.UnpackLow(low02, low13).Store(to);
+        Avx.UnpackHigh(low02, low13).Store(to + toStride);
+        Avx.UnpackLow(high02, high13).Store(to + (2 * toStride));
+        Avx.UnpackHigh(high02, high13).Store(to + (3 * toStride));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Transpose4By2(double* from, nint fromStride, double* to, nint toStride)
+    {
+        Vector256<double> row0 = LoadHalves(from, 2 * fromStride), row1 = LoadHalves(from + fromStride, 2 * fromStride);
+        Avx.UnpackLow(row0, row1).Store(to);
+        Avx.UnpackHigh(row0, row1).Store(to + toStride);
+    }
+
+    // Loading into the upper half crosses the 128-bit lanes without a shuffle.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<TElement> LoadHalves<TElement>(TElement* lower, nint distance)
+        where TElement : unmanaged => Vector128.Load(lower).ToVector256Unsafe().WithUpper(Vector128.Load(lower + distance));
+}

@@ -1,0 +1,36 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
+
+namespace SahFast.LinearAlgebra;
+
+/// <summary>
+/// What the kernels need beyond <see cref="Vector{T}"/>, which is 256 bits wide on the AVX2 tier and 128 on the portable one.
+/// On the scalar tier <see cref="VectorPart{T}"/> is zero, so the loops that finish a row do all the work.
+/// </summary>
+internal static unsafe class Simd
+{
+    public const int CacheLine = 64;
+
+    /// <summary>Optimised on the first call: a short run ends before tiered compilation would promote a kernel.</summary>
+    public const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization;
+
+    /// <summary>How many of <paramref name="length"/> elements fill whole vectors.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int VectorPart<T>(int length) => Vector.IsHardwareAccelerated ? length & -Vector<T>.Count : 0;
+
+    /// <summary>a·b + c, fused where the processor can.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector<T> MultiplyAdd<T>(Vector<T> a, Vector<T> b, Vector<T> c) => typeof(T) == typeof(float)
+        ? Vector.MultiplyAddEstimate(a.As<T, float>(), b.As<T, float>(), c.As<T, float>()).As<float, T>()
+        : Vector.MultiplyAddEstimate(a.As<T, double>(), b.As<T, double>(), c.As<T, double>()).As<double, T>();
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Prefetch(void* address)
+    {
+        if (Sse.IsSupported)
+        {
+            Sse.Prefetch0(address);
+        }
+    }
+}

@@ -1,0 +1,130 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using SahFast.LinearAlgebra.Products;
+
+namespace SahFast.LinearAlgebra;
+
+/// <summary>Solves with a lower triangular L, one right-hand side a row. L's upper triangle is never read.</summary>
+internal static unsafe class Triangular<T>
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    private const int MaxPanelOrder = 128;
+    private const int TaskRows = 128;
+
+    /// <summary>Below this many right-hand sides, most lanes of a panel would idle.</summary>
+    private const int MinPanelRows = 4;
+
+    /// <summary>Each row r becomes the x with L·x = r.</summary>
+    public static void SolveForward(Block<T> lower, Block<T> rows, Workspace workspace) => Solve(lower, rows, Op.None, workspace);
+
+    /// <summary>Each row r becomes the x with Lᵀ·x = r.</summary>
+    public static void SolveBackward(Block<T> lower, Block<T> rows, Workspace workspace) => Solve(lower, rows, Op.Transpose, workspace);
+
+    private static void Solve(Block<T> lower, Block<T> rows, Op op, Workspace workspace)
+    {
+        if (rows.Rows < MinPanelRows)
+        {
+            SolveSingly(lower, rows, op);
+            return;
+        }
+
+        if (lower.Rows <= MaxPanelOrder)
+        {
+            workspace.Run(Shapes.DivideUp(rows.Rows, TaskRows), new PanelSolve(lower, rows, op));
+            return;
+        }
+
+        int head = Shapes.RoundUp(lower.Rows / 2, Microkernel<T>.Columns), tail = lower.Rows - head;
+        Block<T> top = lower.Slice(0, 0, head, head), corner = lower.Slice(head, 0, tail, head), bottom = lower.Slice(head, head, tail, tail);
+        Block<T> left = rows.ColumnRange(0, head), right = rows.ColumnRange(head, tail);
+        if (op == Op.None)
+        {
+            Solve(top, left, op, workspace);
+            Gemm.Multiply(-T.One, left, corner.Transposed, T.One, right, workspace);
+            Solve(bottom, right, op, workspace);
+        }
+        else
+        {
+            Solve(bottom, right, op, workspace);
+            Gemm.Multiply(-T.One, right, corner, T.One, left, workspace);
+            Solve(top, left, op, workspace);
+        }
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private static void SolveSingly(in Block<T> lower, in Block<T> rows, Op op)
+    {
+        for (int row = 0; row < rows.Rows; row++)
+        {
+            T* x = rows.At(row, 0);
+            for (int step = 0; step < lower.Rows; step++)
+            {
+                if (op == Op.None)
+                {
+                    x[step] = (x[step] - RowKernels.Dot(lower.At(step, 0), x, step)) / lower[step, step];
+                }
+                else
+                {
+                    int last = lower.Rows - 1 - step;
+                    x[last] /= lower[last, last];
+                    RowKernels.AddScaled(-x[last], lower.At(last, 0), x, last);
+                }
+            }
+        }
+    }
+
+    /// <summary>Packs right-hand sides one to a lane, so that the microkernel does all but the 6×6 triangles on the diagonal.</summary>
+    private readonly struct PanelSolve(Block<T> lower, Block<T> rows, Op op) : IKernelJob
+    {
+        [MethodImpl(Simd.Hot)]
+        public void Run(int task, Workspace own)
+        {
+            int order = lower.Rows, width = Microkernel<T>.Columns, end = Math.Min(rows.Rows, (task + 1) * TaskRows);
+            var panel = new Block<T>(own.PackingBuffer<T>(order * width), order, width, width);
+            for (int first = task * TaskRows; first < end; first += width)
+            {
+                Block<T> sides = rows.RowRange(first, Math.Min(width, end - first));
+                Packing<T>.PackPanels(sides.Transposed, panel.Origin);
+                if (op == Op.None)
+                {
+                    Substitute(lower, panel);
+                }
+                else
+                {
+                    // Read from its last row and column, Lᵀ is lower triangular too.
+                    Substitute(
+                        new Block<T>(lower.At(order - 1, order - 1), order, order, -1, -lower.RowStride),
+                        new Block<T>(panel.At(order - 1, 0), order, width, -width));
+                }
+
+                Packing<T>.Copy(panel.ColumnRange(0, sides.Rows).Transposed, sides);
+            }
+        }
+
+        [MethodImpl(Simd.Hot)]
+        private static void Substitute(in Block<T> triangle, in Block<T> panel)
+        {
+            for (int first = 0; first < triangle.Rows; first += Microkernel<T>.Rows)
+            {
+                int count = Math.Min(Microkernel<T>.Rows, triangle.Rows - first);
+                Block<T> solved = triangle.Slice(first, 0, count, first);
+                Microkernel<T>.Multiply(-T.One, solved, panel.Origin, panel.RowStride, T.One, panel.At(first, 0), panel.RowStride);
+                for (int row = first; row < first + count; row++)
+                {
+                    T* unknowns = panel.At(row, 0);
+                    Vector<T> left = Vector.Load(unknowns), right = Vector.Load(unknowns + Vector<T>.Count);
+                    for (int known = first; known < row; known++)
+                    {
+                        var factor = new Vector<T>(-triangle[row, known]);
+                        left = Simd.MultiplyAdd(factor, Vector.Load(panel.At(known, 0)), left);
+                        right = Simd.MultiplyAdd(factor, Vector.Load(panel.At(known, 0) + Vector<T>.Count), right);
+                    }
+
+                    T inverse = T.One / triangle[row, row];
+                    (left * inverse).Store(unknowns);
+                    (right * inverse).Store(unknowns + Vector<T>.Count);
+                }
+            }
+        }
+    }
+}
