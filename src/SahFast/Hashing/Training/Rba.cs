@@ -1,0 +1,120 @@
+using System.Numerics.Tensors;
+using SahFast.LinearAlgebra;
+
+namespace SahFast.Hashing.Training;
+
+/// <summary>The constants of one RBA run.</summary>
+internal sealed record RbaSettings(double Lambda, double Beta, int Iterations, int Sweeps);
+
+/// <summary>A trained encoder and decoder, and RBA's objective for one sample, in the input's squared units.</summary>
+internal sealed record Autoencoder(LinearHasher Encoder, Decoder Decoder, double Objective);
+
+/// <summary>
+/// The Relaxed Binary Autoencoder, the paper's Algorithm 1. The paper's X is the centred samples plus an offset: their
+/// mean for the literal method, else zero. So both forms share one pass over the data, and the offset is carried in double.
+/// </summary>
+internal sealed class Rba
+{
+    private readonly CodedSamples _coded;
+    private readonly RbaSettings _settings;
+    private readonly Workspace _workspace;
+    private readonly double[] _offset;
+    private readonly double _scatterTrace;
+    private readonly Matrix<double> _encoderFactor;
+    private Matrix<double> _w1;
+    private Matrix<double> _w2;
+    private double[] _c1;
+    private double[] _c2;
+
+    private Rba(CodedSamples coded, Matrix<double> scatter, RbaSettings settings, TrainingRun run)
+    {
+        (_coded, _settings, _workspace) = (coded, settings, run.Workspace);
+        (int bits, int dimension) = (coded.Codes.Rows, coded.Samples.Dimension);
+        _offset = run.Options.Paper ? coded.Samples.Mean.ToDouble() : new double[dimension];
+        _scatterTrace = scatter.Trace();
+        (_w1, _c1, _w2, _c2) = (new(bits, dimension), new double[bits], new(dimension, bits), new double[dimension]);
+
+        Matrix<double> system = Dense.Scaled(settings.Lambda, scatter);
+        system.AddOuter(settings.Lambda * Count, _offset, _offset);
+        _encoderFactor = Dense.FactorWithRidge(system, settings.Beta, rounding: 1e-7, _workspace);
+    }
+
+    private int Count => _coded.Samples.Count;
+
+    /// <summary>c₁ and c₂ as they act on the centred samples.</summary>
+    private (double[] Encoder, double[] Decoder) CenteredBiases =>
+        (Dense.Combine(1, _w1.Times(_offset), 1, _c1), Dense.Combine(1, _c2, -1, _offset));
+
+    /// <summary>Starts from the codes of <paramref name="start"/>. The last iteration's B-step would change no weight, and is left out.</summary>
+    public static Autoencoder Train(Samples samples, Matrix<double> scatter, Hasher start, RbaSettings settings, TrainingRun run)
+    {
+        var rba = new Rba(new CodedSamples(samples, start, run.Workspace), scatter, settings, run);
+        double objective = 0;
+        for (int iteration = 1; iteration <= settings.Iterations; iteration++)
+        {
+            if (iteration > 1)
+            {
+                rba.UpdateCodes();
+            }
+
+            objective = rba.UpdateWeights() / samples.Count;
+            run.Report("RBA", iteration, settings.Iterations, objective);
+        }
+
+        (double[] encoderBias, double[] decoderBias) = rba.CenteredBiases;
+        return new Autoencoder(
+            samples.ToHasher(rba._w1, encoderBias), samples.ToDecoder(rba._w2, decoderBias), objective / samples.Scale / samples.Scale);
+    }
+
+    private static double Dot(ReadOnlySpan<double> left, ReadOnlySpan<double> right) => TensorPrimitives.Dot(left, right);
+
+    private static double Squared(ReadOnlySpan<double> values) => TensorPrimitives.SumOfSquares(values);
+
+    /// <summary>The (W, c)-step. Returns the objective after it.</summary>
+    private double UpdateWeights()
+    {
+        double[] codeSums = _coded.Codes.RowSums();
+        Matrix<double> gram = _coded.Gram();
+
+        // W₁ = λ(B − c₁1ᵀ)Xᵀ (λXXᵀ + βI)⁻¹
+        Matrix<double> encoderTarget = Dense.Scaled(_settings.Lambda, _coded.Cross);
+        encoderTarget.AddOuter(_settings.Lambda, Dense.Combine(1, codeSums, -Count, _c1), _offset);
+        _w1 = encoderTarget.Clone();
+        Cholesky.Solve<double>(_encoderFactor, _w1, _workspace);
+
+        // W₂ = (X − c₂1ᵀ)Bᵀ (BBᵀ + βI)⁻¹
+        Matrix<double> crossTransposed = _coded.Cross.Transposed();
+        _w2 = crossTransposed.Clone();
+        _w2.AddOuter(1, Dense.Combine(1, _offset, -1, _c2), codeSums);
+        Cholesky.Solve<double>(Dense.FactorWithRidge(gram, _settings.Beta, rounding: 1e-14, _workspace), _w2, _workspace);
+
+        double[] mappedOffset = _w1.Times(_offset);
+        _c1 = Dense.Combine(1.0 / Count, codeSums, -1, mappedOffset);
+        _c2 = Dense.Combine(1, _offset, -1.0 / Count, _w2.Times(codeSums));
+
+        // With the biases at their optimum, each loss is that of the codes less their mean.
+        gram.AddOuter(-1.0 / Count, codeSums, codeSums);
+        double reconstruction = _scatterTrace - (2 * Dot(_w2.Data, crossTransposed.Data))
+            + Dot(Dense.Product(_w2, Op.None, gram, Op.None, _workspace).Data, _w2.Data);
+
+        // W₁'s normal equations give λ‖W₁X‖² + β‖W₁‖² without another product.
+        double encoder = (_settings.Lambda * (gram.Trace() - (2 * Dot(_w1.Data, _coded.Cross.Data)) - (Count * Squared(mappedOffset))))
+            + Dot(_w1.Data, encoderTarget.Data);
+        return (reconstruction + encoder + (_settings.Beta * Squared(_w2.Data))) / 2;
+    }
+
+    /// <summary>The B-step, with Q = W₂ᵀ(X − c₂1ᵀ) + λ(W₁X + c₁1ᵀ) as one product.</summary>
+    private void UpdateCodes()
+    {
+        (double[] encoderBias, double[] decoderBias) = CenteredBiases;
+        var weights = new Matrix<double>(Dense.Combine(1, _w2.Transposed().Data, _settings.Lambda, _w1.Data), _w1.Rows, _w1.Columns);
+        double[] bias = Dense.Combine(-1, _w2.TransposeTimes(decoderBias), _settings.Lambda, encoderBias);
+        Matrix<float> coupling = Dense.Product(_w2, Op.Transpose, _w2, Op.None, _workspace).ToSingle();
+        for (int bit = 0; bit < coupling.Rows; bit++)
+        {
+            coupling[bit, bit] = 0;
+        }
+
+        _coded.Improve(weights.ToSingle(), new BitCoupling(coupling, bias.ToSingle(), _settings.Sweeps));
+    }
+}

@@ -1,0 +1,45 @@
+using SahFast.LinearAlgebra;
+using SahFast.Pooling;
+
+namespace SahFast.Hashing.Training;
+
+/// <summary>Simultaneous Aggregating and Hashing, the paper's Algorithm 2.</summary>
+internal static class Sah
+{
+    private const int DefaultRounds = 3;
+    private const double PaperGamma = 10;
+
+    /// <summary>γμ weighs φ's distance from GMP's against its reconstruction error, whatever the features' scale.</summary>
+    private const double DefaultGammaMu = 3;
+
+    /// <summary>The last round's Φ-step would change no weight, and is left out.</summary>
+    public static (Autoencoder Trained, PoolingRule Rule) Train(PooledSets pooled, TrainingRun run)
+    {
+        TrainingOptions options = run.Options;
+        int rounds = options.Rounds ?? DefaultRounds;
+        double gamma = options.Gamma ?? (options.Paper ? PaperGamma : DefaultGammaMu / pooled.Rule.Mu);
+        RbaSettings? settings = null;
+        LinearHasher? previous = null;
+        for (int round = 1; ; round++)
+        {
+            Samples samples = run.Center(pooled.Vectors.Data, pooled.Vectors.Columns);
+            Matrix<double> scatter = samples.Scatter(run.Workspace);
+            settings ??= RbaDefaults.For(HashMethod.Sah, samples, run);
+            LinearHasher start = previous is null || options.Paper ? Itq.Train(samples, scatter, Itq.DefaultIterations, run) : previous;
+            Autoencoder trained = Rba.Train(samples, scatter, start, settings, run);
+            run.Report("SAH", round, rounds, trained.Objective + (gamma / 2 * pooled.MeanLoss));
+
+            PoolingRule rule = pooled.Rule with { Joint = ToJointTerm(trained.Encoder, trained.Decoder, gamma) };
+            if (round == rounds)
+            {
+                return (trained, rule);
+            }
+
+            previous = trained.Encoder;
+            pooled = PooledSets.Of(pooled.Sets, rule, run.Workers, run.Progress);
+        }
+    }
+
+    public static JointTerm ToJointTerm(LinearHasher encoder, Decoder decoder, double gamma) =>
+        new(encoder.Weights, encoder.Bias, decoder.Weights, decoder.Bias, gamma);
+}

@@ -1,0 +1,72 @@
+using SahFast.Embedding;
+
+namespace SahFast.Hashing;
+
+/// <summary>What to train. A value left unset takes a default that does not depend on the data's scale.</summary>
+public sealed record TrainingOptions
+{
+    /// <summary>The method. Unset, it is <see cref="HashMethod.Sah"/> for sets and <see cref="HashMethod.Rba"/> for vectors.</summary>
+    public HashMethod? Method { get; init; }
+
+    /// <summary>The code length, from 1 to 4096.</summary>
+    public int Bits { get; init; } = 64;
+
+    /// <summary>One seed gives one model, at any number of threads.</summary>
+    public long Seed { get; init; }
+
+    /// <summary>Uses the paper's equations and constants, with no centring, scaling or normalising.</summary>
+    public bool Paper { get; init; }
+
+    /// <summary>λ, the weight of the encoder's quantisation loss. Positive.</summary>
+    public double? Lambda { get; init; }
+
+    /// <summary>β, the weight decay. Positive.</summary>
+    public double? Beta { get; init; }
+
+    /// <summary>γ, the weight of pooling against reconstruction in SAH. Positive.</summary>
+    public double? Gamma { get; init; }
+
+    /// <summary>μ, the ridge of Generalized Max Pooling, in the features' squared units. Positive.</summary>
+    public double? Mu { get; init; }
+
+    /// <summary>The iterations of the method's own loop; for SAH, of RBA in each round.</summary>
+    public int? Iterations { get; init; }
+
+    /// <summary>SAH's rounds of hashing and pooling.</summary>
+    public int? Rounds { get; init; }
+
+    /// <summary>What is done to each local feature before pooling. For sets only.</summary>
+    public FeatureEmbedding Embedding { get; init; }
+
+    /// <summary>What made the features, in any words. The model keeps it, so that other features can be refused.</summary>
+    public string? FeatureSource { get; init; }
+
+    /// <summary>The most threads to use, the caller's included.</summary>
+    public int Threads { get; init; } = 1;
+
+    internal void Validate()
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(Bits, 1);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(Bits, Limits.MaxBits);
+        ArgumentOutOfRangeException.ThrowIfLessThan(Threads, 1);
+        ArgumentOutOfRangeException.ThrowIfLessThan(Iterations ?? 1, 1, nameof(Iterations));
+        ArgumentOutOfRangeException.ThrowIfLessThan(Rounds ?? 1, 1, nameof(Rounds));
+        Require(Method is null || Enum.IsDefined(Method.Value), nameof(Method), "a known method");
+        Require(Enum.IsDefined(Embedding), nameof(Embedding), "a known embedding");
+        RequirePositive(Lambda, nameof(Lambda));
+        RequirePositive(Beta, nameof(Beta));
+        RequirePositive(Gamma, nameof(Gamma));
+        RequirePositive(Mu, nameof(Mu));
+    }
+
+    private static void RequirePositive(double? value, string name) =>
+        Require(value is null or (> 0 and < double.PositiveInfinity), name, "positive and finite");
+
+    private static void Require(bool holds, string name, string expected)
+    {
+        if (!holds)
+        {
+            throw new ArgumentOutOfRangeException(name, $"{name} must be {expected}.");
+        }
+    }
+}

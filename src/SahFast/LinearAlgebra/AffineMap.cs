@@ -1,0 +1,160 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace SahFast.LinearAlgebra;
+
+/// <summary>
+/// y = Wx + c for a W that is packed once and applied often. Each output is one chain of multiply-adds in the order of
+/// x, so a row gives the same bits alone as in any batch.
+/// </summary>
+internal sealed class AffineMap
+{
+    private const int TileRows = 6;
+    private const int PanelsForOneRow = 4;
+
+    // A panel holds two vectors of outputs for each input, then their biases.
+    private readonly float[] _panels;
+    private readonly int _panelLength;
+
+    /// <param name="weights">Outputs × inputs.</param>
+    /// <param name="bias">One value an output.</param>
+    public AffineMap(Matrix<float> weights, ReadOnlySpan<float> bias)
+    {
+        (Outputs, Inputs) = (weights.Rows, weights.Columns);
+        _panelLength = (Inputs + 1) * PanelWidth;
+        int groups = (Outputs + (PanelsForOneRow * PanelWidth) - 1) / (PanelsForOneRow * PanelWidth);
+        _panels = new float[groups * PanelsForOneRow * _panelLength];
+        for (int output = 0; output < Outputs; output++)
+        {
+            Span<float> lane = _panels.AsSpan((output / PanelWidth * _panelLength) + (output % PanelWidth));
+            ReadOnlySpan<float> row = weights.Row(output);
+            for (int input = 0; input < row.Length; input++)
+            {
+                lane[input * PanelWidth] = row[input];
+            }
+
+            lane[Inputs * PanelWidth] = bias[output];
+        }
+    }
+
+    public int Inputs { get; }
+
+    public int Outputs { get; }
+
+    private static int PanelWidth => 2 * Vector<float>.Count;
+
+    /// <summary>Maps each row of <paramref name="rows"/> to a row of <paramref name="results"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Apply(ReadOnlySpan<float> rows, Span<float> results)
+    {
+        int count = rows.Length / Inputs;
+        int row = 0;
+        for (; row + TileRows <= count; row += TileRows)
+        {
+            for (int output = 0; output < Outputs; output += PanelWidth)
+            {
+                MapTile(rows.Slice(row * Inputs, TileRows * Inputs), output, results.Slice(row * Outputs, TileRows * Outputs));
+            }
+        }
+
+        for (; row < count; row++)
+        {
+            for (int output = 0; output < Outputs; output += PanelsForOneRow * PanelWidth)
+            {
+                MapRow(rows.Slice(row * Inputs, Inputs), output, results.Slice(row * Outputs, Outputs));
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Accumulate(float input, Vector<float> low, Vector<float> high, ref Vector<float> sumLow, ref Vector<float> sumHigh)
+    {
+        var broadcast = new Vector<float>(input);
+        sumLow = Vector.MultiplyAddEstimate(broadcast, low, sumLow);
+        sumHigh = Vector.MultiplyAddEstimate(broadcast, high, sumHigh);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<float> Low(ref float panel) => Vector.LoadUnsafe(ref panel);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<float> High(ref float panel) => Vector.LoadUnsafe(ref panel, (nuint)Vector<float>.Count);
+
+    /// <summary>Adds the biases and stores the outputs from <paramref name="output"/> on that the row has room for.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Store(Vector<float> low, Vector<float> high, ref float biases, Span<float> row, int output)
+    {
+        low += Low(ref biases);
+        high += High(ref biases);
+        if (output + PanelWidth <= row.Length)
+        {
+            low.StoreUnsafe(ref row[output]);
+            high.StoreUnsafe(ref row[output + Vector<float>.Count]);
+            return;
+        }
+
+        for (int lane = 0; output + lane < row.Length; lane++)
+        {
+            row[output + lane] = lane < Vector<float>.Count ? low[lane] : high[lane - Vector<float>.Count];
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void MapTile(ReadOnlySpan<float> rows, int output, Span<float> results)
+    {
+        Vector<float> a0 = default, b0 = default, a1 = default, b1 = default, a2 = default, b2 = default;
+        Vector<float> a3 = default, b3 = default, a4 = default, b4 = default, a5 = default, b5 = default;
+        ref float panel = ref _panels[output / PanelWidth * _panelLength];
+        ref float upper = ref MemoryMarshal.GetReference(rows);
+        nint stride = Inputs;
+        ref float lower = ref Unsafe.Add(ref upper, 3 * stride);
+        nint twoStrides = 2 * stride;
+        for (nint left = stride; left > 0; left--)
+        {
+            Vector<float> low = Low(ref panel), high = High(ref panel);
+            Accumulate(upper, low, high, ref a0, ref b0);
+            Accumulate(Unsafe.Add(ref upper, stride), low, high, ref a1, ref b1);
+            Accumulate(Unsafe.Add(ref upper, twoStrides), low, high, ref a2, ref b2);
+            Accumulate(lower, low, high, ref a3, ref b3);
+            Accumulate(Unsafe.Add(ref lower, stride), low, high, ref a4, ref b4);
+            Accumulate(Unsafe.Add(ref lower, twoStrides), low, high, ref a5, ref b5);
+            panel = ref Unsafe.Add(ref panel, PanelWidth);
+            upper = ref Unsafe.Add(ref upper, 1);
+            lower = ref Unsafe.Add(ref lower, 1);
+        }
+
+        Store(a0, b0, ref panel, results[..Outputs], output);
+        Store(a1, b1, ref panel, results.Slice(Outputs, Outputs), output);
+        Store(a2, b2, ref panel, results.Slice(2 * Outputs, Outputs), output);
+        Store(a3, b3, ref panel, results.Slice(3 * Outputs, Outputs), output);
+        Store(a4, b4, ref panel, results.Slice(4 * Outputs, Outputs), output);
+        Store(a5, b5, ref panel, results.Slice(5 * Outputs, Outputs), output);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void MapRow(ReadOnlySpan<float> row, int output, Span<float> results)
+    {
+        Vector<float> a0 = default, b0 = default, a1 = default, b1 = default, a2 = default, b2 = default, a3 = default, b3 = default;
+        ref float panel0 = ref _panels[output / PanelWidth * _panelLength];
+        ref float panel1 = ref Unsafe.Add(ref panel0, _panelLength);
+        ref float panel2 = ref Unsafe.Add(ref panel1, _panelLength);
+        ref float panel3 = ref Unsafe.Add(ref panel2, _panelLength);
+        foreach (float input in row)
+        {
+            Accumulate(input, Low(ref panel0), High(ref panel0), ref a0, ref b0);
+            Accumulate(input, Low(ref panel1), High(ref panel1), ref a1, ref b1);
+            Accumulate(input, Low(ref panel2), High(ref panel2), ref a2, ref b2);
+            Accumulate(input, Low(ref panel3), High(ref panel3), ref a3, ref b3);
+            panel0 = ref Unsafe.Add(ref panel0, PanelWidth);
+            panel1 = ref Unsafe.Add(ref panel1, PanelWidth);
+            panel2 = ref Unsafe.Add(ref panel2, PanelWidth);
+            panel3 = ref Unsafe.Add(ref panel3, PanelWidth);
+        }
+
+        Store(a0, b0, ref panel0, results, output);
+        Store(a1, b1, ref panel1, results, output + PanelWidth);
+        Store(a2, b2, ref panel2, results, output + (2 * PanelWidth));
+        Store(a3, b3, ref panel3, results, output + (3 * PanelWidth));
+    }
+}

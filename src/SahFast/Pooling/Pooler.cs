@@ -1,0 +1,152 @@
+using System.Numerics.Tensors;
+
+namespace SahFast.Pooling;
+
+/// <summary>The ways to solve the pooling system.</summary>
+internal enum PoolingRoute
+{
+    Cheapest,
+    ConjugateGradients,
+    Dual,
+    Primal,
+}
+
+/// <summary>Generalized Max Pooling and SAH's Φ-step, for one set at a time. It owns its scratch.</summary>
+internal sealed class Pooler
+{
+    private readonly PoolingRule _rule;
+    private readonly Regularizer _regularizer;
+    private readonly ConjugateGradients _iterative;
+    private readonly DirectSolver _direct;
+    private readonly float[] _sum;
+    private readonly float[] _product;
+    private readonly double[] _wideSum;
+    private readonly double[] _target;
+    private readonly double[] _solution;
+    private float[] _lifted = [];
+    private float[] _scratch = [];
+
+    public Pooler(PoolingRule rule)
+    {
+        int dimension = rule.Dimension;
+        _rule = rule;
+        _regularizer = rule.Joint?.RegularizerFor(rule.Mu) ?? Regularizer.Ridge(dimension);
+        _iterative = new ConjugateGradients(_regularizer, dimension);
+        _direct = new DirectSolver(_regularizer, dimension);
+        (_sum, _product) = (new float[dimension], new float[dimension]);
+        (_wideSum, _target, _solution) = (new double[dimension], new double[dimension], new double[dimension]);
+    }
+
+    /// <summary>The route that solved the last set.</summary>
+    public PoolingRoute LastRoute { get; private set; }
+
+    /// <summary>The value t that the last set's features were asked to have with φ, before any normalising. The paper's is 1.</summary>
+    public double LastSimilarity { get; private set; }
+
+    /// <summary>Pools <paramref name="rows"/>, one local feature a row.</summary>
+    public void Pool(ReadOnlySpan<float> rows, Span<float> phi, PoolingRoute route = PoolingRoute.Cheapest)
+    {
+        LocalFeatures features = Prepare(rows);
+        double trace = features.Sum(_sum);
+        if (!double.IsFinite(trace))
+        {
+            Finite.Require(rows, _rule.FeatureDimension);
+            throw new InvalidDataException("the values are too large: their squares overflow float32");
+        }
+
+        TensorPrimitives.ConvertTruncating<float, double>(_sum, _wideSum);
+        LastSimilarity = _rule.UnitLength && _rule.Joint is not null ? UnitSimilarity(features) : 1;
+        TensorPrimitives.MultiplyAdd(_wideSum, LastSimilarity / _rule.Mu, _regularizer.Pull, _target);
+        LastRoute = Solve(features, trace, route, phi);
+
+        double length = _rule.UnitLength ? TensorPrimitives.Norm<double>(_solution) : 1;
+        for (int at = 0; at < phi.Length; at++)
+        {
+            phi[at] = length > 0 ? (float)(_solution[at] / length) : 0;
+        }
+    }
+
+    /// <summary>‖Vφ − t·1‖² + μ‖φ‖² of the last set, which had <paramref name="count"/> features. The normal equations give it without V.</summary>
+    public double LastLoss(int count)
+    {
+        double squares = TensorPrimitives.SumOfSquares<double>(_solution);
+        double regularized = _regularizer.Elsewhere * squares;
+        for (int axis = 0; axis < _regularizer.Excess.Length; axis++)
+        {
+            regularized += _regularizer.Excess[axis] * Math.Pow(TensorPrimitives.Dot<double>(_regularizer.Axes.Row(axis), _solution), 2);
+        }
+
+        double loss = (_rule.Mu * (TensorPrimitives.Dot<double>(_target, _solution) - regularized + squares))
+            + (LastSimilarity * ((LastSimilarity * count) - (2 * TensorPrimitives.Dot<double>(_wideSum, _solution))));
+
+        // Plain GMP was solved for t = 1, and the loss scales with φ's square.
+        return _rule.UnitLength && _rule.Joint is null && squares > 0 ? loss / squares : loss;
+    }
+
+    private LocalFeatures Prepare(ReadOnlySpan<float> rows)
+    {
+        if (rows.IsEmpty)
+        {
+            throw new InvalidDataException("the set has no local features");
+        }
+
+        if (_rule.Embedding is not { } embedding)
+        {
+            return new LocalFeatures(rows, _rule.Dimension, whitening: null, ref _scratch);
+        }
+
+        Finite.Require(rows, embedding.InputDimension);
+        return new LocalFeatures(embedding.Lift(rows, ref _lifted, ref _scratch), embedding.Whitening.Columns, embedding.Whitening, ref _scratch);
+    }
+
+    /// <summary>
+    /// The t at which GMP's φ, estimated along Vᵀ1, has unit length. The autoencoder was trained on unit vectors, so only
+    /// then does its pull weigh the same on every image.
+    /// </summary>
+    private double UnitSimilarity(in LocalFeatures features)
+    {
+        double length = TensorPrimitives.Norm<double>(_wideSum);
+        if (length == 0)
+        {
+            return 1;
+        }
+
+        TensorPrimitives.Divide(_sum, (float)length, _sum);
+        features.GramProduct((float)(1 / _rule.Mu), _sum, _product);
+        return _rule.Mu * (1 + TensorPrimitives.Dot(_sum, _product)) / length;
+    }
+
+    private PoolingRoute Solve(in LocalFeatures features, double trace, PoolingRoute route, Span<float> scratch)
+    {
+        double condition = _regularizer.Largest + (trace / _rule.Mu);
+        if (route == PoolingRoute.Cheapest)
+        {
+            // An embedding's trace is only an estimate, so there the iteration itself finds out.
+            bool iterate = (_rule.Embedding is null ? condition : _regularizer.Largest) <= ConjugateGradients.MaxCondition;
+            route = iterate ? PoolingRoute.ConjugateGradients : DirectRoute(features);
+        }
+
+        if (route == PoolingRoute.ConjugateGradients)
+        {
+            if (_iterative.TrySolve(features, _rule.Mu, _target, _solution, scratch))
+            {
+                return route;
+            }
+
+            route = DirectRoute(features);
+        }
+
+        if (route == PoolingRoute.Dual && _direct.TrySolveDual(features, _rule.Mu, LastSimilarity, _solution))
+        {
+            return route;
+        }
+
+        return _direct.TrySolvePrimal(features, _rule.Mu, LastSimilarity, _solution)
+            ? PoolingRoute.Primal
+            : throw new InvalidDataException($"mu = {_rule.Mu:G3} is too small for features whose squares sum to {trace:G3}: raise it, or rescale them");
+    }
+
+    /// <summary>The dual's n×n product is a full GEMM, so it stops being cheaper somewhat before n = D.</summary>
+    private static PoolingRoute DirectRoute(in LocalFeatures features) =>
+        3 * features.Count < 2 * features.Dimension ? PoolingRoute.Dual : PoolingRoute.Primal;
+}

@@ -1,0 +1,146 @@
+using System.Numerics;
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace SahFast.Pooling;
+
+/// <summary>Passes over a set of local features. Each reads the set once, four rows at a time, since memory is what bounds them.</summary>
+internal static class SetKernels
+{
+    /// <summary>Writes the sum of the rows, and returns the sum of their squares.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static double Sum(ReadOnlySpan<float> rows, Span<float> sum)
+    {
+        int dimension = sum.Length;
+        sum.Clear();
+        double squares = 0;
+        for (; rows.Length >= 4 * dimension; rows = rows[(4 * dimension)..])
+        {
+            var four = new FourRows(rows, dimension);
+            squares += four.SumOfSquares();
+            four.AddTo(sum, Vector4.One);
+        }
+
+        for (; !rows.IsEmpty; rows = rows[dimension..])
+        {
+            squares += TensorPrimitives.SumOfSquares(rows[..dimension]);
+            TensorPrimitives.Add(rows[..dimension], sum, sum);
+        }
+
+        return squares;
+    }
+
+    /// <summary>y += Σᵢ wᵢ·(rowᵢ·x)·rowᵢ, where wᵢ is <paramref name="weight"/> times the row's own weight, if any are given.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void AddGramProduct(ReadOnlySpan<float> rows, float weight, ReadOnlySpan<float> rowWeights, ReadOnlySpan<float> x, Span<float> y)
+    {
+        int dimension = x.Length;
+        int row = 0;
+        for (; rows.Length >= 4 * dimension; rows = rows[(4 * dimension)..], row += 4)
+        {
+            var four = new FourRows(rows, dimension);
+            four.AddTo(y[..dimension], four.Dot(x) * weight * (rowWeights.IsEmpty ? Vector4.One : new Vector4(rowWeights[row..])));
+        }
+
+        for (; !rows.IsEmpty; rows = rows[dimension..], row++)
+        {
+            float factor = TensorPrimitives.Dot(rows[..dimension], x) * weight * (rowWeights.IsEmpty ? 1 : rowWeights[row]);
+            TensorPrimitives.MultiplyAdd(rows[..dimension], factor, y, y);
+        }
+    }
+
+    private readonly ref struct FourRows
+    {
+        private readonly ref float _a;
+        private readonly ref float _b;
+        private readonly ref float _c;
+        private readonly ref float _d;
+        private readonly nuint _length;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public FourRows(ReadOnlySpan<float> rows, int dimension)
+        {
+            _length = (nuint)dimension;
+            _a = ref MemoryMarshal.GetReference(rows);
+            _b = ref Unsafe.Add(ref _a, _length);
+            _c = ref Unsafe.Add(ref _b, _length);
+            _d = ref Unsafe.Add(ref _c, _length);
+        }
+
+        private static nuint Width => (nuint)Vector<float>.Count;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public Vector4 Dot(ReadOnlySpan<float> x)
+        {
+            ref float values = ref MemoryMarshal.GetReference(x);
+            Vector<float> a = default, b = default, c = default, d = default;
+            nuint at = 0;
+            for (; at + Width <= _length; at += Width)
+            {
+                Vector<float> value = Vector.LoadUnsafe(ref values, at);
+                a = Vector.MultiplyAddEstimate(Vector.LoadUnsafe(ref _a, at), value, a);
+                b = Vector.MultiplyAddEstimate(Vector.LoadUnsafe(ref _b, at), value, b);
+                c = Vector.MultiplyAddEstimate(Vector.LoadUnsafe(ref _c, at), value, c);
+                d = Vector.MultiplyAddEstimate(Vector.LoadUnsafe(ref _d, at), value, d);
+            }
+
+            var dots = new Vector4(Vector.Sum(a), Vector.Sum(b), Vector.Sum(c), Vector.Sum(d));
+            for (; at < _length; at++)
+            {
+                dots += Column(at) * Unsafe.Add(ref values, at);
+            }
+
+            return dots;
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public float SumOfSquares()
+        {
+            Vector<float> a = default, b = default, c = default, d = default;
+            nuint at = 0;
+            for (; at + Width <= _length; at += Width)
+            {
+                a = AddSquare(Vector.LoadUnsafe(ref _a, at), a);
+                b = AddSquare(Vector.LoadUnsafe(ref _b, at), b);
+                c = AddSquare(Vector.LoadUnsafe(ref _c, at), c);
+                d = AddSquare(Vector.LoadUnsafe(ref _d, at), d);
+            }
+
+            float squares = Vector.Sum(a + b + (c + d));
+            for (; at < _length; at++)
+            {
+                squares += Column(at).LengthSquared();
+            }
+
+            return squares;
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void AddTo(Span<float> y, Vector4 factors)
+        {
+            ref float sums = ref MemoryMarshal.GetReference(y);
+            Vector<float> a = new(factors.X), b = new(factors.Y), c = new(factors.Z), d = new(factors.W);
+            nuint at = 0;
+            for (; at + Width <= _length; at += Width)
+            {
+                Vector<float> sum = Vector.LoadUnsafe(ref _a, at) * a;
+                sum = Vector.MultiplyAddEstimate(Vector.LoadUnsafe(ref _b, at), b, sum);
+                sum = Vector.MultiplyAddEstimate(Vector.LoadUnsafe(ref _c, at), c, sum);
+                sum = Vector.MultiplyAddEstimate(Vector.LoadUnsafe(ref _d, at), d, sum);
+                (sum + Vector.LoadUnsafe(ref sums, at)).StoreUnsafe(ref sums, at);
+            }
+
+            for (; at < _length; at++)
+            {
+                Unsafe.Add(ref sums, at) += Vector4.Dot(Column(at), factors);
+            }
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static Vector<float> AddSquare(Vector<float> value, Vector<float> sum) => Vector.MultiplyAddEstimate(value, value, sum);
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private Vector4 Column(nuint at) => new(Unsafe.Add(ref _a, at), Unsafe.Add(ref _b, at), Unsafe.Add(ref _c, at), Unsafe.Add(ref _d, at));
+    }
+}
