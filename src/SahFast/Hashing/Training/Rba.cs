@@ -26,7 +26,7 @@ internal sealed class Rba
     private double[] _c1;
     private double[] _c2;
 
-    private Rba(CodedSamples coded, Matrix<double> scatter, RbaSettings settings, TrainingRun run)
+    public Rba(CodedSamples coded, Matrix<double> scatter, RbaSettings settings, TrainingRun run)
     {
         (_coded, _settings, _workspace) = (coded, settings, run.Workspace);
         (int bits, int dimension) = (coded.Codes.Rows, coded.Samples.Dimension);
@@ -71,7 +71,7 @@ internal sealed class Rba
     private static double Squared(ReadOnlySpan<double> values) => TensorPrimitives.SumOfSquares(values);
 
     /// <summary>The (W, c)-step. Returns the objective after it.</summary>
-    private double UpdateWeights()
+    public double UpdateWeights()
     {
         double[] codeSums = _coded.Codes.RowSums();
         Matrix<double> gram = _coded.Gram();
@@ -104,7 +104,7 @@ internal sealed class Rba
     }
 
     /// <summary>The B-step, with Q = W₂ᵀ(X − c₂1ᵀ) + λ(W₁X + c₁1ᵀ) as one product.</summary>
-    private void UpdateCodes()
+    public void UpdateCodes()
     {
         (double[] encoderBias, double[] decoderBias) = CenteredBiases;
         var weights = new Matrix<double>(Dense.Combine(1, _w2.Transposed().Data, _settings.Lambda, _w1.Data), _w1.Rows, _w1.Columns);
