@@ -1,3 +1,5 @@
+using SahFast.Formats.Text;
+
 namespace SahFast.Formats;
 
 /// <summary>Opens any file of numbers, going by its content first and its name second.</summary>
@@ -6,7 +8,7 @@ internal static class ArrayFile
     public static NumericArray Open(string path, ReadOptions? options = null)
     {
         options ??= ReadOptions.Default;
-        return Open(path, options, array => array, (text, input) => throw input.Error("is text"));
+        return Open(path, options, array => array, (text, input) => TextVectors.Read(text, input, options));
     }
 
     /// <summary>Hands a binary file to <paramref name="fromArray"/>, which takes it over, and lends a text file to <paramref name="fromText"/>.</summary>
@@ -71,7 +73,6 @@ internal static class ArrayFile
         }
 
         return ForeignFormats.Describe(head) is { } description ? throw path.Error(description)
-            : head.IsEmpty ? throw path.Error("is empty")
             : RawLayouts.OpenClaimed(source, path);
     }
 }

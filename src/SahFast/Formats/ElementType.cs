@@ -31,6 +31,7 @@ internal readonly record struct ElementType(char Kind, int Size, bool BigEndian 
             sbyte => new('i', 1),
             int => Int32,
             long => new('i', 8),
+            ulong => new('u', 8),
             _ => throw new NotSupportedException($"No array holds {typeof(T).Name}."),
         };
 

@@ -23,6 +23,8 @@ internal static class ForeignFormats
         [0x80, >= 2 and <= 5, not 0, ..] => "is a Python pickle, which is never loaded; save the array with numpy.save",
         [_, _, _, _, 0, 0, 0, 0, (byte)'{', (byte)'"', ..] =>
             "is a safetensors file; convert it in Python: numpy.save('x.npy', safetensors.numpy.load_file(path)['NAME'])",
+        _ when head.StartsWith("SAHX"u8) => "is a SahFast index, where an array or a list is wanted",
+        _ when head.StartsWith("SAHM"u8) => "is a SahFast model, where an array or a list is wanted",
         [0xD0, 0xCF, 0x11, 0xE0, ..] => Spreadsheet,
         [0xFF, 0xD8, 0xFF, ..] or [0x89, (byte)'P', (byte)'N', (byte)'G', ..] => "is a photo, where an array or a list is wanted",
         [0x28, 0xB5, 0x2F, 0xFD, ..] or [0xFD, (byte)'7', (byte)'z', ..] or [(byte)'B', (byte)'Z', (byte)'h', _, 0x31, 0x41, ..] =>

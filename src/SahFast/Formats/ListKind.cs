@@ -1,0 +1,9 @@
+namespace SahFast.Formats;
+
+/// <summary>What a list holds, which decides the column that is taken from a table.</summary>
+internal enum ListKind
+{
+    Names,
+    Ids,
+    Labels,
+}

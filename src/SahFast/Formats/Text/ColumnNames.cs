@@ -1,0 +1,28 @@
+namespace SahFast.Formats.Text;
+
+/// <summary>The headings by which people mark a column as ids, names or labels.</summary>
+internal static class ColumnNames
+{
+    /// <summary>A column that only counts the rows. pandas and R leave its heading empty.</summary>
+    public static bool IsRowNumber(string heading) =>
+        Normalise(heading) is "" or "index" or "idx" or "row" or "rownum" or "rownumber" or "no" or "nr" or "unnamed0" or "level0";
+
+    public static bool IsId(string heading) => Normalise(heading) is "id" or "ids" or "key" or "rowid" or "uid" or "pk" or "identifier"
+        || heading is [.., ' ' or '_' or '-' or '.', 'i' or 'I', 'd' or 'D'] or [.., >= 'a' and <= 'z', 'I', 'd' or 'D'];
+
+    public static bool IsName(string heading) => Normalise(heading) is "name" or "names" or "file" or "files" or "filename" or "filenames"
+        or "path" or "paths" or "filepath" or "image" or "images" or "imagename" or "imagepath" or "photo" or "title" or "url";
+
+    public static bool IsLabel(string heading) => Normalise(heading) is "label" or "labels" or "class" or "classes" or "classname"
+        or "classid" or "labelid" or "category" or "target" or "group";
+
+    /// <summary>Whether a heading names a column that describes an item and is not a dimension.</summary>
+    public static bool IsKey(string heading) =>
+        heading.Length > 0 && (heading == "#" || (Normalise(heading).Length > 0 && IsRowNumber(heading)) || IsId(heading) || IsName(heading) || IsLabel(heading));
+
+    /// <summary>Whether a column runs 0, 1, 2... or 1, 2, 3...</summary>
+    public static bool Counts(IReadOnlyList<string> cells) =>
+        cells is ["0" or "1", ..] && cells.Index().All(cell => NumberText.IsDigits(cell.Item) && cell.Item == $"{cell.Index + (cells[0] == "1" ? 1 : 0)}");
+
+    private static string Normalise(string heading) => string.Concat(heading.Where(char.IsLetterOrDigit)).ToLowerInvariant();
+}

@@ -1,0 +1,98 @@
+namespace SahFast.Formats.Text;
+
+/// <summary>Finds one column of names, ids or labels in a text file: the lines of a plain list, or a column of a table.</summary>
+internal sealed class TextList
+{
+    private const int MaxPreambleRows = 6;
+
+    private readonly TextTable _table;
+    private readonly ListKind _kind;
+    private readonly long? _expected;
+
+    public TextList(ByteSource source, InputPath path, ListKind kind, long? expected, CancellationToken cancellation) =>
+        (_table, _kind, _expected) = (new TextTable(source, path, TextRow.NoDelimiter, cancellation), kind, expected);
+
+    private InputPath Path => _table.Path;
+
+    public IEnumerable<(long Line, string Text)> Read()
+    {
+        // In a plain list, commas and quotes belong to the names.
+        bool isTable = Path.Part is not null || Path.Extension is ".csv" or ".tsv" || _table.Delimiter == '\t'
+            || _table.Lines.Take(MaxPreambleRows).Any(line => new TextRow(0, line.Text, _table.Delimiter) is { Count: > 1 } row && IsHeader(row.Cells));
+        IEnumerable<(long Line, string[] Cells)> rows = isTable
+            ? _table.Rows().Select(row => (row.Line, row.Cells))
+            : _table.Lines.Select(line => (line.Number, (string[])[line.Text.Trim()]));
+        string[][] sample = [.. rows.Take(TextTable.SampleRows).Select(row => row.Cells)];
+        if (sample.Length == 0)
+        {
+            return [];
+        }
+
+        int width = sample.Reverse().CountBy(cells => cells.Length).MaxBy(count => count.Value).Key;
+        int header = FindHeader(sample, width, () => rows.LongCount());
+        int first = header >= 0 ? header + 1 : sample.TakeWhile(cells => cells.Length == 1 && width > 1).Count();
+        width = Math.Max(width, header >= 0 ? sample[header].Length : 0);
+        int column = ChooseColumn(header >= 0 ? sample[header] : null, sample[first..], width);
+        return rows.Skip(first).Select(row => (row.Line, CellOf(row.Line, row.Cells, column, width)));
+    }
+
+    private static bool IsHeader(string[] cells) => cells.Any(ColumnNames.IsKey) || cells is ["", "0"];
+
+    private int FindHeader(string[][] sample, int width, Func<long> countRows)
+    {
+        string[][] top = sample[..Math.Min(sample.Length, MaxPreambleRows)];
+        int named = Array.FindIndex(top, cells => cells.Contains(Path.Part));
+        if (named >= 0 && !(NumberText.IsDigits(Path.Part) && !IsHeader(top[named])))
+        {
+            return named;
+        }
+
+        // A word such as "image" may be an item too: it heads the list if it comes first and once, or if the count says so.
+        int header = Array.FindIndex(top, cells => cells.Length >= width && IsHeader(cells));
+        if (header >= 0 && (header == 0 || width > 1 ? sample.Count(cells => cells.SequenceEqual(top[header])) == 1 : countRows() - header - 1 == _expected)
+            && (header == 0 || countRows() != _expected))
+        {
+            return header;
+        }
+
+        // Words above a column of numbers.
+        int words = top.TakeWhile(cells => !cells.Any(cell => cell is [>= '0' and <= '9' or '-', ..])).Count();
+        bool numbersFollow = words > 0 && words < sample.Length
+            && Enumerable.Range(0, width).Any(column => sample[words..].All(cells => column < cells.Length && NumberText.IsNumeric(cells[column])));
+        return numbersFollow && (_kind == ListKind.Ids || countRows() != _expected) ? words - 1 : -1;
+    }
+
+    private int ChooseColumn(string[]? headings, string[][] body, int width)
+    {
+        if (Path.Part is not null)
+        {
+            string[] numbers = [.. Enumerable.Range(1, width).Select(number => $"{number}")];
+            return Path.ChoosePart(headings is not null && (headings.Contains(Path.Part) || !numbers.Contains(Path.Part)) ? headings : numbers, "columns");
+        }
+
+        Func<string, bool> wanted = _kind switch { ListKind.Ids => ColumnNames.IsId, ListKind.Names => ColumnNames.IsName, _ => ColumnNames.IsLabel };
+        int[] columns = [.. Enumerable.Range(0, width).Where(column => body.Length == 0 || body.Any(cells => cells.ElementAtOrDefault(column)?.Length > 0))];
+        if (columns.Where(column => wanted(headings?.ElementAtOrDefault(column) ?? "")).ToArray() is [var headed])
+        {
+            return headed;
+        }
+
+        string[] ColumnOf(int column) => [.. body.Select(cells => cells.ElementAtOrDefault(column) ?? "")];
+        bool IsNumbers(int column) => ColumnOf(column).All(cell => NumberText.IsNumeric(cell));
+        return columns switch
+        {
+            [var only] => only,
+            [var left, var right] when _kind == ListKind.Ids && IsNumbers(left) != IsNumbers(right) => IsNumbers(left) ? left : right,
+            [var left, var right] when ColumnNames.Counts(ColumnOf(left)) => right,
+            _ => throw Path.Error(headings is null
+                ? $"has {width} columns and no header; choose one by its number, as {Path.File}:1"
+                : $"has the columns {Quote.List(headings)}; choose one as {Path.File}:NAME"),
+        };
+    }
+
+    private string CellOf(long line, string[] cells, int column, int width) =>
+        cells.Length > width ? throw Path.Error($"line {line} has {cells.Length} cells, but the other rows have {width}")
+        : cells.ElementAtOrDefault(column) is not { Length: > 0 } cell ? throw Path.Error($"line {line}, column {column + 1}: the value is missing")
+        : cell.Contains('\uFFFD', StringComparison.Ordinal) ? throw Path.Error($"line {line} is not valid Unicode; save the file as UTF-8")
+        : cell;
+}
