@@ -1,0 +1,115 @@
+using System.Numerics;
+using SahFast.LinearAlgebra;
+
+namespace SahFast.Benchmarks.LinearAlgebra;
+
+internal sealed class ProductReport() : Report("products", "Matrix products beside OpenBLAS")
+{
+    private const int Rounds = 9;
+
+    private static readonly Shape Square = new("SGEMM 1024³", 1024, 1024, 1024, Op.None, Op.None);
+    private static readonly Shape Projection = new("SGEMM X·W, projecting", 60_000, 64, 784, Op.None, Op.None);
+    private static readonly Shape Scatter = new("SYRK Xᵀ·X, the scatter matrix", 784, 784, 60_000, Op.Transpose, null);
+
+    private static readonly Shape[] Shapes =
+    [
+        Square,
+        Projection,
+        new("SGEMM X·Wᵀ, a block of rows", 512, 64, 784, Op.None, Op.Transpose),
+        new("SGEMM V·R, ITQ's rotation", 60_000, 64, 64, Op.None, Op.None),
+        new("SGEMM Bᵀ·V, ITQ's correlation", 64, 64, 60_000, Op.Transpose, Op.None),
+        new("SGEMM Bᵀ·X, RBA's correlation", 64, 784, 60_000, Op.Transpose, Op.None),
+        new("SGEMM X·W, encoding a few rows", 8, 64, 784, Op.None, Op.None),
+        new("SGEMM x·W, encoding one row", 1, 64, 784, Op.None, Op.None),
+        Scatter,
+        new("SYRK Vᵀ·V, one image", 512, 512, 1369, Op.Transpose, null),
+        new("SYRK A·Aᵀ", 1024, 1024, 1024, Op.None, null),
+    ];
+
+    public override void Run(ReportPage page)
+    {
+        page.Paragraph(
+            $"Float32, row-major, one thread, beside {OpenBlas.Describe()}. The peak is a loop of independent fused multiply-adds " +
+            "in registers, timed in the same rounds. A SYRK counts half the operations of the full product.");
+        page.Table(
+            ["Product", "m × n × k", "SahFast", "OpenBLAS", "Speed", "GFLOP/s", "Share of peak"],
+            Shapes.Select(shape => CompareOnOneThread(shape, page)));
+        page.Heading("Two threads").Table(
+            ["Product", "SahFast, over one thread", "OpenBLAS, over one thread", "Speed beside OpenBLAS"],
+            new[] { Square, Projection, Scatter }.Select(CompareOnTwoThreads));
+    }
+
+    private static string[] CompareOnOneThread(Shape shape, ReportPage page)
+    {
+        var product = new Product(shape);
+        Timing[] timings = Timing.Alternate(shape == Scatter ? 5 : Rounds, product.Ours(1), product.Theirs(1), () => FmaPeak.Run(Vector<float>.One));
+        product.RequireAgreement();
+        (Timing ours, Timing theirs, Timing peak) = (timings[0], timings[1], timings[2]);
+        if (shape == Square)
+        {
+            page.Headline(shape.Name, "OpenBLAS", ours.SpeedOver(theirs));
+        }
+
+        return
+        [
+            shape.Name, $"{shape.Rows} × {shape.Columns} × {shape.Depth}", Show.Time(ours.Seconds), Show.Time(theirs.Seconds),
+            Show.Ratio(ours.SpeedOver(theirs)), Show.Number(shape.Flops / ours.Seconds / 1e9), Show.Percent(ours.SpeedOver(peak) * shape.Flops / FmaPeak.Flops),
+        ];
+    }
+
+    private static string[] CompareOnTwoThreads(Shape shape)
+    {
+        var product = new Product(shape);
+        Timing[] timings = Timing.AlternateSelfTimed(
+            shape == Scatter ? 3 : Rounds, [.. new[] { product.Ours(1), product.Ours(2), product.Theirs(2), product.Theirs(1) }.Select(AfterRest)]);
+        product.RequireAgreement();
+        return [shape.Name, Show.Ratio(timings[1].SpeedOver(timings[0])), Show.Ratio(timings[2].SpeedOver(timings[3])), Show.Ratio(timings[1].SpeedOver(timings[2]))];
+    }
+
+    // OpenBLAS's idle threads spin for about 0.1 s, and would take a core from the next turn.
+    private static Func<double> AfterRest(Action work) => () =>
+    {
+        Thread.Sleep(150);
+        return Timing.Median(Enumerable.Range(0, 3).Select(_ => Timing.Time(work)));
+    };
+
+    /// <summary>With no <paramref name="OpB"/>, it is the product of op(A) with its own transpose.</summary>
+    private sealed record Shape(string Name, int Rows, int Columns, int Depth, Op OpA, Op? OpB)
+    {
+        public double Flops => (OpB is null ? 1.0 : 2.0) * Rows * Columns * Depth;
+    }
+
+    private sealed class Product(Shape shape)
+    {
+        private readonly Matrix<float> _a = Operand(shape.Rows, shape.Depth, shape.OpA);
+        private readonly Matrix<float> _b = shape.OpB is { } op ? Operand(shape.Depth, shape.Columns, op) : new(0, 0);
+        private readonly Matrix<float> _ours = new(shape.Rows, shape.Columns);
+        private readonly Matrix<float> _theirs = new(shape.Rows, shape.Columns);
+
+        public Action Ours(int threads)
+        {
+            var workspace = new Workspace(threads);
+            return shape.OpB is { } opB
+                ? () => Gemm.Multiply<float>(1, _a, shape.OpA, _b, opB, 0, _ours, workspace)
+                : () => Syrk.Update<float>(1, _a, shape.OpA, 0, _ours, workspace);
+        }
+
+        public Action Theirs(int threads) => () =>
+        {
+            OpenBlas.UseThreads(threads);
+            if (shape.OpB is { } opB)
+            {
+                OpenBlas.Gemm(_a, shape.OpA, _b, opB, _theirs);
+            }
+            else
+            {
+                OpenBlas.Syrk(_a, shape.OpA, _theirs);
+            }
+        };
+
+        public void RequireAgreement() => Matrices.RequireAgreement<float>(shape.Name, _ours.Data, _theirs.Data);
+
+        private static Matrix<float> Operand(int rows, int columns, Op op) =>
+            op == Op.None ? Matrices.Uniform<float>(rows, columns) : Matrices.Uniform<float>(columns, rows);
+    }
+}
