@@ -1,3 +1,6 @@
+using SahFast.Hashing.Baselines.Ba;
+using SahFast.Hashing.Baselines.Kmh;
+using SahFast.Hashing.Baselines.Sph;
 using SahFast.Hashing.Training;
 using SahFast.LinearAlgebra;
 using SahFast.Models;
@@ -7,9 +10,17 @@ namespace SahFast.Hashing.Baselines;
 /// <summary>Trains and loads the methods that the paper compares with.</summary>
 internal static class BaselineHashers
 {
-    public static Hasher Train(HashMethod method, Samples samples, TrainingRun run) =>
-        throw new NotSupportedException($"{method} cannot train {run.Options.Bits} bits on {samples.Count} samples in this build");
+    public static Hasher Train(HashMethod method, Samples samples, TrainingRun run) => method switch
+    {
+        HashMethod.Kmh => KMeansHashing.Train(samples, run),
+        HashMethod.Sph => SphericalHashing.Train(samples, run),
+        _ => BinaryAutoencoder.Train(samples, run),
+    };
 
-    public static Hasher Load(HashMethod method, ModelParts parts, int bits, int dimension) =>
-        method == HashMethod.Ba ? LinearHasher.Load(parts, bits, dimension) : throw new NotSupportedException($"{method} is not in this build");
+    public static Hasher Load(HashMethod method, ModelParts parts, int bits, int dimension) => method switch
+    {
+        HashMethod.Kmh => CellHasher.Load(parts, bits, dimension),
+        HashMethod.Sph => SphereHasher.Load(parts, bits, dimension),
+        _ => LinearHasher.Load(parts, bits, dimension),
+    };
 }
