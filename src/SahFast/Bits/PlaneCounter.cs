@@ -1,0 +1,135 @@
+using System.Runtime.CompilerServices;
+
+namespace SahFast.Bits;
+
+/// <summary>A list of the planes to add up.</summary>
+internal unsafe interface ITerms<T>
+    where T : unmanaged
+{
+    /// <summary>The integers that describe one term.</summary>
+    static abstract int Stride { get; }
+
+    static abstract T Load(byte* strip, int* terms, int term);
+}
+
+/// <summary>Each term is the offset of a plane.</summary>
+internal readonly unsafe struct PlainTerms<T> : ITerms<T>
+    where T : unmanaged
+{
+    public static int Stride => 1;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static T Load(byte* strip, int* terms, int term) => *(T*)(strip + (uint)terms[term]);
+}
+
+/// <summary>Each term is the offset of a plane and the query's bit as a mask, so that it counts where the two differ.</summary>
+internal readonly unsafe struct DifferingTerms<T, TLanes> : ITerms<T>
+    where T : unmanaged
+    where TLanes : ILanes<T>
+{
+    public static int Stride => 2;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static T Load(byte* strip, int* terms, int term) =>
+        TLanes.Xor(*(T*)(strip + (uint)terms[2 * term]), TLanes.Broadcast(terms[(2 * term) + 1]));
+}
+
+/// <summary>
+/// One counter a lane, summing planes by a tree of carry-save adders (Harley and Seal) at five instructions a plane.
+/// Its five low bits stay in registers; the higher ones, which change rarely, are in memory.
+/// </summary>
+internal unsafe struct PlaneCounter<T, TLanes, TTerms>
+    where T : unmanaged
+    where TLanes : ILanes<T>
+    where TTerms : ITerms<T>
+{
+    public T Ones;
+    public T Twos;
+    public T Fours;
+    public T Eights;
+    public T Sixteens;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Add(byte* strip, int* terms, int count, T* high, T* highEnd)
+    {
+        // Carries of weight 16 enter in pairs, which halves the trips to memory.
+        T pending = AddUpTo15(strip, terms, count);
+        terms += (count & 15) * TTerms.Stride;
+        int groups = count >> 4;
+        for (int group = 0; group <= groups; group++)
+        {
+            T carry = default;
+            if (group < groups)
+            {
+                carry = TLanes.FullAdd(ref Eights, Add8(strip, terms, 0), Add8(strip, terms, 8));
+                terms += 16 * TTerms.Stride;
+            }
+
+            if ((group & 1) != 0)
+            {
+                pending = carry;
+                continue;
+            }
+
+            carry = TLanes.FullAdd(ref Sixteens, pending, carry);
+            for (T* level = high; level < highEnd; level++)
+            {
+                carry = TLanes.HalfAdd(ref *level, carry);
+            }
+        }
+    }
+
+    /// <summary>Halves every counter; <paramref name="next"/> is the lowest of the bits in memory.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void ShiftDown(T next) => (Ones, Twos, Fours, Eights, Sixteens) = (Twos, Fours, Eights, Sixteens, next);
+
+    /// <summary>The carry out of the counter plus a constant, whose bits <paramref name="addend"/> holds as masks.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly T CarryOut(T carry, int* addend, T* high, T* highEnd)
+    {
+        carry = TLanes.Majority(Ones, TLanes.Broadcast(addend[0]), carry);
+        carry = TLanes.Majority(Twos, TLanes.Broadcast(addend[1]), carry);
+        carry = TLanes.Majority(Fours, TLanes.Broadcast(addend[2]), carry);
+        carry = TLanes.Majority(Eights, TLanes.Broadcast(addend[3]), carry);
+        carry = TLanes.Majority(Sixteens, TLanes.Broadcast(addend[4]), carry);
+        for (addend += 5; high < highEnd; high++, addend++)
+        {
+            carry = TLanes.Majority(*high, TLanes.Broadcast(*addend), carry);
+        }
+
+        return carry;
+    }
+
+    // Each binary digit of the count brings a tree of its own size, so no list needs padding.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private T AddUpTo15(byte* strip, int* terms, int count)
+    {
+        T carry = default;
+        if ((count & 1) != 0)
+        {
+            carry = TLanes.HalfAdd(ref Ones, TTerms.Load(strip, terms, 0));
+        }
+
+        carry = (count & 2) == 0
+            ? TLanes.HalfAdd(ref Twos, carry)
+            : TLanes.FullAdd(ref Twos, carry, Add2(strip, terms + ((count & 1) * TTerms.Stride), 0));
+        carry = (count & 4) == 0
+            ? TLanes.HalfAdd(ref Fours, carry)
+            : TLanes.FullAdd(ref Fours, carry, Add4(strip, terms + ((count & 3) * TTerms.Stride), 0));
+        return (count & 8) == 0
+            ? TLanes.HalfAdd(ref Eights, carry)
+            : TLanes.FullAdd(ref Eights, carry, Add8(strip, terms + ((count & 7) * TTerms.Stride), 0));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private T Add8(byte* strip, int* terms, int first) =>
+        TLanes.FullAdd(ref Fours, Add4(strip, terms, first), Add4(strip, terms, first + 4));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private T Add4(byte* strip, int* terms, int first) =>
+        TLanes.FullAdd(ref Twos, Add2(strip, terms, first), Add2(strip, terms, first + 2));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private T Add2(byte* strip, int* terms, int first) =>
+        TLanes.FullAdd(ref Ones, TTerms.Load(strip, terms, first), TTerms.Load(strip, terms, first + 1));
+}

@@ -1,0 +1,128 @@
+using SahFast.Hashing;
+using SahFast.Search.Persistence;
+using SahFast.Search.Segments;
+
+namespace SahFast.Search;
+
+public sealed partial class HashIndex
+{
+    /// <summary>
+    /// Maps a file's last save read-only, at a cost that does not grow with its items. Bytes are checked when they are first read.
+    /// A writer may have the file open; open it again to see later saves.
+    /// </summary>
+    /// <exception cref="InvalidDataException">The file is no index, or is damaged.</exception>
+    public static HashIndex Open(string path) => Open(path, FileAccess.Read);
+
+    /// <summary>Maps a file as <see cref="Open(string)"/> does, and is its only writer until disposed.</summary>
+    /// <exception cref="IOException">Another writer has the file.</exception>
+    /// <exception cref="InvalidDataException">The file is no index, or is damaged.</exception>
+    public static HashIndex OpenForWriting(string path) => Open(path, FileAccess.ReadWrite);
+
+    /// <summary>Writes the items of several indexes as the file that one index of them all would save, a segment in memory at a time.</summary>
+    /// <param name="shards">Indexes with one model and distinct ids. Where their properties differ, the first to have one counts.</param>
+    /// <param name="path">The file to replace, whole or not at all.</param>
+    /// <param name="cancellation">Stops the merge.</param>
+    /// <exception cref="InvalidDataException">The shards differ in model or shape, or share an id.</exception>
+    public static void Merge(IReadOnlyList<HashIndex> shards, string path, CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(shards);
+        ArgumentOutOfRangeException.ThrowIfZero(shards.Count);
+        ArgumentException.ThrowIfNullOrEmpty(path);
+        Section model = shards[0].ModelSection();
+        List<SnapshotLease> leases = [];
+        try
+        {
+            foreach (HashIndex shard in shards)
+            {
+                shard.RequireLike(shards[0], model, leases.Count);
+                leases.Add(shard.Acquire());
+            }
+
+            using var writerLock = new WriterLock(path);
+            IndexFile.Write(path, Snapshot.Union([.. leases.Select(lease => lease.State)]), model, cancellation);
+        }
+        finally
+        {
+            leases.ForEach(lease => lease.Dispose());
+        }
+    }
+
+    /// <summary>
+    /// Saves to the file that the index was opened from or last saved to, by appending what has changed. The file is rewritten
+    /// only after <see cref="Compact"/> or when most of it is waste. Once this returns, the save survives a crash.
+    /// </summary>
+    /// <exception cref="IOException">The save failed. The file holds the previous one, and the index keeps its changes.</exception>
+    public void Save()
+    {
+        using Lock.Scope turn = TakeTurn();
+        _ = _store.State;
+        Save(_store.WritablePath ?? throw new InvalidOperationException("The index has no file yet; save it to a path first."));
+    }
+
+    /// <summary>
+    /// Replaces a file, whole or not at all, with the compacted index, which is then its only writer until disposed.
+    /// For the index's own file this is <see cref="Save()"/>.
+    /// </summary>
+    /// <exception cref="IOException">Another writer has the file, or the save failed. The file is as it was.</exception>
+    public void Save(string path, CancellationToken cancellation = default)
+    {
+        ArgumentException.ThrowIfNullOrEmpty(path);
+        using Lock.Scope turn = TakeTurn();
+        _store.Save(path, ModelSection, cancellation);
+    }
+
+    /// <summary>Checks every byte of the index's file, if it has one.</summary>
+    /// <exception cref="InvalidDataException">The file is damaged.</exception>
+    public void Verify(CancellationToken cancellation = default)
+    {
+        using Lock.Scope turn = _writing.EnterScope();
+        _store.Verify(cancellation);
+    }
+
+    private static HashIndex Open(string path, FileAccess access)
+    {
+        ArgumentException.ThrowIfNullOrEmpty(path);
+        var store = new IndexStore(path, access);
+        try
+        {
+            return new HashIndex(store, ReadModel(store.SavedModel, store.State.Shape, path)) { IsReadOnly = access == FileAccess.Read };
+        }
+        catch
+        {
+            store.Dispose();
+            throw;
+        }
+    }
+
+    private static HashModel? ReadModel(Section section, ItemShape shape, string path)
+    {
+        ReadOnlySpan<byte> bytes = section.ReadAll();
+        HashModel? model;
+        try
+        {
+            model = bytes.IsEmpty ? null : HashModel.FromBytes(bytes);
+        }
+        catch (InvalidDataException exception)
+        {
+            throw new InvalidDataException($"{path}: the index's model cannot be read: {exception.Message}", exception);
+        }
+
+        bool fits = (model is null || model.Bits == shape.Layout.Bits)
+            && (shape.VectorDimension == 0 || shape.VectorDimension == model?.PooledDimension);
+        return fits ? model : throw IndexDamage.Of(path, "its model does not fit its items");
+    }
+
+    private Section ModelSection() => Model is null ? Section.Empty : MemorySection.Wrap(Model.ToBytes());
+
+    private void RequireLike(HashIndex first, Section model, int number)
+    {
+        string? difference = Bits != first.Bits ? $"has codes of {Bits} bits, not {first.Bits}"
+            : !ModelSection().ReadAll().SequenceEqual(model.ReadAll()) ? "has another model"
+            : KeepsVectors != first.KeepsVectors ? (KeepsVectors ? "keeps vectors" : "keeps no vectors")
+            : null;
+        if (difference is not null)
+        {
+            throw new InvalidDataException($"shard {number} (counted from 0) does not match the first: it {difference}");
+        }
+    }
+}

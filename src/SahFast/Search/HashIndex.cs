@@ -1,0 +1,205 @@
+using SahFast.Bits;
+using SahFast.Hashing;
+using SahFast.Search.Persistence;
+using SahFast.Search.Segments;
+
+namespace SahFast.Search;
+
+/// <summary>
+/// An exact index of binary codes under the caller's 64-bit ids. Any number of threads may read and search it, without locks, while
+/// it changes. Changes take turns, and each becomes visible whole or, if it fails, not at all. Only a save makes them last.
+/// </summary>
+public sealed partial class HashIndex : IDisposable
+{
+    private readonly Lock _writing = new();
+    private readonly IndexStore _store;
+    private readonly ItemShape _shape;
+    private HashEncoder? _encoder;
+
+    /// <summary>Creates an empty index for codes made elsewhere.</summary>
+    /// <param name="bits">The length of a code, from 1 to 4096.</param>
+    public HashIndex(int bits)
+        : this(EmptyStore(bits, 0), null)
+    {
+    }
+
+    /// <summary>Creates an empty index that holds its model, and so takes vectors as well as codes.</summary>
+    /// <param name="model">What makes the codes.</param>
+    /// <param name="keepVectors">Whether to keep each item's vector, at two bytes a dimension, for <see cref="Score.Exact"/>.</param>
+    public HashIndex(HashModel model, bool keepVectors = false)
+        : this(EmptyStore((model ?? throw new ArgumentNullException(nameof(model))).Bits, keepVectors ? model.PooledDimension : 0), model)
+    {
+    }
+
+    private HashIndex(IndexStore store, HashModel? model) => (_store, _shape, Model) = (store, store.State.Shape, model);
+
+    /// <summary>The length of a code in bits.</summary>
+    public int Bits => _shape.Layout.Bits;
+
+    /// <summary>The length of a code in bytes.</summary>
+    public int CodeBytes => _shape.Layout.CodeBytes;
+
+    /// <summary>The model that makes the codes, if the index has one.</summary>
+    public HashModel? Model { get; }
+
+    /// <summary>Whether each item's vector is kept for rescoring.</summary>
+    public bool KeepsVectors => _shape.VectorDimension > 0;
+
+    /// <summary>Whether the index came from <see cref="Open(string)"/>, and so refuses changes.</summary>
+    public bool IsReadOnly { get; private init; }
+
+    /// <summary>The most accurate score that the index supports.</summary>
+    public Score BestScore => KeepsVectors ? Score.Exact : Model is null ? Score.Hamming : Score.Asymmetric;
+
+    /// <summary>The number of items.</summary>
+    public long Count => _store.State.Count;
+
+    /// <summary>The id of the next item added without one: 0, or one more than the largest id ever added.</summary>
+    public long NextId => _store.State.NextId;
+
+    /// <summary>Whether names are stored.</summary>
+    public bool HasNames => Array.Exists(_store.State.Segments, segment => segment.Names.Length > 0);
+
+    /// <summary>Whether <see cref="BuildMultiIndex"/> has been called.</summary>
+    public bool HasMultiIndex => _store.State.WantsTables;
+
+    /// <summary>Text that the caller keeps with the index.</summary>
+    public IReadOnlyDictionary<string, string> Properties => _store.State.Properties;
+
+    /// <summary>The items in ascending order of id, as they were when the enumeration began.</summary>
+    public IEnumerable<IndexItem> Items
+    {
+        get
+        {
+            using SnapshotLease lease = Acquire();
+            for (var cursor = new ItemCursor(lease.State.Segments); cursor.HasItem; cursor.Advance())
+            {
+                Segment segment = cursor.Segment;
+                yield return new IndexItem(cursor.Id, cursor.Code.ToArray(), segment.NameAt(cursor.Slot), segment.StampAt(cursor.Slot));
+            }
+        }
+    }
+
+    /// <summary>Creates a searcher for one caller at a time.</summary>
+    /// <param name="threads">The most threads that a search may use, the caller's among them.</param>
+    /// <param name="cancellation">Stops its searches.</param>
+    public IndexSearcher CreateSearcher(int threads = 1, CancellationToken cancellation = default) =>
+        new(this, new Workers(threads, cancellation));
+
+    /// <summary>Whether an item has this id.</summary>
+    public bool Contains(long id)
+    {
+        using SnapshotLease lease = Acquire();
+        return lease.State.TryFind(id, out _, out _);
+    }
+
+    /// <summary>The item's name, or null if it has none or there is no such item.</summary>
+    public string? GetName(long id)
+    {
+        using SnapshotLease lease = Acquire();
+        return lease.State.TryFind(id, out Segment? segment, out int slot) ? segment.NameAt(slot) : null;
+    }
+
+    /// <summary>Copies the item's code, if there is such an item.</summary>
+    public bool TryGetCode(long id, Span<byte> code)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(code.Length, CodeBytes, nameof(code));
+        using SnapshotLease lease = Acquire();
+        if (!lease.State.TryFind(id, out Segment? segment, out int slot))
+        {
+            return false;
+        }
+
+        BitPlanes.UnpackOne(_shape.Layout, segment.ReadBlocks(slot / PlaneLayout.BlockCodes, 1), slot % PlaneLayout.BlockCodes, code);
+        return true;
+    }
+
+    /// <summary>Copies the item's vector, to about 15 bits of its largest value, if there is such an item and vectors are kept.</summary>
+    public bool TryGetVector(long id, Span<float> vector)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(vector.Length, _shape.VectorDimension, nameof(vector));
+        using SnapshotLease lease = Acquire();
+        if (!KeepsVectors || !lease.State.TryFind(id, out Segment? segment, out int slot))
+        {
+            return false;
+        }
+
+        CompactVector.Read(segment.VectorAt(slot), vector);
+        return true;
+    }
+
+    /// <summary>Adds new items.</summary>
+    /// <exception cref="ArgumentException">An id is in the index already or repeats in the batch, or the spans disagree in length.</exception>
+    /// <exception cref="InvalidDataException">A vector is not finite, or a code has a one in its padding.</exception>
+    public void Add(ItemBatch items)
+    {
+        using Lock.Scope turn = TakeTurn();
+        _store.State = new Addition(_store.State, items, Model, ref _encoder).Add();
+    }
+
+    /// <summary>Adds items, replacing any that have their ids. Where an id repeats in the batch, its last row counts.</summary>
+    /// <exception cref="ArgumentException">The spans disagree in length.</exception>
+    /// <exception cref="InvalidDataException">A vector is not finite, or a code has a one in its padding.</exception>
+    public void Upsert(ItemBatch items)
+    {
+        using Lock.Scope turn = TakeTurn();
+        _store.State = new Addition(_store.State, items, Model, ref _encoder).Upsert();
+    }
+
+    /// <summary>Removes items, and returns how many of them there were. No other id changes.</summary>
+    public int Remove(params ReadOnlySpan<long> ids)
+    {
+        using Lock.Scope turn = TakeTurn();
+        long before = Count;
+        _store.State = _store.State.Without(ids);
+        return (int)(before - Count);
+    }
+
+    /// <summary>Sets one of the <see cref="Properties"/>, or with null removes it.</summary>
+    public void SetProperty(string key, string? value)
+    {
+        ArgumentNullException.ThrowIfNull(key);
+        using Lock.Scope turn = TakeTurn();
+        if (Properties.GetValueOrDefault(key) != value)
+        {
+            _store.State = _store.State.WithProperty(key, value);
+        }
+    }
+
+    /// <summary>Frees the space of removed and replaced items, in memory now and in the file at the next save, which rewrites it.</summary>
+    public void Compact(CancellationToken cancellation = default)
+    {
+        using Lock.Scope turn = TakeTurn();
+        _store.Compact(_store.State, cancellation);
+    }
+
+    /// <summary>
+    /// Compacts the index and builds tables for multi-index hashing, which Hamming searches use where that beats a scan; the hits
+    /// are the same. Items added later are scanned until the next compaction, which builds the tables anew.
+    /// </summary>
+    public void BuildMultiIndex(CancellationToken cancellation = default)
+    {
+        using Lock.Scope turn = TakeTurn();
+        _store.Compact(_store.State with { WantsTables = true }, cancellation);
+    }
+
+    /// <summary>Closes the file without saving. Searches under way finish safely.</summary>
+    public void Dispose()
+    {
+        using Lock.Scope turn = _writing.EnterScope();
+        _store.Dispose();
+    }
+
+    internal SnapshotLease Acquire() => _store.Acquire();
+
+    private static IndexStore EmptyStore(int bits, int vectorDimension)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(bits, 1);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(bits, Limits.MaxBits);
+        return new IndexStore(new Snapshot(new ItemShape(new PlaneLayout(bits), vectorDimension)));
+    }
+
+    private Lock.Scope TakeTurn() => IsReadOnly
+        ? throw new InvalidOperationException("The index was opened read-only; open it for writing to change it.")
+        : _writing.EnterScope();
+}

@@ -1,0 +1,20 @@
+namespace SahFast.Search;
+
+/// <summary>Items to put in an index, one a row in each span that is given. The index copies what it keeps.</summary>
+public readonly ref struct ItemBatch
+{
+    /// <summary>Rows of <see cref="HashIndex.CodeBytes"/>, in <c>numpy.packbits</c> order. If empty, the model encodes <see cref="Vectors"/>.</summary>
+    public ReadOnlySpan<byte> Codes { get; init; }
+
+    /// <summary>Rows of the model's pooled dimension. Required where the index keeps vectors.</summary>
+    public ReadOnlySpan<float> Vectors { get; init; }
+
+    /// <summary>Any 64-bit numbers. If empty, items are numbered from <see cref="HashIndex.NextId"/> on.</summary>
+    public ReadOnlySpan<long> Ids { get; init; }
+
+    /// <summary>Optional names, of up to 65,536 bytes in UTF-8. An empty name counts as none.</summary>
+    public ReadOnlySpan<string?> Names { get; init; }
+
+    /// <summary>An optional number to keep with each item, such as the version of what it was made from.</summary>
+    public ReadOnlySpan<long> Stamps { get; init; }
+}

@@ -1,0 +1,52 @@
+using System.IO.MemoryMappedFiles;
+using Microsoft.Win32.SafeHandles;
+using SahFast.Search.Segments;
+
+namespace SahFast.Search.Persistence;
+
+/// <summary>A read-only view of a file that lasts until its owner and every reader have released it.</summary>
+internal sealed unsafe class FileMapping
+{
+    private readonly MemoryMappedViewAccessor _view;
+    private readonly long _length;
+    private int _users = 1;
+
+    public FileMapping(SafeFileHandle file, long length, string path)
+    {
+        using var map = MemoryMappedFile.CreateFromFile(file, null, 0, MemoryMappedFileAccess.Read, HandleInheritability.None, true);
+        _view = map.CreateViewAccessor(0, length, MemoryMappedFileAccess.Read);
+        _length = length;
+        Start = (byte*)_view.SafeMemoryMappedViewHandle.DangerousGetHandle();
+        Path = path;
+    }
+
+    public byte* Start { get; }
+
+    public string Path { get; }
+
+    /// <summary>Fails once the view is gone.</summary>
+    public bool TryAcquire()
+    {
+        int users;
+        do
+        {
+            users = Volatile.Read(ref _users);
+        }
+        while (users != 0 && Interlocked.CompareExchange(ref _users, users + 1, users) != users);
+        return users != 0;
+    }
+
+    public void Release()
+    {
+        if (Interlocked.Decrement(ref _users) == 0)
+        {
+            _view.Dispose();
+        }
+    }
+
+    public Section GetSection(long offset, int length) =>
+        length == 0 ? Section.Empty
+        : length > 0 && offset >= IndexHeader.Bytes && offset <= _length - MappedSection.StoredBytes(length)
+            ? new MappedSection(this, offset, length)
+        : throw IndexDamage.Of(Path, $"a section of {length} bytes at byte {offset} lies outside it");
+}

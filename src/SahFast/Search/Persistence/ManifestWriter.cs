@@ -1,0 +1,47 @@
+using SahFast.Search.Segments;
+
+namespace SahFast.Search.Persistence;
+
+/// <summary>Writes the manifest, which says where the file holds each section of a snapshot. docs/index-format.md has the layout.</summary>
+internal static class ManifestWriter
+{
+    /// <summary>Calls <paramref name="place"/> for each section as it comes, so the segments need not be in memory together.</summary>
+    public static Section Write(Snapshot state, Section model, IEnumerable<Segment> segments, Func<Section, long> place)
+    {
+        using var bytes = new MemoryStream();
+        using var writer = new BinaryWriter(bytes);
+        writer.Write(state.Shape.Layout.Bits);
+        writer.Write(state.Shape.VectorDimension);
+        writer.Write(state.NextId);
+        writer.Write(state.WantsTables);
+        WriteSections(writer, [model], place);
+        writer.Write(state.Properties.Count);
+        foreach ((string key, string value) in state.Properties.OrderBy(property => property.Key, StringComparer.Ordinal))
+        {
+            writer.Write(key);
+            writer.Write(value);
+        }
+
+        foreach (Segment segment in segments)
+        {
+            writer.Write(segment.Slots);
+            writer.Write(segment.FirstId);
+            writer.Write(segment.LastId);
+            writer.Write(segment.Removed.Count);
+            writer.Write(segment.Tables?.Count ?? 0);
+            writer.Write(segment.Tables?.Width ?? 0);
+            WriteSections(writer, segment.Sections, place);
+        }
+
+        return MemorySection.Wrap(bytes.ToArray());
+    }
+
+    private static void WriteSections(BinaryWriter writer, IEnumerable<Section> sections, Func<Section, long> place)
+    {
+        foreach (Section section in sections)
+        {
+            writer.Write(place(section));
+            writer.Write(section.Length);
+        }
+    }
+}

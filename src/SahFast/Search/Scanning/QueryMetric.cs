@@ -1,0 +1,129 @@
+using SahFast.Bits;
+
+namespace SahFast.Search.Scanning;
+
+/// <summary>The distances that are computed from codes.</summary>
+internal enum Metric
+{
+    Hamming,
+    Spherical,
+    Asymmetric,
+}
+
+/// <summary>
+/// One query's distance to codes: a filter that passes at least every code within a bound, and the exact distance of those.
+/// Each distance follows from an integer sum of weights over the differing bits, so no order of summation can change it.
+/// </summary>
+internal sealed class QueryMetric(PlaneLayout layout)
+{
+    private const float SphericalOffset = 0.1f;
+    private const int MissingOneShift = 16;
+    private const double AsymmetricTotal = 1 << 30;
+
+    // Covers the rounding of a distance to a float, when a bound is turned back into a sum.
+    private const double RoundingSlack = 1 + 1e-6;
+
+    private readonly byte[] _code = new byte[layout.CodeBytes];
+    private readonly int[] _weights = new int[layout.Bits];
+    private readonly HammingFilter? _hamming = layout.CountPlanes > 0 ? new HammingFilter(layout) : null;
+    private readonly WeightedFilter _weighted = new(layout);
+    private int _sumOfZeroCode;
+    private int _ones;
+    private double _unit;
+    private double _limitPerDistance;
+
+    public Metric Metric { get; private set; }
+
+    public ReadOnlySpan<byte> Code => _code;
+
+    public PlaneFilter Filter => Metric == Metric.Asymmetric || _hamming is null ? _weighted : _hamming;
+
+    /// <summary>The filter, where it leaves the exact distances behind.</summary>
+    public HammingFilter? ExactFilter => Metric == Metric.Hamming ? _hamming : null;
+
+    public void SetCode(ReadOnlySpan<byte> code, Metric metric)
+    {
+        code.CopyTo(_code);
+        (Metric, _ones) = (metric, PackedCode.CountOnes(code));
+        _limitPerDistance = metric == Metric.Spherical ? (_ones + SphericalOffset) * RoundingSlack : 1;
+
+        // The high half of a spherical sum counts the query's ones that a code lacks.
+        int extraForOne = metric == Metric.Spherical ? 1 << MissingOneShift : 0;
+        _sumOfZeroCode = _ones * (1 + extraForOne);
+        for (int bit = 0; bit < _weights.Length; bit++)
+        {
+            _weights[bit] = 1 - (PackedCode.Bit(code, bit) * (2 + extraForOne));
+        }
+
+        if (_hamming is not null)
+        {
+            _hamming.SetQuery(code);
+            return;
+        }
+
+        Span<byte> units = stackalloc byte[_weights.Length];
+        units.Fill(1);
+        _weighted.SetQuery(code, units, digits: 1);
+    }
+
+    /// <summary>Takes the encoder's outputs, whose signs are the query's bits.</summary>
+    public void SetOutputs(ReadOnlySpan<float> outputs, Metric metric)
+    {
+        SignBits.ToCode(outputs, _code);
+        if (metric == Metric.Asymmetric)
+        {
+            SetAsymmetricWeights(outputs);
+        }
+        else
+        {
+            SetCode(_code, metric);
+        }
+    }
+
+    /// <summary>Lets the filter pass every code within <paramref name="distance"/>, which is not negative.</summary>
+    public void SetBound(float distance) => Filter.SetLimit((int)Math.Min(distance * _limitPerDistance, int.MaxValue));
+
+    /// <summary>The distances of the codes at one bit of each 32-bit word of a strip.</summary>
+    public void ScoreColumn(ReadOnlySpan<byte> strip, int column, Span<float> distances)
+    {
+        Span<int> sums = stackalloc int[PlaneLayout.PlaneBytes / sizeof(int)];
+        Strips.SumColumn(strip, column, _weights, sums);
+        for (int word = 0; word < Strips.Words; word++)
+        {
+            int sum = _sumOfZeroCode + sums[word];
+            distances[word] = Metric switch
+            {
+                Metric.Hamming => sum,
+                Metric.Spherical => (ushort)sum / (_ones - (sum >> MissingOneShift) + SphericalOffset),
+                _ => (float)(sum * _unit),
+            };
+        }
+    }
+
+    // The filter's weights are rounded down, so its sum is a lower bound. Longer codes gather more error and get more digits.
+    private void SetAsymmetricWeights(ReadOnlySpan<float> outputs)
+    {
+        double total = 0, largest = 0;
+        foreach (float output in outputs)
+        {
+            total += Math.Abs(output);
+            largest = Math.Max(largest, Math.Abs(output));
+        }
+
+        int digits = outputs.Length <= 64 ? 4 : outputs.Length <= 256 ? 5 : WeightedFilter.MaxDigits;
+        (Metric, _unit, _sumOfZeroCode) = (Metric.Asymmetric, total == 0 ? 1 : total / AsymmetricTotal, 0);
+        int step = ((int)Math.Round(largest / _unit) >> digits) + 1;
+        Span<byte> coarse = stackalloc byte[outputs.Length];
+        for (int bit = 0; bit < outputs.Length; bit++)
+        {
+            int weight = (int)Math.Round(Math.Abs(outputs[bit]) / _unit);
+            int one = PackedCode.Bit(_code, bit);
+            coarse[bit] = (byte)(weight / step);
+            _weights[bit] = weight * (1 - (2 * one));
+            _sumOfZeroCode += weight * one;
+        }
+
+        _limitPerDistance = RoundingSlack / (_unit * step);
+        _weighted.SetQuery(_code, coarse, digits);
+    }
+}

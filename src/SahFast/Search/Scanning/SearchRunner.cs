@@ -1,0 +1,179 @@
+using SahFast.Bits;
+using SahFast.Hashing;
+using SahFast.Search.Segments;
+using static SahFast.LinearAlgebra.Shapes;
+
+namespace SahFast.Search.Scanning;
+
+/// <summary>Spreads a search over threads: a batch by groups of queries, and a query that is alone by ranges of the index.</summary>
+internal sealed unsafe class SearchRunner
+{
+    private const int MaxGroup = 128;
+
+    // A group's hits should stay in the second-level cache.
+    private const int GroupHits = 16 << 10;
+
+    // Less than this is scanned before another thread has woken.
+    private const int RangeBytes = 1 << 20;
+
+    private readonly PlaneLayout _layout;
+    private readonly Workers _workers;
+    private readonly Scanner[] _scanners;
+    private readonly bool[] _started;
+    private readonly List<BlockRange> _ranges = [];
+    private readonly Action<int, int> _searchGroup;
+    private readonly Action<int, int> _scanRange;
+    private SearchPlan _plan;
+    private PinnedBatch _batch;
+    private int _groupSize;
+    private int _splitQuery;
+
+    public SearchRunner(PlaneLayout layout, HashModel? model, Workers workers)
+    {
+        (_layout, _workers, _searchGroup, _scanRange) = (layout, workers, SearchGroup, ScanRange);
+        _scanners = [.. Enumerable.Range(0, workers.Count).Select(_ => new Scanner(layout, model))];
+        _started = new bool[workers.Count];
+    }
+
+    /// <summary>The calling thread's scanner.</summary>
+    public Scanner Scanner => _scanners[0];
+
+    /// <summary>Gives each query, one for each of <paramref name="counts"/>, an equal part of <paramref name="hits"/>.</summary>
+    public void Run(SearchPlan plan, Query queries, Span<Hit> hits, Span<int> counts)
+    {
+        fixed (byte* codes = queries.Code)
+        fixed (float* vectors = queries.Vector)
+        fixed (Hit* hitsStart = hits)
+        fixed (int* countsStart = counts)
+        {
+            int count = counts.Length;
+            _plan = plan;
+            _batch = new PinnedBatch(count, codes, queries.Code.Length / count, vectors, queries.Vector.Length / count)
+            {
+                Hits = hitsStart,
+                HitsPerQuery = hits.Length / count,
+                Counts = countsStart,
+            };
+            try
+            {
+                Run();
+            }
+            finally
+            {
+                // An idle searcher must not keep an old snapshot alive.
+                _plan = default;
+            }
+        }
+    }
+
+    private void Run()
+    {
+        if (_batch.Count < _workers.Count)
+        {
+            for (_splitQuery = 0; _splitQuery < _batch.Count; _splitQuery++)
+            {
+                SearchSplit();
+            }
+
+            return;
+        }
+
+        int largest = Math.Clamp(GroupHits / _plan.Candidates, 8, MaxGroup);
+        int rounds = DivideUp(DivideUp(_batch.Count, largest), _workers.Count);
+        _groupSize = DivideUp(_batch.Count, rounds * _workers.Count);
+        _workers.For(DivideUp(_batch.Count, _groupSize), _searchGroup);
+    }
+
+    private void SearchGroup(int group, int worker)
+    {
+        Scanner scanner = _scanners[worker];
+        int first = group * _groupSize;
+        int members = Math.Min(_groupSize, _batch.Count - first);
+        for (int member = 0; member < members; member++)
+        {
+            scanner.Probe(scanner.Start(member, _batch[first + member], _plan), _plan, inBatch: members > 4);
+        }
+
+        Segment[] segments = _plan.State.Segments;
+        for (int segment = 0; segment < segments.Length; segment++)
+        {
+            _workers.Cancellation.ThrowIfCancellationRequested();
+            scanner.Scan(members, _plan.State, new BlockRange(segment, 0, segments[segment].Blocks));
+        }
+
+        for (int member = 0; member < members; member++)
+        {
+            Finish(scanner, member, first + member);
+        }
+    }
+
+    private void SearchSplit()
+    {
+        QueryScan scan = Scanner.Start(0, _batch[_splitQuery], _plan);
+        Scanner.Probe(scan, _plan, inBatch: false);
+        Array.Clear(_started);
+        _started[0] = true;
+        ScanSmallSegmentsAndListRanges(scan);
+        _workers.For(_ranges.Count, _scanRange);
+        for (int worker = 1; worker < _started.Length; worker++)
+        {
+            scan.Hits.Offer(_started[worker] ? _scanners[worker][0].Hits.Unordered : []);
+        }
+
+        Finish(Scanner, 0, _splitQuery);
+    }
+
+    private void ScanSmallSegmentsAndListRanges(QueryScan scan)
+    {
+        _ranges.Clear();
+        int rangeBlocks = RangeBytes / _layout.BlockBytes;
+        Segment[] segments = _plan.State.Segments;
+        for (int segment = 0; segment < segments.Length; segment++)
+        {
+            int blocks = scan.Answered[segment] ? 0 : segments[segment].Blocks;
+            if (blocks < rangeBlocks / 4)
+            {
+                Scanner.Scan(1, _plan.State, new BlockRange(segment, 0, blocks));
+                continue;
+            }
+
+            for (int first = 0; first < blocks; first += rangeBlocks)
+            {
+                _ranges.Add(new BlockRange(segment, first, Math.Min(blocks, first + rangeBlocks)));
+            }
+        }
+    }
+
+    private void ScanRange(int range, int worker)
+    {
+        if (!_started[worker])
+        {
+            _scanners[worker].Start(0, _batch[_splitQuery], _plan);
+            _started[worker] = true;
+        }
+
+        _scanners[worker].Scan(1, _plan.State, _ranges[range]);
+    }
+
+    private void Finish(Scanner scanner, int member, int query)
+    {
+        var hits = new Span<Hit>(_batch.Hits + ((long)query * _batch.HitsPerQuery), _batch.HitsPerQuery);
+        _batch.Counts[query] = scanner.Finish(scanner[member], _batch[query], _plan, hits);
+    }
+
+    // Spans cannot cross threads.
+    private readonly struct PinnedBatch(int count, byte* codes, int codeBytes, float* vectors, int dimension)
+    {
+        public int Count => count;
+
+        public Hit* Hits { get; init; }
+
+        public int HitsPerQuery { get; init; }
+
+        public int* Counts { get; init; }
+
+        public Query this[int query] => new(
+            new ReadOnlySpan<byte>(codes + ((long)query * codeBytes), codeBytes),
+            new ReadOnlySpan<float>(vectors + ((long)query * dimension), dimension));
+    }
+}

@@ -1,0 +1,79 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+
+namespace SahFast.Search.Segments;
+
+/// <summary>
+/// A kept vector: a power of two, then 16-bit multiples of it. That is half the size of floats at any scale of data,
+/// and exact for pixels and other small integers.
+/// </summary>
+internal static class CompactVector
+{
+    private const int SmallestExponent = -126;
+
+    public static int Bytes(int dimension) => sizeof(float) + (dimension * sizeof(short));
+
+    public static void Write(ReadOnlySpan<float> vector, Span<byte> compact)
+    {
+        float largest = Math.Abs(TensorPrimitives.MaxMagnitude(vector));
+        int exponent = largest == 0 ? 0 : Math.Max(SmallestExponent, MathF.ILogB(largest) - 14);
+        MemoryMarshal.Write(compact, MathF.ScaleB(1, exponent));
+        float inverse = MathF.ScaleB(1, -exponent);
+        Span<short> values = MemoryMarshal.Cast<byte, short>(compact[sizeof(float)..]);
+        for (int at = 0; at < vector.Length; at++)
+        {
+            values[at] = (short)Math.Clamp((int)MathF.Round(vector[at] * inverse), -short.MaxValue, short.MaxValue);
+        }
+    }
+
+    public static void Read(ReadOnlySpan<byte> compact, Span<float> vector)
+    {
+        ReadOnlySpan<short> values = MemoryMarshal.Cast<byte, short>(compact[sizeof(float)..]);
+        vector = vector[..values.Length];
+        TensorPrimitives.ConvertTruncating(values, vector);
+        TensorPrimitives.Multiply(vector, MemoryMarshal.Read<float>(compact), vector);
+    }
+
+    /// <summary>The Euclidean distance. Sixteen partial sums, added in a fixed order, make it the same on every kernel tier.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static float Distance(ReadOnlySpan<byte> compact, ReadOnlySpan<float> query)
+    {
+        float scale = MemoryMarshal.Read<float>(compact);
+        ReadOnlySpan<short> values = MemoryMarshal.Cast<byte, short>(compact[sizeof(float)..]);
+        ReadOnlySpan<Vector256<short>> stored = MemoryMarshal.Cast<short, Vector256<short>>(values);
+        ReadOnlySpan<Vector256<float>> wanted = MemoryMarshal.Cast<float, Vector256<float>>(query);
+        Vector256<float> lowSums = default, highSums = default;
+        for (int at = 0; at < stored.Length; at++)
+        {
+            Vector256<float> low = (Vector256.ConvertToSingle(Vector256.WidenLower(stored[at])) * scale) - wanted[2 * at];
+            Vector256<float> high = (Vector256.ConvertToSingle(Vector256.WidenUpper(stored[at])) * scale) - wanted[(2 * at) + 1];
+            lowSums += low * low;
+            highSums += high * high;
+        }
+
+        Vector128<float> sums = (lowSums + highSums).GetLower() + (lowSums + highSums).GetUpper();
+        float sum = sums[0] + sums[1] + (sums[2] + sums[3]);
+        for (int at = stored.Length * Vector256<short>.Count; at < values.Length; at++)
+        {
+            float difference = (values[at] * scale) - query[at];
+            sum += difference * difference;
+        }
+
+        return float.IsNormal(sum) ? MathF.Sqrt(sum) : DistanceInDoubles(values, scale, query);
+    }
+
+    // For data whose squares overflow or vanish in floats.
+    private static float DistanceInDoubles(ReadOnlySpan<short> values, double scale, ReadOnlySpan<float> query)
+    {
+        double sum = 0;
+        for (int at = 0; at < values.Length; at++)
+        {
+            double difference = (values[at] * scale) - query[at];
+            sum += difference * difference;
+        }
+
+        return (float)Math.Sqrt(sum);
+    }
+}

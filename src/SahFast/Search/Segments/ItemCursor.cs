@@ -1,0 +1,110 @@
+using SahFast.Bits;
+using static SahFast.Bits.PlaneLayout;
+
+namespace SahFast.Search.Segments;
+
+/// <summary>Walks the items of several segments in ascending order of id, passing over removed ones.</summary>
+internal sealed class ItemCursor
+{
+    private readonly PriorityQueue<Position, long> _waiting = new();
+    private Position? _current;
+    private long _nextWaitingId;
+
+    public ItemCursor(IEnumerable<Segment> segments)
+    {
+        foreach (Segment segment in segments)
+        {
+            var position = new Position(segment);
+            if (position.Advance())
+            {
+                _waiting.Enqueue(position, position.Id);
+            }
+        }
+
+        TakeLowest();
+    }
+
+    public bool HasItem => _current is not null;
+
+    public Segment Segment => _current!.Segment;
+
+    public int Slot => _current!.Slot;
+
+    public long Id => _current!.Id;
+
+    public ReadOnlySpan<byte> Code => _current!.Code;
+
+    /// <summary>Whether the next items are the whole of the current segment, and nothing else.</summary>
+    public bool AtIntactSegment => Slot == 0 && Segment.Removed.Count == 0 && (_waiting.Count == 0 || Segment.LastId < _nextWaitingId);
+
+    /// <summary>Moves on. Two items with one id, which only shards can bring, are an error.</summary>
+    public void Advance()
+    {
+        Position position = _current!;
+        long previous = position.Id;
+        if (!position.Advance())
+        {
+            TakeLowest();
+        }
+        else if (position.Id >= _nextWaitingId)
+        {
+            _waiting.Enqueue(position, position.Id);
+            TakeLowest();
+        }
+
+        if (_current?.Id <= previous)
+        {
+            throw new InvalidDataException($"the id {_current.Id} is given to more than one item");
+        }
+    }
+
+    public void SkipSegment() => TakeLowest();
+
+    private void TakeLowest()
+    {
+        _waiting.TryDequeue(out _current, out _);
+        _nextWaitingId = _waiting.TryPeek(out _, out long id) ? id : long.MaxValue;
+    }
+
+    private sealed class Position(Segment segment)
+    {
+        private byte[] _codes = [];
+        private int _unpackedBlock = -1;
+
+        public Segment Segment => segment;
+
+        public int Slot { get; private set; } = -1;
+
+        public long Id { get; private set; }
+
+        public ReadOnlySpan<byte> Code
+        {
+            get
+            {
+                PlaneLayout layout = segment.Shape.Layout;
+                if (Slot / BlockCodes != _unpackedBlock)
+                {
+                    _unpackedBlock = Slot / BlockCodes;
+                    Span<byte> codes = Buffers.Take(ref _codes, Math.Min(BlockCodes, segment.Slots) * layout.CodeBytes);
+                    BitPlanes.Unpack(layout, segment.ReadBlocks(_unpackedBlock, 1), codes);
+                }
+
+                return _codes.AsSpan(Slot % BlockCodes * layout.CodeBytes, layout.CodeBytes);
+            }
+        }
+
+        public bool Advance()
+        {
+            while (++Slot < segment.Slots)
+            {
+                if (!segment.Removed.Contains(Slot))
+                {
+                    Id = segment.IdAt(Slot);
+                    return true;
+                }
+            }
+
+            return false;
+        }
+    }
+}

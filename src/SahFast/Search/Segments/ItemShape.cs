@@ -1,0 +1,20 @@
+using SahFast.Bits;
+
+namespace SahFast.Search.Segments;
+
+/// <summary>The sizes that all items of an index share.</summary>
+/// <param name="Layout">The length of the codes, and how they are stored.</param>
+/// <param name="VectorDimension">The length of a kept vector, or 0 where none are kept.</param>
+internal readonly record struct ItemShape(PlaneLayout Layout, int VectorDimension)
+{
+    /// <summary>Sections stay within the reach of a span; an index grows by having more segments.</summary>
+    public const int SectionBytes = 1 << 30;
+
+    private const int MaxSegmentItems = 1 << 24;
+
+    public int VectorBytes => VectorDimension == 0 ? 0 : CompactVector.Bytes(VectorDimension);
+
+    public int ItemBytes => Layout.CodeBytes + VectorBytes;
+
+    public int SegmentCapacity => Math.Min(MaxSegmentItems, SectionBytes / ItemBytes) & -PlaneLayout.BlockCodes;
+}

@@ -1,0 +1,57 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using SahFast.Bits;
+
+namespace SahFast.Search.Segments;
+
+/// <summary>An immutable run of bytes, in memory or in a mapped file. Every read is checked against its bounds.</summary>
+internal abstract class Section(int length)
+{
+    public static Section Empty { get; } = new MemorySection([], 0, 0);
+
+    public int Length { get; } = length;
+
+    /// <summary>Where the index's file holds these bytes; 0 until they are saved.</summary>
+    public long FileOffset { get; set; }
+
+    public abstract ReadOnlySpan<byte> Read(int offset, int length);
+
+    public ReadOnlySpan<byte> ReadAll() => Read(0, Length);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ReadOnlySpan<T> Read<T>(int first, int count)
+        where T : unmanaged => MemoryMarshal.Cast<byte, T>(Read(first * Unsafe.SizeOf<T>(), count * Unsafe.SizeOf<T>()));
+
+    /// <summary>The error for contents that make no sense.</summary>
+    public virtual InvalidDataException Damage(string cause) => new($"the index is damaged: {cause}");
+}
+
+/// <summary>A section in an array. Its maker fills <see cref="Bytes"/> before sharing it.</summary>
+internal sealed class MemorySection(byte[] array, int start, int length) : Section(length)
+{
+    // Pinning costs a full collection to undo, which only arrays that are large anyway can afford.
+    private const int LargeObjectBytes = 85_000;
+
+    public Span<byte> Bytes => array.AsSpan(start, Length);
+
+    public static MemorySection Wrap(byte[] bytes) => new(bytes, 0, bytes.Length);
+
+    /// <summary>Zeroed, and if large, aligned to a cache line.</summary>
+    public static unsafe MemorySection Allocate(int length)
+    {
+        if (length < LargeObjectBytes)
+        {
+            return Wrap(new byte[length]);
+        }
+
+        byte[] bytes = GC.AllocateArray<byte>(length + PlaneLayout.PlaneBytes, pinned: true);
+        return new MemorySection(bytes, (int)(-(nint)Unsafe.AsPointer(ref bytes[0]) & (PlaneLayout.PlaneBytes - 1)), length);
+    }
+
+    public Span<T> As<T>()
+        where T : unmanaged => MemoryMarshal.Cast<byte, T>(Bytes);
+
+    public MemorySection Prefix(int length) => new(array, start, length);
+
+    public override ReadOnlySpan<byte> Read(int offset, int length) => Bytes.Slice(offset, length);
+}

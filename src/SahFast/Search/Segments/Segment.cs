@@ -1,0 +1,87 @@
+using System.Text;
+using SahFast.Bits;
+
+namespace SahFast.Search.Segments;
+
+/// <summary>
+/// An immutable run of items in ascending order of id. An item's place in it is its slot. Sections that would say nothing
+/// (consecutive ids, no names, stamps of zero) are empty.
+/// </summary>
+internal sealed record Segment(ItemShape Shape, int Slots, long FirstId, long LastId)
+{
+    public required Section Planes { get; init; }
+
+    public required Section Ids { get; init; }
+
+    public required Section Stamps { get; init; }
+
+    /// <summary>For each slot, where its name ends in <see cref="Names"/>.</summary>
+    public required Section NameEnds { get; init; }
+
+    public required Section Names { get; init; }
+
+    public required Section Vectors { get; init; }
+
+    public RemovedSlots Removed { get; init; } = RemovedSlots.None;
+
+    public SubstringTables? Tables { get; init; }
+
+    public int Count => Slots - Removed.Count;
+
+    public int Blocks => PlaneLayout.Blocks(Slots);
+
+    public long StoredBytes => Sections.Sum(section => (long)section.Length);
+
+    public IEnumerable<Section> Sections =>
+        [Planes, Ids, Stamps, NameEnds, Names, Vectors, .. Removed.Pages, .. Tables?.Sections ?? []];
+
+    public ReadOnlySpan<byte> ReadBlocks(int first, int count) =>
+        Planes.Read(first * Shape.Layout.BlockBytes, count * Shape.Layout.BlockBytes);
+
+    public long IdAt(int slot) => Ids.Length == 0 ? FirstId + slot : Ids.Read<long>(slot, 1)[0];
+
+    public long StampAt(int slot) => Stamps.Length == 0 ? 0 : Stamps.Read<long>(slot, 1)[0];
+
+    public ReadOnlySpan<byte> VectorAt(int slot) => Vectors.Read(slot * Shape.VectorBytes, Shape.VectorBytes);
+
+    public string? NameAt(int slot) => NameBytesAt(slot) is { IsEmpty: false } name ? Encoding.UTF8.GetString(name) : null;
+
+    public ReadOnlySpan<byte> NameBytesAt(int slot)
+    {
+        if (NameEnds.Length == 0)
+        {
+            return [];
+        }
+
+        uint start = slot == 0 ? 0 : NameEnds.Read<uint>(slot - 1, 1)[0];
+        uint end = NameEnds.Read<uint>(slot, 1)[0];
+        return start <= end && end <= Names.Length
+            ? Names.Read((int)start, (int)(end - start))
+            : throw NameEnds.Damage("a name lies outside the names");
+    }
+
+    /// <summary>Finds an item that has not been removed.</summary>
+    public bool TryFind(long id, out int slot)
+    {
+        slot = 0;
+        if (id < FirstId || id > LastId)
+        {
+            return false;
+        }
+
+        slot = Ids.Length == 0 ? (int)(id - FirstId) : FirstSlotFrom(id);
+        return IdAt(slot) == id && !Removed.Contains(slot);
+    }
+
+    private int FirstSlotFrom(long id)
+    {
+        int low = 0;
+        for (int high = Slots - 1; low < high;)
+        {
+            int middle = (low + high) / 2;
+            (low, high) = IdAt(middle) < id ? (middle + 1, high) : (low, middle);
+        }
+
+        return low;
+    }
+}

@@ -1,0 +1,64 @@
+namespace SahFast.Search.Segments;
+
+/// <summary>Rewrites segments as fewer ones, without their removed items.</summary>
+internal static class SegmentMerger
+{
+    // Adding never rewrites more than this, which bounds both its latency and the size of the next save.
+    private const int MaxTailBytes = 4 << 20;
+
+    /// <summary>
+    /// The items as full segments in order of id, made one at a time. The result depends on the items alone,
+    /// not on how they were divided.
+    /// </summary>
+    public static IEnumerable<Segment> Merge(IReadOnlyList<Segment> segments, bool withTables, CancellationToken cancellation = default)
+    {
+        long remaining = segments.Sum(segment => (long)segment.Count);
+        for (var cursor = new ItemCursor(segments); cursor.HasItem;)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            Segment merged = TakeSegment(cursor, remaining);
+            remaining -= merged.Count;
+            yield return merged with { Tables = withTables ? merged.Tables ?? SubstringTables.Build(merged) : null };
+        }
+    }
+
+    /// <summary>Joins the last segments while they are of like size, so that n small additions leave about log n segments.</summary>
+    public static void MergeTail(List<Segment> segments)
+    {
+        int first = segments.Count - 1;
+        long items = segments[first].Count;
+        while (first > 0 && segments[first - 1] is { Tables: null } previous && previous.Count <= 2 * items
+            && (previous.Count + items) * previous.Shape.ItemBytes <= MaxTailBytes)
+        {
+            items += previous.Count;
+            first--;
+        }
+
+        if (first < segments.Count - 1)
+        {
+            Segment[] merged = [.. Merge(segments[first..], withTables: false)];
+            segments.RemoveRange(first, segments.Count - first);
+            segments.AddRange(merged);
+        }
+    }
+
+    private static Segment TakeSegment(ItemCursor cursor, long remaining)
+    {
+        Segment first = cursor.Segment;
+        if (cursor.AtIntactSegment && first.Slots == Math.Min(remaining, first.Shape.SegmentCapacity))
+        {
+            cursor.SkipSegment();
+            return first;
+        }
+
+        var builder = new SegmentBuilder(first.Shape, remaining);
+        for (; cursor.HasItem && !builder.IsFull; cursor.Advance())
+        {
+            (Segment source, int slot) = (cursor.Segment, cursor.Slot);
+            ReadOnlySpan<byte> vector = source.Vectors.Length == 0 ? [] : source.VectorAt(slot);
+            builder.Append(cursor.Id, cursor.Code, vector, source.NameBytesAt(slot), source.StampAt(slot));
+        }
+
+        return builder.Build();
+    }
+}

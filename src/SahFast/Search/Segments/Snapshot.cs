@@ -1,0 +1,107 @@
+using System.Collections.ObjectModel;
+using System.Diagnostics.CodeAnalysis;
+using System.Runtime.InteropServices;
+
+namespace SahFast.Search.Segments;
+
+/// <summary>One state of an index. It never changes: a writer publishes a new one that shares most of its segments.</summary>
+internal sealed record Snapshot(ItemShape Shape)
+{
+    public Segment[] Segments { get; init; } = [];
+
+    public long NextId { get; init; }
+
+    /// <summary>Whether compaction builds the tables of multi-index hashing.</summary>
+    public bool WantsTables { get; init; }
+
+    public IReadOnlyDictionary<string, string> Properties { get; init; } = ReadOnlyDictionary<string, string>.Empty;
+
+    public long Count
+    {
+        get
+        {
+            long count = 0;
+            foreach (Segment segment in Segments)
+            {
+                count += segment.Count;
+            }
+
+            return count;
+        }
+    }
+
+    /// <summary>The segments of several states of one shape. Merging them tells whether they share an id.</summary>
+    public static Snapshot Union(Snapshot[] states) => states[0] with
+    {
+        Segments = [.. states.SelectMany(state => state.Segments)],
+        NextId = states.Max(state => state.NextId),
+        WantsTables = states.Any(state => state.WantsTables),
+        Properties = states.SelectMany(state => state.Properties).DistinctBy(property => property.Key).ToDictionary(),
+    };
+
+    public bool TryFind(long id, [NotNullWhen(true)] out Segment? segment, out int slot)
+    {
+        int index = IndexOfSegment(id, out slot);
+        segment = index < 0 ? null : Segments[index];
+        return index >= 0;
+    }
+
+    /// <summary>This state without <paramref name="ids"/>, which may repeat or be absent.</summary>
+    public Snapshot Without(ReadOnlySpan<long> ids)
+    {
+        var slotsBySegment = new Dictionary<int, List<int>>();
+        var seen = new HashSet<long>();
+        foreach (long id in ids)
+        {
+            if (IndexOfSegment(id, out int slot) is int index and >= 0 && seen.Add(id))
+            {
+                (CollectionsMarshal.GetValueRefOrAddDefault(slotsBySegment, index, out _) ??= []).Add(slot);
+            }
+        }
+
+        Segment[] segments = [.. Segments];
+        foreach ((int index, List<int> slots) in slotsBySegment)
+        {
+            segments[index] = segments[index] with { Removed = segments[index].Removed.With(slots, segments[index].Slots) };
+        }
+
+        return seen.Count == 0 ? this : this with { Segments = Array.FindAll(segments, segment => segment.Count > 0) };
+    }
+
+    /// <summary>This state with new segments, whose ids ascend and are not in use.</summary>
+    public Snapshot With(List<Segment> added)
+    {
+        if (added.Count == 0)
+        {
+            return this;
+        }
+
+        List<Segment> segments = [.. Segments, .. added];
+        SegmentMerger.MergeTail(segments);
+        return this with { Segments = [.. segments], NextId = Math.Max(NextId, Math.Min(added[^1].LastId, long.MaxValue - 1) + 1) };
+    }
+
+    public Snapshot WithProperty(string key, string? value)
+    {
+        var properties = new Dictionary<string, string>(Properties, StringComparer.Ordinal);
+        properties.Remove(key);
+        if (value is not null)
+        {
+            properties.Add(key, value);
+        }
+
+        return this with { Properties = properties.AsReadOnly() };
+    }
+
+    private int IndexOfSegment(long id, out int slot)
+    {
+        slot = 0;
+        int index = Segments.Length - 1;
+        while (index >= 0 && !Segments[index].TryFind(id, out slot))
+        {
+            index--;
+        }
+
+        return index;
+    }
+}
