@@ -30,6 +30,20 @@ internal static class OutputFile
         }
     }
 
+    /// <summary>Checks each output that was asked for, and that no two are one file.</summary>
+    public static void CheckAll(string?[] outputs, params string?[] inputs)
+    {
+        var targets = new HashSet<string>();
+        foreach (string output in outputs.OfType<string>())
+        {
+            Check(output, inputs);
+            if (!targets.Add(Canonical(output)))
+            {
+                throw new UsageException($"{output}: is named for two outputs");
+            }
+        }
+    }
+
     // An index or a page may live among the photos that it describes; any other file in an input folder may be an input.
     private static bool Covers(string input, string target) => input == target
         || (target.StartsWith(input + Path.DirectorySeparatorChar, StringComparison.Ordinal)

@@ -8,6 +8,8 @@ internal static class Parameters
 {
     public static Argument<string> Path(string name, string description) => new(name) { Description = description };
 
+    public static Argument<string?> OptionalPath(string name, string description) => new(name) { Description = description, Arity = ArgumentArity.ZeroOrOne };
+
     public static Option<string> Output(string helpName, string description)
     {
         var option = Parsed("--output", helpName, description, "a path", text => text.Length > 0 ? text : null);

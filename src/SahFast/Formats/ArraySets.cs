@@ -11,7 +11,9 @@ internal sealed class ArraySets : FeatureSetFile
 
     public ArraySets(NumericArray array, ReadOptions options)
     {
-        bool single = array.Shape.Length <= 2;
+        // One C×H×W map differs from N×n×D only in where the model's dimension stands.
+        bool single = array.Shape.Length <= 2 || (options.Channels == ChannelOrder.Detect
+            && array.Shape is [var front, _, var back] && front == options.Dimension && back != options.Dimension);
         _array = array;
         _shape = SetShape.Of(array.Shape.AsSpan(single ? 0 : 1), array, options);
         if (!single && (array.RowLength == 0 || array.Rows > Array.MaxLength))

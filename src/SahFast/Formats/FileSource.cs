@@ -25,6 +25,14 @@ internal sealed class FileSource(SafeFileHandle handle, string path, long length
         }
     }
 
+    /// <summary>The first bytes of a file, or none of a pipe, which looking would use up.</summary>
+    public static byte[] Head(string path, int count)
+    {
+        using var stream = new FileStream(OpenHandle(path), FileAccess.Read, bufferSize: 0);
+        var head = new byte[stream.CanSeek ? count : 0];
+        return head[..stream.ReadAtLeast(head, head.Length, throwOnEndOfStream: false)];
+    }
+
     public override void Read(long offset, Span<byte> destination)
     {
         while (!destination.IsEmpty)

@@ -54,13 +54,15 @@ public sealed class VectorFile : IDisposable
     /// <exception cref="InvalidDataException">A value is NaN or infinite, or there are more values than an array holds.</exception>
     public float[] ReadAll()
     {
-        float[] values = GC.AllocateUninitializedArray<float>(_array.CountInMemory());
+        float[] values = AllocateAll();
         Read(0, values);
         return values;
     }
 
     /// <summary>Closes the file.</summary>
     public void Dispose() => _array.Dispose();
+
+    internal float[] AllocateAll() => GC.AllocateUninitializedArray<float>(_array.CountInMemory());
 
     internal static bool Holds(NumericArray array) => array.Shape.Length is 1 or 2 || array.Meaning == ArrayMeaning.Images;
 }

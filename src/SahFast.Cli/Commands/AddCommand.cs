@@ -1,0 +1,59 @@
+using System.CommandLine;
+using SahFast.Cli.Inputs;
+using SahFast.Formats;
+using SahFast.Hashing;
+using SahFast.Search;
+
+namespace SahFast.Cli.Commands;
+
+internal sealed class AddCommand : Subcommand
+{
+    private readonly Argument<string> _index = Parameters.Path("INDEX", "The index to change.");
+    private readonly Argument<string?> _input = Parameters.OptionalPath("INPUT", InputOptions.Description);
+    private readonly Option<bool> _replace = Parameters.Flag("--replace", "Let an id that is already there take the new item. Of repeats, the last wins.");
+    private readonly ItemOptions _items = new("onwards from the largest so far");
+    private readonly CodeOptions _codes = new();
+    private readonly InputOptions _inputs = new();
+
+    public AddCommand()
+        : base(
+            "add",
+            "Add items to an index, all or none. Only the change is written.",
+            "sahfast add vectors.sahx more.npy",
+            "sahfast add vectors.sahx more.npy --ids ids.txt --replace")
+    {
+        Add(_index);
+        Add(_input);
+        Array.ForEach([.. _items.Options, _replace], Add);
+        _codes.AddTo(this);
+        _inputs.AddTo(this);
+    }
+
+    public override void Run(CommandContext context)
+    {
+        (string indexPath, string? path) = (context.Get(_index), context.Get(_input));
+        _codes.Choose(context, path is not null, "INPUT");
+        context.Refuse("needs --ids", _items.HasIds(context) ? [] : [_replace]);
+        using HashIndex index = StoredFile.OpenIndex(indexPath, forWriting: true);
+        long before = index.Count;
+        if (path is not null)
+        {
+            HashModel model = StoredFile.ModelOf(index, indexPath);
+            using Input input = _inputs.Open(context, path, InputRole.Items, model);
+            _items.Read(context, input.Count, input.Names, index, context.Get(_replace)).AddInput(index, model, input, ItemRange.All(input.Count), context);
+        }
+        else if (index.KeepsVectors)
+        {
+            throw new InvalidDataException($"{indexPath}: keeps a vector for each item, so codes alone cannot be added");
+        }
+        else
+        {
+            using CodeFile codes = _codes.Open(context, index.Bits, InputRole.Items);
+            _items.Read(context, codes.Count, null, index, context.Get(_replace)).AddCodes(index, codes, ItemRange.All(codes.Count), context);
+        }
+
+        context.Cancellation.ThrowIfCancellationRequested();
+        index.Save();
+        context.Note($"saved {indexPath}: {index.Count} items, {index.Count - before} of them new");
+    }
+}

@@ -1,0 +1,36 @@
+using System.CommandLine;
+using SahFast.Cli.Inputs;
+using SahFast.Search;
+
+namespace SahFast.Cli.Commands;
+
+internal sealed class CompactCommand : Subcommand
+{
+    private readonly Argument<string> _index = Parameters.Path("INDEX", "The index to rewrite.");
+    private readonly Option<bool> _multiIndex = CreateMultiIndexOption();
+
+    public CompactCommand()
+        : base("compact", "Rewrite an index without the space of removed items. Ids do not change.", "sahfast compact vectors.sahx")
+    {
+        Add(_index);
+        Add(_multiIndex);
+    }
+
+    public static Option<bool> CreateMultiIndexOption() =>
+        Parameters.Flag("--multi-index", "Build tables for exact sublinear Hamming search, used wherever they beat the scan.");
+
+    public override void Run(CommandContext context)
+    {
+        string path = context.Get(_index);
+        using HashIndex index = StoredFile.OpenIndex(path, forWriting: true);
+        index.Compact();
+        if (context.Get(_multiIndex))
+        {
+            index.BuildMultiIndex();
+        }
+
+        context.Cancellation.ThrowIfCancellationRequested();
+        index.Save();
+        context.Note($"saved {path}: {index.Count} items");
+    }
+}

@@ -1,0 +1,118 @@
+using System.CommandLine;
+using System.Reflection;
+using System.Runtime.CompilerServices;
+using SahFast.Cli.Inputs;
+using SahFast.Hashing;
+using SahFast.Search;
+
+namespace SahFast.Cli.Commands;
+
+internal sealed class InfoCommand : Subcommand
+{
+    private readonly Argument<string?> _file = Parameters.OptionalPath("FILE", "A model, an index or an input.");
+    private readonly Option<bool> _verify = Parameters.Flag("--verify", "Read and check every byte of the file.");
+    private readonly Option<bool> _json = Parameters.Flag("--json", "Print one line of JSON.");
+    private readonly InputOptions _inputs = new();
+
+    public InfoCommand()
+        : base("info", "Describe a file, and this build: its version and the kernels that it runs.", "sahfast info", "sahfast info vectors.sahx --verify --json")
+    {
+        Add(_file);
+        Add(_verify);
+        Add(_json);
+        _inputs.AddTo(this);
+    }
+
+    public override void Run(CommandContext context)
+    {
+        string? path = context.Get(_file);
+        context.Refuse("needs a FILE", path is null ? [_verify] : []);
+        var facts = new Facts();
+        if (path is not null)
+        {
+            DescribeFile(path, facts, context);
+        }
+
+        facts.Add("version", typeof(App).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()?.InformationalVersion);
+        facts.Add("kernels", Kernels.Tier == KernelTier.Avx2 ? "AVX2" : Kernels.Tier.ToString());
+        facts.Add("nativeAot", !RuntimeFeature.IsDynamicCodeCompiled);
+        facts.Add("threads", context.Threads);
+        facts.Print(context.Get(_json), context);
+    }
+
+    private void DescribeFile(string path, Facts facts, CommandContext context)
+    {
+        bool verify = context.Get(_verify);
+        facts.Add("file", path);
+        if (File.Exists(path) && StoredFile.IsIndex(path))
+        {
+            DescribeIndex(path, verify, facts, context);
+        }
+        else if (File.Exists(path) && StoredFile.IsModel(path))
+        {
+            facts.Add("kind", "model");
+            DescribeModel(HashModel.Load(path), facts);
+        }
+        else
+        {
+            using Input input = _inputs.Open(context, path);
+            DescribeInput(input, facts);
+            if (verify)
+            {
+                input.Verify(context);
+            }
+        }
+
+        facts.Add("verified", verify ? true : null);
+    }
+
+    private static void DescribeIndex(string path, bool verify, Facts facts, CommandContext context)
+    {
+        using HashIndex index = HashIndex.Open(path);
+        if (verify)
+        {
+            index.Verify(context.Cancellation);
+        }
+
+        facts.Add("kind", "index");
+        facts.Add("count", index.Count);
+        if (index.Model is { } model)
+        {
+            DescribeModel(model, facts);
+        }
+        else
+        {
+            facts.Add("bits", index.Bits);
+        }
+
+        facts.Add("bestScore", Parameters.NameOf(index.BestScore));
+        facts.Add("hasNames", index.HasNames);
+        facts.Add("keepsVectors", index.KeepsVectors);
+        facts.Add("multiIndex", index.HasMultiIndex);
+        facts.Add("nextId", index.NextId);
+    }
+
+    private static void DescribeModel(HashModel model, Facts facts)
+    {
+        facts.Add("bits", model.Bits);
+        facts.Add("method", Parameters.NameOf(model.Method));
+        facts.Add("takes", model.PoolsSets ? "sets" : "vectors");
+        facts.Add("dimension", model.Dimension);
+        facts.Add("pooledDimension", model.PoolsSets ? model.PooledDimension : null);
+        facts.Add("trainingSamples", model.TrainingSamples);
+        facts.Add("features", model.FeatureSource);
+    }
+
+    private static void DescribeInput(Input input, Facts facts)
+    {
+        (string kind, int? dimension) = input switch
+        {
+            VectorInput vectors => ("vectors", vectors.File.Dimension),
+            SetInput sets => ("sets", sets.Dimension),
+            _ => ("photos", (int?)null),
+        };
+        facts.Add("kind", kind);
+        facts.Add("count", input.Count);
+        facts.Add("dimension", dimension);
+    }
+}

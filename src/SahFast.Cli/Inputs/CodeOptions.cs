@@ -1,0 +1,43 @@
+using System.CommandLine;
+using SahFast.Formats;
+
+namespace SahFast.Cli.Inputs;
+
+/// <summary>The options by which codes made elsewhere stand in for an input.</summary>
+internal sealed class CodeOptions
+{
+    private readonly Option<string?> _codes = Parameters.Text(
+        "--codes", "FILE", "Ready codes in place of an input: N×bytes of uint8, sentence-transformers' int8, or N×bits of bool.");
+
+    private readonly Option<Order?> _order = Parameters.Choice<Order>(
+        "--bit-order", "The first bit of each byte of --codes: big (numpy.packbits, the default) or little (Faiss).");
+
+    private enum Order
+    {
+        Big,
+        Little,
+    }
+
+    public void AddTo(Command command)
+    {
+        command.Add(_codes);
+        command.Add(_order);
+    }
+
+    /// <summary>The path of the codes, or null where the input stands instead. Exactly one must be given.</summary>
+    public string? Choose(CommandContext context, bool hasInput, string inputName)
+    {
+        string? path = context.Get(_codes);
+        if (hasInput == (path is not null))
+        {
+            throw new UsageException($"give either {inputName} or --codes{(hasInput ? ", not both" : "")}");
+        }
+
+        context.Refuse("goes with --codes", hasInput ? [_order] : []);
+        return path;
+    }
+
+    public CodeFile Open(CommandContext context, int? bits, InputRole role) => Ownership.Pass(
+        ArrayFile.Open(context.Require(_codes)!, InputOptions.Reading(context, role)),
+        array => new CodeFile(array, bits, lowBitFirst: context.Get(_order) == Order.Little));
+}
