@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.CommandLine.Help;
 using System.CommandLine.Parsing;
+using SahFast.Cli.Commands;
 
 namespace SahFast.Cli;
 
@@ -32,6 +33,16 @@ internal static class App
     // In the order that --help lists them, one a line.
     private static Subcommand[] CreateCommands() =>
     [
+        new TrainCommand(),
+        new PoolCommand(),
+        new EncodeCommand(),
+        new IndexCommand(),
+        new SearchCommand(),
+        new AddCommand(),
+        new RemoveCommand(),
+        new CompactCommand(),
+        new ExportCommand(),
+        new InfoCommand(),
     ];
 
     private static int Dispatch(string[] arguments, Terminal terminal, CancellationToken cancellation)

@@ -48,7 +48,7 @@ internal sealed class AddCommand : Subcommand
         }
         else
         {
-            using CodeFile codes = _codes.Open(context, index.Bits, InputRole.Items);
+            using CodeFile codes = _codes.Open(context, index.Bits);
             _items.Read(context, codes.Count, null, index, context.Get(_replace)).AddCodes(index, codes, ItemRange.All(codes.Count), context);
         }
 

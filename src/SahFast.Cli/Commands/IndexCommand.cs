@@ -56,7 +56,7 @@ internal sealed class IndexCommand : Subcommand
 
     private HashIndex FromCodes(HashModel? model, CommandContext context)
     {
-        using CodeFile codes = _codes.Open(context, model?.Bits ?? context.Get(_training.Bits), InputRole.Items);
+        using CodeFile codes = _codes.Open(context, model?.Bits ?? context.Get(_training.Bits));
         ItemLabels labels = _items.Read(context, codes.Count, null);
         HashIndex index = model is null ? new HashIndex(codes.Bits) : new HashIndex(model);
         labels.AddCodes(index, codes, (context.Get(_shard) ?? Shard.Whole).Of(codes.Count), context);

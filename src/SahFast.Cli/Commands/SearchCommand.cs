@@ -54,7 +54,7 @@ internal sealed class SearchCommand : Subcommand
 
     private IEnumerable<QueryResult> SearchCodes(QueryRunner runner, int bits, CommandContext context)
     {
-        using CodeFile file = _codes.Open(context, bits, InputRole.Queries);
+        using CodeFile file = _codes.Open(context, bits);
         foreach ((long first, int count) in ItemRange.All(file.Count).Walk(CodeBatch, "searching", context))
         {
             var codes = new byte[count * file.CodeBytes];

@@ -37,7 +37,7 @@ internal sealed class CodeOptions
         return path;
     }
 
-    public CodeFile Open(CommandContext context, int? bits, InputRole role) => Ownership.Pass(
-        ArrayFile.Open(context.Require(_codes)!, InputOptions.Reading(context, role)),
+    public CodeFile Open(CommandContext context, int? bits) => Ownership.Pass(
+        ArrayFile.Open(context.Require(_codes)!, InputOptions.Reading(context)),
         array => new CodeFile(array, bits, lowBitFirst: context.Get(_order) == Order.Little));
 }

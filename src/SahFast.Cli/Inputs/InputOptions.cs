@@ -8,7 +8,7 @@ namespace SahFast.Cli.Inputs;
 internal sealed class InputOptions
 {
     public const string Description = "Vectors (N×D), sets of local features (N×n×D, N×C×H×W, or a folder with a file an image), "
-        + "or a folder of photos. FILE:NAME picks one array of an .npz or HDF5 file.";
+        + "or a folder of photos. FILE:NAME picks one array of an .npz.";
 
     private readonly Option<ChannelOrder?> _channels = Parameters.Choice(
         "--channels", "Where the channels of feature maps lie. Default: first, unless the shape says otherwise.", ChannelOrder.First, ChannelOrder.Last);
@@ -16,7 +16,7 @@ internal sealed class InputOptions
     public void AddTo(Command command) => command.Add(_channels);
 
     /// <summary>How to read any file of numbers or any list for a command.</summary>
-    public static ReadOptions Reading(CommandContext context, InputRole role = InputRole.Items) => new()
+    public static ReadOptions Reading(CommandContext context) => new()
     {
         Notice = context.Warn,
         Cancellation = context.Cancellation,
@@ -25,20 +25,37 @@ internal sealed class InputOptions
     /// <summary>Opens <paramref name="path"/>, for <paramref name="model"/> if there is one yet.</summary>
     public Input Open(CommandContext context, string path, InputRole role = InputRole.Items, HashModel? model = null)
     {
-        ReadOptions options = Reading(context, role) with { Channels = context.Get(_channels) ?? ChannelOrder.Detect, Dimension = model?.Dimension };
+        ReadOptions options = Reading(context) with { Channels = context.Get(_channels) ?? ChannelOrder.Detect, Dimension = model?.Dimension };
         if (Directory.Exists(path))
         {
             return new SetInput(path, new FolderSets(path, options));
         }
 
-        return Ownership.Pass<NumericArray, Input>(ArrayFile.Open(path, options), array => HoldsVectors(array, model, role)
+        return Ownership.Pass<NumericArray, Input>(ArrayFile.Open(path, options), array => HoldsVectors(array, model, role, context)
             ? new VectorInput(path, new VectorFile(array))
             : new SetInput(path, new ArraySets(array, options)));
     }
 
-    // Two axes are vectors, unless they can only be the features of one image.
-    private static bool HoldsVectors(NumericArray array, HashModel? model, InputRole role) =>
-        array.Meaning != ArrayMeaning.SiftDescriptors && (VectorFile.Holds(array) || array.Shape.Length == 0)
-        && !(model is { PoolsSets: true } && array.Shape is [_, var width] && width == model.Dimension
-            && (role == InputRole.Sets || width != model.PooledDimension));
+    private static bool HoldsVectors(NumericArray array, HashModel? model, InputRole role, CommandContext context)
+    {
+        if (array.Meaning == ArrayMeaning.SiftDescriptors || !VectorFile.Holds(array))
+        {
+            return false;
+        }
+
+        if (model is not { PoolsSets: true } || array.Shape is not [var rows, var width] || width != model.Dimension)
+        {
+            return role != InputRole.Sets
+                ? true
+                : throw array.Path.Error($"holds {array}; pooling needs sets of local features, and a model trained on sets of their dimension");
+        }
+
+        bool vectors = role != InputRole.Sets && width == model.PooledDimension;
+        if (vectors && role == InputRole.Queries)
+        {
+            context.Note($"{array.Path}: taking its rows for {rows} pooled vectors; the features of one image go in as 1×{rows}×{width}");
+        }
+
+        return vectors;
+    }
 }

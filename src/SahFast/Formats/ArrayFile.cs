@@ -39,11 +39,6 @@ internal static class ArrayFile
     private static NumericArray? OpenBinary(ByteSource source, InputPath path, ReadOptions options)
     {
         ReadOnlySpan<byte> head = source.Peek(0, 512);
-        if (head.StartsWith(ForeignFormats.Hdf5Magic))
-        {
-            return options.ReadHdf5?.Invoke(source, path) ?? throw path.Error(ForeignFormats.Hdf5);
-        }
-
         if (head is [(byte)'P', (byte)'K', 3, 4, ..] or [(byte)'P', (byte)'K', 5, 6, ..])
         {
             ByteSource member = NpzReader.OpenMember(source, path, options.Cancellation);

@@ -3,12 +3,8 @@ namespace SahFast.Formats;
 /// <summary>Names the files that people bring and that are not read, with the line that converts each.</summary>
 internal static class ForeignFormats
 {
-    public const string Hdf5 = "is an HDF5 file; convert it in Python: numpy.save('x.npy', h5py.File(path)['train'])";
-
     private const string Torch = "is a PyTorch file; convert it in Python: numpy.save('x.npy', torch.load(path, weights_only=True).float().numpy())";
     private const string Spreadsheet = "is a spreadsheet; save it as CSV";
-
-    public static ReadOnlySpan<byte> Hdf5Magic => [0x89, (byte)'H', (byte)'D', (byte)'F', 0x0D, 0x0A, 0x1A, 0x0A];
 
     public static string? Describe(ReadOnlySpan<byte> head) => head switch
     {
@@ -19,6 +15,8 @@ internal static class ForeignFormats
         _ when head.StartsWith("ARROW1"u8) =>
             "is an Arrow file; convert it in Python: numpy.save('x.npy', numpy.stack(pandas.read_feather(path)['COLUMN']))",
         _ when head.StartsWith("version https://git-lfs"u8) => "is a Git LFS pointer, not the data; fetch it with git lfs pull",
+        [0x89, (byte)'H', (byte)'D', (byte)'F', ..] => "is an HDF5 file; convert it in Python: numpy.savez('x.npz', **h5py.File(path)), "
+            + "then give x.npz:train, x.npz:test or x.npz:neighbors",
         [0x80, 2, 0x8A, 0x0A, ..] => Torch,
         [0x80, >= 2 and <= 5, not 0, ..] => "is a Python pickle, which is never loaded; save the array with numpy.save",
         [_, _, _, _, 0, 0, 0, 0, (byte)'{', (byte)'"', ..] =>

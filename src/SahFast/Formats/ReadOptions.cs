@@ -13,8 +13,5 @@ internal sealed record ReadOptions
     /// <summary>Told of each guess, such as a column that was left out.</summary>
     public Action<string>? Notice { get; init; }
 
-    /// <summary>Reads an HDF5 file, for which the engine has no reader of its own.</summary>
-    public Func<ByteSource, InputPath, NumericArray>? ReadHdf5 { get; init; }
-
     public CancellationToken Cancellation { get; init; }
 }
