@@ -23,14 +23,16 @@ internal sealed class CompactCommand : Subcommand
     {
         string path = context.Get(_index);
         using HashIndex index = StoredFile.OpenIndex(path, forWriting: true);
-        index.Compact();
         if (context.Get(_multiIndex))
         {
-            index.BuildMultiIndex();
+            index.BuildMultiIndex(context.Cancellation);
+        }
+        else
+        {
+            index.Compact(context.Cancellation);
         }
 
-        context.Cancellation.ThrowIfCancellationRequested();
-        index.Save();
+        index.Save(path, context.Cancellation);
         context.Note($"saved {path}: {index.Count} items");
     }
 }

@@ -46,11 +46,10 @@ internal sealed class IndexCommand : Subcommand
         using HashIndex index = path is null ? FromCodes(model, context) : FromInput(path, model, context);
         if (context.Get(_multiIndex))
         {
-            index.BuildMultiIndex();
+            index.BuildMultiIndex(context.Cancellation);
         }
 
-        context.Cancellation.ThrowIfCancellationRequested();
-        index.Save(output);
+        index.Save(output, context.Cancellation);
         context.Note($"wrote {output}: {index.Count} items of {index.Bits} bits");
     }
 
