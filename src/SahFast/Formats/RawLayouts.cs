@@ -18,6 +18,8 @@ internal static class RawLayouts
         byte[] head = source.Peek(0, 1024);
         ArrayLayout?[] candidates =
         [
+            // First, since byte rows taken three or four at a time pass for wider ones.
+            Vecs(head, source.Length, ElementType.UInt8) is { Shape: [> 1, _] } bytes ? bytes : null,
             Claimed(head, source.Length, path),
             Idx(head),
             Bin(head, Guess(head, 8, ElementType.Float32)),
@@ -102,8 +104,8 @@ internal static class RawLayouts
             return false;
         }
 
-        return layout.RowPrefix == 0 || layout.Shape[0] < 2
-            || IntAt(source.Peek((long)rowBytes + layout.RowPrefix - 4, 4), 0) == layout.Shape[1];
+        return layout.RowPrefix == 0 || Enumerable.Range(0, (int)Math.Min(layout.Shape[0], 8))
+            .All(row => IntAt(source.Peek((row * (long)rowBytes) + layout.RowPrefix - 4, 4), 0) == layout.Shape[1]);
     }
 
     // Read as floats, ids and counts are absurdly small; read as integers, ordinary floats are near a billion or above.

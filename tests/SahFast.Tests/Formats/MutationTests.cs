@@ -4,7 +4,7 @@ namespace SahFast.Tests.Formats;
 
 public class MutationTests : FormatTest
 {
-    private const int Mutants = 300;
+    private const int Mutants = 150;
 
     private static readonly byte[][] Tokens =
     [

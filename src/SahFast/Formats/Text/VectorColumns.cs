@@ -15,7 +15,7 @@ internal sealed class VectorColumns
     {
         (_path, _options) = (path, options);
         Width = sample.Where(HasNumbers).Reverse().CountBy(row => row.Count).OrderByDescending(count => count.Value).FirstOrDefault().Key;
-        PreambleRows = sample.TakeWhile(IsTitleOrHeader).Count();
+        PreambleRows = IsWordVectorHeader(sample) ? 1 : sample.TakeWhile(IsTitleOrHeader).Count();
         if (PreambleRows + 1 < sample.Length && IsNumberedHeader(sample[PreambleRows], sample[(PreambleRows + 1)..]))
         {
             PreambleRows++;
@@ -52,8 +52,11 @@ internal sealed class VectorColumns
     private bool IsTitleOrHeader(TextRow row) =>
         !HasNumbers(row) || row.Text.StartsWith("# ", StringComparison.Ordinal)
         || (row.Count < Width && !NumberText.IsNumeric(row[0]) && row.Cells.Count(cell => NumberText.IsNumeric(cell)) * 2 < Width - 1)
-        || (row.Cells.Any(ColumnNames.IsKey) && row.Cells.Where(cell => NumberText.IsNumeric(cell)).SequenceEqual(Numbering(row)))
-        || (row.Count == 2 && Width > 2 && NumberText.IsDigits(row[0]) && row.Cell(1) == $"{Width - 1}"); // word2vec's count and dimension
+        || (row.Cells.Any(ColumnNames.IsKey) && row.Cells.Where(cell => NumberText.IsNumeric(cell)).SequenceEqual(Numbering(row)));
+
+    // word2vec's text starts with the count and the dimension, and its rows with a word.
+    private bool IsWordVectorHeader(TextRow[] sample) => sample is [{ Count: 2 } first, var second, ..]
+        && Width > 2 && NumberText.IsDigits(first[0]) && first.Cell(1) == $"{Width - 1}" && !NumberText.IsNumeric(second[0]);
 
     private static IEnumerable<string> Numbering(TextRow row) =>
         Enumerable.Range(row.Cells.Contains("0") ? 0 : 1, row.Cells.Count(cell => NumberText.IsNumeric(cell))).Select(number => $"{number}");
