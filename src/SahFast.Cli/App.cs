@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.CommandLine.Help;
 using System.CommandLine.Parsing;
 using SahFast.Cli.Commands;
+using SahFast.Cli.Scale;
 
 namespace SahFast.Cli;
 
@@ -41,6 +42,7 @@ internal static class App
         new AddCommand(),
         new RemoveCommand(),
         new CompactCommand(),
+        new MergeCommand(),
         new ExportCommand(),
         new InfoCommand(),
     ];
