@@ -1,0 +1,59 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Text.Unicode;
+
+namespace SahFast.Native;
+
+/// <summary>Turns exceptions into a status and a message, since one that reached C would end the process.</summary>
+internal static unsafe class Errors
+{
+    // Room for the longest path and its cause.
+    private const int MessageBytes = 8192;
+
+    [ThreadStatic]
+    private static byte[]? _message;
+
+    [UnmanagedCallersOnly(EntryPoint = "sahfast_last_error")]
+    public static byte* LastError() => AddressOf(_message ?? ""u8);
+
+    /// <summary>For pinned arrays and for literals, which never move and end in a zero.</summary>
+    public static byte* AddressOf(ReadOnlySpan<byte> text) => (byte*)Unsafe.AsPointer(ref MemoryMarshal.GetReference(text));
+
+    /// <summary>Runs a call with its arguments passed as a value, so that a static lambda allocates nothing.</summary>
+    public static Status Guard<T>(T arguments, Action<T> call)
+    {
+        try
+        {
+            call(arguments);
+            return Status.Ok;
+        }
+        catch (Exception exception)
+        {
+            return Record(exception is AggregateException { InnerException: { } inner } ? inner : exception);
+        }
+    }
+
+    private static Status Record(Exception exception)
+    {
+        try
+        {
+            _message ??= GC.AllocateArray<byte>(MessageBytes, pinned: true);
+            Utf8.FromUtf16(exception.Message, _message.AsSpan(..^1), out _, out int written);
+            _message[written] = 0;
+        }
+        catch (OutOfMemoryException)
+        {
+            return Status.OutOfMemory;
+        }
+
+        return exception switch
+        {
+            ArgumentException => Status.InvalidArgument,
+            InvalidDataException => Status.InvalidData,
+            IOException or UnauthorizedAccessException => Status.IOError,
+            InvalidOperationException or NotSupportedException => Status.InvalidState,
+            OutOfMemoryException => Status.OutOfMemory,
+            _ => Status.InternalError,
+        };
+    }
+}

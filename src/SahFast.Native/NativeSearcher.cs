@@ -1,0 +1,37 @@
+using SahFast.Search;
+
+namespace SahFast.Native;
+
+/// <summary>What a <c>sahfast_searcher</c> points to. It keeps one delegate for any filter, so that searching allocates nothing.</summary>
+internal sealed class NativeSearcher(IndexSearcher engine)
+{
+    private Options _current;
+
+    public IndexSearcher Engine => engine;
+
+    private Predicate<long> Filter => field ??= Admits;
+
+    /// <summary>Reads a <c>sahfast_search_options</c>, whose filter holds until the next call.</summary>
+    public SearchOptions Translate(nint options)
+    {
+        _current = options == 0 ? default : Pointers.Deref<Options>(options, nameof(options));
+        return new SearchOptions
+        {
+            Score = _current.Score switch
+            {
+                0 => null,
+                1 => Score.Hamming,
+                2 => Score.Asymmetric,
+                3 => Score.Exact,
+                _ => throw new ArgumentException($"score is {_current.Score}, which is no SAHFAST_SCORE value"),
+            },
+            Shortlist = _current.Shortlist == 0 ? null : _current.Shortlist,
+            Radius = _current.HasRadius == 0 ? null : _current.Radius,
+            Filter = _current.Filter == 0 ? null : Filter,
+        };
+    }
+
+    private unsafe bool Admits(long id) => ((delegate* unmanaged<long, nint, int>)_current.Filter)(id, _current.Context) != 0;
+
+    private readonly record struct Options(int Score, int Shortlist, int HasRadius, float Radius, nint Filter, nint Context);
+}

@@ -1,0 +1,46 @@
+using System.Runtime.InteropServices;
+using SahFast.Search;
+using static SahFast.Native.Pointers;
+
+namespace SahFast.Native;
+
+/// <summary>The search functions of sahfast.h, which documents them.</summary>
+internal static class SearchExports
+{
+    [UnmanagedCallersOnly(EntryPoint = "sahfast_searcher_create")]
+    public static Status CreateSearcher(nint index, int threads, nint searcher) => Errors.Guard((index, threads, searcher), static call =>
+        Create(call.searcher, nameof(searcher), () => new NativeSearcher(IndexExports.Index(call.index).CreateSearcher(call.threads))));
+
+    [UnmanagedCallersOnly(EntryPoint = "sahfast_searcher_free")]
+    public static void FreeSearcher(nint searcher) => Free(searcher);
+
+    [UnmanagedCallersOnly(EntryPoint = "sahfast_search_codes")]
+    public static Status SearchCodes(
+        nint searcher, nint codes, nuint length, int k, nint options, nint hits, nuint hitsLength, nint counts, nuint countsLength) =>
+        Errors.Guard((codes, length, search: new Call(searcher, k, options, hits, hitsLength, counts, countsLength)), static call =>
+            call.search.Engine.Search(
+                Array<byte>(call.codes, call.length, nameof(codes)), call.search.K, call.search.Hits, call.search.Counts, call.search.Options));
+
+    [UnmanagedCallersOnly(EntryPoint = "sahfast_search_vectors")]
+    public static Status SearchVectors(
+        nint searcher, nint vectors, nuint length, int k, nint options, nint hits, nuint hitsLength, nint counts, nuint countsLength) =>
+        Errors.Guard((vectors, length, search: new Call(searcher, k, options, hits, hitsLength, counts, countsLength)), static call =>
+            call.search.Engine.Search(
+                Array<float>(call.vectors, call.length, nameof(vectors)), call.search.K, call.search.Hits, call.search.Counts, call.search.Options));
+
+    /// <summary>The arguments that both searches share. Hit has the layout of <c>sahfast_hit</c>.</summary>
+    private readonly struct Call(nint searcher, int k, nint options, nint hits, nuint hitsLength, nint counts, nuint countsLength)
+    {
+        public IndexSearcher Engine => Searcher.Engine;
+
+        public int K => k;
+
+        public SearchOptions Options => Searcher.Translate(options);
+
+        public Span<Hit> Hits => Array<Hit>(hits, hitsLength, nameof(hits));
+
+        public Span<int> Counts => Array<int>(counts, countsLength, nameof(counts));
+
+        private NativeSearcher Searcher => Target<NativeSearcher>(searcher, nameof(searcher));
+    }
+}
