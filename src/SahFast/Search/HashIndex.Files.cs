@@ -34,17 +34,28 @@ public sealed partial class HashIndex
         {
             foreach (HashIndex shard in shards)
             {
-                shard.RequireLike(shards[0], model, leases.Count);
+                if (shard.DifferenceFrom(shards[0], model) is { } difference)
+                {
+                    throw new InvalidDataException($"{NameOf(leases.Count)}: does not match {NameOf(0)}: it {difference}");
+                }
+
                 leases.Add(shard.Acquire());
             }
 
             using var writerLock = new WriterLock(path);
             IndexFile.Write(path, Snapshot.Union([.. leases.Select(lease => lease.State)]), model, cancellation);
         }
+        catch (InvalidDataException exception) when (exception.Data[ItemCursor.RepeatedId] is long id)
+        {
+            var holders = Enumerable.Range(0, shards.Count).Where(shard => leases[shard].State.TryFind(id, out _, out _));
+            throw new InvalidDataException($"{string.Join(" and ", holders.Select(NameOf))}: {exception.Message}", exception);
+        }
         finally
         {
             leases.ForEach(lease => lease.Dispose());
         }
+
+        string NameOf(int shard) => shards[shard]._store.Path ?? $"shard {shard}";
     }
 
     /// <summary>
@@ -114,15 +125,9 @@ public sealed partial class HashIndex
 
     private Section ModelSection() => Model is null ? Section.Empty : MemorySection.Wrap(Model.ToBytes());
 
-    private void RequireLike(HashIndex first, Section model, int number)
-    {
-        string? difference = Bits != first.Bits ? $"has codes of {Bits} bits, not {first.Bits}"
-            : !ModelSection().ReadAll().SequenceEqual(model.ReadAll()) ? "has another model"
-            : KeepsVectors != first.KeepsVectors ? (KeepsVectors ? "keeps vectors" : "keeps no vectors")
-            : null;
-        if (difference is not null)
-        {
-            throw new InvalidDataException($"shard {number} (counted from 0) does not match the first: it {difference}");
-        }
-    }
+    private string? DifferenceFrom(HashIndex first, Section model) =>
+        Bits != first.Bits ? $"has codes of {Bits} bits, not {first.Bits}"
+        : !ModelSection().ReadAll().SequenceEqual(model.ReadAll()) ? "has another model"
+        : KeepsVectors != first.KeepsVectors ? (KeepsVectors ? "keeps vectors" : "keeps no vectors")
+        : null;
 }

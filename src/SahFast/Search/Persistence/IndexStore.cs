@@ -42,6 +42,8 @@ internal sealed class IndexStore : IDisposable
 
     public Section SavedModel => _file?.Model ?? Section.Empty;
 
+    public string? Path => _file?.Mapping.Path;
+
     public string? WritablePath => _writerLock?.Target;
 
     private SnapshotLease Current => _current ?? throw new ObjectDisposedException(nameof(HashIndex));

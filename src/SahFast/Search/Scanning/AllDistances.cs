@@ -26,6 +26,11 @@ internal static class AllDistances
                     continue;
                 }
 
+                if (count == distances.Length)
+                {
+                    throw segment.Planes.Damage("it holds more items than it counts");
+                }
+
                 if (!ids.IsEmpty)
                 {
                     ids[count] = segment.IdAt(slot);

@@ -6,6 +6,9 @@ namespace SahFast.Search.Segments;
 /// <summary>Walks the items of several segments in ascending order of id, passing over removed ones.</summary>
 internal sealed class ItemCursor
 {
+    /// <summary>The key under which an error's data holds the id that two items share.</summary>
+    public const string RepeatedId = nameof(RepeatedId);
+
     private readonly PriorityQueue<Position, long> _waiting = new();
     private Position? _current;
     private long _nextWaitingId;
@@ -54,7 +57,7 @@ internal sealed class ItemCursor
 
         if (_current?.Id <= previous)
         {
-            throw new InvalidDataException($"the id {_current.Id} is given to more than one item");
+            throw new InvalidDataException($"the id {Id} is given to more than one item") { Data = { [RepeatedId] = Id } };
         }
     }
 

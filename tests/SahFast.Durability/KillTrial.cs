@@ -1,0 +1,66 @@
+using System.Diagnostics;
+using System.Globalization;
+using SahFast.Search;
+
+namespace SahFast.Durability;
+
+/// <summary>Kills a process that saves without pause. The file must open, with every save that the process acknowledged.</summary>
+internal static class KillTrial
+{
+    public static string Run(string path, int kills)
+    {
+        Workload.Create(path).Dispose();
+        var random = new Random(1);
+        long saved = 0;
+        for (int kill = 0; kill < kills; kill++)
+        {
+            var start = new ProcessStartInfo("dotnet", [typeof(KillTrial).Assembly.Location, "write", path]) { RedirectStandardOutput = true };
+            using Process writer = Process.Start(start)!;
+            string first;
+            try
+            {
+                first = writer.StandardOutput.ReadLine() ?? throw new InvalidOperationException("the writer did not start");
+                Workload.Require(IsRefusedAsSecondWriter(path), "a second writer was let in");
+                Thread.Sleep(random.Next(40));
+            }
+            finally
+            {
+                writer.Kill();
+            }
+
+            string last = writer.StandardOutput.ReadToEnd().Split('\n', StringSplitOptions.RemoveEmptyEntries).LastOrDefault(first);
+            writer.WaitForExit();
+            long acknowledged = long.Parse(last, CultureInfo.InvariantCulture);
+            saved = Workload.CheckFile(path);
+            Workload.Require(saved - acknowledged is 0 or 1, $"step {acknowledged} was acknowledged, and the file holds step {saved}");
+        }
+
+        return $"{kills} kills in {saved} saves: the file always opened, with every acknowledged save";
+    }
+
+    public static string WriteUntilKilled(string path)
+    {
+        using var index = HashIndex.OpenForWriting(path);
+        for (var clock = Stopwatch.StartNew(); clock.Elapsed < TimeSpan.FromMinutes(1);)
+        {
+            long step = Workload.Advance(index);
+            index.Save();
+            Console.WriteLine(step);
+        }
+
+        return "nobody killed this writer";
+    }
+
+    private static bool IsRefusedAsSecondWriter(string path)
+    {
+        try
+        {
+            HashIndex.OpenForWriting(path).Dispose();
+            return false;
+        }
+        catch (IOException exception)
+        {
+            return exception.Message.Contains("another writer", StringComparison.Ordinal);
+        }
+    }
+}
