@@ -83,8 +83,9 @@ internal static class App
     {
         // The parser takes a misspelt option for a path wherever a path may stand.
         string? unknown = parsed.Tokens.TakeWhile(token => token.Type != TokenType.DoubleDash)
-            .FirstOrDefault(token => token.Type == TokenType.Argument && token.Value.StartsWith("--", StringComparison.Ordinal))?.Value;
+            .FirstOrDefault(token => token is { Type: TokenType.Argument, Value: ['-', '-' or (>= 'A' and <= 'z'), ..] })?.Value;
         string? problem = unknown is not null ? $"unknown option '{unknown}'"
+            : parsed.Tokens.Any(token => token.Value.Length == 0) ? "an argument is empty"
             : command is null && parsed.UnmatchedTokens.Count > 0 ? $"unknown command '{parsed.UnmatchedTokens[0]}'"
             : parsed.Errors.Count > 0 ? parsed.Errors[0].Message.TrimEnd('.')
             : null;

@@ -1,6 +1,6 @@
 using System.CommandLine;
 using System.Reflection;
-using System.Runtime.CompilerServices;
+using System.Runtime;
 using SahFast.Cli.Inputs;
 using SahFast.Hashing;
 using SahFast.Search;
@@ -35,7 +35,7 @@ internal sealed class InfoCommand : Subcommand
 
         facts.Add("version", typeof(App).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()?.InformationalVersion);
         facts.Add("kernels", Kernels.Tier == KernelTier.Avx2 ? "AVX2" : Kernels.Tier.ToString());
-        facts.Add("nativeAot", !RuntimeFeature.IsDynamicCodeCompiled);
+        facts.Add("nativeAot", JitInfo.GetCompiledMethodCount() == 0);
         facts.Add("threads", context.Threads);
         facts.Print(context.Get(_json), context);
     }
