@@ -1,0 +1,51 @@
+using SahFast.Fuzz;
+using SharpFuzz;
+
+switch (args)
+{
+    case ["seed", "inputs", var folder]:
+        // A case's first byte chooses its file's name, since a reader may go by the extension.
+        foreach ((int number, (string name, byte[] content)) in InputTarget.Seeds.Index())
+        {
+            File.WriteAllBytes(Path.Combine(folder, name), [(byte)number, .. content]);
+        }
+
+        break;
+    case ["seed", "stored", var folder]:
+        StoredTarget.WriteSeeds(folder);
+        break;
+    case ["instrument", var assembly, var instrumented]:
+        using (FileStream source = File.OpenRead(assembly), target = File.Create(instrumented))
+        {
+            _ = Fuzzer.Instrument(source, target, type => !type.Contains(".LinearAlgebra.", StringComparison.Ordinal), new Options());
+        }
+
+        break;
+    case ["fuzz", var target, var scratch]:
+        Fuzzer.OutOfProcess.Run(stream =>
+        {
+            using var bytes = new MemoryStream();
+            stream.CopyTo(bytes);
+            RunCase(target, bytes.ToArray(), scratch);
+        });
+        break;
+    case ["replay", var target, var scratch, .. var cases]:
+        Array.ForEach(cases, file => RunCase(target, File.ReadAllBytes(file), scratch));
+        break;
+    default:
+        throw new ArgumentException("This program is driven by tests/SahFast.Fuzz/run.");
+}
+
+static void RunCase(string target, byte[] bytes, string scratch)
+{
+    if (target == "stored")
+    {
+        StoredTarget.Run(bytes, Path.Combine(scratch, "case.sahx"));
+    }
+    else if (bytes is [var number, .. var content])
+    {
+        string path = Path.Combine(scratch, InputTarget.Seeds.Keys.ElementAt(number % InputTarget.Seeds.Count));
+        File.WriteAllBytes(path, content);
+        InputTarget.Run(path);
+    }
+}
