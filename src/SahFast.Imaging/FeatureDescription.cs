@@ -1,4 +1,5 @@
 using System.Globalization;
+using SahFast.Hashing;
 
 namespace SahFast.Imaging;
 
@@ -16,6 +17,13 @@ internal sealed class FeatureDescription(string text)
         ? Uri.UnescapeDataString(word[(key.Length + 1)..])
         : null;
 
+    /// <exception cref="InvalidDataException">The model was not trained on photos.</exception>
+    public static FeatureDescription Of(HashModel? model) => model is { PoolsSets: true, FeatureSource: { } source }
+        ? new FeatureDescription(source)
+        : throw new InvalidDataException(model is null
+            ? "it holds only codes, and no model to encode a photo with"
+            : "its model was trained on arrays, not on photos, so what made its features is not known");
+
     /// <summary>Writes the settings that are not null.</summary>
     public static string Format(string kind, params (string Key, object? Value)[] settings) =>
         string.Join(' ', settings.Where(setting => setting.Value is not null).Select(Format).Prepend(kind));
@@ -26,6 +34,15 @@ internal sealed class FeatureDescription(string text)
     public InvalidDataException Unreadable(string key) => new($"the features \"{text}\" have no valid setting \"{key}\"");
 
     public bool Matches(FeatureDescription other) => Shaping().SequenceEqual(other.Shaping());
+
+    /// <summary>Names the settings in which the features that were <paramref name="given"/> differ from these, a model's.</summary>
+    public string Mismatch(FeatureDescription given)
+    {
+        static string Only(FeatureDescription one, FeatureDescription other) =>
+            one.Kind == other.Kind ? string.Join(' ', one.Shaping().Except(other.Shaping()).Prepend(one.Kind)) : one.Kind;
+
+        return $"features mismatch: the model was trained on \"{Only(this, given)}\" features, and these are \"{Only(given, this)}\"";
+    }
 
     private static string Format((string Key, object? Value) setting)
     {

@@ -1,4 +1,7 @@
 using System.Drawing;
+using System.Numerics.Tensors;
+using SahFast.Embedding;
+using SahFast.Hashing;
 using SahFast.Imaging.Decoding;
 
 namespace SahFast.Imaging;
@@ -6,6 +9,9 @@ namespace SahFast.Imaging;
 /// <summary>Turns a photo into a set of local features. One instance serves any number of threads.</summary>
 public abstract class FeatureExtractor : IDisposable
 {
+    // Up to this many pixels, one colour is all that a picture can be expected to show.
+    private const int SwatchPixels = 64;
+
     private protected FeatureExtractor()
     {
     }
@@ -15,6 +21,9 @@ public abstract class FeatureExtractor : IDisposable
 
     /// <summary>Everything that shapes the features. A model records it, and refuses features that were made otherwise.</summary>
     public abstract string Description { get; }
+
+    /// <summary>The embedding that suits these features.</summary>
+    public abstract FeatureEmbedding Embedding { get; }
 
     /// <summary>The local features of a JPEG, PNG, WebP, GIF or BMP file, one a row. A featureless photo may have none.</summary>
     /// <param name="path">The photo.</param>
@@ -36,6 +45,28 @@ public abstract class FeatureExtractor : IDisposable
 
     /// <summary>The features of a picture of any size, in <paramref name="buffer"/>, which is replaced when too short.</summary>
     internal ReadOnlySpan<float> Extract(RgbImage image, ref float[] buffer) => Compute(image.Resize(InputSize(image.Size)), ref buffer);
+
+    /// <summary>The features of a photo that is worth indexing or searching for. A featureless one is refused like a damaged one.</summary>
+    internal ReadOnlySpan<float> ExtractUsable(string path, Rectangle? crop, ref float[] buffer)
+    {
+        Size original = default;
+        RgbImage image = PhotoDecoder.Decode(path, size => InputSize(original = size), crop);
+        ReadOnlySpan<float> features = image.IsBlank && original.Width * original.Height > SwatchPixels ? [] : Compute(image, ref buffer);
+        return features.IsEmpty ? throw new InvalidDataException($"{path}: is featureless")
+            : TensorPrimitives.IsFiniteAll(features) ? features
+            : throw new InvalidDataException($"{path}: the network gives NaN or infinity for it");
+    }
+
+    internal bool Suits(HashModel? model) =>
+        model is { PoolsSets: true, FeatureSource: { } source } && new FeatureDescription(source).Matches(new FeatureDescription(Description));
+
+    internal void RequireSuits(HashModel? model)
+    {
+        if (!Suits(model))
+        {
+            throw new InvalidDataException(FeatureDescription.Of(model).Mismatch(new FeatureDescription(Description)));
+        }
+    }
 
     /// <summary>The size at which a photo of this size is looked at.</summary>
     internal abstract Size InputSize(Size photo);

@@ -1,8 +1,14 @@
+using System.IO.Hashing;
+using System.Runtime.InteropServices;
+
 namespace SahFast.Imaging;
 
 /// <summary>What tells, without reading a file, that it has changed.</summary>
 internal readonly record struct PhotoStamp(long Length, long WrittenTicks)
 {
+    /// <summary>The stamp as the one number that an index keeps.</summary>
+    public long Hash => unchecked((long)XxHash3.HashToUInt64(MemoryMarshal.AsBytes<long>([Length, WrittenTicks])));
+
     /// <summary>The stamp of the file that <paramref name="path"/> names, through links.</summary>
     public static PhotoStamp Of(string path)
     {

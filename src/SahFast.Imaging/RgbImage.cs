@@ -25,6 +25,9 @@ internal sealed class RgbImage(int width, int height)
     /// <summary>The pixels, one number each.</summary>
     public Span<uint> Packed => MemoryMarshal.Cast<byte, uint>(Pixels.AsSpan());
 
+    /// <summary>Whether every pixel has the same colour.</summary>
+    public bool IsBlank => !Packed.ContainsAnyExcept(Packed[0]);
+
     /// <summary>The largest size of the same shape whose longer side is at most <paramref name="longestSide"/>.</summary>
     public static Size Fit(Size size, int longestSide)
     {

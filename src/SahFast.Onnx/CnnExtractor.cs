@@ -4,6 +4,7 @@ using System.Globalization;
 using System.IO.Hashing;
 using Microsoft.ML.OnnxRuntime;
 using Microsoft.ML.OnnxRuntime.Tensors;
+using SahFast.Embedding;
 using SahFast.Imaging;
 using SahFast.Onnx.Graph;
 
@@ -41,7 +42,7 @@ public sealed class CnnExtractor : FeatureExtractor
             Input = new NetworkInput(options, side, graph.ChannelsLast);
             Session = new NetworkSession(graph.Cut(layer, Input.KeepAspect ? null : side), graph.InputName, Path.GetDirectoryName(_path)!);
             _layout = Probe(layer);
-            Description = Describe(XxHash3.HashToUInt64(file), layer, bundled);
+            Description = Describe(Checksum(file), layer, bundled);
         }
         catch (Exception exception) when (exception is InvalidDataException or OnnxRuntimeException)
         {
@@ -52,6 +53,9 @@ public sealed class CnnExtractor : FeatureExtractor
 
     /// <inheritdoc/>
     public override int Dimension => _layout.Dimension;
+
+    /// <inheritdoc/>
+    public override FeatureEmbedding Embedding => FeatureEmbedding.Whitened;
 
     /// <inheritdoc/>
     public override string Description { get; }
@@ -69,9 +73,12 @@ public sealed class CnnExtractor : FeatureExtractor
         KeepAspect = description.Get<bool>("keep-aspect"),
         Mean = NetworkInput.ParseList(description.Get<string>("mean")),
         Deviation = NetworkInput.ParseList(description.Get<string>("deviation")),
-        Channels = Choice<ChannelOrder>(description, "channels"),
+        Colors = Choice<ColorOrder>(description, "colors"),
         Pooling = Choice<GlobalPooling>(description, "pooling"),
     };
+
+    internal static bool IsNetworkOf(FeatureDescription description, string path) =>
+        description["network"] == Checksum(File.ReadAllBytes(Locate(path)));
 
     internal override Size InputSize(Size photo) => Input.SizeFor(photo);
 
@@ -89,6 +96,8 @@ public sealed class CnnExtractor : FeatureExtractor
     }
 
     private protected override void Release() => Session.Dispose();
+
+    private static string Checksum(byte[] file) => XxHash3.HashToUInt64(file).ToString("x16", CultureInfo.InvariantCulture);
 
     private static T Choice<T>(FeatureDescription description, string key)
         where T : struct, Enum => Enum.TryParse(description[key], ignoreCase: true, out T value) ? value : throw description.Unreadable(key);
@@ -125,13 +134,13 @@ public sealed class CnnExtractor : FeatureExtractor
             : throw new InvalidDataException($"its layer \"{layer}\" gives no float32 values at an input size of {Input.Side}");
     }
 
-    private string Describe(ulong checksum, string layer, bool bundled) => FeatureDescription.Format(
+    private string Describe(string checksum, string layer, bool bundled) => FeatureDescription.Format(
         Kind,
-        ("network", checksum.ToString("x16", CultureInfo.InvariantCulture)),
+        ("network", checksum),
         ("layer", layer),
         ("size", Input.Side),
         ("keep-aspect", Input.KeepAspect),
-        ("channels", Input.Channels),
+        ("colors", Input.Colors),
         ("mean", Input.Mean),
         ("deviation", Input.Deviation),
         ("pooling", _pooling),

@@ -10,7 +10,8 @@ internal sealed class NetworkInput
     /// <summary>The usual stride of a convolutional network's last map. Its branches may disagree on sides that it does not divide.</summary>
     public const int Stride = 32;
 
-    private const int MaxSide = 2048;
+    public const int MaxSide = 2048;
+
     private const double MaxAspect = 4;
 
     private readonly float[] _mean;
@@ -20,7 +21,7 @@ internal sealed class NetworkInput
     {
         bool bundled = options.Path is null;
         (Side, KeepAspect, ChannelsLast) = (side, options.KeepAspect, channelsLast);
-        Channels = options.Channels ?? (bundled ? ChannelOrder.Bgr : ChannelOrder.Rgb);
+        Colors = options.Colors ?? (bundled ? ColorOrder.Bgr : ColorOrder.Rgb);
         _mean = [.. options.Mean ?? InOrder(bundled ? [123.2f, 115.9f, 103.1f] : [123.675f, 116.28f, 103.53f])];
         _deviation = [.. options.Deviation ?? InOrder(bundled ? [1, 1, 1] : [58.395f, 57.12f, 57.375f])];
         if (side is < 1 or > MaxSide || (bundled && side % Stride != 0))
@@ -41,7 +42,7 @@ internal sealed class NetworkInput
 
     public bool ChannelsLast { get; }
 
-    public ChannelOrder Channels { get; }
+    public ColorOrder Colors { get; }
 
     public string Mean => Format(_mean);
 
@@ -71,7 +72,7 @@ internal sealed class NetworkInput
         (int channelStep, int pixelStep) = ChannelsLast ? (1, 3) : (pixels.Length, 1);
         for (int channel = 0; channel < 3; channel++)
         {
-            int shift = 8 * (Channels == ChannelOrder.Bgr ? 2 - channel : channel);
+            int shift = 8 * (Colors == ColorOrder.Bgr ? 2 - channel : channel);
             (float mean, float scale) = (_mean[channel], 1 / _deviation[channel]);
             Span<float> plane = tensor[(channel * channelStep)..];
             for (int pixel = 0; pixel < pixels.Length; pixel++)
@@ -83,5 +84,5 @@ internal sealed class NetworkInput
 
     private static string Format(float[] values) => string.Join(',', values.Select(value => value.ToString(CultureInfo.InvariantCulture)));
 
-    private float[] InOrder(float[] rgb) => Channels == ChannelOrder.Bgr ? [rgb[2], rgb[1], rgb[0]] : rgb;
+    private float[] InOrder(float[] rgb) => Colors == ColorOrder.Bgr ? [rgb[2], rgb[1], rgb[0]] : rgb;
 }

@@ -27,15 +27,15 @@ public sealed record NetworkOptions
     /// <summary>What the values are then divided by, likewise. For another network the default is ImageNet's deviation.</summary>
     public IReadOnlyList<float>? Deviation { get; init; }
 
-    /// <summary>The order of the network's channels. For another network the default is <see cref="ChannelOrder.Rgb"/>.</summary>
-    public ChannelOrder? Channels { get; init; }
+    /// <summary>The order of the network's channels. For another network the default is <see cref="ColorOrder.Rgb"/>.</summary>
+    public ColorOrder? Colors { get; init; }
 
     /// <summary>Whether the layer is reduced to one vector, a set of one.</summary>
     public GlobalPooling Pooling { get; init; }
 }
 
 /// <summary>The order in which a network takes the colours.</summary>
-public enum ChannelOrder
+public enum ColorOrder
 {
     /// <summary>Red, green, blue, as PyTorch's networks.</summary>
     Rgb,

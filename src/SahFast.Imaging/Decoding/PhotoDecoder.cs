@@ -17,6 +17,10 @@ internal static class PhotoDecoder
 
     public static void RequireLibrary() => NativeDependency.Require("libSkiaSharp", () => SKData.Create(1).Dispose());
 
+    /// <summary>Whether a failure of <see cref="Decode"/> concerns that one file, so that a run over many can go on.</summary>
+    public static bool IsFaultOfPhoto(Exception exception) =>
+        exception is InvalidDataException or UnauthorizedAccessException or (IOException and not MissingDependencyException);
+
     /// <summary>Decodes a photo, upright, with transparency on white. An animation gives its first frame.</summary>
     /// <param name="path">The file. Its content decides the format.</param>
     /// <param name="sizing">Gives the result's size from that of the upright photo or crop. By default the size is kept.</param>

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Drawing;
+using SahFast.Embedding;
 
 namespace SahFast.Imaging.Sift;
 
@@ -29,6 +30,9 @@ public sealed class SiftExtractor : FeatureExtractor
 
     /// <inheritdoc/>
     public override int Dimension => SiftDescriptor.Dimension;
+
+    /// <inheritdoc/>
+    public override FeatureEmbedding Embedding => FeatureEmbedding.Triangulation;
 
     /// <inheritdoc/>
     public override string Description =>

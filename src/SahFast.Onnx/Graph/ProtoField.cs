@@ -40,9 +40,7 @@ internal readonly record struct ProtoField(int Number, ulong Value, ReadOnlyMemo
     public static ProtoField Integer(int number, ulong value) =>
         new(number, value, default, (byte[])[.. Varints((ulong)number << 3, value)]);
 
-    public static ProtoField String(int number, string text) => Bytes(number, Encoding.UTF8.GetBytes(text));
-
-    public static ProtoField Bytes(int number, ReadOnlyMemory<byte> payload) => Wrap(number, [payload]);
+    public static ProtoField String(int number, string text) => Wrap(number, [Encoding.UTF8.GetBytes(text)]);
 
     public static ProtoField Message(int number, params IEnumerable<ProtoField> fields) =>
         Wrap(number, [.. fields.Select(field => field.Encoded)]);
@@ -57,7 +55,7 @@ internal readonly record struct ProtoField(int Number, ulong Value, ReadOnlyMemo
 
     public static InvalidDataException Damaged() => new("is not an ONNX network, or is damaged");
 
-    private static ProtoField Wrap(int number, ReadOnlyMemory<byte>[] parts)
+    public static ProtoField Wrap(int number, ReadOnlyMemory<byte>[] parts)
     {
         byte[] header = [.. Varints(((ulong)number << 3) | Delimited, (ulong)parts.Sum(part => part.Length))];
         byte[] encoded = Join([header, .. parts]);

@@ -62,7 +62,7 @@ public static class Trainer
         return new TrainingRun(options, new Workspace(options.Threads, cancellationToken), progress);
     }
 
-    private static void RequireEnough(int count, int dimension, int bits)
+    internal static void RequireEnough(int count, int dimension, int bits)
     {
         if (dimension > Limits.MaxDimension)
         {
