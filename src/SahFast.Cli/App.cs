@@ -2,6 +2,8 @@ using System.CommandLine;
 using System.CommandLine.Help;
 using System.CommandLine.Parsing;
 using SahFast.Cli.Commands;
+using SahFast.Cli.Photos;
+using SahFast.Cli.Photos.Demo;
 using SahFast.Cli.Scale;
 
 namespace SahFast.Cli;
@@ -45,6 +47,9 @@ internal static class App
         new MergeCommand(),
         new ExportCommand(),
         new InfoCommand(),
+        new ExtractCommand(),
+        new DuplicatesCommand(),
+        new DemoCommand(),
     ];
 
     private static int Dispatch(string[] arguments, Terminal terminal, CancellationToken cancellation)
@@ -65,7 +70,8 @@ internal static class App
 
         if (command is not null && parsed.Action is null)
         {
-            command.Run(new CommandContext(parsed, common, terminal, cancellation));
+            using var context = new CommandContext(parsed, common, terminal, cancellation);
+            command.Run(context);
             return Success;
         }
 

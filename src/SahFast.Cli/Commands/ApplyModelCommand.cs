@@ -58,7 +58,7 @@ internal abstract class ApplyModelCommand<T> : Subcommand
         });
         if (namesPath is not null)
         {
-            WriteNames(namesPath, written.SelectMany(range => Enumerable.Range((int)range.First, (int)range.Count)).Select(item => input.Names![item]));
+            NameList.Write(namesPath, written.SelectMany(range => Enumerable.Range((int)range.First, (int)range.Count)).Select(item => input.Names![item]));
         }
 
         context.Note($"wrote {output}: {written.Sum(range => range.Count)}×{width} {ElementType.Of<T>()}");
@@ -66,13 +66,4 @@ internal abstract class ApplyModelCommand<T> : Subcommand
 
     /// <summary>The length of an output row, and what makes the rows of a batch.</summary>
     protected abstract (int Width, RowMaker MakeRows) Prepare(HashModel model, Input input, CommandContext context);
-
-    private static void WriteNames(string path, IEnumerable<string> names) => AtomicFile.Write(path, stream =>
-    {
-        using var writer = new StreamWriter(stream, leaveOpen: true);
-        foreach (string name in names)
-        {
-            writer.WriteLine(Quote.Printable(name));
-        }
-    });
 }

@@ -1,3 +1,4 @@
+using SahFast.Imaging.Folders;
 using SahFast.Search;
 
 namespace SahFast.Cli.Commands;
@@ -6,4 +7,5 @@ namespace SahFast.Cli.Commands;
 /// <param name="Query">Its number, from 0.</param>
 /// <param name="File">Its file, where each query has one.</param>
 /// <param name="Hits">By distance, then id.</param>
-internal readonly record struct QueryResult(long Query, string? File, ReadOnlyMemory<Hit> Hits);
+/// <param name="Photo">The photo, where the query is one.</param>
+internal readonly record struct QueryResult(long Query, string? File, ReadOnlyMemory<Hit> Hits, PhotoFile? Photo = null);

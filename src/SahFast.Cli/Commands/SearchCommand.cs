@@ -1,5 +1,6 @@
 using System.CommandLine;
 using SahFast.Cli.Inputs;
+using SahFast.Cli.Photos;
 using SahFast.Formats;
 using SahFast.Hashing;
 using SahFast.Search;
@@ -19,6 +20,7 @@ internal sealed class SearchCommand : Subcommand
 
     private readonly Option<bool> _json = Parameters.Flag("--json", "Print one line of JSON a query.");
     private readonly SearchArguments _search = new();
+    private readonly PhotoSearchOptions _photos = new();
     private readonly CodeOptions _codes = new();
     private readonly InputOptions _inputs = new();
 
@@ -27,12 +29,14 @@ internal sealed class SearchCommand : Subcommand
             "search",
             "Find each query's nearest items, ordered by distance and then id.",
             "sahfast search vectors.sahx queries.npy -k 5",
+            "sahfast search pictures.sahx query.jpg --html hits.html",
             "sahfast search codes.sahx --codes codes.npy --radius 4 --json")
     {
         Add(_index);
         Add(_queries);
         _search.AddTo(this);
         Add(_json);
+        _photos.AddTo(this);
         _codes.AddTo(this);
         _inputs.AddTo(this);
     }
@@ -42,6 +46,10 @@ internal sealed class SearchCommand : Subcommand
         (string indexPath, string[] paths) = (context.Get(_index), context.Get(_queries));
         bool byCodes = _codes.Choose(context, paths.Length > 0, "QUERIES") is not null;
         _search.Validate(context, byCodes);
+        context.Refuse("cannot go with --codes", byCodes ? [_photos.Crop] : []);
+        string? pagePath = context.Get(_photos.Html);
+        OutputFile.CheckAll([pagePath], [indexPath, .. paths]);
+        PhotoPage? page = pagePath is null ? null : new PhotoPage($"Nearest in {Path.GetFileName(indexPath)}");
         using HashIndex index = StoredFile.OpenIndex(indexPath);
         HashModel? model = byCodes ? null : StoredFile.ModelOf(index, indexPath);
         QueryRunner runner = _search.CreateRunner(context, index, indexPath, byCodes);
@@ -49,7 +57,10 @@ internal sealed class SearchCommand : Subcommand
         foreach (QueryResult result in model is null ? SearchCodes(runner, index.Bits, context) : SearchInputs(runner, model, paths, context))
         {
             printer.Print(result);
+            page?.AddResult(index, result);
         }
+
+        page?.Save(pagePath!, context);
     }
 
     private IEnumerable<QueryResult> SearchCodes(QueryRunner runner, int bits, CommandContext context)
@@ -71,12 +82,13 @@ internal sealed class SearchCommand : Subcommand
         long numbered = 0;
         foreach (string path in paths)
         {
-            using Input input = _inputs.Open(context, path, InputRole.Queries, model);
+            using Input input = _photos.Cropped(_inputs.Open(context, path, InputRole.Queries, model), context);
             foreach (Batch batch in input.Pool(model, ItemRange.All(input.Count), context))
             {
                 foreach ((int row, ReadOnlyMemory<Hit> hits) in runner.Search(batch.Vectors, batch.Count).Index())
                 {
-                    yield return new QueryResult(numbered + batch.First + row, input.Names?[(int)batch.First + row], hits);
+                    long item = batch.First + row;
+                    yield return new QueryResult(numbered + item, input.Names?[(int)item], hits, (input as PhotoInput)?.Folder.Photos[(int)item]);
                 }
             }
 

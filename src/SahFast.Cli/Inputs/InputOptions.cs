@@ -1,4 +1,5 @@
 using System.CommandLine;
+using SahFast.Cli.Photos;
 using SahFast.Formats;
 using SahFast.Hashing;
 
@@ -13,7 +14,13 @@ internal sealed class InputOptions
     private readonly Option<ChannelOrder?> _channels = Parameters.Choice(
         "--channels", "Where the channels of feature maps lie. Default: first, unless the shape says otherwise.", ChannelOrder.First, ChannelOrder.Last);
 
-    public void AddTo(Command command) => command.Add(_channels);
+    private readonly PhotoOptions _photos = new();
+
+    public void AddTo(Command command)
+    {
+        command.Add(_channels);
+        _photos.AddTo(command);
+    }
 
     /// <summary>How to read any file of numbers or any list for a command.</summary>
     public static ReadOptions Reading(CommandContext context) => new()
@@ -25,15 +32,21 @@ internal sealed class InputOptions
     /// <summary>Opens <paramref name="path"/>, for <paramref name="model"/> if there is one yet.</summary>
     public Input Open(CommandContext context, string path, InputRole role = InputRole.Items, HashModel? model = null)
     {
+        if (PhotoInput.TryOpen(context, path, _photos, model) is { } photos)
+        {
+            return photos;
+        }
+
+        context.Refuse($"is for photos, and {path} holds none", _photos.ExtractorSettings);
         ReadOptions options = Reading(context) with { Channels = context.Get(_channels) ?? ChannelOrder.Detect, Dimension = model?.Dimension };
         if (Directory.Exists(path))
         {
-            return new SetInput(path, new FolderSets(path, options));
+            return new SetInput(path, new FolderSets(path, options), _photos.Embedding(context));
         }
 
         return Ownership.Pass<NumericArray, Input>(ArrayFile.Open(path, options), array => HoldsVectors(array, model, role, context)
             ? new VectorInput(path, new VectorFile(array))
-            : new SetInput(path, new ArraySets(array, options)));
+            : new SetInput(path, new ArraySets(array, options), _photos.Embedding(context)));
     }
 
     private static bool HoldsVectors(NumericArray array, HashModel? model, InputRole role, CommandContext context)

@@ -4,7 +4,7 @@ using SahFast.Hashing;
 
 namespace SahFast.Cli.Inputs;
 
-internal sealed class SetInput(string path, FeatureSetFile file) : Input(path)
+internal sealed class SetInput(string path, FeatureSetFile file, FeatureEmbedding? named = null) : Input(path)
 {
     private const int SetsPerThread = 32;
 
@@ -17,8 +17,8 @@ internal sealed class SetInput(string path, FeatureSetFile file) : Input(path)
 
     public override IReadOnlyList<string>? Names => file.Names;
 
-    /// <summary>The embedding that the files' format calls for.</summary>
-    public FeatureEmbedding DefaultEmbedding => file.HoldsSift ? FeatureEmbedding.Triangulation : FeatureEmbedding.None;
+    /// <summary>The embedding that <c>--features</c> or else the files' format calls for.</summary>
+    public FeatureEmbedding DefaultEmbedding => named ?? (file.HoldsSift ? FeatureEmbedding.Triangulation : FeatureEmbedding.None);
 
     public override HashModel Train(TrainingOptions options, int? samples, CommandContext context)
     {

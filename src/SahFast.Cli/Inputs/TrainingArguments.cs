@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Globalization;
+using SahFast.Cli.Photos;
 using SahFast.Embedding;
 using SahFast.Hashing;
 
@@ -19,21 +20,27 @@ internal sealed class TrainingArguments
     private readonly Option<double?> _mu = Parameters.Number("--mu", "X", "Ridge of Generalized Max Pooling.", allowZero: false);
     private readonly Option<int?> _iterations = Parameters.Integer("--iterations", "N", "Iterations of the method; for SAH, in each round.", 1);
     private readonly Option<int?> _rounds = Parameters.Integer("--rounds", "N", "SAH's rounds of hashing and pooling.", 1);
-    private readonly Option<int?> _samples = Parameters.Integer("--samples", "N", "Train on N items chosen at random. Default: all.", 1);
+    private readonly Option<int?> _samples = Parameters.Integer("--samples", "N", "Train on N items chosen at random. Default: all; 5000 photos.", 1);
     private readonly Option<FeatureEmbedding?> _embedding = Parameters.Choice<FeatureEmbedding>(
         "--embedding", "What is done to local features before pooling. Default: triangulation for SIFT files, else none.");
 
-    public Option<int?> Bits { get; } = Parameters.Integer("--bits", "L", "Code length. Default: 64.", 1, Limits.MaxBits);
+    public Option<int?> Bits { get; } = Parameters.Integer("--bits", "L", "Code length. Default: 64; 256 for photos.", 1, Limits.MaxBits);
 
     public Option[] Options => [_method, Bits, _seed, _paper, _lambda, _beta, _gamma, _mu, _iterations, _rounds, _samples, _embedding];
 
     public void AddTo(Command command) => Array.ForEach(Options, command.Add);
 
-    public HashModel Train(Input input, CommandContext context) => input.Train(Read(context, input), context.Get(_samples), context);
+    public HashModel Train(Input input, CommandContext context) => input.Train(Read(context, input), Samples(context), context);
+
+    public int? Samples(CommandContext context) => context.Get(_samples);
+
+    /// <summary>Whether any option says what to train, and not only on how much.</summary>
+    public bool AreGiven(CommandContext context) => Options.Any(option => option != _samples && context.Has(option));
 
     public TrainingOptions Read(CommandContext context, Input input)
     {
-        var defaults = new TrainingOptions();
+        context.Refuse("is for arrays; photos take the one that suits their --features", input is PhotoInput ? [_embedding] : []);
+        TrainingOptions defaults = (input as PhotoInput)?.DefaultTraining(context) ?? new TrainingOptions();
         return defaults with
         {
             Method = context.Get(_method),

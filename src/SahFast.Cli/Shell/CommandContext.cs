@@ -4,8 +4,9 @@ using System.CommandLine.Parsing;
 namespace SahFast.Cli;
 
 /// <summary>What a running command has to hand: its options, where to print, and when to stop.</summary>
-internal sealed class CommandContext(ParseResult parsed, CommonOptions common, Terminal terminal, CancellationToken cancellation)
+internal sealed class CommandContext(ParseResult parsed, CommonOptions common, Terminal terminal, CancellationToken cancellation) : IDisposable
 {
+    private readonly List<IDisposable> _owned = [];
     private readonly bool _quiet = parsed.GetValue(common.Quiet);
 
     /// <summary>Standard output, for results only.</summary>
@@ -53,6 +54,16 @@ internal sealed class CommandContext(ParseResult parsed, CommonOptions common, T
             terminal.Log(message);
         }
     }
+
+    /// <summary>Keeps what several inputs share, such as a loaded network, until the command ends.</summary>
+    public T Own<T>(T resource)
+        where T : IDisposable
+    {
+        _owned.Add(resource);
+        return resource;
+    }
+
+    public void Dispose() => _owned.ForEach(resource => resource.Dispose());
 
     public void Warn(string message) => terminal.Log($"sahfast: warning: {message}");
 }

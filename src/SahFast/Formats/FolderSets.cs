@@ -43,8 +43,8 @@ internal sealed class FolderSets : FeatureSetFile
 
     public override bool HoldsSift { get; }
 
-    /// <summary>Whether a folder holds any file that can only be features.</summary>
-    public static bool HoldsFeatures(string folder) => Walk(folder, Extensions).Any();
+    /// <summary>A folder's files that can only be features.</summary>
+    public static IEnumerable<string> FeatureFiles(string folder) => Walk(folder, Extensions);
 
     private protected override ReadOnlySpan<float> ReadSet(int index, ref float[] buffer)
     {
