@@ -90,8 +90,8 @@ internal sealed class PhotoOptions
                 Layer = context.Get(_layer) ?? options.Layer,
                 InputSize = context.Get(_size) ?? options.InputSize,
                 KeepAspect = context.Get(_keepAspect) || options.KeepAspect,
-                Mean = context.Get(_mean) ?? options.Mean,
-                Deviation = context.Get(_deviation) ?? options.Deviation,
+                Mean = context.Has(_mean) ? context.Get(_mean) : options.Mean,
+                Deviation = context.Has(_deviation) ? context.Get(_deviation) : options.Deviation,
                 Colors = context.Get(_colors) ?? options.Colors,
                 Pooling = context.Get(_pooling) ?? options.Pooling,
             });
