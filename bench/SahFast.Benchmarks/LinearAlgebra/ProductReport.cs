@@ -9,18 +9,17 @@ internal sealed class ProductReport() : Report("products", "Matrix products besi
 
     private static readonly Shape Square = new("SGEMM 1024³", 1024, 1024, 1024, Op.None, Op.None);
     private static readonly Shape Projection = new("SGEMM X·W, projecting", 60_000, 64, 784, Op.None, Op.None);
-    private static readonly Shape Scatter = new("SYRK Xᵀ·X, the scatter matrix", 784, 784, 60_000, Op.Transpose, null);
+    private static readonly Shape Scatter = new("SYRK Xᵀ·X, a stripe of the scatter matrix", 784, 784, 2048, Op.Transpose, null);
 
     private static readonly Shape[] Shapes =
     [
         Square,
         Projection,
-        new("SGEMM X·Wᵀ, a block of rows", 512, 64, 784, Op.None, Op.Transpose),
+        new("SGEMM W·Xᵀ, a block of RBA's B-step", 64, 192, 784, Op.None, Op.Transpose),
         new("SGEMM V·R, ITQ's rotation", 60_000, 64, 64, Op.None, Op.None),
         new("SGEMM Bᵀ·V, ITQ's correlation", 64, 64, 60_000, Op.Transpose, Op.None),
         new("SGEMM Bᵀ·X, RBA's correlation", 64, 784, 60_000, Op.Transpose, Op.None),
-        new("SGEMM X·W, encoding a few rows", 8, 64, 784, Op.None, Op.None),
-        new("SGEMM x·W, encoding one row", 1, 64, 784, Op.None, Op.None),
+        new("SGEMM X·W, a few rows", 8, 64, 784, Op.None, Op.None),
         Scatter,
         new("SYRK Vᵀ·V, one image", 512, 512, 1369, Op.Transpose, null),
         new("SYRK A·Aᵀ", 1024, 1024, 1024, Op.None, null),
@@ -34,15 +33,17 @@ internal sealed class ProductReport() : Report("products", "Matrix products besi
         page.Table(
             ["Product", "m × n × k", "SahFast", "OpenBLAS", "Speed", "GFLOP/s", "Share of peak"],
             Shapes.Select(shape => CompareOnOneThread(shape, page)));
-        page.Heading("Two threads").Table(
-            ["Product", "SahFast, over one thread", "OpenBLAS, over one thread", "Speed beside OpenBLAS"],
-            new[] { Square, Projection, Scatter }.Select(CompareOnTwoThreads));
+        page.Heading("Two threads")
+            .Paragraph("The last column is the peak loop's own gain in the same rounds: the most that the machine's second core gave.")
+            .Table(
+                ["Product", "SahFast over one thread", "OpenBLAS over one thread", "Speed beside OpenBLAS", "Peak over one thread"],
+                new[] { Square, Projection, Scatter }.Select(CompareOnTwoThreads));
     }
 
     private static string[] CompareOnOneThread(Shape shape, ReportPage page)
     {
         var product = new Product(shape);
-        Timing[] timings = Timing.Alternate(shape == Scatter ? 5 : Rounds, product.Ours(1), product.Theirs(1), () => FmaPeak.Run(Vector<float>.One));
+        Timing[] timings = Timing.Alternate(Rounds, product.Ours(1), product.Theirs(1), () => FmaPeak.Run(Vector<float>.One));
         product.RequireAgreement();
         (Timing ours, Timing theirs, Timing peak) = (timings[0], timings[1], timings[2]);
         if (shape == Square)
@@ -61,16 +62,26 @@ internal sealed class ProductReport() : Report("products", "Matrix products besi
     {
         var product = new Product(shape);
         Timing[] timings = Timing.AlternateSelfTimed(
-            shape == Scatter ? 3 : Rounds, [.. new[] { product.Ours(1), product.Ours(2), product.Theirs(2), product.Theirs(1) }.Select(AfterRest)]);
+            5,
+            [.. new[] { Peak(1), Peak(2), product.Ours(1), product.Ours(2) }.Select(work => Timing.Turn(() => Timing.Time(work))),
+                ThenRest(product.Theirs(2)), ThenRest(product.Theirs(1))]);
         product.RequireAgreement();
-        return [shape.Name, Show.Ratio(timings[1].SpeedOver(timings[0])), Show.Ratio(timings[2].SpeedOver(timings[3])), Show.Ratio(timings[1].SpeedOver(timings[2]))];
+        string Gain(int faster, int slower) => Show.Ratio(timings[faster].SpeedOver(timings[slower]));
+        return [shape.Name, Gain(3, 2), Gain(4, 5), Gain(3, 4), Gain(1, 0)];
+    }
+
+    private static Action Peak(int threads)
+    {
+        var workers = new Workers(threads);
+        return () => workers.For(16, (_, _) => FmaPeak.Run(Vector<float>.One));
     }
 
     // OpenBLAS's idle threads spin for about 0.1 s, and would take a core from the next turn.
-    private static Func<double> AfterRest(Action work) => () =>
+    private static Func<double> ThenRest(Action work) => () =>
     {
+        double seconds = Math.Min(Timing.Time(work), Timing.Time(work));
         Thread.Sleep(150);
-        return Timing.Median(Enumerable.Range(0, 3).Select(_ => Timing.Time(work)));
+        return seconds;
     };
 
     /// <summary>With no <paramref name="OpB"/>, it is the product of op(A) with its own transpose.</summary>

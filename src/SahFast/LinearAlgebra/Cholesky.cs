@@ -4,7 +4,7 @@ using CommunityToolkit.HighPerformance;
 
 namespace SahFast.LinearAlgebra;
 
-/// <summary>A = L·Lᵀ for a symmetric positive definite A. Only lower triangles are read and written.</summary>
+/// <summary>A = L·Lᵀ for a symmetric positive definite A. Upper triangles are ignored and left alone.</summary>
 internal static unsafe class Cholesky
 {
     private const int LeafOrder = 16;

@@ -33,4 +33,13 @@ internal static unsafe class Simd
             Sse.Prefetch0(address);
         }
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Prefetch(void* start, int bytes)
+    {
+        for (byte* line = (byte*)((nint)start & -CacheLine), end = (byte*)start + bytes; line < end; line += CacheLine)
+        {
+            Prefetch(line);
+        }
+    }
 }

@@ -4,7 +4,7 @@ using SahFast.LinearAlgebra.Products;
 
 namespace SahFast.LinearAlgebra;
 
-/// <summary>Solves with a lower triangular L, one right-hand side a row. L's upper triangle is never read.</summary>
+/// <summary>Solves with a lower triangular L, one right-hand side a row. L's upper triangle is ignored.</summary>
 internal static unsafe class Triangular<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
@@ -80,51 +80,54 @@ internal static unsafe class Triangular<T>
         public void Run(int task, Workspace own)
         {
             int order = lower.Rows, width = Microkernel<T>.Columns, end = Math.Min(rows.Rows, (task + 1) * TaskRows);
-            var panel = new Block<T>(own.PackingBuffer<T>(order * width), order, width, width);
+            var panel = new Block<T>(own.PackingBuffer<T>(order * (width + order)), order, width, width);
+            Block<T> triangle = lower;
+            if (op == Op.Transpose)
+            {
+                triangle = new Block<T>(panel.At(order, 0), order, order, order);
+                Packing<T>.Copy(lower.Transposed, triangle);
+            }
+
             for (int first = task * TaskRows; first < end; first += width)
             {
                 Block<T> sides = rows.RowRange(first, Math.Min(width, end - first));
                 Packing<T>.PackPanels(sides.Transposed, panel.Origin);
-                if (op == Op.None)
-                {
-                    Substitute(lower, panel);
-                }
-                else
-                {
-                    // Read from its last row and column, Lᵀ is lower triangular too.
-                    Substitute(
-                        new Block<T>(lower.At(order - 1, order - 1), order, order, -1, -lower.RowStride),
-                        new Block<T>(panel.At(order - 1, 0), order, width, -width));
-                }
-
+                Substitute(triangle, panel, downwards: op == Op.None);
                 Packing<T>.Copy(panel.ColumnRange(0, sides.Rows).Transposed, sides);
             }
         }
 
         [MethodImpl(Simd.Hot)]
-        private static void Substitute(in Block<T> triangle, in Block<T> panel)
+        private static void Substitute(in Block<T> triangle, in Block<T> panel, bool downwards)
         {
-            for (int first = 0; first < triangle.Rows; first += Microkernel<T>.Rows)
+            for (int solved = 0; solved < triangle.Rows; solved += Microkernel<T>.Rows)
             {
-                int count = Math.Min(Microkernel<T>.Rows, triangle.Rows - first);
-                Block<T> solved = triangle.Slice(first, 0, count, first);
-                Microkernel<T>.Multiply(-T.One, solved, panel.Origin, panel.RowStride, T.One, panel.At(first, 0), panel.RowStride);
-                for (int row = first; row < first + count; row++)
+                int count = Math.Min(Microkernel<T>.Rows, triangle.Rows - solved);
+                int first = downwards ? solved : triangle.Rows - solved - count, firstSolved = downwards ? 0 : first + count;
+                Block<T> coefficients = triangle.Slice(first, firstSolved, count, solved);
+                Microkernel<T>.Multiply(-T.One, coefficients, panel.At(firstSolved, 0), T.One, panel.At(first, 0), panel.RowStride);
+                for (int done = 0; done < count; done++)
                 {
-                    T* unknowns = panel.At(row, 0);
-                    Vector<T> left = Vector.Load(unknowns), right = Vector.Load(unknowns + Vector<T>.Count);
-                    for (int known = first; known < row; known++)
-                    {
-                        var factor = new Vector<T>(-triangle[row, known]);
-                        left = Simd.MultiplyAdd(factor, Vector.Load(panel.At(known, 0)), left);
-                        right = Simd.MultiplyAdd(factor, Vector.Load(panel.At(known, 0) + Vector<T>.Count), right);
-                    }
-
-                    T inverse = T.One / triangle[row, row];
-                    (left * inverse).Store(unknowns);
-                    (right * inverse).Store(unknowns + Vector<T>.Count);
+                    int row = downwards ? first + done : first + count - 1 - done, firstKnown = downwards ? first : row + 1;
+                    Eliminate(triangle.At(row, firstKnown), panel.At(firstKnown, 0), done, triangle[row, row], panel.At(row, 0));
                 }
             }
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static void Eliminate(T* coefficients, T* known, int count, T pivot, T* unknowns)
+        {
+            Vector<T> left = Vector.Load(unknowns), right = Vector.Load(unknowns + Vector<T>.Count);
+            for (int i = 0; i < count; i++, known += Microkernel<T>.Columns)
+            {
+                var factor = new Vector<T>(-coefficients[i]);
+                left = Simd.MultiplyAdd(factor, Vector.Load(known), left);
+                right = Simd.MultiplyAdd(factor, Vector.Load(known + Vector<T>.Count), right);
+            }
+
+            T inverse = T.One / pivot;
+            (left * inverse).Store(unknowns);
+            (right * inverse).Store(unknowns + Vector<T>.Count);
         }
     }
 }

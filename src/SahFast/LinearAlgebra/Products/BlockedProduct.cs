@@ -10,6 +10,7 @@ namespace SahFast.LinearAlgebra.Products;
 internal unsafe struct BlockedProduct<T>(T alpha, Block<T> a, Block<T> b, T beta, Block<T> c, bool lowerOnly) : IKernelJob
     where T : unmanaged, IFloatingPointIeee754<T>
 {
+    private const int MinDepth = 80;
     private const int MaxDepth = 256;
     private const int PackedBytes = 256 * 1024;
     private const int StripRows = 16 * Microkernel<T>.Rows;
@@ -27,8 +28,11 @@ internal unsafe struct BlockedProduct<T>(T alpha, Block<T> a, Block<T> b, T beta
             return;
         }
 
-        _depthStep = EvenStep(Math.Max(a.Columns, 1), MaxDepth, 8);
-        _taskColumns = EvenStep(c.Columns, PackedBytes / sizeof(T) / Math.Max(_depthStep, MaxDepth / 2), Microkernel<T>.Columns);
+        // With few rows of Aᵀ the time goes to reading B, which streams best in shallow blocks of whole rows.
+        int packed = PackedBytes / sizeof(T);
+        bool streamsB = a.ColumnStride != 1 && b.ColumnStride == 1 && c.Rows <= StripRows;
+        _depthStep = EvenStep(Math.Max(a.Columns, 1), streamsB ? Math.Clamp(packed / c.Columns & -8, MinDepth, MaxDepth) : MaxDepth, 8);
+        _taskColumns = EvenStep(c.Columns, packed / Math.Max(_depthStep, MinDepth), Microkernel<T>.Columns);
         _taskRows = c.Rows;
         int threads = workspace.Workers.Count;
         if (threads > 1)
@@ -53,7 +57,8 @@ internal unsafe struct BlockedProduct<T>(T alpha, Block<T> a, Block<T> b, T beta
 
         firstRow = lowerOnly ? Math.Max(firstRow, firstColumn) : firstRow;
         int stripStride = _depthStep + (Simd.CacheLine / sizeof(T));
-        T* panels = own.PackingBuffer<T>((_depthStep * _taskColumns) + (StripRows * stripStride));
+        int packedLength = Packing<T>.PanelLength(_depthStep) * (_taskColumns / Microkernel<T>.Columns);
+        T* panels = own.PackingBuffer<T>(packedLength + (StripRows * stripStride));
         for (int start = 0; start == 0 || start < a.Columns; start += _depthStep)
         {
             int depth = Math.Min(_depthStep, a.Columns - start);
@@ -63,7 +68,7 @@ internal unsafe struct BlockedProduct<T>(T alpha, Block<T> a, Block<T> b, T beta
                 Block<T> strip = a.Slice(row, start, Math.Min(StripRows, endRow - row), depth);
                 if (strip.ColumnStride != 1)
                 {
-                    var copy = new Block<T>(panels + (_depthStep * _taskColumns), strip.Rows, depth, stripStride);
+                    var copy = new Block<T>(panels + packedLength, strip.Rows, depth, stripStride);
                     Packing<T>.Copy(strip, copy);
                     strip = copy;
                 }
@@ -100,12 +105,12 @@ internal unsafe struct BlockedProduct<T>(T alpha, Block<T> a, Block<T> b, T beta
             Block<T> rows = strip.RowRange(row, Math.Min(Microkernel<T>.Rows, strip.Rows - row));
             int wholeColumns = Math.Min(target.Columns, diagonal + row + 1);
             int endColumn = Math.Min(target.Columns, diagonal + row + rows.Rows);
-            for (int column = 0; column < endColumn; column += width)
+            T* panel = panels;
+            for (int column = 0; column < endColumn; column += width, panel += Packing<T>.PanelLength(strip.Columns))
             {
-                T* panel = panels + (column * strip.Columns);
                 if (column + width <= wholeColumns)
                 {
-                    Microkernel<T>.Multiply(alpha, rows, panel, width, scale, target.At(row, column), target.RowStride);
+                    Microkernel<T>.Multiply(alpha, rows, panel, scale, target.At(row, column), target.RowStride);
                 }
                 else
                 {
@@ -127,7 +132,7 @@ internal unsafe struct BlockedProduct<T>(T alpha, Block<T> a, Block<T> b, T beta
             target.Row(row).CopyTo(new Span<T>(tile + (row * width), width));
         }
 
-        Microkernel<T>.Multiply(alpha, rows, panel, width, scale, tile, width);
+        Microkernel<T>.Multiply(alpha, rows, panel, scale, tile, width);
         for (int row = 0; row < target.Rows; row++)
         {
             new Span<T>(tile + (row * width), Math.Clamp(diagonal + row + 1, 0, target.Columns)).CopyTo(target.Row(row));

@@ -9,17 +9,26 @@ namespace SahFast.LinearAlgebra.Products;
 internal static unsafe class Packing<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
+    /// <summary>A block's rows are too short for the processor's own prefetcher to get ahead.</summary>
+    private const int RowsAhead = 8;
+
+    /// <summary>A spare row keeps the panels' like rows out of one cache set.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int PanelLength(int depth) => (depth + 1) * Microkernel<T>.Columns;
+
     /// <summary>Lays <paramref name="source"/> out as consecutive panels, each one tile wide; the last is padded with zeros.</summary>
     [MethodImpl(Simd.Hot)]
     public static void PackPanels(in Block<T> source, T* panels)
     {
         int width = Microkernel<T>.Columns, depth = source.Rows;
         int packed = source.ColumnStride == 1 && Vector.IsHardwareAccelerated ? source.Columns & -width : 0;
+        nint panelLength = PanelLength(depth), ahead = RowsAhead * source.RowStride;
         for (int row = 0; row < depth && packed > 0; row++)
         {
             T* from = source.At(row, 0), to = panels + (row * width);
-            for (T* end = from + packed; from < end; from += width, to += depth * width)
+            for (T* end = from + packed; from < end; from += width, to += panelLength)
             {
+                Simd.Prefetch(from + ahead);
                 Vector.Load(from).Store(to);
                 Vector.Load(from + Vector<T>.Count).Store(to + Vector<T>.Count);
             }
@@ -27,7 +36,7 @@ internal static unsafe class Packing<T>
 
         for (int column = packed; column < source.Columns; column += width)
         {
-            var panel = new Block<T>(panels + (column * depth), depth, Math.Min(width, source.Columns - column), width);
+            var panel = new Block<T>(panels + (column / width * panelLength), depth, Math.Min(width, source.Columns - column), width);
             if (panel.Columns < width)
             {
                 new Span<T>(panel.Origin, depth * width).Clear();
@@ -53,6 +62,11 @@ internal static unsafe class Packing<T>
         for (int column = 0; column < columns; column += width)
         {
             T* from = source.At(0, column), to = destination.At(0, column);
+            for (int next = column + width; next < Math.Min(column + (2 * width), source.Columns); next++)
+            {
+                Simd.Prefetch(source.At(0, next), rows * sizeof(T));
+            }
+
             for (T* end = from + rows; from < end; from += height, to += height * toStride)
             {
                 if (typeof(T) == typeof(float))
