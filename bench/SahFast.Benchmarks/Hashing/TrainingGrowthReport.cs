@@ -1,0 +1,62 @@
+using System.Globalization;
+using SahFast.Formats;
+using SahFast.Hashing;
+
+namespace SahFast.Benchmarks.Hashing;
+
+internal sealed class TrainingGrowthReport() : Report("training-growth", "Training's time and memory at ten times the input")
+{
+    private const int Dimension = DataSets.FashionMnistDimension;
+    private static readonly TrainingOptions Options = new() { Bits = HashingPeer.CodeLength };
+
+    public override void Run(ReportPage page)
+    {
+        string[] header = ["Input", "As float32", "Time", "Peak memory", "Peak over input"];
+        page.Paragraph(
+            $"{HashingPeer.CodeLength} bits, one thread. Each row is one run in a fresh process, and its peak is the whole resident set: " +
+            "the .NET runtime, the JIT and any input held in memory.");
+        page.Heading("RBA, from memory")
+            .Paragraph("Fashion-MNIST (Zalando Research), and the same with nine more copies, each shifted by one more pixel.")
+            .Table(header, [OnVectors(copies: 1), OnVectors(copies: 10)]);
+        page.Heading("SAH, streamed from a .npy file")
+            .Paragraph($"{SyntheticMaps.Description} The file was just written, so it is read from the page cache.")
+            .Table(header, [OnSets(100, 1369), OnSets(1000, 137), OnSets(1000, 1369)]);
+    }
+
+    private static string[] OnVectors(int copies) =>
+        Row($"{60_000 * copies:N0} × {Dimension}", 60_000L * copies * Dimension, ChildProcess.Run(TrainOnVectors, $"{copies}"));
+
+    private static string[] OnSets(int count, int features)
+    {
+        using var folder = new ScratchFolder();
+        var maps = new SyntheticMaps(count, features, 512);
+        maps.Save(folder["sets.npy"], Enumerable.Range(0, count).Select(maps.Generate));
+        return Row($"{count:N0} sets of {features}×{maps.Dimension}", (long)count * features * maps.Dimension, ChildProcess.Run(TrainOnSets, folder["sets.npy"]));
+    }
+
+    private static string[] Row(string input, long values, ChildProcess run) =>
+    [
+        input, Show.Bytes(4 * values), Show.Time(double.Parse(run.Output, CultureInfo.InvariantCulture)),
+        Show.Bytes(run.PeakBytes), Show.Ratio(run.PeakBytes / (4.0 * values)),
+    ];
+
+    private static string TrainOnVectors(string[] arguments)
+    {
+        using var file = VectorFile.Open(DataSets.FashionMnist("train"));
+        int copies = int.Parse(arguments[0], CultureInfo.InvariantCulture), length = (int)file.Count * Dimension;
+        float[] vectors = new float[copies * length];
+        file.Read(0, vectors.AsSpan(0, length));
+        for (int copy = 1; copy < copies; copy++)
+        {
+            Array.Copy(vectors, copy, vectors, copy * length, length - copy);
+        }
+
+        return $"{Timing.Time(() => Trainer.Train(vectors, Dimension, Options))}";
+    }
+
+    private static string TrainOnSets(string[] arguments)
+    {
+        using var sets = FeatureSetFile.Open(arguments[0]);
+        return $"{Timing.Time(() => Trainer.Train(sets, Options))}";
+    }
+}
