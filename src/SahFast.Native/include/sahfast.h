@@ -141,7 +141,7 @@ typedef struct sahfast_search_options {
 sahfast_status sahfast_searcher_create(const sahfast_index *index, int32_t threads, sahfast_searcher **searcher);
 void sahfast_searcher_free(sahfast_searcher *searcher);
 
-/* Query q's hits are the counts[q] from hits[q * k] on, ordered by distance, then id. */
+/* counts_length is the number of queries. Query q's hits are the counts[q] from hits[q * k] on, by distance, then id. */
 sahfast_status sahfast_search_codes(sahfast_searcher *searcher, const uint8_t *codes, size_t codes_length,
                                     int32_t k, const sahfast_search_options *options,
                                     sahfast_hit *hits, size_t hits_length, int32_t *counts, size_t counts_length);

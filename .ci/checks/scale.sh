@@ -1,0 +1,5 @@
+#!/bin/bash
+# Merges shards, and searches the exports with Faiss and with a PostgreSQL that lives in a temporary folder.
+# needs: python3-numpy python3-faiss postgresql
+set -euo pipefail
+/usr/bin/python3 -B tests/checks/scale.py

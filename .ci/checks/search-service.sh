@@ -1,0 +1,6 @@
+#!/bin/bash
+# Builds the ASP.NET sample and uses it on loopback.
+# needs: python3-numpy
+set -euo pipefail
+dotnet build samples/SearchService -c Release -v q --nologo
+/usr/bin/python3 -B tests/checks/search_service.py

@@ -1,0 +1,242 @@
+/* Uses every function of sahfast.h. Runs in a folder that .ci/checks/c-interface.sh has filled through the command:
+ * a 64-bit model of 100 sets, the sets, and their pooled vectors and codes. */
+#include <math.h>
+#include <pthread.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "sahfast.h"
+
+enum { ITEMS = 100, FEATURES = 5, DIMENSION = 80, BYTES = 8, K = 7, THREADS = 4 };
+
+static float sets[ITEMS * FEATURES * DIMENSION], vectors[ITEMS * DIMENSION];
+static uint8_t codes[ITEMS * BYTES];
+static int64_t ids[ITEMS];
+static const char *const INDEX_PATH = "índice 索引.sahx";
+
+#define LENGTH(array) (sizeof(array) / sizeof *(array))
+#define EXPECT(condition) expect(condition, #condition, __LINE__)
+#define OK(call) EXPECT((call) == SAHFAST_OK)
+#define FAILS(call, status, words) EXPECT((call) == (status) && strstr(sahfast_last_error(), words) != NULL)
+
+static void expect(int holds, const char *text, int line)
+{
+    if (!holds) {
+        fprintf(stderr, "line %d: %s\nlast error: %s\n", line, text, sahfast_last_error());
+        exit(EXIT_FAILURE);
+    }
+}
+
+/* The values of a .npy file are its last bytes. */
+static void read_array(const char *path, void *values, size_t size)
+{
+    FILE *file = fopen(path, "rb");
+    EXPECT(file != NULL && fseek(file, -(long)size, SEEK_END) == 0 && fread(values, 1, size, file) == size);
+    fclose(file);
+}
+
+static int hamming(int a, int b)
+{
+    int distance = 0;
+    for (int i = 0; i < BYTES; i++) {
+        distance += __builtin_popcount(codes[a * BYTES + i] ^ codes[b * BYTES + i]);
+    }
+    return distance;
+}
+
+static void encodes_as_the_command_does(const sahfast_model *model)
+{
+    sahfast_model_info info;
+    OK(sahfast_model_get_info(model, &info));
+    EXPECT(info.bits == 64 && info.code_bytes == BYTES && info.dimension == DIMENSION);
+    EXPECT(info.pooled_dimension == DIMENSION && info.pools_sets == 1);
+
+    sahfast_encoder *encoder;
+    float pooled[DIMENSION];
+    uint8_t encoded[ITEMS * BYTES];
+    OK(sahfast_encoder_create(model, &encoder));
+    OK(sahfast_pool(encoder, sets, FEATURES * DIMENSION, pooled, DIMENSION));
+    for (int i = 0; i < DIMENSION; i++) {
+        EXPECT(fabsf(pooled[i] - vectors[i]) < 1e-4f);
+    }
+    OK(sahfast_encode(encoder, vectors, LENGTH(vectors), encoded, LENGTH(encoded)));
+    EXPECT(memcmp(encoded, codes, sizeof codes) == 0);
+
+    pooled[3] = NAN;
+    FAILS(sahfast_encode(encoder, pooled, DIMENSION, encoded, BYTES), SAHFAST_INVALID_DATA, "NaN");
+    FAILS(sahfast_encode(encoder, vectors, DIMENSION - 1, encoded, BYTES), SAHFAST_INVALID_ARGUMENT, "79");
+    FAILS(sahfast_encode(encoder, vectors, DIMENSION, encoded, BYTES - 1), SAHFAST_INVALID_ARGUMENT, "8 are needed");
+    FAILS(sahfast_encode(encoder, NULL, DIMENSION, encoded, BYTES), SAHFAST_INVALID_ARGUMENT, "vectors is NULL");
+    FAILS(sahfast_encode(encoder, vectors, SIZE_MAX, encoded, BYTES), SAHFAST_INVALID_ARGUMENT, "vectors_length");
+    FAILS(sahfast_encode((sahfast_encoder *)model, vectors, DIMENSION, encoded, BYTES), SAHFAST_INVALID_ARGUMENT, "another kind");
+    sahfast_encoder_free(encoder);
+}
+
+static void *searches_as_brute_force_does(void *index)
+{
+    sahfast_searcher *searcher;
+    sahfast_hit hits[ITEMS * K];
+    int32_t counts[ITEMS];
+    EXPECT(strcmp(sahfast_last_error(), "") == 0);
+    OK(sahfast_searcher_create(index, 2, &searcher));
+    OK(sahfast_search_codes(searcher, codes, LENGTH(codes), K, NULL, hits, LENGTH(hits), counts, LENGTH(counts)));
+    for (int query = 0; query < ITEMS; query++) {
+        EXPECT(counts[query] == K);
+        for (int distance = 0, rank = 0; rank < K; distance++) {
+            for (int item = 0; item < ITEMS && rank < K; item++) {
+                if (hamming(query, item) == distance) {
+                    sahfast_hit hit = hits[query * K + rank++];
+                    EXPECT(hit.id == ids[item] && hit.distance == distance);
+                }
+            }
+        }
+    }
+    sahfast_searcher_free(searcher);
+    return NULL;
+}
+
+static void serves_several_threads(sahfast_index *index)
+{
+    pthread_t threads[THREADS];
+    for (int i = 0; i < THREADS; i++) {
+        EXPECT(pthread_create(&threads[i], NULL, searches_as_brute_force_does, index) == 0);
+    }
+    for (int i = 0; i < THREADS; i++) {
+        pthread_join(threads[i], NULL);
+    }
+}
+
+static int32_t is_wanted(int64_t id, void *wanted)
+{
+    return id == *(int64_t *)wanted;
+}
+
+static void honours_search_options(const sahfast_index *index)
+{
+    sahfast_searcher *searcher;
+    sahfast_hit hits[K];
+    int32_t count;
+    OK(sahfast_searcher_create(index, 1, &searcher));
+
+    sahfast_search_options filtered = {.score = SAHFAST_SCORE_HAMMING, .filter = is_wanted, .filter_context = &ids[42]};
+    OK(sahfast_search_vectors(searcher, vectors, DIMENSION, K, &filtered, hits, K, &count, 1));
+    EXPECT(count == 1 && hits[0].id == ids[42] && hits[0].distance == hamming(0, 42));
+
+    sahfast_search_options identical = {.score = SAHFAST_SCORE_ASYMMETRIC, .has_radius = 1, .radius = 0};
+    OK(sahfast_search_vectors(searcher, vectors, DIMENSION, K, &identical, hits, K, &count, 1));
+    EXPECT(count == 1 && hits[0].id == ids[0]);
+
+    sahfast_search_options exact = {.score = SAHFAST_SCORE_EXACT, .shortlist = 50};
+    OK(sahfast_search_vectors(searcher, vectors, DIMENSION, K, &exact, hits, K, &count, 1));
+    EXPECT(count == K && hits[0].id == ids[0] && hits[0].distance < 0.05f * hits[1].distance);
+
+    sahfast_search_options unknown = {.score = 9};
+    FAILS(sahfast_search_codes(searcher, codes, BYTES, K, &unknown, hits, K, &count, 1), SAHFAST_INVALID_ARGUMENT, "score is 9");
+    FAILS(sahfast_search_codes(searcher, codes, BYTES, K, NULL, hits, K, NULL, 1), SAHFAST_INVALID_ARGUMENT, "counts is NULL");
+    FAILS(sahfast_search_codes(searcher, codes, BYTES, K, NULL, hits, K - 1, &count, 1), SAHFAST_INVALID_ARGUMENT, "hits");
+    FAILS(sahfast_search_codes(searcher, codes, 2 * BYTES, 1, NULL, hits, K, &count, 1), SAHFAST_INVALID_ARGUMENT, "16 were given");
+    sahfast_searcher_free(searcher);
+}
+
+static void builds_and_saves(const sahfast_model *model)
+{
+    sahfast_index *index, *second;
+    sahfast_items items = {.vectors = vectors, .vectors_length = LENGTH(vectors), .ids = ids, .ids_length = ITEMS};
+    OK(sahfast_index_create_for_model(model, 1, &index));
+    OK(sahfast_index_add(index, &items));
+    FAILS(sahfast_index_add(index, &items), SAHFAST_INVALID_ARGUMENT, "5000000000");
+    OK(sahfast_index_save(index, INDEX_PATH));
+    FAILS(sahfast_index_open(INDEX_PATH, 1, &second), SAHFAST_IO_ERROR, INDEX_PATH);
+    EXPECT(second == NULL);
+    serves_several_threads(index);
+    honours_search_options(index);
+    sahfast_index_free(index);
+}
+
+static void changes_the_file(void)
+{
+    sahfast_index *index;
+    size_t removed;
+    const char *names[] = {"café", NULL};
+    sahfast_items named = {
+        .vectors = vectors, .vectors_length = 2 * DIMENSION, .ids = ids, .ids_length = 2, .names = names, .names_length = 2};
+    OK(sahfast_index_open(INDEX_PATH, 1, &index));
+    OK(sahfast_index_upsert(index, &named));
+    OK(sahfast_index_remove(index, (int64_t[]){ids[9], 1}, 2, &removed));
+    EXPECT(removed == 1);
+    OK(sahfast_index_compact(index));
+    OK(sahfast_index_save(index, NULL));
+    sahfast_index_free(index);
+}
+
+static void reads_the_changes_back(void)
+{
+    sahfast_index *index;
+    sahfast_index_info info;
+    OK(sahfast_index_open(INDEX_PATH, 0, &index));
+    OK(sahfast_index_get_info(index, &info));
+    EXPECT(info.count == ITEMS - 1 && info.bits == 64 && info.code_bytes == BYTES && info.has_model && info.keeps_vectors);
+    FAILS(sahfast_index_remove(index, ids, 1, NULL), SAHFAST_INVALID_STATE, "read");
+
+    char name[6] = "";
+    size_t size;
+    OK(sahfast_index_get_name(index, ids[0], name, 5, &size));
+    EXPECT(size == 6 && name[0] == 0);
+    OK(sahfast_index_get_name(index, ids[0], name, size, &size));
+    EXPECT(strcmp(name, "café") == 0);
+    OK(sahfast_index_get_name(index, ids[1], NULL, 0, &size));
+    EXPECT(size == 0);
+
+    sahfast_model *model;
+    sahfast_searcher *searcher;
+    sahfast_hit hit;
+    int32_t count;
+    OK(sahfast_index_get_model(index, &model));
+    OK(sahfast_searcher_create(index, 1, &searcher));
+    sahfast_index_free(index);
+    EXPECT(sahfast_search_codes(searcher, codes, BYTES, 1, NULL, &hit, 1, &count, 1) == SAHFAST_INVALID_STATE);
+    encodes_as_the_command_does(model);
+    sahfast_searcher_free(searcher);
+    sahfast_model_free(model);
+}
+
+static void indexes_bare_codes(void)
+{
+    sahfast_index *index;
+    sahfast_model *model;
+    FAILS(sahfast_index_create(0, &index), SAHFAST_INVALID_ARGUMENT, "bits");
+    OK(sahfast_index_create(64, &index));
+    OK(sahfast_index_add(index, &(sahfast_items){.codes = codes, .codes_length = LENGTH(codes), .ids = ids, .ids_length = ITEMS}));
+    serves_several_threads(index);
+    FAILS(sahfast_index_add(index, NULL), SAHFAST_INVALID_ARGUMENT, "items is NULL");
+    FAILS(sahfast_index_get_model(index, &model), SAHFAST_INVALID_STATE, "no model");
+    sahfast_index_free(index);
+    sahfast_index_free(NULL);
+}
+
+int main(int argc, char **argv)
+{
+    EXPECT(argc == 2 && strcmp(sahfast_kernel_tier(), argv[1]) == 0);
+    read_array("sets.npy", sets, sizeof sets);
+    read_array("vectors.npy", vectors, sizeof vectors);
+    read_array("codes.npy", codes, sizeof codes);
+    for (int i = 0; i < ITEMS; i++) {
+        ids[i] = INT64_C(5000000000) + 3 * i;
+    }
+
+    sahfast_model *model;
+    FAILS(sahfast_model_load("absent.sahm", &model), SAHFAST_IO_ERROR, "absent.sahm");
+    FAILS(sahfast_model_load("codes.npy", &model), SAHFAST_INVALID_DATA, "codes.npy");
+    FAILS(sahfast_model_load("\xff.sahm", &model), SAHFAST_INVALID_ARGUMENT, "UTF-8");
+    FAILS(sahfast_model_load(NULL, &model), SAHFAST_INVALID_ARGUMENT, "path is NULL");
+    FAILS(sahfast_model_load("model.sahm", NULL), SAHFAST_INVALID_ARGUMENT, "model is NULL");
+    OK(sahfast_model_load("model.sahm", &model));
+    encodes_as_the_command_does(model);
+    builds_and_saves(model);
+    sahfast_model_free(model);
+    changes_the_file();
+    reads_the_changes_back();
+    indexes_bare_codes();
+    return 0;
+}
