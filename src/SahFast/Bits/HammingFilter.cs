@@ -11,6 +11,7 @@ namespace SahFast.Bits;
 internal sealed unsafe class HammingFilter(PlaneLayout layout) : PlaneFilter(layout)
 {
     private readonly int[] _terms = new int[(layout.Bits / 2) + 1];
+    private readonly int _countPlanes = layout.CountPlanes;
     private int _termCount;
     private int _queryOnes;
     private bool _sumsOnes;
@@ -44,52 +45,55 @@ internal sealed unsafe class HammingFilter(PlaneLayout layout) : PlaneFilter(lay
         return _sumsOnes ? Layout.Bits + _queryOnes - sum : sum - Layout.Bits + _queryOnes;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override int Find(ReadOnlySpan<byte> blocks, int strip, int end, StripResult result)
     {
         fixed (byte* start = blocks)
         fixed (int* terms = _terms, addend = &Addend)
         {
-            return Vector.IsHardwareAccelerated
-                ? Find<Vector<int>, VectorLanes>(start, strip, end, terms, addend, (Vector<int>*)result.Start)
-                : Find<long, ScalarLanes>(start, strip, end, terms, addend, (long*)result.Start);
+            byte* sums = result.Start;
+            return !Vector.IsHardwareAccelerated ? Find<long, ScalarLanes, CachedTerms<long>>(start, strip, end, terms, addend, (long*)sums)
+                : Streams ? Find<Vector<int>, VectorLanes, StreamedTerms<Vector<int>>>(start, strip, end, terms, addend, (Vector<int>*)sums)
+                : Find<Vector<int>, VectorLanes, CachedTerms<Vector<int>>>(start, strip, end, terms, addend, (Vector<int>*)sums);
         }
     }
 
     [SkipLocalsInit]
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int Find<T, TLanes>(byte* blocks, int strip, int end, int* terms, int* addend, T* result)
+    private int Find<T, TLanes, TTerms>(byte* blocks, int strip, int end, int* terms, int* addend, T* result)
         where T : unmanaged
         where TLanes : ILanes<T>
+        where TTerms : ITerms<T>
     {
-        int blockBytes = Layout.BlockBytes;
         int countsOffset = Layout.Bits * PlaneBytes;
-        int countPlanes = Layout.CountPlanes;
+        int countPlanes = _countPlanes;
         T* high = result + 2 + RegisterLevels;
         T* highEnd = result + 1 + Levels;
         T passesBelow = TLanes.Broadcast(_sumsOnes ? 0 : -1);
         for (; strip < end; strip++)
         {
             // The counter starts at z / 2, since each plane counts twice.
-            byte* planes = blocks + Strips.Offset(strip, blockBytes);
-            byte* zeros = planes + countsOffset;
-            PlaneCounter<T, TLanes, PlainTerms<T>> counter;
-            counter.Ones = *(T*)(zeros + PlaneBytes);
-            counter.Twos = *(T*)(zeros + (2 * PlaneBytes));
-            counter.Fours = *(T*)(zeros + (3 * PlaneBytes));
-            counter.Eights = *(T*)(zeros + (4 * PlaneBytes));
-            counter.Sixteens = countPlanes > 5 ? *(T*)(zeros + (5 * PlaneBytes)) : default;
+            byte* planes = blocks + Strips.Offset(strip, BlockBytes);
+            var zeros = new Strip(planes + countsOffset, planes + countsOffset + AheadBytes);
+            T lowest = TTerms.Read(zeros, 0);
+            PlaneCounter<T, TLanes, TTerms> counter;
+            counter.Ones = TTerms.Read(zeros, PlaneBytes);
+            counter.Twos = TTerms.Read(zeros, 2 * PlaneBytes);
+            counter.Fours = TTerms.Read(zeros, 3 * PlaneBytes);
+            counter.Eights = TTerms.Read(zeros, 4 * PlaneBytes);
+            counter.Sixteens = countPlanes > 5 ? TTerms.Read(zeros, 5 * PlaneBytes) : default;
             int plane = 6;
             for (T* level = high; level < highEnd; level++, plane++)
             {
-                *level = plane < countPlanes ? *(T*)(zeros + (plane * PlaneBytes)) : default;
+                *level = plane < countPlanes ? TTerms.Read(zeros, (uint)plane * PlaneBytes) : default;
             }
 
-            counter.Add(planes, terms, _termCount, high, highEnd);
-            T carry = TLanes.Majority(*(T*)zeros, TLanes.Broadcast(*addend), TLanes.Broadcast(-1));
+            counter.Add(new Strip(planes, planes + AheadBytes), terms, _termCount, high, highEnd);
+            T carry = TLanes.Majority(lowest, TLanes.Broadcast(*addend), TLanes.Broadcast(-1));
             T passed = TLanes.Xor(counter.CarryOut(carry, addend + 1, high, highEnd), passesBelow);
             if (!TLanes.IsZero(passed))
             {
-                (result[0], result[1], result[2], result[3]) = (passed, *(T*)zeros, counter.Ones, counter.Twos);
+                (result[0], result[1], result[2], result[3]) = (passed, lowest, counter.Ones, counter.Twos);
                 (result[4], result[5], result[6]) = (counter.Fours, counter.Eights, counter.Sixteens);
                 break;
             }

@@ -2,38 +2,6 @@ using System.Runtime.CompilerServices;
 
 namespace SahFast.Bits;
 
-/// <summary>A list of the planes to add up.</summary>
-internal unsafe interface ITerms<T>
-    where T : unmanaged
-{
-    /// <summary>The integers that describe one term.</summary>
-    static abstract int Stride { get; }
-
-    static abstract T Load(byte* strip, int* terms, int term);
-}
-
-/// <summary>Each term is the offset of a plane.</summary>
-internal readonly unsafe struct PlainTerms<T> : ITerms<T>
-    where T : unmanaged
-{
-    public static int Stride => 1;
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static T Load(byte* strip, int* terms, int term) => *(T*)(strip + (uint)terms[term]);
-}
-
-/// <summary>Each term is the offset of a plane and the query's bit as a mask, so that it counts where the two differ.</summary>
-internal readonly unsafe struct DifferingTerms<T, TLanes> : ITerms<T>
-    where T : unmanaged
-    where TLanes : ILanes<T>
-{
-    public static int Stride => 2;
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static T Load(byte* strip, int* terms, int term) =>
-        TLanes.Xor(*(T*)(strip + (uint)terms[2 * term]), TLanes.Broadcast(terms[(2 * term) + 1]));
-}
-
 /// <summary>
 /// One counter a lane, summing planes by a tree of carry-save adders (Harley and Seal) at five instructions a plane.
 /// Its five low bits stay in registers; the higher ones, which change rarely, are in memory.
@@ -50,7 +18,7 @@ internal unsafe struct PlaneCounter<T, TLanes, TTerms>
     public T Sixteens;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Add(byte* strip, int* terms, int count, T* high, T* highEnd)
+    public void Add(Strip strip, int* terms, int count, T* high, T* highEnd)
     {
         // Carries of weight 16 enter in pairs, which halves the trips to memory.
         T pending = AddUpTo15(strip, terms, count);
@@ -102,7 +70,7 @@ internal unsafe struct PlaneCounter<T, TLanes, TTerms>
 
     // Each binary digit of the count brings a tree of its own size, so no list needs padding.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private T AddUpTo15(byte* strip, int* terms, int count)
+    private T AddUpTo15(Strip strip, int* terms, int count)
     {
         T carry = default;
         if ((count & 1) != 0)
@@ -122,14 +90,14 @@ internal unsafe struct PlaneCounter<T, TLanes, TTerms>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private T Add8(byte* strip, int* terms, int first) =>
+    private T Add8(Strip strip, int* terms, int first) =>
         TLanes.FullAdd(ref Fours, Add4(strip, terms, first), Add4(strip, terms, first + 4));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private T Add4(byte* strip, int* terms, int first) =>
+    private T Add4(Strip strip, int* terms, int first) =>
         TLanes.FullAdd(ref Twos, Add2(strip, terms, first), Add2(strip, terms, first + 2));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private T Add2(byte* strip, int* terms, int first) =>
+    private T Add2(Strip strip, int* terms, int first) =>
         TLanes.FullAdd(ref Ones, TTerms.Load(strip, terms, first), TTerms.Load(strip, terms, first + 1));
 }

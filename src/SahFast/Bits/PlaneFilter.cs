@@ -8,9 +8,19 @@ internal abstract class PlaneFilter(PlaneLayout layout)
     /// <summary>The bits of a <see cref="PlaneCounter{T, TLanes, TTerms}"/> that stay in registers.</summary>
     protected const int RegisterLevels = 5;
 
+    private static readonly int PrefetchBytes = int.Parse(Environment.GetEnvironmentVariable("PF") ?? "16") << 10;
+
     private LevelMasks _addend;
 
+    /// <summary>Whether the blocks come from memory, so that prefetching pays.</summary>
+    public bool Streams { get; set; }
+
     protected PlaneLayout Layout { get; } = layout;
+
+    protected int BlockBytes { get; } = layout.BlockBytes;
+
+    /// <summary>How far ahead to prefetch: whole blocks, enough to cover the latency of memory.</summary>
+    protected int AheadBytes { get; } = Math.Max(1, PrefetchBytes / layout.BlockBytes) * layout.BlockBytes;
 
     /// <summary>The bits of a sum.</summary>
     protected int Levels { get; set; }

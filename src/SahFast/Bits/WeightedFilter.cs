@@ -39,6 +39,7 @@ internal sealed unsafe class WeightedFilter(PlaneLayout layout) : PlaneFilter(la
 
     public override void SetLimit(int limit) => SetThreshold(Math.Min(limit, 1 << Levels) + 1);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override int Find(ReadOnlySpan<byte> blocks, int strip, int end, StripResult result)
     {
         fixed (byte* start = blocks)
@@ -56,11 +57,11 @@ internal sealed unsafe class WeightedFilter(PlaneLayout layout) : PlaneFilter(la
         where T : unmanaged
         where TLanes : ILanes<T>
     {
-        int blockBytes = Layout.BlockBytes;
         int highLevels = Levels - (_digits - 1) - RegisterLevels;
         for (; strip < end; strip++)
         {
-            byte* planes = blocks + Strips.Offset(strip, blockBytes);
+            byte* start = blocks + Strips.Offset(strip, BlockBytes);
+            var planes = new Strip(start, start + AheadBytes);
             PlaneCounter<T, TLanes, DifferingTerms<T, TLanes>> counter = default;
             T* high = result + 1;
             for (int level = 0; level < highLevels; level++)

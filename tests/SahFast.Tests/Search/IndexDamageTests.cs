@@ -122,7 +122,7 @@ public sealed class IndexDamageTests : IDisposable
             new TableProbe().TrySearch(segment, new byte[3], hits, null, double.MaxValue);
         }
 
-        return hits.Unordered.Length;
+        return hits.Cut().Length;
     }
 
     private string? TryReadEverything()

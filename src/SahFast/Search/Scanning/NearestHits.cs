@@ -2,38 +2,41 @@ using System.Runtime.CompilerServices;
 
 namespace SahFast.Search.Scanning;
 
-/// <summary>The nearest hits so far, within a radius: a heap with the worst on top, by distance and then id.</summary>
+/// <summary>
+/// The nearest hits so far, within a radius. Hits pile up unsorted and are cut back when there are half as many again as
+/// wanted: a few more pass than with a heap, at a small fraction of the cost for each.
+/// </summary>
 internal sealed class NearestHits
 {
-    private Hit[] _heap = [];
-    private int _capacity;
+    private Hit[] _hits = [];
     private int _count;
+    private int _cutAt;
 
-    /// <summary>A hit is kept only if it comes before this one, or while there is room, if it is no farther.</summary>
+    /// <summary>No hit after this one can be among the nearest: at first the radius, then the last hit that a cut kept.</summary>
     public Hit Worst { get; private set; }
 
-    public bool IsFull => _count == _capacity;
+    /// <summary>Whether <see cref="Worst"/> is a real hit.</summary>
+    public bool IsFull { get; private set; }
 
-    public int Capacity => _capacity;
-
-    /// <summary>The hits, in no order.</summary>
-    public ReadOnlySpan<Hit> Unordered => _heap.AsSpan(0, _count);
+    public int Capacity { get; private set; }
 
     public void Reset(int capacity, float radius)
     {
-        // One spare place lets a node's second child be read without a test.
-        _ = Buffers.Take(ref _heap, capacity + 1);
-        (_capacity, _count, Worst) = (capacity, 0, new Hit(long.MaxValue, radius));
-        _heap[capacity] = new Hit(long.MinValue, float.NegativeInfinity);
+        _ = Buffers.Take(ref _hits, Room(capacity));
+        (Capacity, _cutAt, _count, IsFull, Worst) = (capacity, capacity, 0, false, new Hit(long.MaxValue, Math.Abs(radius)));
     }
 
     /// <summary>Keeps a hit that is near enough, if <paramref name="filter"/> then accepts it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Offer(Hit hit, Predicate<long>? filter = null)
     {
-        if (!IsBefore(Worst, hit) && filter?.Invoke(hit.Id) != false)
+        if (!HitOrder.IsBefore(Worst, hit) && filter?.Invoke(hit.Id) != false)
         {
-            Add(hit);
+            _hits[_count++] = hit;
+            if (_count == _cutAt)
+            {
+                Cut();
+            }
         }
     }
 
@@ -45,68 +48,26 @@ internal sealed class NearestHits
         }
     }
 
-    /// <summary>Moves the hits out, nearest first, and returns their number.</summary>
+    /// <summary>Drops the surplus, which makes <see cref="Worst"/> as tight as it can be, and returns the hits in no order.</summary>
+    public Span<Hit> Cut()
+    {
+        if (_count > Capacity || (_count == Capacity && !IsFull))
+        {
+            HitOrder.Select(_hits.AsSpan(0, _count), Capacity - 1);
+            (_count, _cutAt, IsFull, Worst) = (Capacity, Room(Capacity), true, _hits[Capacity - 1]);
+        }
+
+        return _hits.AsSpan(0, _count);
+    }
+
+    /// <summary>Copies the hits out, nearest first, and returns their number.</summary>
     public int Drain(Span<Hit> destination)
     {
-        int count = _count;
-        while (_count > 0)
-        {
-            destination[--_count] = _heap[0];
-            Hit last = _heap[_count];
-            _heap[_count] = _heap[_capacity];
-            ReplaceTop(last);
-        }
-
-        return count;
+        Span<Hit> hits = Cut();
+        HitOrder.Sort(hits);
+        hits.CopyTo(destination);
+        return hits.Length;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static bool IsBefore(Hit left, Hit right) =>
-        (left.Distance < right.Distance) | ((left.Distance == right.Distance) & (left.Id < right.Id));
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Add(Hit hit)
-    {
-        if (IsFull)
-        {
-            ReplaceTop(hit);
-        }
-        else
-        {
-            SiftUp(_count++, hit);
-        }
-
-        if (IsFull)
-        {
-            Worst = _heap[0];
-        }
-    }
-
-    // A new hit mostly belongs near the leaves, so the hole goes all the way down first, with no branch to mispredict.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void ReplaceTop(Hit hit)
-    {
-        Hit[] heap = _heap;
-        int hole = 0;
-        for (int child = 1; child < _count; child = (2 * hole) + 1)
-        {
-            child += Unsafe.BitCast<bool, byte>(IsBefore(heap[child], heap[child + 1]));
-            heap[hole] = heap[child];
-            hole = child;
-        }
-
-        SiftUp(hole, hit);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void SiftUp(int hole, Hit hit)
-    {
-        Hit[] heap = _heap;
-        for (; hole > 0 && IsBefore(heap[(hole - 1) >> 1], hit); hole = (hole - 1) >> 1)
-        {
-            heap[hole] = heap[(hole - 1) >> 1];
-        }
-
-        heap[hole] = hit;
-    }
+    private static int Room(int capacity) => (int)Math.Min(Array.MaxLength, capacity + (capacity / 2) + 1L);
 }

@@ -39,9 +39,11 @@ internal sealed class QueryScan(PlaneLayout layout, StripResult result)
 
     /// <summary>Scans the blocks of <paramref name="tile"/>, whose first slot is <paramref name="firstSlot"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Scan(Segment segment, ReadOnlySpan<byte> tile, int firstSlot, int strips)
+    public void Scan(Segment segment, ReadOnlySpan<byte> tile, int firstSlot, bool cached)
     {
-        for (int strip = 0; _bound >= 0 && (strip = _filter!.Find(tile, strip, strips, result)) < strips; strip++)
+        int strips = tile.Length / _blockBytes * Strips.PerBlock;
+        _filter!.Streams = !cached;
+        for (int strip = 0; _bound >= 0 && (strip = _filter.Find(tile, strip, strips, result)) < strips; strip++)
         {
             int slot = firstSlot + (strip * Strips.Codes);
             DropAbsentLanes(segment, slot);

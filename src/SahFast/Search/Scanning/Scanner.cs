@@ -8,7 +8,7 @@ namespace SahFast.Search.Scanning;
 /// <summary>One thread's scratch, with which it takes a group of queries through an index a cache-sized tile at a time.</summary>
 internal sealed class Scanner(PlaneLayout layout, HashModel? model)
 {
-    private const int TileBytes = 24 << 10;
+    private static readonly int TileBytes = int.Parse(Environment.GetEnvironmentVariable("TILE") ?? "24") << 10;
 
     private readonly StripResult _result = new();
     private readonly TableProbe _probe = new();
@@ -71,11 +71,13 @@ internal sealed class Scanner(PlaneLayout layout, HashModel? model)
         {
             int blocks = Math.Min(tileBlocks, range.End - first);
             ReadOnlySpan<byte> tile = segment.ReadBlocks(first, blocks);
+            bool cached = false;
             for (int member = 0; member < members; member++)
             {
                 if (!_group[member].Answered[range.Segment])
                 {
-                    _group[member].Scan(segment, tile, first * PlaneLayout.BlockCodes, blocks * Strips.PerBlock);
+                    _group[member].Scan(segment, tile, first * PlaneLayout.BlockCodes, cached);
+                    cached = true;
                 }
             }
         }
@@ -90,7 +92,7 @@ internal sealed class Scanner(PlaneLayout layout, HashModel? model)
         }
 
         _rescored.Reset(plan.Hits, plan.Radius);
-        foreach (Hit candidate in scan.Hits.Unordered)
+        foreach (Hit candidate in scan.Hits.Cut())
         {
             if (plan.State.TryFind(candidate.Id, out Segment? segment, out int slot))
             {

@@ -117,7 +117,7 @@ internal sealed unsafe class SearchRunner
         _workers.For(_ranges.Count, _scanRange);
         for (int worker = 1; worker < _started.Length; worker++)
         {
-            scan.Hits.Offer(_started[worker] ? _scanners[worker][0].Hits.Unordered : []);
+            scan.Hits.Offer(_started[worker] ? _scanners[worker][0].Hits.Cut() : []);
         }
 
         Finish(Scanner, 0, _splitQuery);

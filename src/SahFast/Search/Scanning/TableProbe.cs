@@ -47,9 +47,11 @@ internal sealed class TableProbe
             {
                 return false;
             }
+
+            _ = _hits.Cut();
         }
 
-        hits.Offer(_hits.Unordered);
+        hits.Offer(_hits.Cut());
         return true;
     }
 
