@@ -14,12 +14,8 @@ switch (args)
     case ["seed", "stored", var folder]:
         StoredTarget.WriteSeeds(folder);
         break;
-    case ["instrument", var assembly, var instrumented]:
-        using (FileStream source = File.OpenRead(assembly), target = File.Create(instrumented))
-        {
-            _ = Fuzzer.Instrument(source, target, type => !type.Contains(".LinearAlgebra.", StringComparison.Ordinal), new Options());
-        }
-
+    case ["instrument", var assembly]:
+        _ = Fuzzer.Instrument(assembly, type => !type.Contains(".LinearAlgebra.", StringComparison.Ordinal), Options.Value);
         break;
     case ["fuzz", var target, var scratch]:
         Fuzzer.OutOfProcess.Run(stream =>

@@ -14,11 +14,13 @@ internal sealed class InputOptions
     private readonly Option<ChannelOrder?> _channels = Parameters.Choice(
         "--channels", "Where the channels of feature maps lie. Default: first, unless the shape says otherwise.", ChannelOrder.First, ChannelOrder.Last);
 
+    private readonly Option<bool> _oneSet = Parameters.Flag("--one-set", "Take an n×D array for the local features of one image, not for n vectors.");
     private readonly PhotoOptions _photos = new();
 
     public void AddTo(Command command)
     {
         command.Add(_channels);
+        command.Add(_oneSet);
         _photos.AddTo(command);
     }
 
@@ -44,7 +46,7 @@ internal sealed class InputOptions
             return new SetInput(path, new FolderSets(path, options), _photos.Embedding(context));
         }
 
-        return Ownership.Pass<NumericArray, Input>(ArrayFile.Open(path, options), array => HoldsVectors(array, model, role, context)
+        return Ownership.Pass<NumericArray, Input>(ArrayFile.Open(path, options), array => !context.Get(_oneSet) && HoldsVectors(array, model, role, context)
             ? new VectorInput(path, new VectorFile(array))
             : new SetInput(path, new ArraySets(array, options), _photos.Embedding(context)));
     }
@@ -58,15 +60,18 @@ internal sealed class InputOptions
 
         if (model is not { PoolsSets: true } || array.Shape is not [var rows, var width] || width != model.Dimension)
         {
-            return role != InputRole.Sets
-                ? true
-                : throw array.Path.Error($"holds {array}; pooling needs sets of local features, and a model trained on sets of their dimension");
+            if (role == InputRole.Sets)
+            {
+                throw array.Path.Error($"holds {array}; pooling needs sets of local features, and a model trained on sets of their dimension");
+            }
+
+            return true;
         }
 
         bool vectors = role != InputRole.Sets && width == model.PooledDimension;
         if (vectors && role == InputRole.Queries)
         {
-            context.Note($"{array.Path}: taking its rows for {rows} pooled vectors; the features of one image go in as 1×{rows}×{width}");
+            context.Note($"{array.Path}: taking its rows for {rows} pooled vectors; if they are the features of one image, give --one-set");
         }
 
         return vectors;

@@ -53,8 +53,9 @@ public class ModelCommandTests : CommandTest
         Enumerable.Range(10, 30).ToList().ForEach(set => SaveRandom($"sets/{set}{new string('x', set)}.npy", 3 + (set % 5), Dimension));
         string index = Make("a.sahx", "index", Folder["sets"], "--bits", "16", "--keep-vectors");
         string name = $"17{new string('x', 17)}.npy";
-        string query = Save("query.npy", Load<float>(Folder[$"sets/{name}"]), 1, 5, Dimension);
-        Assert.Equal(name, Run.Succeeds("search", index, query, "--json").JsonLines[0].GetProperty("hits")[0].GetProperty("name").GetString());
+        Run found = Run.Succeeds("search", index, Folder[$"sets/{name}"], "--one-set", "--json");
+        Assert.Equal(name, Assert.Single(found.JsonLines).GetProperty("hits")[0].GetProperty("name").GetString());
+        Assert.Contains("--one-set", Run.Succeeds("search", index, Folder[$"sets/{name}"]).Error, StringComparison.Ordinal);
         Make("codes.npy", "encode", Folder["sets"], "--model", index, "--write-names", Folder["names.txt"]);
         Assert.Equal(name, File.ReadAllLines(Folder["names.txt"])[7]);
     }
