@@ -68,6 +68,9 @@ public class TextVectorTests : FormatTest
     [InlineData("a,b\n0,5,1,5\n2,5,3,5\n", "both cells and decimals")]
     [InlineData("0,5 1,5\n2,5 3,5\n", "'5 1' is not a finite number")]
     [InlineData("1,2\n3,\"4\n5,6\n", "line 2 opens a quote")]
+    [InlineData("1,2,\"1,234.5\"\n3,4,\"-2,345.6\"\n", "line 1, column 3: '1,234.5'")]
+    [InlineData("1;2;1 234\n3;4;2 345\n", "line 1, column 3")]
+    [InlineData("e0,e1,e2\n,2,3\n,5,6\n", "line 2, column 1: the value is missing")]
     [InlineData("a,b\nc,d\n", "no rows of numbers")]
     public void Table_RefusesByLineAndCause(string text, string cause) => AssertRefused(Save("a.csv", text), cause);
 }

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Globalization;
 
 namespace SahFast.Formats.Text;
@@ -6,6 +7,8 @@ namespace SahFast.Formats.Text;
 internal static class NumberText
 {
     private const int MaxLength = 400;
+
+    private static readonly SearchValues<char> DigitsAndSeparators = SearchValues.Create("0123456789.,' \u00A0\u202F");
 
     /// <summary>Takes a point or a comma for the decimal mark, and no thousands separator.</summary>
     public static bool TryParse(ReadOnlySpan<char> text, out float value)
@@ -28,6 +31,10 @@ internal static class NumberText
 
     /// <summary>Whether a cell holds a number, or what stands where one is missing.</summary>
     public static bool IsNumeric(ReadOnlySpan<char> text) => TryParse(text, out _) || text is "NA" or "N/A" or "#N/A" or "inf" or "-inf" or "null" or "NULL";
+
+    /// <summary>Whether a cell is meant as a number, even if dressed as 1,234.5, (12) or 3%, which are not read.</summary>
+    public static bool LooksNumeric(ReadOnlySpan<char> text) =>
+        IsNumeric(text) || (text.ContainsAnyInRange('0', '9') && !text.Trim("+-\u2212()%$€£").ContainsAnyExcept(DigitsAndSeparators));
 
     public static bool IsDigits(ReadOnlySpan<char> text) => text.TrimStart('-') is { IsEmpty: false } digits && !digits.ContainsAnyExceptInRange('0', '9');
 

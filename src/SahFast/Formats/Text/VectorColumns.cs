@@ -102,7 +102,7 @@ internal sealed class VectorColumns
 
     private int[] ChooseDimensions()
     {
-        List<int> columns = [.. Enumerable.Range(0, Width).Where(column => _body.Count(row => NumberText.IsNumeric(row[column])) * 2 >= _body.Length)];
+        List<int> columns = [.. Enumerable.Range(0, Width).Where(column => _body.Count(row => NumberText.LooksNumeric(row[column])) * 2 >= _body.Length)];
         if (columns.Count == 0)
         {
             throw _path.Error($"has no column of numbers; line {_body[0].Line} is {Quote.Of(_body[0].Text)}");
@@ -138,9 +138,15 @@ internal sealed class VectorColumns
         bool IsNumbered(int column) => headings[column] is [.., >= '0' and <= '9'];
         if (columns.Count(IsNumbered) > Math.Max(1, columns.Count / 2))
         {
+            // Whatever its cells hold, a column headed like the dimensions beside it is one.
             columns.RemoveAll(column => !IsNumbered(column));
+            string stem = StemOf(headings[columns[0]]);
+            columns.AddRange([.. Enumerable.Range(0, headings.Length).Where(column => IsNumbered(column) && StemOf(headings[column]) == stem).Except(columns)]);
+            columns.Sort();
         }
     }
+
+    private static string StemOf(string heading) => heading.AsSpan().TrimEnd("0123456789").ToString();
 
     private bool IsRowNumber(int column)
     {
