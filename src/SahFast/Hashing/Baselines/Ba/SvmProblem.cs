@@ -1,26 +1,26 @@
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
+using SahFast.LinearAlgebra;
 
 namespace SahFast.Hashing.Baselines.Ba;
 
 /// <summary>
 /// One bit's SVM, ½‖w‖² + C Σ max(0, 1 − y w·x)², on its way to the minimum by truncated Newton steps, with LIBLINEAR's
-/// preconditioner and stopping rules. It never reads the samples: <see cref="LinearSvms"/> does that for all bits at once.
+/// stopping rules. It never reads the samples: <see cref="LinearSvms"/> chooses how to.
 /// </summary>
-internal sealed class SvmProblem(int samples, int dimension)
+internal sealed class SvmProblem(int samples, int dimension, Matrix<float> preconditionerFactor)
 {
     public const float Cost = 100;
     public const double Tolerance = 1e-3;
 
     private const double StepTolerance = 0.1;
-    private const float PreconditionerShare = 0.01f;
 
     private readonly int[] _active = new int[samples];
     private readonly float[] _gradient = new float[dimension];
     private readonly float[] _residual = new float[dimension];
-    private readonly float[] _preconditioner = new float[dimension];
     private readonly float[] _preconditioned = new float[dimension];
     private int _activeCount;
+    private int _refinementsLeft;
     private double _gradientGoal;
     private double _residualNorm;
     private double _residualGoal;
@@ -51,7 +51,7 @@ internal sealed class SvmProblem(int samples, int dimension)
     }
 
     /// <summary>Begins a Newton step from Σ (w·x − y) x over the active samples. False if the gradient is small enough.</summary>
-    public bool BeginStep(ReadOnlySpan<float> errorSum, ReadOnlySpan<float> meanSquares)
+    public bool BeginStep(ReadOnlySpan<float> errorSum, Workspace own)
     {
         TensorPrimitives.MultiplyAdd(errorSum, 2 * Cost, Weights, _gradient);
         if (TensorPrimitives.Norm(_gradient) <= _gradientGoal)
@@ -59,28 +59,27 @@ internal sealed class SvmProblem(int samples, int dimension)
             return false;
         }
 
-        TensorPrimitives.Multiply(meanSquares, PreconditionerShare * 2 * Cost * _activeCount, _preconditioner);
-        TensorPrimitives.Add(_preconditioner, 1f, _preconditioner);
         TensorPrimitives.Negate(_gradient, _residual);
-        TensorPrimitives.Divide(_residual, _preconditioner, Direction);
+        Precondition(Direction, own);
         Array.Clear(Step);
+        _refinementsLeft = Math.Max(5, dimension);
         _residualNorm = TensorPrimitives.Dot(_residual, Direction);
         _residualGoal = StepTolerance * StepTolerance * _residualNorm;
         return true;
     }
 
     /// <summary>One iteration of conjugate gradients, from Σ (d·x) x over the active samples. False once the step is good enough.</summary>
-    public bool RefineStep(Span<float> curvature)
+    public bool RefineStep(Span<float> curvature, Workspace own)
     {
         TensorPrimitives.MultiplyAdd(curvature, 2 * Cost, Direction, curvature);
         float length = (float)(_residualNorm / TensorPrimitives.Dot(Direction, curvature));
         TensorPrimitives.MultiplyAdd(Direction, length, Step, Step);
         TensorPrimitives.MultiplyAdd(curvature, -length, _residual, _residual);
-        TensorPrimitives.Divide(_residual, _preconditioner, _preconditioned);
+        Precondition(_preconditioned, own);
         double norm = TensorPrimitives.Dot(_residual, _preconditioned);
         TensorPrimitives.MultiplyAdd(Direction, (float)(norm / _residualNorm), _preconditioned, Direction);
         _residualNorm = norm;
-        return norm > _residualGoal;
+        return norm > _residualGoal && --_refinementsLeft > 0;
     }
 
     /// <summary>Moves along the step, halving it until the objective falls enough. False if it never does.</summary>
@@ -103,7 +102,13 @@ internal sealed class SvmProblem(int samples, int dimension)
         return false;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Precondition(Span<float> destination, Workspace own)
+    {
+        _residual.CopyTo(destination);
+        Cholesky.Solve<float>(preconditionerFactor, destination.AsMatrix(1, dimension), own);
+    }
+
+    [MethodImpl(Simd.Hot)]
     private double Loss(ReadOnlySpan<float> stepOutputs, float length)
     {
         double loss = 0;
@@ -116,7 +121,7 @@ internal sealed class SvmProblem(int samples, int dimension)
         return loss;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Simd.Hot)]
     private void FindActive()
     {
         int count = 0;
