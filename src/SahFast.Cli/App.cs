@@ -4,6 +4,7 @@ using System.CommandLine.Parsing;
 using SahFast.Cli.Commands;
 using SahFast.Cli.Photos;
 using SahFast.Cli.Photos.Demo;
+using SahFast.Cli.Research;
 using SahFast.Cli.Scale;
 
 namespace SahFast.Cli;
@@ -41,6 +42,8 @@ internal static class App
         new EncodeCommand(),
         new IndexCommand(),
         new SearchCommand(),
+        new EvalCommand(),
+        new CompareCommand(),
         new AddCommand(),
         new RemoveCommand(),
         new CompactCommand(),

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using SahFast.Cli.Inputs;
 using SahFast.Cli.Photos;
+using SahFast.Cli.Research;
 using SahFast.Formats;
 using SahFast.Hashing;
 using SahFast.Imaging;
@@ -112,6 +113,7 @@ internal sealed class IndexCommand : Subcommand
 
         model ??= _training.Train(input, context);
         var index = new HashIndex(model, context.Get(_keepVectors) || (input is PhotoInput && !context.Get(_codesOnly)));
+        IndexedItems.Remember(index, input.Path);
         labels.AddInput(index, model, input, (context.Get(_shard) ?? Shard.Whole).Of(input.Count), context);
         return index;
     }

@@ -24,6 +24,8 @@ internal sealed class CodeOptions
         command.Add(_order);
     }
 
+    public bool AreGiven(CommandContext context) => context.Has(_codes) || context.Has(_order);
+
     /// <summary>The path of the codes, or null where the input stands instead. Exactly one must be given.</summary>
     public string? Choose(CommandContext context, bool hasInput, string inputName)
     {

@@ -39,19 +39,18 @@ internal sealed class PhotoTraining : IFeatureSets
     public static int DefaultBitsFor(FeatureExtractor extractor) =>
         Math.Min(DefaultBits, LocalEmbedding.DimensionFor(extractor.Embedding, extractor.Dimension));
 
+    /// <summary>The options with the extractor's embedding, but that the paper uses convolutional features as they come.</summary>
+    public static TrainingOptions Suited(TrainingOptions options, FeatureExtractor extractor) => options with
+    {
+        Embedding = options.Paper && extractor.Embedding == FeatureEmbedding.Whitened ? FeatureEmbedding.None : extractor.Embedding,
+        FeatureSource = extractor.Description,
+    };
+
     /// <summary>Trains on at most <paramref name="photos"/> of the folder's photos, with the embedding that suits the extractor.</summary>
     public static (HashModel Model, int Photos) Train(PhotoFolder folder, PhotoRun run, TrainingOptions options, int photos)
     {
         FeatureExtractor extractor = run.Extractor;
-
-        // The paper uses convolutional features as they come.
-        bool asTheyCome = options.Paper && extractor.Embedding == FeatureEmbedding.Whitened;
-        options = options with
-        {
-            Embedding = asTheyCome ? FeatureEmbedding.None : extractor.Embedding,
-            FeatureSource = extractor.Description,
-            Threads = run.Workers.Count,
-        };
+        options = Suited(options, extractor) with { Threads = run.Workers.Count };
         options.Validate();
         int dimension = Math.Max(extractor.Dimension, LocalEmbedding.DimensionFor(options.Embedding, extractor.Dimension));
         Trainer.RequireEnough(int.MaxValue, dimension, options.Bits);

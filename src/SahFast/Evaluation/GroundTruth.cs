@@ -8,10 +8,6 @@ internal sealed record GroundTruth(IReadOnlyList<QueryTruth> Queries, PrecisionR
     /// <summary>The rows of the collection that serve as the queries, or null where the queries come from elsewhere.</summary>
     public int[]? QueryItems { get; init; }
 
-    /// <summary>An evenly spread selection of <paramref name="count"/> rows, or all of them, for sets that are stored class by class.</summary>
-    public static int[] Spread(int rows, int count) =>
-        [.. Enumerable.Range(0, Math.Min(rows, count)).Select(i => (int)((long)i * rows / Math.Min(rows, count)))];
-
     /// <summary>The truth of some of the queries.</summary>
     public GroundTruth Select(int[] queries) => new(Array.ConvertAll(queries, query => Queries[query]), Rule)
     {

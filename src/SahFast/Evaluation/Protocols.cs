@@ -8,18 +8,8 @@ internal static class Protocols
     public const int UkBenchGroupSize = 4;
 
     /// <summary>Given lists of neighbours, as an .ivecs file holds. A negative entry is padding.</summary>
-    public static GroundTruth Neighbours(IReadOnlyList<int[]> lists, int items)
-    {
-        for (int query = 0; query < lists.Count; query++)
-        {
-            if (Array.FindIndex(lists[query], item => item >= items) is >= 0 and int at)
-            {
-                throw new InvalidDataException($"row {query} names item {lists[query][at]}, but the collection has only {items} items");
-            }
-        }
-
-        return new GroundTruth([.. lists.Select(list => new QueryTruth([.. list.Where(item => item >= 0).Distinct()], []))]);
-    }
+    public static GroundTruth Neighbours(IEnumerable<int[]> lists) =>
+        new([.. lists.Select(list => new QueryTruth([.. list.Where(item => item >= 0).Distinct()], []))]);
 
     /// <summary>
     /// A query's positives are the items of its class; an item without a label has none.

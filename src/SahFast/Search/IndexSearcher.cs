@@ -12,7 +12,7 @@ namespace SahFast.Search;
 /// </summary>
 public sealed class IndexSearcher
 {
-    private const int DefaultShortlist = 1000;
+    internal const int DefaultShortlist = 1000;
 
     private readonly HashIndex _index;
     private readonly SearchRunner _runner;

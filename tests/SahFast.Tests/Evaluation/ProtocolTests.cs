@@ -54,11 +54,7 @@ public class ProtocolTests
     }
 
     [Fact]
-    public void Neighbours_DropPaddingAndRefuseRowsBeyondTheCollection()
-    {
-        Assert.Equal([2, 0], Protocols.Neighbours([[2, 0, 2, -1]], items: 3).Queries[0].Positives);
-        Assert.Contains("row 1 names item 3", Assert.Throws<InvalidDataException>(() => Protocols.Neighbours([[0], [3]], items: 3)).Message);
-    }
+    public void Neighbours_DropPaddingAndRepeats() => Assert.Equal([2, 0], Protocols.Neighbours([[2, 0, 2, -1]]).Queries[0].Positives);
 
     [Fact]
     public void Landmarks_JoinGoodAndOkAndIgnoreJunk()

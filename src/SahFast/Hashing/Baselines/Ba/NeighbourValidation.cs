@@ -26,7 +26,7 @@ internal sealed class NeighbourValidation
 
     public double Precision(Matrix<float> codes)
     {
-        var queries = new Matrix<float>(RowSelection.Gather<float>(codes.Data, codes.Columns, _truth.QueryItems), _truth.Queries.Count, codes.Columns);
+        Matrix<float> queries = codes.Select(_truth.QueryItems);
         Matrix<float> agreements = new(queries.Rows, codes.Rows);
         Gemm.Multiply<float>(1, queries, Op.None, codes, Op.Transpose, 0, agreements, _workspace);
 

@@ -1,3 +1,4 @@
+using SahFast.Evaluation;
 using SahFast.Hashing.Training;
 using SahFast.LinearAlgebra;
 
@@ -14,7 +15,7 @@ internal static class KMeansHashing
         int iterations = run.Options.Iterations ?? DefaultIterations;
         var principal = PrincipalAxes.Of(samples.Scatter(run.Workspace), samples.Dimension, run.Workspace);
         Subspace[] subspaces = Subspaces.Allocate(principal.Spreads, run.Options.Bits);
-        Matrix<float>[] axes = Array.ConvertAll(subspaces, subspace => Samples.AsGiven(principal.Axes).Gather([.. subspace.Components]));
+        Matrix<float>[] axes = Array.ConvertAll(subspaces, subspace => principal.Axes.Select([.. subspace.Components]));
         var centres = new Matrix<double>[subspaces.Length];
         int done = 0;
         run.Workers.For(subspaces.Length, (index, worker) =>
