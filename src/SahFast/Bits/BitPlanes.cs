@@ -5,20 +5,20 @@ using static SahFast.Bits.PlaneLayout;
 
 namespace SahFast.Bits;
 
-/// <summary>Turns rows of codes into a block of planes and back, 64 bits of 512 codes at a time.</summary>
+/// <summary>Turns rows of codes into a line of each plane and back, 64 bits of 512 codes at a time.</summary>
 internal static class BitPlanes
 {
     private const int WordBits = 64;
-    private const int PlaneWords = PlaneBytes / sizeof(ulong);
+    private const int LineWords = LineBytes / sizeof(ulong);
 
-    /// <summary>Fills <paramref name="block"/> from up to 512 codes. The remaining lanes get the code of all zeros.</summary>
+    /// <summary>Fills the first line of each plane from up to 512 codes. The remaining lanes get the code of all zeros.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Pack(PlaneLayout layout, ReadOnlySpan<byte> codes, Span<byte> block)
+    public static void Pack(PlaneLayout layout, ReadOnlySpan<byte> codes, Span<byte> planes, int stride)
     {
         int codeBytes = layout.CodeBytes;
         int count = codes.Length / codeBytes;
-        Span<ulong> words = stackalloc ulong[BlockCodes];
-        Span<ulong> zeros = stackalloc ulong[BlockCodes];
+        Span<ulong> words = stackalloc ulong[LineCodes];
+        Span<ulong> zeros = stackalloc ulong[LineCodes];
         zeros.Fill((ulong)layout.Bits);
         for (int first = 0; first < layout.Bits; first += WordBits)
         {
@@ -34,27 +34,30 @@ internal static class BitPlanes
             Transpose(words);
             for (int bit = first; bit < Math.Min(first + WordBits, layout.Bits); bit++)
             {
-                PlaneOf(words, bit).CopyTo(block[(bit * PlaneBytes)..]);
+                LineOf(words, bit ^ 7).CopyTo(planes[(bit * stride)..]);
             }
         }
 
         Transpose(zeros);
-        MemoryMarshal.AsBytes(zeros)[..(layout.CountPlanes * PlaneBytes)].CopyTo(block[(layout.Bits * PlaneBytes)..]);
+        for (int level = 0; level < layout.CountPlanes; level++)
+        {
+            LineOf(zeros, level).CopyTo(planes[((layout.Bits + level) * stride)..]);
+        }
     }
 
-    /// <summary>Reads as many of the block's first codes as <paramref name="codes"/> holds.</summary>
+    /// <summary>Reads as many of the first line's codes as <paramref name="codes"/> holds.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Unpack(PlaneLayout layout, ReadOnlySpan<byte> block, Span<byte> codes)
+    public static void Unpack(PlaneLayout layout, ReadOnlySpan<byte> planes, int stride, Span<byte> codes)
     {
         int codeBytes = layout.CodeBytes;
         int count = codes.Length / codeBytes;
-        Span<ulong> words = stackalloc ulong[BlockCodes];
+        Span<ulong> words = stackalloc ulong[LineCodes];
         for (int first = 0; first < layout.Bits; first += WordBits)
         {
             words.Clear();
             for (int bit = first; bit < Math.Min(first + WordBits, layout.Bits); bit++)
             {
-                block.Slice(bit * PlaneBytes, PlaneBytes).CopyTo(PlaneOf(words, bit));
+                planes.Slice(bit * stride, LineBytes).CopyTo(LineOf(words, bit ^ 7));
             }
 
             Transpose(words);
@@ -66,22 +69,12 @@ internal static class BitPlanes
         }
     }
 
-    public static void UnpackOne(PlaneLayout layout, ReadOnlySpan<byte> block, int lane, Span<byte> code)
-    {
-        code[..layout.CodeBytes].Clear();
-        for (int bit = 0; bit < layout.Bits; bit++)
-        {
-            int value = (block[(bit * PlaneBytes) + (lane >> 3)] >> (lane & 7)) & 1;
-            code[bit >> 3] |= (byte)(value << (~bit & 7));
-        }
-    }
+    // Eight 64×64 bit matrices lie side by side, so that each row of the transpose is a whole line.
+    private static int Position(int lane) => ((lane & (WordBits - 1)) * LineWords) + (lane >> 6);
 
-    // Eight 64×64 bit matrices lie side by side, so that each row of the transpose is a whole plane.
-    private static int Position(int lane) => ((lane & (WordBits - 1)) * PlaneWords) + (lane >> 6);
-
-    // A byte's first bit is its highest, and a word's first byte is its lowest.
-    private static Span<byte> PlaneOf(Span<ulong> words, int bit) =>
-        MemoryMarshal.AsBytes(words.Slice(((bit & (WordBits - 1)) ^ 7) * PlaneWords, PlaneWords));
+    // A byte's first bit is its highest, so bit i of a code is bit i ^ 7 of its word.
+    private static Span<byte> LineOf(Span<ulong> words, int bit) =>
+        MemoryMarshal.AsBytes(words.Slice((bit & (WordBits - 1)) * LineWords, LineWords));
 
     // Swaps the off-diagonal quarters of the matrix, then those of each quarter, and so on.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -92,7 +85,7 @@ internal static class BitPlanes
         for (int shift = WordBits / 2; shift > 0; shift >>= 1, lowBits ^= lowBits << shift)
         {
             var mask = new Vector<ulong>(lowBits);
-            int distance = shift * PlaneWords / Vector<ulong>.Count;
+            int distance = shift * LineWords / Vector<ulong>.Count;
             for (int upper = 0; upper < vectors.Length; upper = (upper + distance + 1) & ~distance)
             {
                 Vector<ulong> swapped = ((vectors[upper] >>> shift) ^ vectors[upper + distance]) & mask;

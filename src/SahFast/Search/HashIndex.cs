@@ -110,7 +110,7 @@ public sealed partial class HashIndex : IDisposable
             return false;
         }
 
-        BitPlanes.UnpackOne(_shape.Layout, segment.ReadBlocks(slot / PlaneLayout.BlockCodes, 1), slot % PlaneLayout.BlockCodes, code);
+        segment.ReadCode(slot, code);
         return true;
     }
 

@@ -146,9 +146,9 @@ public sealed class IndexSearcher
 
     private SearchPlan Plan(Snapshot state, int k, SearchOptions options)
     {
-        Metric metric = options.Score != Score.Hamming ? Metric.Asymmetric
-            : _index.Model?.Method == HashMethod.Sph ? Metric.Spherical
-            : Metric.Hamming;
+        MetricKind metric = options.Score != Score.Hamming ? MetricKind.Asymmetric
+            : _index.Model?.Method == HashMethod.Sph ? MetricKind.Spherical
+            : MetricKind.Hamming;
         long count = state.Count;
         int shortlist = options.Score == Score.Exact ? (int)Math.Min(options.Shortlist ?? DefaultShortlist, count) : 0;
         return new SearchPlan(state, metric, (int)Math.Min(k, count), options.Radius ?? float.PositiveInfinity, shortlist, options.Filter);

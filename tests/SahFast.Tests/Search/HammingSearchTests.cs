@@ -24,6 +24,18 @@ public class HammingSearchTests
     public void Search_AgreesWithBruteForceOnLongCodes(int bits) => AssertAgreesWithBruteForce(new Random(bits), bits, 520);
 
     [Theory]
+    [InlineData(1)]
+    [InlineData(5)]
+    public void Search_AgreesWithBruteForceAcrossWindows(int batch)
+    {
+        byte[] codes = TestCodes.Uniform(1, 4 * 140_000);
+        using HashIndex index = TestCodes.IndexOf(32, codes);
+        var hits = new Hit[200 * batch];
+        index.CreateSearcher().Search(codes.AsSpan(^(4 * batch)..), 200, hits, new int[batch]);
+        Assert.Equal(TestCodes.BruteForce(codes.Chunk(4).Select((code, id) => ((long)id, code)), codes[^4..], 200), hits[^200..]);
+    }
+
+    [Theory]
     [InlineData(8)]
     [InlineData(24)]
     public void Search_GivesOnePrefixAtAnyThreadCountAndBatchSize(int bits)

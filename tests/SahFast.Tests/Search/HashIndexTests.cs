@@ -1,5 +1,7 @@
+using SahFast.Bits;
 using SahFast.Hashing;
 using SahFast.Search;
+using SahFast.Search.Segments;
 
 namespace SahFast.Tests.Search;
 
@@ -75,6 +77,21 @@ public class HashIndexTests
         Assert.Empty(index.Find(new byte[1], 0));
         index.Remove(0);
         Assert.Empty(index.Find(new byte[1], 5));
+    }
+
+    [Fact]
+    public void SegmentBuilder_MayBeGivenFewerItemsThanItExpects()
+    {
+        var builder = new SegmentBuilder(new ItemShape(new PlaneLayout(24), 0), expected: 2000);
+        byte[][] codes = [.. TestCodes.Uniform(1, 3 * 600).Chunk(3)];
+        for (int id = 0; id < codes.Length; id++)
+        {
+            builder.Append(id, codes[id], [], [], 0);
+        }
+
+        var last = new byte[3];
+        builder.Build().ReadCode(599, last);
+        Assert.Equal(codes[^1], last);
     }
 
     [Fact]

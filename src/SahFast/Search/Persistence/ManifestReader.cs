@@ -49,7 +49,7 @@ internal readonly struct ManifestReader(BinaryReader reader, FileMapping mapping
         int width = ReadInt32(Math.Min(1, tables), Math.Min(SubstringTables.MaxWidth, shape.Layout.Bits / Math.Max(1, tables)));
         var segment = new Segment(shape, slots, firstId, lastId)
         {
-            Planes = ReadSection(PlaneLayout.Blocks(slots) * shape.Layout.BlockBytes),
+            Planes = ReadSection(PlaneLayout.PlaneBytes(slots) * shape.Layout.Planes),
             Ids = ReadOptionalSection(slots * sizeof(long)),
             Stamps = ReadOptionalSection(slots * sizeof(long)),
             NameEnds = ReadOptionalSection(slots * sizeof(int)),

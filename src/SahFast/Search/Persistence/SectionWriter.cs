@@ -21,7 +21,7 @@ internal sealed class SectionWriter(SafeFileHandle file, IndexHeader previous, s
             return 0;
         }
 
-        Append(stackalloc byte[(int)(-_end & (PlaneLayout.PlaneBytes - 1))]);
+        Append(stackalloc byte[(int)(-_end & (PlaneLayout.LineBytes - 1))]);
         long offset = _end;
         var checksums = new uint[MappedSection.Chunks(section.Length)];
         for (int at = 0; at < section.Length; at += WriteBytes)

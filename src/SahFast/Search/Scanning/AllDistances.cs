@@ -10,15 +10,15 @@ internal static class AllDistances
     /// <summary>Scores the kept vectors if <paramref name="exactTo"/> is given, and else the codes. Returns the number of items.</summary>
     public static int Write(Snapshot state, QueryMetric metric, ReadOnlySpan<float> exactTo, Span<long> ids, Span<float> distances)
     {
-        Span<float> blockDistances = stackalloc float[BlockCodes];
+        Span<float> lineDistances = stackalloc float[LineCodes];
         int count = 0;
         foreach (Segment segment in state.Segments)
         {
             for (int slot = 0; slot < segment.Slots; slot++)
             {
-                if (slot % BlockCodes == 0 && exactTo.IsEmpty)
+                if (slot % LineCodes == 0 && exactTo.IsEmpty)
                 {
-                    ScoreBlock(metric, segment.ReadBlocks(slot / BlockCodes, 1), blockDistances);
+                    ScoreLine(metric, segment, slot, lineDistances);
                 }
 
                 if (segment.Removed.Contains(slot))
@@ -37,7 +37,7 @@ internal static class AllDistances
                 }
 
                 distances[count++] = exactTo.IsEmpty
-                    ? blockDistances[slot % BlockCodes]
+                    ? lineDistances[slot % LineCodes]
                     : CompactVector.Distance(segment.VectorAt(slot), exactTo);
             }
         }
@@ -45,17 +45,21 @@ internal static class AllDistances
         return count;
     }
 
-    private static void ScoreBlock(QueryMetric metric, ReadOnlySpan<byte> block, Span<float> distances)
+    private static unsafe void ScoreLine(QueryMetric metric, Segment segment, int firstSlot, Span<float> distances)
     {
-        Span<float> columnDistances = stackalloc float[Strips.Words];
-        for (int strip = 0; strip < Strips.PerBlock; strip++)
+        Span<float> columnDistances = stackalloc float[Strip.Words];
+        fixed (byte* planes = segment.Planes.ReadAll())
         {
-            for (int column = 0; column < 32; column++)
+            var window = new PlaneWindow(planes + (firstSlot / 8), segment.PlaneBytes, LineBytes);
+            for (int strip = 0; strip < LineBytes; strip += Strip.Bytes)
             {
-                metric.ScoreColumn(block[(strip * Strips.Bytes)..], column, columnDistances);
-                for (int word = 0; word < columnDistances.Length; word++)
+                for (int column = 0; column < 32; column++)
                 {
-                    distances[(strip * Strips.Codes) + (32 * word) + column] = columnDistances[word];
+                    metric.ScoreColumn(window, strip, column, columnDistances);
+                    for (int word = 0; word < columnDistances.Length; word++)
+                    {
+                        distances[(8 * strip) + (32 * word) + column] = columnDistances[word];
+                    }
                 }
             }
         }

@@ -45,8 +45,9 @@ internal static class HitOrder
         int before = 0;
         for (int at = 0; at < hits.Length - 1; at++)
         {
+            // Field by field: loading a whole hit would stall on the two stores that have just written it.
             Hit hit = hits[at];
-            hits[at] = hits[before];
+            hits[at] = new Hit(hits[before].Id, hits[before].Distance);
             hits[before] = hit;
             before += Unsafe.BitCast<bool, byte>(IsBefore(hit, pivot));
         }

@@ -1,9 +1,10 @@
+using System.Runtime.CompilerServices;
 using SahFast.Bits;
 
 namespace SahFast.Search.Scanning;
 
 /// <summary>The distances that are computed from codes.</summary>
-internal enum Metric
+internal enum MetricKind
 {
     Hamming,
     Spherical,
@@ -11,7 +12,7 @@ internal enum Metric
 }
 
 /// <summary>
-/// One query's distance to codes: a filter that passes at least every code within a bound, and the exact distance of those.
+/// One query's distance to codes: a program whose sums rule out most codes, and the exact distance of the rest.
 /// Each distance follows from an integer sum of weights over the differing bits, so no order of summation can change it.
 /// </summary>
 internal sealed class QueryMetric(PlaneLayout layout)
@@ -25,52 +26,40 @@ internal sealed class QueryMetric(PlaneLayout layout)
 
     private readonly byte[] _code = new byte[layout.CodeBytes];
     private readonly int[] _weights = new int[layout.Bits];
-    private readonly HammingFilter? _hamming = layout.CountPlanes > 0 ? new HammingFilter(layout) : null;
-    private readonly WeightedFilter _weighted = new(layout);
     private int _sumOfZeroCode;
     private int _ones;
     private double _unit;
     private double _limitPerDistance;
 
-    public Metric Metric { get; private set; }
+    public MetricKind Kind { get; private set; }
 
     public ReadOnlySpan<byte> Code => _code;
 
-    public PlaneFilter Filter => Metric == Metric.Asymmetric || _hamming is null ? _weighted : _hamming;
+    /// <summary>Gives the Hamming distance itself, and for the other metrics a bound.</summary>
+    public SumProgram Program { get; } = new(layout);
 
-    /// <summary>The filter, where it leaves the exact distances behind.</summary>
-    public HammingFilter? ExactFilter => Metric == Metric.Hamming ? _hamming : null;
-
-    public void SetCode(ReadOnlySpan<byte> code, Metric metric)
+    public void SetCode(ReadOnlySpan<byte> code, MetricKind metric)
     {
         code.CopyTo(_code);
-        (Metric, _ones) = (metric, PackedCode.CountOnes(code));
-        _limitPerDistance = metric == Metric.Spherical ? (_ones + SphericalOffset) * RoundingSlack : 1;
+        (Kind, _ones) = (metric, PackedCode.CountOnes(code));
+        _limitPerDistance = metric == MetricKind.Spherical ? (_ones + SphericalOffset) * RoundingSlack : 1;
 
         // The high half of a spherical sum counts the query's ones that a code lacks.
-        int extraForOne = metric == Metric.Spherical ? 1 << MissingOneShift : 0;
+        int extraForOne = metric == MetricKind.Spherical ? 1 << MissingOneShift : 0;
         _sumOfZeroCode = _ones * (1 + extraForOne);
         for (int bit = 0; bit < _weights.Length; bit++)
         {
             _weights[bit] = 1 - (PackedCode.Bit(code, bit) * (2 + extraForOne));
         }
 
-        if (_hamming is not null)
-        {
-            _hamming.SetQuery(code);
-            return;
-        }
-
-        Span<byte> units = stackalloc byte[_weights.Length];
-        units.Fill(1);
-        _weighted.SetQuery(code, units, digits: 1);
+        Program.SetHamming(code);
     }
 
     /// <summary>Takes the encoder's outputs, whose signs are the query's bits.</summary>
-    public void SetOutputs(ReadOnlySpan<float> outputs, Metric metric)
+    public void SetOutputs(ReadOnlySpan<float> outputs, MetricKind metric)
     {
         SignBits.ToCode(outputs, _code);
-        if (metric == Metric.Asymmetric)
+        if (metric == MetricKind.Asymmetric)
         {
             SetAsymmetricWeights(outputs);
         }
@@ -80,27 +69,28 @@ internal sealed class QueryMetric(PlaneLayout layout)
         }
     }
 
-    /// <summary>Lets the filter pass every code within <paramref name="distance"/>, which is not negative.</summary>
-    public void SetBound(float distance) => Filter.SetLimit((int)Math.Min(distance * _limitPerDistance, int.MaxValue));
+    /// <summary>The most that <see cref="Program"/> gives for a code within <paramref name="distance"/>.</summary>
+    public int Limit(float distance) => (int)Math.Min(distance * _limitPerDistance, int.MaxValue);
 
     /// <summary>The distances of the codes at one bit of each 32-bit word of a strip.</summary>
-    public void ScoreColumn(ReadOnlySpan<byte> strip, int column, Span<float> distances)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void ScoreColumn(in PlaneWindow window, int strip, int column, Span<float> distances)
     {
-        Span<int> sums = stackalloc int[PlaneLayout.PlaneBytes / sizeof(int)];
-        Strips.SumColumn(strip, column, _weights, sums);
-        for (int word = 0; word < Strips.Words; word++)
+        Span<int> sums = stackalloc int[PlaneLayout.LineBytes / sizeof(int)];
+        window.SumColumn(strip, column, _weights, sums);
+        for (int word = 0; word < Strip.Words; word++)
         {
             int sum = _sumOfZeroCode + sums[word];
-            distances[word] = Metric switch
+            distances[word] = Kind switch
             {
-                Metric.Hamming => sum,
-                Metric.Spherical => (ushort)sum / (_ones - (sum >> MissingOneShift) + SphericalOffset),
+                MetricKind.Hamming => sum,
+                MetricKind.Spherical => (ushort)sum / (_ones - (sum >> MissingOneShift) + SphericalOffset),
                 _ => (float)(sum * _unit),
             };
         }
     }
 
-    // The filter's weights are rounded down, so its sum is a lower bound. Longer codes gather more error and get more digits.
+    // The program's weights are rounded down, so its sum is a lower bound. Longer codes gather more error and get more digits.
     private void SetAsymmetricWeights(ReadOnlySpan<float> outputs)
     {
         double total = 0, largest = 0;
@@ -110,8 +100,8 @@ internal sealed class QueryMetric(PlaneLayout layout)
             largest = Math.Max(largest, Math.Abs(output));
         }
 
-        int digits = outputs.Length <= 64 ? 4 : outputs.Length <= 256 ? 5 : WeightedFilter.MaxDigits;
-        (Metric, _unit, _sumOfZeroCode) = (Metric.Asymmetric, total == 0 ? 1 : total / AsymmetricTotal, 0);
+        int digits = outputs.Length <= 64 ? 4 : outputs.Length <= 256 ? 5 : SumProgram.MaxDigits;
+        (Kind, _unit, _sumOfZeroCode) = (MetricKind.Asymmetric, total == 0 ? 1 : total / AsymmetricTotal, 0);
         int step = ((int)Math.Round(largest / _unit) >> digits) + 1;
         Span<byte> coarse = stackalloc byte[outputs.Length];
         for (int bit = 0; bit < outputs.Length; bit++)
@@ -124,6 +114,6 @@ internal sealed class QueryMetric(PlaneLayout layout)
         }
 
         _limitPerDistance = RoundingSlack / (_unit * step);
-        _weighted.SetQuery(_code, coarse, digits);
+        Program.SetWeighted(_code, coarse, digits);
     }
 }

@@ -1,15 +1,15 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using SahFast.Bits;
 using SahFast.Search.Segments;
 
 namespace SahFast.Search.Scanning;
 
-/// <summary>One query on its way through an index: the filter skips strips, and what passes is scored and offered to the hits.</summary>
-internal sealed class QueryScan(PlaneLayout layout, StripResult result)
+/// <summary>One query on its way through an index: codes whose sums pass the limit are scored and offered to its hits.</summary>
+internal sealed class QueryScan(PlaneLayout layout, PlaneSums sums)
 {
-    private readonly int _blockBytes = layout.BlockBytes;
-    private PlaneFilter? _filter;
+    private readonly SumLimit _limit = new(layout);
     private Predicate<long>? _accepts;
     private bool[] _answered = [];
     private long _idsPassed;
@@ -27,7 +27,7 @@ internal sealed class QueryScan(PlaneLayout layout, StripResult result)
     {
         Hits.Reset(plan.Candidates, plan.CandidateRadius);
         Buffers.Take(ref _answered, plan.State.Segments.Length).Clear();
-        (_filter, _accepts, _bound) = (Metric.Filter, plan.Filter, float.NaN);
+        (_accepts, _bound) = (plan.Filter, float.NaN);
     }
 
     /// <summary>Announces a scan of ascending slots from <paramref name="firstId"/> on.</summary>
@@ -37,30 +37,39 @@ internal sealed class QueryScan(PlaneLayout layout, StripResult result)
         UpdateBound();
     }
 
-    /// <summary>Scans the blocks of <paramref name="tile"/>, whose first slot is <paramref name="firstSlot"/>.</summary>
+    /// <summary>Scans a window of <paramref name="segment"/> that starts at <paramref name="firstSlot"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Scan(Segment segment, ReadOnlySpan<byte> tile, int firstSlot, bool cached)
+    public void Scan(Segment segment, in PlaneWindow window, int firstSlot)
     {
-        int strips = tile.Length / _blockBytes * Strips.PerBlock;
-        _filter!.Streams = !cached;
-        for (int strip = 0; _bound >= 0 && (strip = _filter.Find(tile, strip, strips, result)) < strips; strip++)
+        if (_bound < 0)
         {
-            int slot = firstSlot + (strip * Strips.Codes);
-            DropAbsentLanes(segment, slot);
-            if (Metric.ExactFilter is { } exact)
+            return;
+        }
+
+        sums.Compute(Metric.Program, window);
+        for (int strip = 0; _bound >= 0 && (strip = sums.Find(_limit, strip, window.Bytes)) < window.Bytes; strip += Strip.Bytes)
+        {
+            int slot = firstSlot + (8 * strip);
+            if (segment.Removed.Count != 0 || slot + (8 * Strip.Bytes) > segment.Slots)
             {
-                OfferSummed(exact, segment, slot);
+                DropAbsentLanes(segment, slot);
+            }
+
+            if (Metric.Kind == MetricKind.Hamming)
+            {
+                OfferSums(segment, firstSlot, strip);
             }
             else
             {
-                OfferByColumn(tile[Strips.Offset(strip, _blockBytes)..], segment, slot);
+                OfferByColumn(window, strip, segment, slot);
             }
 
             UpdateBound();
         }
     }
 
-    // Ids ascend within a segment. Once the worst hit's id is behind, no tie can win, and the filter may refuse them all.
+    // Ids ascend within a segment. Once the worst hit's id is behind, no tie can win, and the limit may refuse them all.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void UpdateBound()
     {
         Hit worst = Hits.Worst;
@@ -68,18 +77,13 @@ internal sealed class QueryScan(PlaneLayout layout, StripResult result)
         if (bound != _bound)
         {
             _bound = bound;
-            Metric.SetBound(Math.Max(0, bound));
+            _limit.Set(Metric.Program, Metric.Limit(Math.Max(0, bound)));
         }
     }
 
     private void DropAbsentLanes(Segment segment, int firstSlot)
     {
-        if (segment.Removed.Count == 0 && firstSlot + Strips.Codes <= segment.Slots)
-        {
-            return;
-        }
-
-        Span<uint> passed = result.Passed;
+        Span<uint> passed = sums.Passed;
         for (int word = 0; word < passed.Length; word++)
         {
             if (passed[word] != 0)
@@ -91,25 +95,34 @@ internal sealed class QueryScan(PlaneLayout layout, StripResult result)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void OfferSummed(HammingFilter filter, Segment segment, int firstSlot)
+    private void OfferSums(Segment segment, int firstSlot, int strip)
     {
-        Span<uint> passed = result.Passed;
-        for (uint words = result.WordsPassed; words != 0; words &= words - 1)
+        SumProgram program = Metric.Program;
+        ReadOnlySpan<ulong> passed = MemoryMarshal.Cast<uint, ulong>(sums.Passed);
+
+        // Listing the words that are not zero first spares a mispredicted branch for each.
+        uint words = 0;
+        for (int word = 0; word < passed.Length; word++)
+        {
+            words |= (uint)Unsafe.BitCast<bool, byte>(passed[word] != 0) << word;
+        }
+
+        for (; words != 0; words &= words - 1)
         {
             int word = BitOperations.TrailingZeroCount(words);
-            for (uint lanes = passed[word]; lanes != 0; lanes &= lanes - 1)
+            for (ulong lanes = passed[word]; lanes != 0; lanes &= lanes - 1)
             {
-                int column = BitOperations.TrailingZeroCount(lanes);
-                Offer(segment, firstSlot + (32 * word) + column, filter.Distance(result, word, column));
+                int lane = (8 * strip) + (64 * word) + BitOperations.TrailingZeroCount(lanes);
+                Offer(segment, firstSlot + lane, program.Distance(sums.Sum(lane, program.Levels)));
             }
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void OfferByColumn(ReadOnlySpan<byte> strip, Segment segment, int firstSlot)
+    private void OfferByColumn(in PlaneWindow window, int strip, Segment segment, int firstSlot)
     {
-        Span<float> distances = stackalloc float[PlaneLayout.PlaneBytes / sizeof(float)];
-        Span<uint> passed = result.Passed;
+        Span<float> distances = stackalloc float[PlaneLayout.LineBytes / sizeof(float)];
+        Span<uint> passed = sums.Passed;
         uint columns = 0;
         foreach (uint lanes in passed)
         {
@@ -119,7 +132,7 @@ internal sealed class QueryScan(PlaneLayout layout, StripResult result)
         for (; columns != 0; columns &= columns - 1)
         {
             int column = BitOperations.TrailingZeroCount(columns);
-            Metric.ScoreColumn(strip, column, distances);
+            Metric.ScoreColumn(window, strip, column, distances);
             for (int word = 0; word < passed.Length; word++)
             {
                 if (((passed[word] >> column) & 1) != 0)

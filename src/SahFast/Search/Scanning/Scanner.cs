@@ -5,17 +5,33 @@ using SahFast.Search.Segments;
 
 namespace SahFast.Search.Scanning;
 
-/// <summary>One thread's scratch, with which it takes a group of queries through an index a cache-sized tile at a time.</summary>
-internal sealed class Scanner(PlaneLayout layout, HashModel? model)
+/// <summary>One thread's scratch, with which it takes a group of queries through an index, a window at a time.</summary>
+internal sealed class Scanner
 {
-    private static readonly int TileBytes = int.Parse(Environment.GetEnvironmentVariable("TILE") ?? "24") << 10;
+    /// <summary>From this many queries on, it pays to copy each window into a tile that stays in the second-level cache.</summary>
+    public const int SmallestBatch = 4;
 
-    private readonly StripResult _result = new();
+    private const int TileBytes = 256 << 10;
+    private const int MaxTileWidth = 2048;
+    private const int MinTileWidth = 256;
+
+    private readonly PlaneLayout _layout;
+    private readonly HashModel? _model;
+    private readonly PlaneSums _sums;
+    private readonly int _tileWidth;
+    private readonly AlignedBytes _tile;
+    private readonly float[] _outputs;
     private readonly TableProbe _probe = new();
     private readonly NearestHits _rescored = new();
-    private readonly float[] _outputs = new float[layout.Bits];
     private readonly List<QueryScan> _group = [];
     private HashEncoder? _encoder;
+
+    public Scanner(PlaneLayout layout, HashModel? model)
+    {
+        (_layout, _model, _sums, _outputs) = (layout, model, new PlaneSums(layout), new float[layout.Bits]);
+        _tileWidth = Math.Clamp(TileBytes / layout.Bits, MinTileWidth, MaxTileWidth) & -PlaneLayout.LineBytes;
+        _tile = new AlignedBytes((_tileWidth + PlaneLayout.LineBytes) * layout.Planes);
+    }
 
     public QueryScan this[int member] => _group[member];
 
@@ -24,7 +40,7 @@ internal sealed class Scanner(PlaneLayout layout, HashModel? model)
     {
         if (member == _group.Count)
         {
-            _group.Add(new QueryScan(layout, _result));
+            _group.Add(new QueryScan(_layout, _sums));
         }
 
         QueryScan scan = _group[member];
@@ -34,7 +50,7 @@ internal sealed class Scanner(PlaneLayout layout, HashModel? model)
         }
         else
         {
-            (_encoder ??= model!.CreateEncoder()).Project(query.Vector, _outputs);
+            (_encoder ??= _model!.CreateEncoder()).Project(query.Vector, _outputs);
             scan.Metric.SetOutputs(_outputs, plan.Metric);
         }
 
@@ -46,7 +62,7 @@ internal sealed class Scanner(PlaneLayout layout, HashModel? model)
     public void Probe(QueryScan scan, SearchPlan plan, bool inBatch)
     {
         Segment[] segments = plan.State.Segments;
-        for (int index = 0; plan.Metric == Metric.Hamming && index < segments.Length; index++)
+        for (int index = 0; plan.Metric == MetricKind.Hamming && index < segments.Length; index++)
         {
             Segment segment = segments[index];
             scan.Answered[index] = segment.Tables is not null
@@ -54,30 +70,33 @@ internal sealed class Scanner(PlaneLayout layout, HashModel? model)
         }
     }
 
-    /// <summary>Scans a range of a segment's blocks for the group's first <paramref name="members"/> queries.</summary>
+    /// <summary>Scans part of a segment for those of the group's first <paramref name="members"/> queries that still need it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Scan(int members, Snapshot state, BlockRange range)
+    public unsafe void Scan(int members, SearchPlan plan, PlaneRange range)
     {
-        Segment segment = state.Segments[range.Segment];
-        bool needed = false;
+        Segment segment = plan.State.Segments[range.Segment];
+        int waiting = 0;
         for (int member = 0; member < members; member++)
         {
             _group[member].Enter(segment.FirstId);
-            needed |= !_group[member].Answered[range.Segment];
+            waiting += _group[member].Answered[range.Segment] ? 0 : 1;
         }
 
-        int tileBlocks = Math.Max(1, TileBytes / layout.BlockBytes);
-        for (int first = range.First; needed && first < range.End; first += tileBlocks)
+        // An asymmetric sum reads each plane several times, so it needs a narrow window even alone.
+        bool packs = waiting >= SmallestBatch;
+        int width = packs || plan.Metric == MetricKind.Asymmetric ? _tileWidth : PlaneSums.MaxWindowBytes;
+        fixed (byte* planes = waiting == 0 ? [] : segment.Planes.ReadAll())
         {
-            int blocks = Math.Min(tileBlocks, range.End - first);
-            ReadOnlySpan<byte> tile = segment.ReadBlocks(first, blocks);
-            bool cached = false;
-            for (int member = 0; member < members; member++)
+            for (int first = range.First; waiting > 0 && first < range.End; first += width)
             {
-                if (!_group[member].Answered[range.Segment])
+                var window = new PlaneWindow(planes + first, segment.PlaneBytes, Math.Min(width, range.End - first));
+                window = packs ? window.PackInto(_tile.Start, _layout.Planes) : window;
+                for (int member = 0; member < members; member++)
                 {
-                    _group[member].Scan(segment, tile, first * PlaneLayout.BlockCodes, cached);
-                    cached = true;
+                    if (!_group[member].Answered[range.Segment])
+                    {
+                        _group[member].Scan(segment, window, 8 * first);
+                    }
                 }
             }
         }
@@ -104,5 +123,5 @@ internal sealed class Scanner(PlaneLayout layout, HashModel? model)
     }
 }
 
-/// <summary>The blocks from <paramref name="First"/> up to <paramref name="End"/> of a snapshot's segment.</summary>
-internal readonly record struct BlockRange(int Segment, int First, int End);
+/// <summary>The bytes from <paramref name="First"/> up to <paramref name="End"/> of each plane of a snapshot's segment.</summary>
+internal readonly record struct PlaneRange(int Segment, int First, int End);

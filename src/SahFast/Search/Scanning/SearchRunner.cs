@@ -20,7 +20,7 @@ internal sealed unsafe class SearchRunner
     private readonly Workers _workers;
     private readonly Scanner[] _scanners;
     private readonly bool[] _started;
-    private readonly List<BlockRange> _ranges = [];
+    private readonly List<PlaneRange> _ranges = [];
     private readonly Action<int, int> _searchGroup;
     private readonly Action<int, int> _scanRange;
     private SearchPlan _plan;
@@ -91,14 +91,14 @@ internal sealed unsafe class SearchRunner
         int members = Math.Min(_groupSize, _batch.Count - first);
         for (int member = 0; member < members; member++)
         {
-            scanner.Probe(scanner.Start(member, _batch[first + member], _plan), _plan, inBatch: members > 4);
+            scanner.Probe(scanner.Start(member, _batch[first + member], _plan), _plan, inBatch: members >= Scanner.SmallestBatch);
         }
 
         Segment[] segments = _plan.State.Segments;
         for (int segment = 0; segment < segments.Length; segment++)
         {
             _workers.Cancellation.ThrowIfCancellationRequested();
-            scanner.Scan(members, _plan.State, new BlockRange(segment, 0, segments[segment].Blocks));
+            scanner.Scan(members, _plan, new PlaneRange(segment, 0, segments[segment].PlaneBytes));
         }
 
         for (int member = 0; member < members; member++)
@@ -126,20 +126,20 @@ internal sealed unsafe class SearchRunner
     private void ScanSmallSegmentsAndListRanges(QueryScan scan)
     {
         _ranges.Clear();
-        int rangeBlocks = RangeBytes / _layout.BlockBytes;
+        int width = RoundUp(RangeBytes / _layout.Planes, PlaneSums.MaxWindowBytes);
         Segment[] segments = _plan.State.Segments;
         for (int segment = 0; segment < segments.Length; segment++)
         {
-            int blocks = scan.Answered[segment] ? 0 : segments[segment].Blocks;
-            if (blocks < rangeBlocks / 4)
+            int end = segments[segment].PlaneBytes;
+            if (scan.Answered[segment] || end * _layout.Planes < RangeBytes / 4)
             {
-                Scanner.Scan(1, _plan.State, new BlockRange(segment, 0, blocks));
+                Scanner.Scan(1, _plan, new PlaneRange(segment, 0, end));
                 continue;
             }
 
-            for (int first = 0; first < blocks; first += rangeBlocks)
+            for (int first = 0; first < end; first += width)
             {
-                _ranges.Add(new BlockRange(segment, first, Math.Min(blocks, first + rangeBlocks)));
+                _ranges.Add(new PlaneRange(segment, first, Math.Min(end, first + width)));
             }
         }
     }
@@ -152,7 +152,7 @@ internal sealed unsafe class SearchRunner
             _started[worker] = true;
         }
 
-        _scanners[worker].Scan(1, _plan.State, _ranges[range]);
+        _scanners[worker].Scan(1, _plan, _ranges[range]);
     }
 
     private void Finish(Scanner scanner, int member, int query)

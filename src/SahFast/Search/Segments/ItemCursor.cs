@@ -72,7 +72,7 @@ internal sealed class ItemCursor
     private sealed class Position(Segment segment)
     {
         private byte[] _codes = [];
-        private int _unpackedBlock = -1;
+        private int _unpackedLine = -1;
 
         public Segment Segment => segment;
 
@@ -85,14 +85,14 @@ internal sealed class ItemCursor
             get
             {
                 PlaneLayout layout = segment.Shape.Layout;
-                if (Slot / BlockCodes != _unpackedBlock)
+                if (Slot / LineCodes != _unpackedLine)
                 {
-                    _unpackedBlock = Slot / BlockCodes;
-                    Span<byte> codes = Buffers.Take(ref _codes, Math.Min(BlockCodes, segment.Slots) * layout.CodeBytes);
-                    BitPlanes.Unpack(layout, segment.ReadBlocks(_unpackedBlock, 1), codes);
+                    _unpackedLine = Slot / LineCodes;
+                    Span<byte> codes = Buffers.Take(ref _codes, Math.Min(LineCodes, segment.Slots) * layout.CodeBytes);
+                    segment.ReadCodes(_unpackedLine * LineCodes, codes);
                 }
 
-                return _codes.AsSpan(Slot % BlockCodes * layout.CodeBytes, layout.CodeBytes);
+                return _codes.AsSpan(Slot % LineCodes * layout.CodeBytes, layout.CodeBytes);
             }
         }
 

@@ -16,5 +16,5 @@ internal readonly record struct ItemShape(PlaneLayout Layout, int VectorDimensio
 
     public int ItemBytes => Layout.CodeBytes + VectorBytes;
 
-    public int SegmentCapacity => Math.Min(MaxSegmentItems, SectionBytes / ItemBytes) & -PlaneLayout.BlockCodes;
+    public int SegmentCapacity => Math.Min(MaxSegmentItems, SectionBytes / ItemBytes) & -PlaneLayout.LineCodes;
 }

@@ -37,15 +37,15 @@ internal sealed class MemorySection(byte[] array, int start, int length) : Secti
     public static MemorySection Wrap(byte[] bytes) => new(bytes, 0, bytes.Length);
 
     /// <summary>Zeroed, and if large, aligned to a cache line.</summary>
-    public static unsafe MemorySection Allocate(int length)
+    public static MemorySection Allocate(int length)
     {
         if (length < LargeObjectBytes)
         {
             return Wrap(new byte[length]);
         }
 
-        byte[] bytes = GC.AllocateArray<byte>(length + PlaneLayout.PlaneBytes, pinned: true);
-        return new MemorySection(bytes, (int)(-(nint)Unsafe.AsPointer(ref bytes[0]) & (PlaneLayout.PlaneBytes - 1)), length);
+        var aligned = new AlignedBytes(length);
+        return new MemorySection(aligned.Array, aligned.Offset, length);
     }
 
     public Span<T> As<T>()

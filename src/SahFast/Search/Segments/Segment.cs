@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Text;
 using SahFast.Bits;
 
@@ -28,16 +29,28 @@ internal sealed record Segment(ItemShape Shape, int Slots, long FirstId, long La
 
     public int Count => Slots - Removed.Count;
 
-    public int Blocks => PlaneLayout.Blocks(Slots);
+    public int PlaneBytes => PlaneLayout.PlaneBytes(Slots);
 
     public long StoredBytes => Sections.Sum(section => (long)section.Length);
 
     public IEnumerable<Section> Sections =>
         [Planes, Ids, Stamps, NameEnds, Names, Vectors, .. Removed.Pages, .. Tables?.Sections ?? []];
 
-    public ReadOnlySpan<byte> ReadBlocks(int first, int count) =>
-        Planes.Read(first * Shape.Layout.BlockBytes, count * Shape.Layout.BlockBytes);
+    /// <summary>Reads up to 512 codes from <paramref name="firstSlot"/>, a multiple of 512, on.</summary>
+    public void ReadCodes(int firstSlot, Span<byte> codes) =>
+        BitPlanes.Unpack(Shape.Layout, Planes.ReadAll()[(firstSlot / 8)..], PlaneBytes, codes);
 
+    public void ReadCode(int slot, Span<byte> code)
+    {
+        code[..Shape.Layout.CodeBytes].Clear();
+        for (int bit = 0; bit < Shape.Layout.Bits; bit++)
+        {
+            int value = (Planes.Read((bit * PlaneBytes) + (slot >> 3), 1)[0] >> (slot & 7)) & 1;
+            code[bit >> 3] |= (byte)(value << (~bit & 7));
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public long IdAt(int slot) => Ids.Length == 0 ? FirstId + slot : Ids.Read<long>(slot, 1)[0];
 
     public long StampAt(int slot) => Stamps.Length == 0 ? 0 : Stamps.Read<long>(slot, 1)[0];

@@ -9,7 +9,7 @@ internal sealed class SegmentBuilder
 {
     private readonly ItemShape _shape;
     private readonly int _capacity;
-    private readonly byte[] _blockCodes;
+    private readonly byte[] _lineCodes;
     private readonly MemorySection _planes;
     private readonly MemorySection _vectors;
     private readonly ArrayBufferWriter<byte> _names = new();
@@ -25,8 +25,8 @@ internal sealed class SegmentBuilder
     {
         _shape = shape;
         _capacity = (int)Math.Clamp(expected, 1, shape.SegmentCapacity);
-        _blockCodes = new byte[Math.Min(_capacity, BlockCodes) * shape.Layout.CodeBytes];
-        _planes = MemorySection.Allocate(Blocks(_capacity) * shape.Layout.BlockBytes);
+        _lineCodes = new byte[Math.Min(_capacity, LineCodes) * shape.Layout.CodeBytes];
+        _planes = MemorySection.Allocate(PlaneBytes(_capacity) * shape.Layout.Planes);
         _vectors = MemorySection.Allocate(_capacity * shape.VectorBytes);
     }
 
@@ -35,7 +35,7 @@ internal sealed class SegmentBuilder
     public void Append(long id, ReadOnlySpan<byte> code, ReadOnlySpan<byte> vector, ReadOnlySpan<byte> name, long stamp)
     {
         AppendId(id);
-        code.CopyTo(_blockCodes.AsSpan(_count % BlockCodes * code.Length));
+        code.CopyTo(_lineCodes.AsSpan(_count % LineCodes * code.Length));
         if (!vector.IsEmpty)
         {
             vector.CopyTo(_vectors.Bytes[(_count * vector.Length)..]);
@@ -52,22 +52,22 @@ internal sealed class SegmentBuilder
             (_nameEnds ??= MemorySection.Allocate(_capacity * sizeof(int))).As<int>()[_count] = _names.WrittenCount;
         }
 
-        if (++_count % BlockCodes == 0)
+        if (++_count % LineCodes == 0)
         {
-            PackLastBlock(BlockCodes);
+            PackLastLine(LineCodes);
         }
     }
 
     public Segment Build()
     {
-        if (_count % BlockCodes != 0)
+        if (_count % LineCodes != 0)
         {
-            PackLastBlock(_count % BlockCodes);
+            PackLastLine(_count % LineCodes);
         }
 
         return new Segment(_shape, _count, _firstId, _lastId)
         {
-            Planes = _planes.Prefix(Blocks(_count) * _shape.Layout.BlockBytes),
+            Planes = ClosePlanes(),
             Ids = _ids?.Prefix(_count * sizeof(long)) ?? Section.Empty,
             Stamps = _stamps?.Prefix(_count * sizeof(long)) ?? Section.Empty,
             NameEnds = _nameEnds?.Prefix(_count * sizeof(int)) ?? Section.Empty,
@@ -99,10 +99,21 @@ internal sealed class SegmentBuilder
         }
     }
 
-    private void PackLastBlock(int codes)
+    private void PackLastLine(int codes) => BitPlanes.Pack(
+        _shape.Layout,
+        _lineCodes.AsSpan(0, codes * _shape.Layout.CodeBytes),
+        _planes.Bytes[(PlaneBytes(_count) - LineBytes)..],
+        PlaneBytes(_capacity));
+
+    // Long names can fill a segment before it has the items that it made room for.
+    private MemorySection ClosePlanes()
     {
-        PlaneLayout layout = _shape.Layout;
-        Span<byte> block = _planes.Bytes.Slice((Blocks(_count) - 1) * layout.BlockBytes, layout.BlockBytes);
-        BitPlanes.Pack(layout, _blockCodes.AsSpan(0, codes * layout.CodeBytes), block);
+        (int used, int stride) = (PlaneBytes(_count), PlaneBytes(_capacity));
+        for (int plane = 1; used < stride && plane < _shape.Layout.Planes; plane++)
+        {
+            _planes.Bytes.Slice(plane * stride, used).CopyTo(_planes.Bytes[(plane * used)..]);
+        }
+
+        return _planes.Prefix(used * _shape.Layout.Planes);
     }
 }

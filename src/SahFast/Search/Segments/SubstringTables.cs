@@ -32,10 +32,9 @@ internal sealed class SubstringTables(int width, Section rows, Section[] tables)
         int count = Math.Clamp((layout.Bits + (ideal / 2)) / ideal, 1, MaxTables);
         int width = Math.Min(layout.Bits / count, Math.Min(ideal + 1, MaxWidth));
         var rows = MemorySection.Allocate(segment.Slots * layout.CodeBytes);
-        for (int block = 0; block < segment.Blocks; block++)
+        for (int slot = 0; slot < segment.Slots; slot += LineCodes)
         {
-            Span<byte> rest = rows.Bytes[(block * BlockCodes * layout.CodeBytes)..];
-            BitPlanes.Unpack(layout, segment.ReadBlocks(block, 1), rest[..Math.Min(rest.Length, BlockCodes * layout.CodeBytes)]);
+            segment.ReadCodes(slot, rows.Bytes.Slice(slot * layout.CodeBytes, Math.Min(LineCodes, segment.Slots - slot) * layout.CodeBytes));
         }
 
         var tables = new Section[count];
