@@ -34,7 +34,8 @@ internal sealed record ChildProcess(string Output, double Seconds, long PeakByte
     public static ChildProcess Run(Func<string[], string> method, params string[] arguments)
     {
         BenchmarkException.ThrowUnless(method.Method.IsStatic, "A child process can run only a static method, not a lambda.");
-        return Run("dotnet", [typeof(ChildProcess).Assembly.Location, Verb, method.Method.DeclaringType!.FullName!, method.Method.Name, .. arguments]);
+        string type = method.Method.DeclaringType!.FullName!;
+        return Run("dotnet", [typeof(ChildProcess).Assembly.Location, Verb, type, method.Method.Name, .. arguments]);
     }
 
     /// <summary>The child's side: a type, a method and its arguments.</summary>

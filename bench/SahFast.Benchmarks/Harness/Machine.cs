@@ -11,7 +11,8 @@ internal static class Machine
     private static string Processor()
     {
         string[] lines = File.Exists("/proc/cpuinfo") ? File.ReadAllLines("/proc/cpuinfo") : [];
-        string? Field(string name) => lines.Select(line => line.Split(':', 2, StringSplitOptions.TrimEntries)).FirstOrDefault(pair => pair[0] == name)?[1];
+        string? Field(string name) =>
+            lines.Select(line => line.Split(':', 2, StringSplitOptions.TrimEntries)).FirstOrDefault(pair => pair[0] == name)?[1];
         return Field("model name") is { } name
             ? $"{name} (family {Field("cpu family")}, model {Field("model")})"
             : RuntimeInformation.ProcessArchitecture.ToString();

@@ -12,17 +12,19 @@ internal sealed class MicrobenchmarkReport() : Report("jit-and-aot", "BenchmarkD
         IConfig config = MicrobenchmarkConfig.Both().AddFilter(new AnyCategoriesFilter([MicrobenchmarkConfig.JitAndAot]));
         BenchmarkReport[] results = [.. BenchmarkRunner.Run(typeof(Report).Assembly, config).SelectMany(summary => summary.Reports)];
         BenchmarkException.ThrowUnless(
-            results.Length > 0 && results.All(result => result.Success), "BenchmarkDotNet failed: see the log in artifacts/BenchmarkDotNet.");
+            results.Length > 0 && results.All(result => result.Success),
+            "BenchmarkDotNet failed: see the log in artifacts/BenchmarkDotNet.");
         page.Paragraph(
-            "Medians of short runs, one thread, with the bytes allocated by a call. Native AOT is built for x86-64-v3, as the command is. " +
-            "BenchmarkDotNet runs the two jobs one after the other, so these ratios include the machine's drift.");
+            "Medians of short runs, one thread, with the bytes allocated by a call. Native AOT is built for x86-64-v3, " +
+            "as the command is. BenchmarkDotNet runs the two jobs one after the other, so these ratios include the machine's drift.");
         page.Table(
             ["Benchmark", "JIT", "Native AOT", "AOT's speed", "Allocated, JIT", "Allocated, AOT"],
             results.GroupBy(result => NameOf(result.BenchmarkCase)).Select(pair =>
             {
                 BenchmarkReport jit = pair.Single(result => result.BenchmarkCase.Job.Id == MicrobenchmarkConfig.JitJob);
                 BenchmarkReport aot = pair.Single(result => result.BenchmarkCase.Job.Id == MicrobenchmarkConfig.AotJob);
-                return new[] { pair.Key, Show.Time(Seconds(jit)), Show.Time(Seconds(aot)), Show.Ratio(Seconds(jit) / Seconds(aot)), Allocated(jit), Allocated(aot) };
+                string speed = Show.Ratio(Seconds(jit) / Seconds(aot));
+                return new[] { pair.Key, Show.Time(Seconds(jit)), Show.Time(Seconds(aot)), speed, Allocated(jit), Allocated(aot) };
             }));
     }
 

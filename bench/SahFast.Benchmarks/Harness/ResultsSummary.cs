@@ -25,7 +25,8 @@ internal static class ResultsSummary
         Repository.WriteResult(ChartFile, chart.Bars());
         string pages = ReportPage.FormatTable(
             ["Page", "Measures", "Command"],
-            reports.Select(report => new[] { $"[{report.Title}]({report.Name}.md)", report.Kind.ToString(), $"`bench/run {report.Name}`" }));
+            reports.Select(
+                report => new[] { $"[{report.Title}]({report.Name}.md)", report.Kind.ToString(), $"`bench/run {report.Name}`" }));
         Repository.WriteResult("README.md", $"""
             # Measured results
 

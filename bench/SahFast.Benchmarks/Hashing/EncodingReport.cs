@@ -17,15 +17,18 @@ internal sealed class EncodingReport() : Report("encoding", "Encoding one image 
         using var peer = new PythonPeer(HashingPeer.Script);
         Image[] images = [new(1369, 512), new(2000, 1024)];
         page.Paragraph(
-            $"From local features to a {HashingPeer.CodeLength}-bit SAH code, Φ-step included, at the default μ, on one thread. {SyntheticMaps.Description} " +
+            $"From local features to a {HashingPeer.CodeLength}-bit SAH code, Φ-step included, at the default μ, on one thread. " +
+            $"{SyntheticMaps.Description} " +
             $"The LAPACK column is `ssyrk` and `spotrf` alone ({OpenBlas.Describe()}), the least that the paper's closed form costs. " +
-            $"The others are the whole step in {peer.Describe()}: by that closed form, and by SahFast's own route. The pooled vectors agree to 1e-4.");
+            $"The others are the whole step in {peer.Describe()}: by that closed form, and by SahFast's own route. " +
+            "The pooled vectors agree to 1e-4.");
         page.Table(
             ["Features", "SahFast", "LAPACK", "Speed", "NumPy, Cholesky", "Speed", "NumPy, conjugate gradients", "Speed"],
             images.Select(image => Compare(image, peer, page)));
         page.Heading("Latency, once warm")
             .Paragraph($"The calls rotate over {RotatingImages} images, more than the caches hold. Allocated is the total over all calls.")
-            .Table(["Input", "Calls", .. Latency.Header], [SetLatency(images[0], 2000), SetLatency(images[1], 1000), VectorLatency(100_000)]);
+            .Table(
+                ["Input", "Calls", .. Latency.Header], [SetLatency(images[0], 2000), SetLatency(images[1], 1000), VectorLatency(100_000)]);
     }
 
     private static string[] Compare(Image image, PythonPeer peer, ReportPage page)
@@ -77,7 +80,8 @@ internal sealed class EncodingReport() : Report("encoding", "Encoding one image 
         float[][] sets = [.. Enumerable.Range(TrainingSets, RotatingImages).Select(image.Maps.Generate)];
         HashEncoder encoder = image.Model.CreateEncoder();
         byte[] code = new byte[image.Model.CodeBytes];
-        return [$"{image.Name} features", $"{calls:N0}", .. Latency.Measure(calls, call => encoder.EncodeSet(sets[call % sets.Length], code)).Cells];
+        Latency latency = Latency.Measure(calls, call => encoder.EncodeSet(sets[call % sets.Length], code));
+        return [$"{image.Name} features", $"{calls:N0}", .. latency.Cells];
     }
 
     private static string[] VectorLatency(int calls)
@@ -98,6 +102,7 @@ internal sealed class EncodingReport() : Report("encoding", "Encoding one image 
 
         public SyntheticMaps Maps { get; } = new(TrainingSets, Features, Dimension);
 
-        public HashModel Model => _model ??= Trainer.Train(new FeatureSets(Maps.ToArrays(), Dimension), new TrainingOptions { Bits = HashingPeer.CodeLength });
+        public HashModel Model =>
+            _model ??= Trainer.Train(new FeatureSets(Maps.ToArrays(), Dimension), new TrainingOptions { Bits = HashingPeer.CodeLength });
     }
 }

@@ -17,15 +17,16 @@ internal sealed class RbaTrainingReport() : Report("training-vectors", "Training
         using var peer = new PythonPeer(Script);
         var contest = new Contest(peer, folder);
         page.Paragraph(
-            $"Fashion-MNIST (Zalando Research), 60,000 × {Dimension}, {CodeLength} bits, one thread, {Seeds} seeds. mAP is the mean over the seeds, " +
-            "by Hamming ranking of the first 500 test images, with 50 Euclidean neighbours as truth and ties averaged. " +
+            $"Fashion-MNIST (Zalando Research), 60,000 × {Dimension}, {CodeLength} bits, one thread, {Seeds} seeds. " +
+            "mAP is the mean over the seeds, by Hamming ranking of the first 500 test images, with 50 Euclidean neighbours as truth and ties averaged. " +
             $"The RBA peer is the same algorithm, constants and iterations in float32 {peer.Describe()}, blocked for the cache; " +
             "it forms B·X as a dense product in each iteration. " +
-            $"The ITQ peer is `ITQTransform` of Debian's Faiss {peer.Call("load_faiss").Result} with its defaults: it trains on 32,768 of the rows, " +
-            "normalises them, and does its heavy work in the same OpenBLAS.");
+            $"The ITQ peer is `ITQTransform` of Debian's Faiss {peer.Call("load_faiss").Result} with its defaults: " +
+            "it trains on 32,768 of the rows, normalises them, and does its heavy work in the same OpenBLAS.");
 
         Outcome rba = contest.Run(HashMethod.Rba, seed => peer.Call("train_rba", CodeLength, seed, Lambda, Beta, Iterations));
-        BenchmarkException.ThrowUnless(Math.Abs(rba.OurMap - rba.PeerMap) < 1, $"RBA's mAP is {rba.OurMap:0.0}, and NumPy's {rba.PeerMap:0.0}.");
+        BenchmarkException.ThrowUnless(
+            Math.Abs(rba.OurMap - rba.PeerMap) < 1, $"RBA's mAP is {rba.OurMap:0.0}, and NumPy's {rba.PeerMap:0.0}.");
         Outcome itq = contest.Run(HashMethod.Itq, seed => peer.Call("train_faiss_itq", CodeLength, seed));
         page.Table(
             ["Method", "Peer", "SahFast's time", "Peer's time", "Speed", "SahFast's mAP", "Peer's mAP"],
@@ -35,12 +36,14 @@ internal sealed class RbaTrainingReport() : Report("training-vectors", "Training
         Timing[] threads = Timing.AlternateSelfTimed(3, () => contest.TimeRba(threads: 1), () => contest.TimeRba(threads: 2));
         page.Heading("Two threads").Table(
             ["Method", "One thread", "Two threads", "Gain"],
-            [["RBA with its ITQ start", Show.Time(threads[0].Seconds), Show.Time(threads[1].Seconds), Show.Ratio(threads[1].SpeedOver(threads[0]))]]);
+            [["RBA with its ITQ start", Show.Time(threads[0].Seconds), Show.Time(threads[1].Seconds),
+                Show.Ratio(threads[1].SpeedOver(threads[0]))]]);
     }
 
     private sealed record Outcome(Timing Ours, Timing Theirs, double OurMap, double PeerMap)
     {
-        public string[] Cells => [Show.Time(Ours.Seconds), Show.Time(Theirs.Seconds), Show.Ratio(Ours.SpeedOver(Theirs)), $"{OurMap:0.0}", $"{PeerMap:0.0}"];
+        public string[] Cells =>
+            [Show.Time(Ours.Seconds), Show.Time(Theirs.Seconds), Show.Ratio(Ours.SpeedOver(Theirs)), $"{OurMap:0.0}", $"{PeerMap:0.0}"];
     }
 
     private sealed class Contest

@@ -17,7 +17,8 @@ internal sealed class SahTrainingReport() : Report("training-sets", "Training on
         float[][] maps = Share(peer);
         HashModel? model = null;
         double Ours(int threads) =>
-            Timing.Time(() => model = Trainer.Train(new FeatureSets(maps, Dimension), new TrainingOptions { Bits = CodeLength, Threads = threads }));
+            Timing.Time(() =>
+                model = Trainer.Train(new FeatureSets(maps, Dimension), new TrainingOptions { Bits = CodeLength, Threads = threads }));
 
         Timing[] threads = Timing.AlternateSelfTimed(2, () => Ours(1), () => Ours(2));
         double ourError = ErrorOf(model!, maps);
@@ -25,9 +26,11 @@ internal sealed class SahTrainingReport() : Report("training-sets", "Training on
         {
             // NumPy is slow enough to run once, so SahFast runs just before and just after it.
             double before = Ours(1);
-            double theirs = peer.Call("train_sah", CodeLength, 0, Lambda, Beta, Iterations, Rounds, model!.Pooling!.Mu, model.Pooling.Joint!.Gamma, iterative).Seconds;
+            (double mu, double gamma) = (model!.Pooling!.Mu, model.Pooling.Joint!.Gamma);
+            double theirs = peer.Call("train_sah", CodeLength, 0, Lambda, Beta, Iterations, Rounds, mu, gamma, iterative).Seconds;
             double ours = (before + Ours(1)) / 2, theirError = peer.Call("reconstruction_error", ScoredSets).Result.GetDouble();
-            BenchmarkException.ThrowUnless(Math.Abs(ourError / theirError - 1) < 0.1, $"SAH's error is {ourError:G3}, and NumPy's {theirError:G3}.");
+            BenchmarkException.ThrowUnless(
+                Math.Abs(ourError / theirError - 1) < 0.1, $"SAH's error is {ourError:G3}, and NumPy's {theirError:G3}.");
             if (!iterative)
             {
                 page.Headline("SAH training", "NumPy's closed form", theirs / ours);
@@ -38,8 +41,9 @@ internal sealed class SahTrainingReport() : Report("training-sets", "Training on
 
         page.Paragraph(
             $"SAH on {Sets:N0} sets of {Features}×{Dimension} in memory, {CodeLength} bits, one thread. {SyntheticMaps.Description} " +
-            $"The peer is the same algorithm, constants and iterations in float32 {peer.Describe()}. Like SahFast it keeps nothing of a set " +
-            $"between rounds. The error is the relative reconstruction error of the first {ScoredSets} sets.");
+            $"The peer is the same algorithm, constants and iterations in float32 {peer.Describe()}. " +
+            "Like SahFast it keeps nothing of a set between rounds. " +
+            $"The error is the relative reconstruction error of the first {ScoredSets} sets.");
         page.Table(
             ["NumPy pools by", "SahFast's time", "NumPy's time", "Speed", "SahFast's error", "NumPy's error"],
             [Compare("the paper's closed form: SYRK and Cholesky", false), Compare("SahFast's route: conjugate gradients", true)]);

@@ -9,7 +9,8 @@ namespace SahFast.Benchmarks.Hashing;
 internal sealed class SyntheticMaps(int count, int features, int dimension) : IFeatureSets
 {
     public const string Description =
-        "The features are synthetic, non-negative and correlated: a rectified mix of 32 shared patterns, weighted by image and by place, plus noise.";
+        "The features are synthetic, non-negative and correlated: a rectified mix of 32 shared patterns, " +
+        "weighted by image and by place, plus noise.";
 
     private const int Patterns = 32;
 

@@ -31,7 +31,8 @@ internal sealed class TrainingGrowthReport() : Report("training-growth", "Traini
         using var folder = new ScratchFolder();
         var maps = new SyntheticMaps(count, features, 512);
         maps.Save(folder["sets.npy"], Enumerable.Range(0, count).Select(maps.Generate));
-        return Row($"{count:N0} sets of {features}×{maps.Dimension}", (long)count * features * maps.Dimension, ChildProcess.Run(TrainOnSets, folder["sets.npy"]));
+        return Row($"{count:N0} sets of {features}×{maps.Dimension}", (long)count * features * maps.Dimension,
+            ChildProcess.Run(TrainOnSets, folder["sets.npy"]));
     }
 
     private static string[] Row(string input, long values, ChildProcess run) =>

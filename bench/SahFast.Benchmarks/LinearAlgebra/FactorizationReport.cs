@@ -50,7 +50,8 @@ internal sealed class FactorizationReport() : Report("factorizations", "Cholesky
             OnCopy(input, theirs, () => OpenBlas.Eigen(theirs, 'L', theirValues, work)));
         Array.Reverse(theirValues);
         Matrices.RequireAgreement<T>(row[0], values, theirValues.AsSpan(0, count));
-        T[] cosines = [.. Enumerable.Range(0, count).Select(rank => T.Abs(TensorPrimitives.Dot<T>(vectors.Row(rank), theirs.Row(order - 1 - rank))))];
+        T[] cosines =
+            [.. Enumerable.Range(0, count).Select(rank => T.Abs(TensorPrimitives.Dot<T>(vectors.Row(rank), theirs.Row(order - 1 - rank))))];
         Matrices.RequireAgreement<T>(row[0], cosines, [.. Enumerable.Repeat(T.One, count)]);
         return row;
     }
@@ -60,7 +61,8 @@ internal sealed class FactorizationReport() : Report("factorizations", "Cholesky
         Array.ForEach(oursThenLapack, warmUp => warmUp());
         Timing[] timings = Timing.AlternateSelfTimed(Rounds, oursThenLapack);
         Timing ours = timings[0], lapack = timings.Skip(1).MinBy(timing => timing.Seconds)!;
-        return [work, typeof(T) == typeof(float) ? "float" : "double", Show.Time(ours.Seconds), Show.Time(lapack.Seconds), Show.Ratio(ours.SpeedOver(lapack))];
+        return [work, typeof(T) == typeof(float) ? "float" : "double", Show.Time(ours.Seconds), Show.Time(lapack.Seconds),
+            Show.Ratio(ours.SpeedOver(lapack))];
     }
 
     private static Func<double> OnCopy<T>(Matrix<T> input, Matrix<T> copy, Action work)

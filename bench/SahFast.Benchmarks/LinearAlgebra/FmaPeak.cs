@@ -15,7 +15,8 @@ internal static class FmaPeak
     [MethodImpl(Simd.Hot | MethodImplOptions.NoInlining)]
     public static Vector<float> Run(Vector<float> x)
     {
-        Vector<float> a = x, b = a + x, c = b + x, d = c + x, e = d + x, f = e + x, g = f + x, h = g + x, i = h + x, j = i + x, k = j + x, l = k + x;
+        Vector<float> a = x, b = a + x, c = b + x, d = c + x, e = d + x, f = e + x;
+        Vector<float> g = f + x, h = g + x, i = h + x, j = i + x, k = j + x, l = k + x;
         for (int step = 0; step < Steps; step++)
         {
             (a, b, c) = (Simd.MultiplyAdd(x, x, a), Simd.MultiplyAdd(x, x, b), Simd.MultiplyAdd(x, x, c));

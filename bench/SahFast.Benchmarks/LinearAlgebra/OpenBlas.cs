@@ -18,7 +18,8 @@ internal static unsafe class OpenBlas
         string Text(string function) => Marshal.PtrToStringAnsi(((delegate* unmanaged<nint>)Find(function))())!;
         string kernel = Text("openblas_get_corename");
         BenchmarkException.ThrowUnless(
-            Kernels.Tier != KernelTier.Avx2 || kernel.ToUpperInvariant() is "ZEN" or "HASWELL" or "SKYLAKEX" or "COOPERLAKE" or "SAPPHIRERAPIDS",
+            Kernels.Tier != KernelTier.Avx2
+                || kernel.ToUpperInvariant() is "ZEN" or "HASWELL" or "SKYLAKEX" or "COOPERLAKE" or "SAPPHIRERAPIDS",
             $"OpenBLAS chose its {kernel} kernel, which has no AVX2. Set OPENBLAS_CORETYPE to Haswell, Zen or SkylakeX.");
         return $"{string.Join(' ', Text("openblas_get_config").Split(' ')[..2])} on its {kernel} kernel";
     }
@@ -27,10 +28,12 @@ internal static unsafe class OpenBlas
 
     public static void Gemm(Matrix<float> a, Op opA, Matrix<float> b, Op opB, Matrix<float> c)
     {
-        var sgemm = (delegate* unmanaged<int, int, int, int, int, int, float, float*, int, float*, int, float, float*, int, void>)Find("cblas_sgemm");
+        var sgemm = (delegate* unmanaged<int, int, int, int, int, int, float, float*, int, float*, int, float, float*, int, void>)Find(
+            "cblas_sgemm");
         fixed (float* left = a.Data, right = b.Data, product = c.Data)
         {
-            sgemm(RowMajor, Code(opA), Code(opB), c.Rows, c.Columns, Depth(a, opA), 1, left, a.Columns, right, b.Columns, 0, product, c.Columns);
+            sgemm(RowMajor, Code(opA), Code(opB), c.Rows, c.Columns, Depth(a, opA), 1, left, a.Columns, right, b.Columns, 0, product,
+                c.Columns);
         }
     }
 
@@ -60,7 +63,8 @@ internal static unsafe class OpenBlas
     public static void Eigen<T>(Matrix<T> a, char triangle, T[] values, T[] work)
         where T : unmanaged
     {
-        var syevd = (delegate* unmanaged<byte*, byte*, int*, void*, int*, void*, void*, int*, int*, int*, int*, nint, nint, void>)Find<T>("syevd_");
+        var syevd =
+            (delegate* unmanaged<byte*, byte*, int*, void*, int*, void*, void*, int*, int*, int*, int*, nint, nint, void>)Find<T>("syevd_");
         (byte job, byte side, int order, int status) = ((byte)'V', (byte)triangle, a.Rows, 0);
         (int workLength, int indexLength) = (work.Length, 3 + (5 * order));
         int* indices = stackalloc int[indexLength];
@@ -79,5 +83,6 @@ internal static unsafe class OpenBlas
     private static nint Find<T>(string routine) => Find((typeof(T) == typeof(float) ? "s" : "d") + routine);
 
     private static nint Find(string function) =>
-        Library != 0 ? NativeLibrary.GetExport(Library, function) : throw new BenchmarkException("OpenBLAS is missing: run bench/install-peers.");
+        Library != 0 ? NativeLibrary.GetExport(Library, function)
+            : throw new BenchmarkException("OpenBLAS is missing: run bench/install-peers.");
 }

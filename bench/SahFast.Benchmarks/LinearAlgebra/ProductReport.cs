@@ -54,7 +54,8 @@ internal sealed class ProductReport() : Report("products", "Matrix products besi
         return
         [
             shape.Name, $"{shape.Rows} × {shape.Columns} × {shape.Depth}", Show.Time(ours.Seconds), Show.Time(theirs.Seconds),
-            Show.Ratio(ours.SpeedOver(theirs)), Show.Number(shape.Flops / ours.Seconds / 1e9), Show.Percent(ours.SpeedOver(peak) * shape.Flops / FmaPeak.Flops),
+            Show.Ratio(ours.SpeedOver(theirs)), Show.Number(shape.Flops / ours.Seconds / 1e9),
+            Show.Percent(ours.SpeedOver(peak) * shape.Flops / FmaPeak.Flops),
         ];
     }
 

@@ -1,6 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
+using SahFast.LinearAlgebra.Products;
 
 namespace SahFast.LinearAlgebra;
 
@@ -10,7 +10,7 @@ namespace SahFast.LinearAlgebra;
 /// </summary>
 internal sealed class AffineMap
 {
-    private const int TileRows = 6;
+    private const int TileRows = Microkernel<float>.Rows;
     private const int PanelsForOneRow = 4;
 
     // A panel holds two vectors of outputs for each input, then their biases.
@@ -42,7 +42,7 @@ internal sealed class AffineMap
 
     public int Outputs { get; }
 
-    private static int PanelWidth => 2 * Vector<float>.Count;
+    private static int PanelWidth => Microkernel<float>.Columns;
 
     /// <summary>Maps each row of <paramref name="rows"/> to a row of <paramref name="results"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -52,10 +52,7 @@ internal sealed class AffineMap
         int row = 0;
         for (; row + TileRows <= count; row += TileRows)
         {
-            for (int output = 0; output < Outputs; output += PanelWidth)
-            {
-                MapTile(rows.Slice(row * Inputs, TileRows * Inputs), output, results.Slice(row * Outputs, TileRows * Outputs));
-            }
+            MapTiles(rows.Slice(row * Inputs, TileRows * Inputs), results.Slice(row * Outputs, TileRows * Outputs));
         }
 
         for (; row < count; row++)
@@ -101,35 +98,23 @@ internal sealed class AffineMap
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void MapTile(ReadOnlySpan<float> rows, int output, Span<float> results)
+    private unsafe void MapTiles(ReadOnlySpan<float> rows, Span<float> results)
     {
-        Vector<float> a0 = default, b0 = default, a1 = default, b1 = default, a2 = default, b2 = default;
-        Vector<float> a3 = default, b3 = default, a4 = default, b4 = default, a5 = default, b5 = default;
-        ref float panel = ref _panels[output / PanelWidth * _panelLength];
-        ref float upper = ref MemoryMarshal.GetReference(rows);
-        nint stride = Inputs;
-        ref float lower = ref Unsafe.Add(ref upper, 3 * stride);
-        nint twoStrides = 2 * stride;
-        for (nint left = stride; left > 0; left--)
+        float* sums = stackalloc float[TileRows * PanelWidth];
+        fixed (float* inputs = rows, panels = _panels)
         {
-            Vector<float> low = Low(ref panel), high = High(ref panel);
-            Accumulate(upper, low, high, ref a0, ref b0);
-            Accumulate(Unsafe.Add(ref upper, stride), low, high, ref a1, ref b1);
-            Accumulate(Unsafe.Add(ref upper, twoStrides), low, high, ref a2, ref b2);
-            Accumulate(lower, low, high, ref a3, ref b3);
-            Accumulate(Unsafe.Add(ref lower, stride), low, high, ref a4, ref b4);
-            Accumulate(Unsafe.Add(ref lower, twoStrides), low, high, ref a5, ref b5);
-            panel = ref Unsafe.Add(ref panel, PanelWidth);
-            upper = ref Unsafe.Add(ref upper, 1);
-            lower = ref Unsafe.Add(ref lower, 1);
+            var tile = new Block<float>(inputs, TileRows, Inputs, Inputs);
+            float* panel = panels;
+            for (int output = 0; output < Outputs; output += PanelWidth, panel += _panelLength)
+            {
+                Microkernel<float>.Multiply(1, tile, panel, 0, sums, PanelWidth);
+                for (int row = 0; row < TileRows; row++)
+                {
+                    ref float sum = ref sums[row * PanelWidth];
+                    Store(Low(ref sum), High(ref sum), ref panel[Inputs * PanelWidth], results.Slice(row * Outputs, Outputs), output);
+                }
+            }
         }
-
-        Store(a0, b0, ref panel, results[..Outputs], output);
-        Store(a1, b1, ref panel, results.Slice(Outputs, Outputs), output);
-        Store(a2, b2, ref panel, results.Slice(2 * Outputs, Outputs), output);
-        Store(a3, b3, ref panel, results.Slice(3 * Outputs, Outputs), output);
-        Store(a4, b4, ref panel, results.Slice(4 * Outputs, Outputs), output);
-        Store(a5, b5, ref panel, results.Slice(5 * Outputs, Outputs), output);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -11,7 +11,8 @@ internal static unsafe class Gemm
     /// C = alpha·op(A)·op(B) + beta·C, where a beta of zero overwrites C. An element's value does not depend on the thread
     /// count, nor, unless A is transposed, on the other rows and columns in the call.
     /// </summary>
-    public static void Multiply<T>(T alpha, ReadOnlySpan2D<T> a, Op opA, ReadOnlySpan2D<T> b, Op opB, T beta, Span2D<T> c, Workspace workspace)
+    public static void Multiply<T>(
+        T alpha, ReadOnlySpan2D<T> a, Op opA, ReadOnlySpan2D<T> b, Op opB, T beta, Span2D<T> c, Workspace workspace)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         fixed (T* aOrigin = a, bOrigin = b, cOrigin = c)

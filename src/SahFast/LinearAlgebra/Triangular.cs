@@ -35,7 +35,8 @@ internal static unsafe class Triangular<T>
         }
 
         int head = Shapes.RoundUp(lower.Rows / 2, Microkernel<T>.Columns), tail = lower.Rows - head;
-        Block<T> top = lower.Slice(0, 0, head, head), corner = lower.Slice(head, 0, tail, head), bottom = lower.Slice(head, head, tail, tail);
+        Block<T> top = lower.Slice(0, 0, head, head), bottom = lower.Slice(head, head, tail, tail);
+        Block<T> corner = lower.Slice(head, 0, tail, head);
         Block<T> left = rows.ColumnRange(0, head), right = rows.ColumnRange(head, tail);
         if (op == Op.None)
         {

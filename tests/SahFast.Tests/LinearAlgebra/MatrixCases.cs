@@ -7,7 +7,8 @@ namespace SahFast.Tests.LinearAlgebra;
 internal sealed class MatrixCases(int seed)
 {
     // One to either side of each vector, tile, strip and block size.
-    private static readonly int[] EdgeSizes = [1, 2, 3, 4, 5, 6, 7, 8, 9, 15, 16, 17, 31, 33, 47, 48, 49, 64, 95, 97, 127, 128, 129, 255, 257, 530];
+    private static readonly int[] EdgeSizes =
+        [1, 2, 3, 4, 5, 6, 7, 8, 9, 15, 16, 17, 31, 33, 47, 48, 49, 64, 95, 97, 127, 128, 129, 255, 257, 530];
 
     private readonly Random _random = new(seed);
 
@@ -24,7 +25,8 @@ internal sealed class MatrixCases(int seed)
                 (double wanted, double found) = (expected[row, column], actual[row, column]);
                 if (!wanted.Equals(found) && !(Math.Abs(wanted - found) <= tolerance))
                 {
-                    Assert.Fail($"({row}, {column}) of {expected.GetLength(0)}×{expected.GetLength(1)} is {found}, not {wanted} ± {tolerance}.");
+                    Assert.Fail(
+                        $"({row}, {column}) of {expected.GetLength(0)}×{expected.GetLength(1)} is {found}, not {wanted} ± {tolerance}.");
                 }
             }
         }

@@ -43,7 +43,8 @@ public abstract class ProductTests<T>
         for (int row = 0; row < rows; row++)
         {
             Gemm.Multiply(
-                T.Pi, a.Span.Slice(row, 0, 1, depth), Op.None, b.Span, OpFor(transposeB), T.Zero, singly.Span.Slice(row, 0, 1, columns), workspace);
+                T.Pi, a.Span.Slice(row, 0, 1, depth), Op.None, b.Span, OpFor(transposeB), T.Zero, singly.Span.Slice(row, 0, 1, columns),
+                workspace);
         }
 
         AssertClose(batch.Read(), singly.Read(), 0);
@@ -55,7 +56,8 @@ public abstract class ProductTests<T>
         var cases = new MatrixCases(seed);
         int order = cases.Size(), depth = cases.Size(order > 129 ? 64 : 530);
         double beta = cases.Pick(0, 1, -0.5);
-        double[,] a = cases.Uniform(order, depth), start = cases.Uniform(order, order), product = NaiveAlgebra.Multiply(a, NaiveAlgebra.Transpose(a));
+        double[,] a = cases.Uniform(order, depth), start = cases.Uniform(order, order);
+        double[,] product = NaiveAlgebra.Multiply(a, NaiveAlgebra.Transpose(a));
         double[,] actual = AtAnyThreadCount(workspace =>
         {
             var c = new Framed<T>(start);
@@ -127,7 +129,8 @@ public abstract class ProductTests<T>
         {
             Framed<T> c = beta == 0 ? new(rows, columns) : new(start);
             Gemm.Multiply(
-                T.CreateChecked(alpha), left.Span, OpFor(transposeA), right.Span, OpFor(transposeB), T.CreateChecked(beta), c.Span, workspace);
+                T.CreateChecked(alpha), left.Span, OpFor(transposeA), right.Span, OpFor(transposeB), T.CreateChecked(beta), c.Span,
+                workspace);
             return c.Read();
         });
         double[,] product = NaiveAlgebra.Multiply(a, b);

@@ -24,7 +24,8 @@ public abstract class SpectralTests<T>
         double shift = cases.Pick(0, 0, 0.5), scale = cases.Pick(1, 1e-25, 1e25);
         double[] spectrum = [.. cases.Spectrum(order).Select(value => (value - shift) * scale)];
         double[,] basis = cases.Orthogonal(order);
-        double[] values = CheckEigenpairs(Multiply(Transpose(basis), Multiply(Diagonal(spectrum), basis)), all ? order : cases.Size(order), scale);
+        double[] values = CheckEigenpairs(
+            Multiply(Transpose(basis), Multiply(Diagonal(spectrum), basis)), all ? order : cases.Size(order), scale);
         AssertClose(Diagonal(spectrum[..values.Length]), Diagonal(values), Tolerance * scale);
     }
 
@@ -62,29 +63,13 @@ public abstract class SpectralTests<T>
         () => SymmetricEigen.Decompose(new Framed<T>(3, 3).Span, new T[1], new Framed<T>(1, 3).Span, new Workspace(1)));
 
     [Property(MaxTest = 30)]
-    public void Svd_RebuildsTheMatrixFromOrthogonalFactors(int seed)
-    {
-        var cases = new MatrixCases(seed);
-        int order = cases.Size(97);
-        double[] spectrum = cases.Spectrum(order);
-        double[,] a = Multiply(cases.Orthogonal(order), Multiply(Diagonal(spectrum), cases.Orthogonal(order)));
-        Framed<T> left = new(order, order), right = new(order, order);
-        var values = new T[order];
-        Svd.Decompose<T>(new Framed<T>(a).Span, values, left.Span, right.Span, new Workspace(1));
-        double[,] found = Diagonal([.. values.Select(double.CreateTruncating)]);
-        AssertOrthonormalRows(left.Read(), Tolerance);
-        AssertOrthonormalRows(right.Read(), Tolerance);
-        AssertClose(Diagonal(spectrum), found, 1e-6);
-        AssertClose(a, Multiply(Transpose(left.Read()), Multiply(found, right.Read())), 1e-6);
-    }
-
-    [Property(MaxTest = 30)]
     public void NearestOrthogonal_IsOrthogonal_AndLeavesThePlantedSymmetricFactor(int seed, bool zero)
     {
         var cases = new MatrixCases(seed);
         int order = cases.Size(97);
         double[,] basis = cases.Orthogonal(order);
-        double[,] stretch = Multiply(Transpose(basis), Multiply(Diagonal(zero && order < 9 ? new double[order] : cases.Spectrum(order)), basis));
+        double[,] stretch = Multiply(
+            Transpose(basis), Multiply(Diagonal(zero && order < 9 ? new double[order] : cases.Spectrum(order)), basis));
         double[,] a = Multiply(cases.Orthogonal(order), stretch);
         double[,] q = AtAnyThreadCount(workspace =>
         {

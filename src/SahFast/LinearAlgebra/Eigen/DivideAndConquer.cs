@@ -92,8 +92,8 @@ internal sealed unsafe class DivideAndConquer<T>(int order, Workspace workspace)
     private int Deflate(Span<double> values, Block<T> vectors, double couplingNorm)
     {
         SortAscending(values);
-        double tolerance = 4 * Precision<T>.Roundoff;
-        tolerance *= Math.Max(Math.Max(-_scratch[0], _scratch[values.Length - 1]), Math.Max(couplingNorm * couplingNorm, Precision<T>.Roundoff));
+        double norm = Math.Max(Math.Max(-_scratch[0], _scratch[values.Length - 1]), couplingNorm * couplingNorm);
+        double tolerance = 4 * Precision<T>.Roundoff * Math.Max(norm, Precision<T>.Roundoff);
         int active = 0;
         foreach (int row in _ascending.AsSpan(0, values.Length))
         {
@@ -178,8 +178,9 @@ internal sealed unsafe class DivideAndConquer<T>(int order, Workspace workspace)
         }
 
         Block<T> left = old.Slice(0, 0, endBoth, head), right = old.Slice(endLeft, head, active - endLeft, size - head);
-        Gemm.Multiply(T.One, mixing.ColumnRange(0, left.Rows), left, T.Zero, vectors.Slice(0, 0, wanted, head), workspace);
-        Gemm.Multiply(T.One, mixing.ColumnRange(endLeft, right.Rows), right, T.Zero, vectors.Slice(0, head, wanted, right.Columns), workspace);
+        Block<T> joined = vectors.RowRange(0, wanted);
+        Gemm.Multiply(T.One, mixing.ColumnRange(0, left.Rows), left, T.Zero, joined.ColumnRange(0, head), workspace);
+        Gemm.Multiply(T.One, mixing.ColumnRange(endLeft, right.Rows), right, T.Zero, joined.ColumnRange(head, size - head), workspace);
         values[wanted..active].Fill(double.NegativeInfinity);
         for (int row = active; row < size; row++)
         {

@@ -8,6 +8,8 @@ internal static unsafe class Precision<T>
     /// <summary>The largest relative error of one rounding.</summary>
     public static double Roundoff => typeof(T) == typeof(float) ? 1.0 / (1 << 24) : 1.0 / (1L << 53);
 
+    private static int MinNormalExponent => typeof(T) == typeof(float) ? -126 : -1022;
+
     /// <summary>
     /// Brings the largest entry near 1, so that squares neither overflow nor vanish, and returns the factor that undoes this.
     /// The factor is a power of two, and so rounds nothing.
@@ -25,7 +27,7 @@ internal static unsafe class Precision<T>
             throw new InvalidDataException("A matrix to decompose holds NaN or infinity: the data's values may be too large.");
         }
 
-        int exponent = T.IsNormal(largest) ? T.ILogB(largest) : T.ILogB(T.Epsilon) / 2;
+        int exponent = Math.Max(T.ILogB(largest), MinNormalExponent);
         T factor = T.ScaleB(T.One, -exponent);
         for (int row = 0; row < a.Rows; row++)
         {

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 
 namespace SahFast.LinearAlgebra.Eigen;
@@ -28,7 +29,7 @@ internal static class SecularEquation
 
         bool outermost = index == poles.Length - 1;
         int split = outermost ? index : index + 1;
-        double low = 0, high = outermost ? 2 * SquaredNorm(z) : poles[split] - poles[index];
+        double low = 0, high = outermost ? 2 * TensorPrimitives.SumOfSquares(z) : poles[split] - poles[index];
         var root = new SecularRoot(poles[index], high / 2);
         for (int step = 0; ; step++)
         {
@@ -52,8 +53,8 @@ internal static class SecularEquation
             double leftGap = leftPole - root.Offset, rightGap = rightPole - root.Offset;
             double constant = value - (leftGap * leftSlope) - (rightGap * rightSlope);
             double leftWeight = leftGap * leftGap * leftSlope, rightWeight = rightGap * rightGap * rightSlope;
-            double next = QuadraticRoot(
-                constant, (constant * (leftPole + rightPole)) + leftWeight + rightWeight, (leftWeight * rightPole) + (rightWeight * leftPole), outermost);
+            double linear = (constant * (leftPole + rightPole)) + leftWeight + rightWeight;
+            double next = QuadraticRoot(constant, linear, (leftWeight * rightPole) + (rightWeight * leftPole), outermost);
             root = new SecularRoot(root.Pole, step < MaxInterpolations && low < next && next < high ? next : middle);
         }
     }
@@ -112,8 +113,6 @@ internal static class SecularEquation
         double radical = Math.Sqrt(Math.Abs((b * b) - (4 * a * c))) * (upper ? 1 : -1);
         return b * radical >= 0 ? (b + radical) / (2 * a) : 2 * c / (b - radical);
     }
-
-    private static double SquaredNorm(ReadOnlySpan<double> z) => System.Numerics.Tensors.TensorPrimitives.SumOfSquares(z);
 
     [MethodImpl(Simd.Hot)]
     private static (double Value, double Slope) Sum(ReadOnlySpan<double> poles, ReadOnlySpan<double> z, SecularRoot at)

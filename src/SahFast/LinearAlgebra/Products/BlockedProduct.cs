@@ -81,7 +81,7 @@ internal unsafe struct BlockedProduct<T>(T alpha, Block<T> a, Block<T> b, T beta
         }
     }
 
-    /// <summary>The step, a multiple of <paramref name="unit"/>, that cuts a length into the fewest even parts of about the limit.</summary>
+    /// <summary>The step, in whole units, that cuts a length into the fewest even parts of about the limit.</summary>
     private static int EvenStep(int length, int limit, int unit) =>
         Shapes.RoundUp(Shapes.DivideUp(length, Shapes.DivideUp(length, limit)), unit);
 

@@ -18,7 +18,7 @@ internal static unsafe class Microkernel<T>
         get => 2 * Vector<T>.Count;
     }
 
-    /// <summary>C = alpha·A·B + beta·C, for up to six rows of A, read in place, and a B packed <see cref="Columns"/> values a row.</summary>
+    /// <summary>C = alpha·A·B + beta·C, for up to six rows of A, read in place, and one packed panel of B.</summary>
     [MethodImpl(Simd.Hot | MethodImplOptions.NoInlining)]
     public static void Multiply(T alpha, in Block<T> a, T* b, T beta, T* c, nint cStride)
     {

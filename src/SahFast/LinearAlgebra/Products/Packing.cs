@@ -57,7 +57,7 @@ internal static unsafe class Packing<T>
         }
 
         int height = Vector128<T>.Count, width = Vector256<T>.Count;
-        int rows = source.Rows & -height, columns = source.Columns & -width;
+        int rows = source.Rows & -height, columns = source.Columns & -width, spareColumns = source.Columns - columns;
         nint fromStride = source.ColumnStride, toStride = destination.RowStride;
         for (int column = 0; column < columns; column += width)
         {
@@ -81,7 +81,7 @@ internal static unsafe class Packing<T>
         }
 
         CopyElements(source.RowRange(rows, source.Rows - rows), destination.RowRange(rows, source.Rows - rows));
-        CopyElements(source.Slice(0, columns, rows, source.Columns - columns), destination.Slice(0, columns, rows, source.Columns - columns));
+        CopyElements(source.Slice(0, columns, rows, spareColumns), destination.Slice(0, columns, rows, spareColumns));
     }
 
     [MethodImpl(Simd.Hot)]
