@@ -12,8 +12,8 @@ public sealed class SiftExtractor : FeatureExtractor
 {
     internal const string Kind = "sift";
 
-    // Small photos are doubled to reach their fine detail. Large ones are reduced to this, which bounds time and memory.
-    private const int WorkingPixels = 1 << 20;
+    // Small photos are doubled to reach their fine detail, but none is looked at in more pixels than this, which bounds time and memory.
+    private const int WorkingPixels = 1 << 21;
 
     // Raise it with any change that moves the descriptors, so that older models refuse them.
     private const int Revision = 1;

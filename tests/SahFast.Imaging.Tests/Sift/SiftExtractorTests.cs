@@ -44,7 +44,7 @@ public class SiftExtractorTests
 
     [Theory]
     [InlineData(400, 300, 800, 600)]
-    [InlineData(8000, 2000, 2048, 512)]
+    [InlineData(8000, 4000, 2048, 1024)]
     public void InputSize_DoublesSmallPhotosAndBoundsLargeOnes(int width, int height, int inputWidth, int inputHeight)
     {
         using var extractor = new SiftExtractor();
