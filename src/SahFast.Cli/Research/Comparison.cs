@@ -1,8 +1,8 @@
-using SahFast.Embedding;
 using SahFast.Evaluation;
 using SahFast.Hashing;
 using SahFast.Hashing.Training;
 using SahFast.LinearAlgebra;
+using SahFast.Pooling;
 using SahFast.Quality;
 using SahFast.Search;
 
@@ -29,7 +29,7 @@ internal sealed class Comparison(CommandContext context, QueryPlan plan, Measure
     public void Run(string input, ExperimentData data, TrainingOptions options)
     {
         Material training = data.Training;
-        Trainer.RequireEnough(training.Count, Math.Max(training.Dimension, LocalEmbedding.DimensionFor(options.Embedding, training.Dimension)), Lengths.Max());
+        Trainer.RequireEnough(training.Count, PoolingRule.DimensionFor(options.Embedding, training.Dimension), Lengths.Max());
         var experiment = new Experiment(data, new TrainingRun(options, new Workspace(context.Threads, context.Cancellation), context.Progress));
         _truth ??= plan.FindNeighbours(experiment.Items, experiment.Queries, context);
         var assessment = new Assessment(_truth, measures, score);

@@ -2,6 +2,7 @@ using System.Drawing;
 using SahFast.Embedding;
 using SahFast.Hashing;
 using SahFast.Imaging.Decoding;
+using SahFast.Pooling;
 
 namespace SahFast.Imaging.Folders;
 
@@ -37,7 +38,7 @@ internal sealed class PhotoTraining : IFeatureSets
 
     /// <summary>The code length where none is asked for: 256 bits, or all that a narrow layer allows.</summary>
     public static int DefaultBitsFor(FeatureExtractor extractor) =>
-        Math.Min(DefaultBits, LocalEmbedding.DimensionFor(extractor.Embedding, extractor.Dimension));
+        Math.Min(DefaultBits, PoolingRule.DimensionFor(extractor.Embedding, extractor.Dimension));
 
     /// <summary>The options with the extractor's embedding, but that the paper uses convolutional features as they come.</summary>
     public static TrainingOptions Suited(TrainingOptions options, FeatureExtractor extractor) => options with
@@ -52,7 +53,7 @@ internal sealed class PhotoTraining : IFeatureSets
         FeatureExtractor extractor = run.Extractor;
         options = Suited(options, extractor) with { Threads = run.Workers.Count };
         options.Validate();
-        int dimension = Math.Max(extractor.Dimension, LocalEmbedding.DimensionFor(options.Embedding, extractor.Dimension));
+        int dimension = PoolingRule.DimensionFor(options.Embedding, extractor.Dimension);
         Trainer.RequireEnough(int.MaxValue, dimension, options.Bits);
         var samples = new PhotoTraining(folder.Sample(photos, options.Seed), run);
         samples.AddCrops(options.Bits, new SeededRandom(options.Seed));

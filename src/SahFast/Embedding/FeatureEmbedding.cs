@@ -1,14 +1,14 @@
 namespace SahFast.Embedding;
 
-/// <summary>What a model does to each local feature before pooling.</summary>
+/// <summary>What a model learns to do to a kind of local feature, beyond pooling it.</summary>
 public enum FeatureEmbedding
 {
     /// <summary>Features are pooled as given.</summary>
     None,
 
-    /// <summary>Power normalisation and partial whitening, learned in training. For a network's activations.</summary>
+    /// <summary>The pooled vector is power-normalised and partly whitened. For a network's activations.</summary>
     Whitened,
 
-    /// <summary>RootSIFT, then a triangulation embedding learned in training. For SIFT descriptors.</summary>
+    /// <summary>RootSIFT and a triangulation embedding before pooling, and then as <see cref="Whitened"/>. For SIFT descriptors.</summary>
     Triangulation,
 }

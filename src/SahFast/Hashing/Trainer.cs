@@ -1,6 +1,7 @@
 using SahFast.Embedding;
 using SahFast.Hashing.Training;
 using SahFast.LinearAlgebra;
+using SahFast.Pooling;
 
 namespace SahFast.Hashing;
 
@@ -51,7 +52,7 @@ public static class Trainer
     {
         ArgumentNullException.ThrowIfNull(sets);
         TrainingRun run = Start(options, progress, cancellationToken);
-        RequireEnough(sets.Count, Math.Max(sets.Dimension, LocalEmbedding.DimensionFor(options.Embedding, sets.Dimension)), options.Bits);
+        RequireEnough(sets.Count, PoolingRule.DimensionFor(options.Embedding, sets.Dimension), options.Bits);
         return SetTraining.Train(SetTraining.Pool(sets, run), run);
     }
 

@@ -52,6 +52,14 @@ internal static class Dense
         }
     }
 
+    public static void ScaleRows(this Matrix<float> a, ReadOnlySpan<double> factors)
+    {
+        for (int row = 0; row < a.Rows; row++)
+        {
+            TensorPrimitives.Multiply(a.Row(row), (float)factors[row], a.Row(row));
+        }
+    }
+
     public static double Trace(this Matrix<double> a) => Enumerable.Range(0, a.Rows).Sum(at => a[at, at]);
 
     public static double[] ToDouble(this float[] values) => Array.ConvertAll(values, value => (double)value);

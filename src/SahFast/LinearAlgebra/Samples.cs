@@ -12,7 +12,7 @@ namespace SahFast.LinearAlgebra;
 internal sealed class Samples
 {
     private const int StripeRows = 2048;
-    private const int BlockRows = 128;
+    private const int BlockRows = 96;
     private readonly ReadOnlyMemory<float> _values;
     private readonly bool _asGiven;
 
@@ -89,7 +89,7 @@ internal sealed class Samples
     }
 
     /// <summary>Fills <paramref name="destination"/> with centred rows from <paramref name="first"/> on.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Simd.Hot)]
     public void CopyCentered(int first, Span<float> destination)
     {
         ReadOnlySpan<float> rows = Raw(first, destination.Length / Dimension);
@@ -112,20 +112,37 @@ internal sealed class Samples
         }
     }
 
-    /// <summary>XᵀX of the centred rows: float products over stripes, summed in double.</summary>
-    public Matrix<double> Scatter(Workspace workspace)
+    /// <summary>The centred rows, or the chosen ones, in the coordinates of <paramref name="axes"/>.</summary>
+    public Matrix<float> Project(Matrix<float> axes, Workers workers, int[]? chosen = null)
     {
+        var map = new AffineMap(axes, new float[axes.Rows]);
+        var projected = new Matrix<float>(chosen?.Length ?? Count, axes.Rows);
+        var blocks = new float[]?[workers.Count];
+        workers.For(Shapes.DivideUp(projected.Rows, BlockRows), (block, worker) =>
+        {
+            int first = block * BlockRows;
+            Span<float> centered = (blocks[worker] ??= new float[BlockRows * Dimension]).AsSpan(0, Math.Min(BlockRows, projected.Rows - first) * Dimension);
+            CopyCentered(chosen, first, centered);
+            map.Apply(centered, projected.Data.AsSpan(first * axes.Rows));
+        });
+        return projected;
+    }
+
+    /// <summary>XᵀX of the centred rows, or of the chosen ones: float products over stripes, summed in double.</summary>
+    public Matrix<double> Scatter(Workspace workspace, int[]? chosen = null)
+    {
+        int count = chosen?.Length ?? Count;
         var scatter = new Matrix<double>(Dimension, Dimension);
         var product = new Matrix<float>(Dimension, Dimension);
-        var stripe = new Matrix<float>(Math.Min(StripeRows, Count), Dimension);
+        var stripe = new Matrix<float>(Math.Min(StripeRows, count), Dimension);
         var widened = new Matrix<double>(workspace.Workers.Count, Dimension);
-        for (int first = 0; first < Count; first += StripeRows)
+        for (int first = 0; first < count; first += StripeRows)
         {
-            int rows = Math.Min(StripeRows, Count - first);
+            int rows = Math.Min(StripeRows, count - first);
             workspace.Workers.For((rows + BlockRows - 1) / BlockRows, (block, _) =>
             {
                 int start = block * BlockRows;
-                CopyCentered(first + start, stripe.Data.AsSpan(start * Dimension, Math.Min(BlockRows, rows - start) * Dimension));
+                CopyCentered(chosen, first + start, stripe.Data.AsSpan(start * Dimension, Math.Min(BlockRows, rows - start) * Dimension));
             });
             Syrk.Update<float>(1, stripe.RowRange(0, rows), Op.Transpose, 0, product, workspace);
             workspace.Workers.For((Dimension + BlockRows - 1) / BlockRows, (block, worker) =>
@@ -145,8 +162,16 @@ internal sealed class Samples
             : throw new InvalidDataException("the values are too large: their squares overflow float32");
     }
 
+    private void CopyCentered(int[]? chosen, int first, Span<float> destination)
+    {
+        for (int at = 0; at < destination.Length / Dimension; at++)
+        {
+            CopyCentered(chosen?[first + at] ?? (first + at), destination.Slice(at * Dimension, Dimension));
+        }
+    }
+
     /// <summary>Sums the rows less <paramref name="origin"/>, and returns their squares. A row as origin keeps a large offset from cancelling the variance.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Simd.Hot)]
     private static double SumDeviations(ReadOnlySpan<float> rows, ReadOnlySpan<float> origin, Span<double> sums)
     {
         sums.Clear();

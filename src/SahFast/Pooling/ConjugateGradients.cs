@@ -47,8 +47,7 @@ internal sealed class ConjugateGradients(Regularizer regularizer, int dimension)
                 return true;
             }
 
-            TensorPrimitives.Multiply(_residual, (float)(1 / regularizer.Elsewhere), _preconditioned);
-            SetKernels.AddGramProduct(regularizer.SingleAxes.Data, 1, regularizer.SingleInverseExcess, _residual, _preconditioned);
+            regularizer.ApplyInverse(_residual, _preconditioned);
             float energy = TensorPrimitives.Dot(_residual, _preconditioned);
 
             // P times the direction follows the direction's own recurrence, so P is never applied.

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using SahFast.LinearAlgebra;
 
 namespace SahFast.Pooling;
@@ -28,5 +29,20 @@ internal sealed record PooledSets(IFeatureSets Sets, PoolingRule Rule, Matrix<fl
             }
         });
         return new PooledSets(sets, rule, vectors, losses.Sum() / sets.Count);
+    }
+
+    /// <summary>These sets, pooled by plain GMP, under the same rule with a joint term. After a finish that needs no pass over the features.</summary>
+    public PooledSets Under(PoolingRule rule, Workers workers, IProgress<ProgressReport>? progress = null)
+    {
+        if (rule is not { Finish: not null, Joint: { } joint })
+        {
+            return Of(Sets, rule, workers, progress);
+        }
+
+        Matrix<float> vectors = Vectors.Clone();
+        Regularizer regularizer = joint.RegularizerFor(rule.Mu);
+        var scratch = new Matrix<float>(workers.Count, rule.Dimension);
+        workers.For(vectors.Rows, (row, worker) => regularizer.DrawToCodes(vectors.Row(row), scratch.Row(worker)));
+        return new PooledSets(Sets, rule, vectors, rule.Mu * Math.Pow(TensorPrimitives.Distance<float>(Vectors.Data, vectors.Data), 2) / vectors.Rows);
     }
 }

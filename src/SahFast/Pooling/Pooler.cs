@@ -16,6 +16,8 @@ internal sealed class Pooler
 {
     private readonly PoolingRule _rule;
     private readonly Regularizer _regularizer;
+    private readonly Regularizer? _afterFinish;
+    private readonly bool _joint;
     private readonly ConjugateGradients _iterative;
     private readonly DirectSolver _direct;
     private readonly float[] _sum;
@@ -30,7 +32,9 @@ internal sealed class Pooler
     {
         int dimension = rule.Dimension;
         _rule = rule;
-        _regularizer = rule.Joint?.RegularizerFor(rule.Mu) ?? Regularizer.Ridge(dimension);
+        _joint = rule is { Joint: not null, Finish: null };
+        _regularizer = _joint ? rule.Joint!.RegularizerFor(rule.Mu) : Regularizer.Ridge(dimension);
+        _afterFinish = _joint ? null : rule.Joint?.RegularizerFor(rule.Mu);
         _iterative = new ConjugateGradients(_regularizer, dimension);
         _direct = new DirectSolver(_regularizer, dimension);
         (_sum, _product) = (new float[dimension], new float[dimension]);
@@ -55,7 +59,7 @@ internal sealed class Pooler
         }
 
         TensorPrimitives.ConvertTruncating<float, double>(_sum, _wideSum);
-        LastSimilarity = _rule.UnitLength && _rule.Joint is not null ? UnitSimilarity(features) : 1;
+        LastSimilarity = _rule.UnitLength && _joint ? UnitSimilarity(features) : 1;
         TensorPrimitives.MultiplyAdd(_wideSum, LastSimilarity / _rule.Mu, _regularizer.Pull, _target);
         LastRoute = Solve(features, trace, route, phi);
 
@@ -64,6 +68,9 @@ internal sealed class Pooler
         {
             phi[at] = length > 0 ? (float)(_solution[at] / length) : 0;
         }
+
+        _rule.Finish?.Apply(phi, phi, ref _scratch);
+        _afterFinish?.DrawToCodes(phi, _product);
     }
 
     /// <summary>‖Vφ − t·1‖² + μ‖φ‖² of the last set, which had <paramref name="count"/> features. The normal equations give it without V.</summary>
@@ -80,7 +87,7 @@ internal sealed class Pooler
             + (LastSimilarity * ((LastSimilarity * count) - (2 * TensorPrimitives.Dot<double>(_wideSum, _solution))));
 
         // Plain GMP was solved for t = 1, and the loss scales with φ's square.
-        return _rule.UnitLength && _rule.Joint is null && squares > 0 ? loss / squares : loss;
+        return _rule.UnitLength && !_joint && squares > 0 ? loss / squares : loss;
     }
 
     private LocalFeatures Prepare(ReadOnlySpan<float> rows)

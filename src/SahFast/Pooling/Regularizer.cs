@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using SahFast.Embedding;
 using SahFast.LinearAlgebra;
 
 namespace SahFast.Pooling;
@@ -10,13 +11,17 @@ namespace SahFast.Pooling;
 /// </summary>
 internal sealed class Regularizer
 {
+    private readonly float[] _singleAxes;
+    private readonly float[] _singleInverseExcess;
+    private readonly float[] _singlePull;
+
     private Regularizer(Matrix<double> axes, double[] eigenvalues, double elsewhere, double[] pull)
     {
         (Axes, Elsewhere, Pull) = (axes, elsewhere, pull);
         Excess = Array.ConvertAll(eigenvalues, value => value - elsewhere);
         InverseExcess = Array.ConvertAll(eigenvalues, value => (1 / value) - (1 / elsewhere));
         Largest = eigenvalues.Append(elsewhere).Max();
-        (SingleAxes, SingleInverseExcess) = (axes.ToSingle(), InverseExcess.ToSingle());
+        (_singleAxes, _singleInverseExcess, _singlePull) = (axes.ToSingle().Data, InverseExcess.ToSingle(), pull.ToSingle());
     }
 
     /// <summary>Orthonormal rows U, such that P = Elsewhere·I + Uᵀ·diag(Excess)·U.</summary>
@@ -28,10 +33,6 @@ internal sealed class Regularizer
 
     /// <summary>P⁻¹ = I/Elsewhere + Uᵀ·diag(InverseExcess)·U.</summary>
     public double[] InverseExcess { get; }
-
-    public Matrix<float> SingleAxes { get; }
-
-    public float[] SingleInverseExcess { get; }
 
     /// <summary>P's largest eigenvalue. Its smallest is at least 1.</summary>
     public double Largest { get; }
@@ -61,6 +62,21 @@ internal sealed class Regularizer
         }
 
         return new Regularizer(basis, Array.ConvertAll(values, value => 1 + (Math.Max(0, value) / gammaMu)), 1 + (1 / gammaMu), pull);
+    }
+
+    /// <summary>y = P⁻¹x.</summary>
+    public void ApplyInverse(ReadOnlySpan<float> x, Span<float> y)
+    {
+        TensorPrimitives.Multiply(x, (float)(1 / Elsewhere), y);
+        SetKernels.AddGramProduct(_singleAxes, 1, _singleInverseExcess, x, y);
+    }
+
+    /// <summary>The Φ-step of a finished vector g, in place: P⁻¹(g + pull), at unit length.</summary>
+    public void DrawToCodes(Span<float> vector, Span<float> scratch)
+    {
+        TensorPrimitives.Add(vector, _singlePull, scratch);
+        ApplyInverse(scratch, vector);
+        Normalization.ToUnitLength(vector);
     }
 
     /// <summary>A basis of the span of both matrices' rows, by Gram-Schmidt done twice.</summary>

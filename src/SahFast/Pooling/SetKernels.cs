@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using SahFast.LinearAlgebra;
 
 namespace SahFast.Pooling;
 
@@ -9,7 +10,7 @@ namespace SahFast.Pooling;
 internal static class SetKernels
 {
     /// <summary>Writes the sum of the rows, and returns the sum of their squares.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Simd.Hot)]
     public static double Sum(ReadOnlySpan<float> rows, Span<float> sum)
     {
         int dimension = sum.Length;
@@ -32,7 +33,7 @@ internal static class SetKernels
     }
 
     /// <summary>y += Σᵢ wᵢ·(rowᵢ·x)·rowᵢ, where wᵢ is <paramref name="weight"/> times the row's own weight, if any are given.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Simd.Hot)]
     public static void AddGramProduct(ReadOnlySpan<float> rows, float weight, ReadOnlySpan<float> rowWeights, ReadOnlySpan<float> x, Span<float> y)
     {
         int dimension = x.Length;
@@ -116,14 +117,18 @@ internal static class SetKernels
             return squares;
         }
 
+        /// <summary>These rows are in cache by now, so memory is kept busy fetching the next four.</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void AddTo(Span<float> y, Vector4 factors)
+        public unsafe void AddTo(Span<float> y, Vector4 factors)
         {
             ref float sums = ref MemoryMarshal.GetReference(y);
             Vector<float> a = new(factors.X), b = new(factors.Y), c = new(factors.Z), d = new(factors.W);
             nuint at = 0;
             for (; at + Width <= _length; at += Width)
             {
+                float* next = (float*)Unsafe.AsPointer(ref _d) + _length + (4 * at);
+                Simd.Prefetch(next);
+                Simd.Prefetch(next + (2 * Width));
                 Vector<float> sum = Vector.LoadUnsafe(ref _a, at) * a;
                 sum = Vector.MultiplyAddEstimate(Vector.LoadUnsafe(ref _b, at), b, sum);
                 sum = Vector.MultiplyAddEstimate(Vector.LoadUnsafe(ref _c, at), c, sum);

@@ -7,7 +7,6 @@ namespace SahFast.Hashing.Training;
 internal static class Itq
 {
     public const int DefaultIterations = 50;
-    private const int BlockRows = 192;
 
     public static LinearHasher Train(Samples samples, Matrix<double> scatter, int iterations, TrainingRun run)
     {
@@ -15,7 +14,7 @@ internal static class Itq
         var random = new SeededRandom(run.Options.Seed);
         Matrix<float> axes = PrincipalAxes.Of(scatter, bits, run.Workspace).Axes;
         Matrix<double> rotation = RandomRotation(bits, random, run.Workspace);
-        Matrix<float> projected = Project(samples, random.Sample(samples.Count, RotationSamples(samples, run.Options)), axes, run.Workers);
+        Matrix<float> projected = samples.Project(axes, run.Workers, random.Sample(samples.Count, RotationSamples(samples, run.Options)));
         double squares = projected.Data.Length + SumOfSquares(projected);
 
         var coded = new CodedSamples(Samples.AsGiven(projected), new LinearHasher(rotation.ToSingle(), new float[bits]), run.Workspace);
@@ -34,9 +33,8 @@ internal static class Itq
         return samples.ToHasher(Dense.Product(rotation, Op.None, axes.ToDouble(), Op.None, run.Workspace), new double[bits]);
     }
 
-    /// <summary>An L×L rotation needs only so many samples, and their projections should stay within a quarter of the input's size.</summary>
-    private static int RotationSamples(Samples samples, TrainingOptions options) =>
-        options.Paper ? samples.Count : (int)Math.Clamp((long)samples.Count * samples.Dimension / (4 * options.Bits), 16_384, 65_536);
+    /// <summary>An L×L rotation gains nothing from more samples than this.</summary>
+    private static int RotationSamples(Samples samples, TrainingOptions options) => options.Paper ? samples.Count : Math.Max(16_384, 16 * options.Bits);
 
     private static Matrix<double> RandomRotation(int size, SeededRandom random, Workspace workspace)
     {
@@ -44,26 +42,6 @@ internal static class Itq
         var rotation = new Matrix<double>(size, size);
         Svd.NearestOrthogonal<double>(gaussian, rotation, workspace);
         return rotation;
-    }
-
-    private static Matrix<float> Project(Samples samples, int[] rows, Matrix<float> axes, Workers workers)
-    {
-        var map = new AffineMap(axes, new float[axes.Rows]);
-        var projected = new Matrix<float>(rows.Length, axes.Rows);
-        var blocks = new Matrix<float>?[workers.Count];
-        workers.For((rows.Length + BlockRows - 1) / BlockRows, (block, worker) =>
-        {
-            Matrix<float> centered = blocks[worker] ??= new Matrix<float>(BlockRows, samples.Dimension);
-            int first = block * BlockRows;
-            int count = Math.Min(BlockRows, rows.Length - first);
-            for (int at = 0; at < count; at++)
-            {
-                samples.CopyCentered(rows[first + at], centered.Row(at));
-            }
-
-            map.Apply(centered.Data.AsSpan(0, count * samples.Dimension), projected.Data.AsSpan(first * axes.Rows));
-        });
-        return projected;
     }
 
     private static double SumOfSquares(Matrix<float> matrix)

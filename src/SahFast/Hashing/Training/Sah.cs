@@ -13,9 +13,10 @@ internal static class Sah
     private const double DefaultGammaMu = 3;
 
     /// <summary>The last round's Φ-step would change no weight, and is left out.</summary>
-    public static (Autoencoder Trained, PoolingRule Rule) Train(PooledSets pooled, TrainingRun run)
+    public static (Autoencoder Trained, PoolingRule Rule) Train(PooledSets gmp, TrainingRun run)
     {
         TrainingOptions options = run.Options;
+        PooledSets pooled = gmp;
         int rounds = options.Rounds ?? DefaultRounds;
         double gamma = options.Gamma ?? (options.Paper ? PaperGamma : DefaultGammaMu / pooled.Rule.Mu);
         RbaSettings? settings = null;
@@ -36,7 +37,7 @@ internal static class Sah
             }
 
             previous = trained.Encoder;
-            pooled = PooledSets.Of(pooled.Sets, rule, run.Workers, run.Progress);
+            pooled = gmp.Under(rule, run.Workers, run.Progress);
         }
     }
 

@@ -5,15 +5,9 @@ namespace SahFast.Hashing.Training;
 /// <summary>Learns from sets of local features: Generalized Max Pooling first, then SAH or a method for vectors.</summary>
 internal static class SetTraining
 {
-    private const double PaperMu = 100;
-
     /// <summary>The stage that no method, code length or seed changes, so that experiments can share it.</summary>
-    public static PooledSets Pool(IFeatureSets sets, TrainingRun run)
-    {
-        TrainingOptions options = run.Options;
-        PoolingRule rule = PoolingDefaults.Learn(sets, options.Embedding, options.Mu ?? (options.Paper ? PaperMu : null), options.Paper, run.Workspace);
-        return PooledSets.Of(sets, rule, run.Workers, run.Progress);
-    }
+    public static PooledSets Pool(IFeatureSets sets, TrainingRun run) =>
+        PoolingTraining.Pool(sets, run.Options.Embedding, run.Options.Mu, run.Options.Paper, run.Workspace, run.Progress);
 
     public static HashModel Train(PooledSets pooled, TrainingRun run)
     {

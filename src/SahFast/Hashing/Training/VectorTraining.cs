@@ -10,15 +10,21 @@ internal static class VectorTraining
     {
         if (method == HashMethod.Rba)
         {
-            Matrix<double> scatter = samples.Scatter(run.Workspace);
-            LinearHasher start = Itq.Train(samples, scatter, Itq.DefaultIterations, run);
-            Autoencoder trained = Rba.Train(samples, scatter, start, RbaDefaults.For(method, samples, run), run);
-            return (trained.Encoder, trained.Decoder);
+            var subspace = PrincipalSubspace.IfWorthwhile(samples, run);
+            Autoencoder trained = TrainRba(subspace?.Samples ?? samples, run);
+            return subspace?.Lift(trained, run.Workspace) ?? (trained.Encoder, trained.Decoder);
         }
 
         Hasher hasher = method == HashMethod.Itq
             ? Itq.Train(samples, samples.Scatter(run.Workspace), run.Options.Iterations ?? Itq.DefaultIterations, run)
             : BaselineHashers.Train(method, samples, run);
         return (hasher, LeastSquaresDecoder.Fit(samples, hasher, run.Workspace));
+    }
+
+    private static Autoencoder TrainRba(Samples samples, TrainingRun run)
+    {
+        Matrix<double> scatter = samples.Scatter(run.Workspace);
+        LinearHasher start = Itq.Train(samples, scatter, Itq.DefaultIterations, run);
+        return Rba.Train(samples, scatter, start, RbaDefaults.For(HashMethod.Rba, samples, run), run);
     }
 }
