@@ -1,109 +1,58 @@
+using SahFast.Imaging.Duplicates;
+using SahFast.Imaging.Folders;
 using SahFast.Search;
 
 namespace SahFast.Imaging;
 
-/// <summary>Finds the photos of an index that are copies of one another, perhaps resized, recompressed, trimmed or brightened.</summary>
-public static class PhotoDuplicates
+/// <summary>The photos of an index that are copies of one another, perhaps resized, recompressed, trimmed or brightened.</summary>
+public sealed class PhotoDuplicates
 {
-    private const int FirstCandidates = 16;
+    private PhotoDuplicates(IReadOnlyList<long[]> groups, IReadOnlyList<SkippedPhoto> skipped) => (Groups, Skipped) = (groups, skipped);
 
-    /// <summary>The threshold that suits the default features. The pooled vectors have unit length, so distances run from 0 to 2.</summary>
-    public static float DefaultThreshold => 0.6f;
+    /// <summary>The least similarity of two copies, unless another is given.</summary>
+    public static float DefaultSimilarity => 0.8f;
 
-    /// <summary>
-    /// Groups the items whose pooled vectors are joined by steps no longer than <paramref name="threshold"/>. Each item's code
-    /// finds its candidates, so memory grows with the items and not with their pairs.
-    /// </summary>
-    /// <param name="index">An index that keeps vectors, and that nobody changes meanwhile.</param>
-    /// <param name="threshold">The largest distance between two copies; by default <see cref="DefaultThreshold"/>.</param>
+    /// <summary>The groups of two or more, as ascending ids, in the order of their first. A copy of a copy is in the same group.</summary>
+    public IReadOnlyList<long[]> Groups { get; }
+
+    /// <summary>The photos that have gone or can no longer be read.</summary>
+    public IReadOnlyList<SkippedPhoto> Skipped { get; }
+
+    /// <summary>Finds each photo's candidates by its code, and confirms them on the pixels. It reads every photo once, and changes nothing.</summary>
+    /// <param name="index">An index of a folder, which nobody changes meanwhile.</param>
+    /// <param name="similarity">The least correlation of two copies' detail, above 0 and up to 1.</param>
     /// <param name="threads">The most threads to use, the caller's included.</param>
-    /// <param name="progress">Told of the items done.</param>
+    /// <param name="progress">Told of the photos done.</param>
     /// <param name="cancellationToken">Stops the search.</param>
-    /// <returns>The groups of two or more, as ascending ids, in the order of their first.</returns>
-    /// <exception cref="InvalidDataException">The index keeps no vectors.</exception>
-    public static IReadOnlyList<long[]> Find(
+    /// <exception cref="InvalidDataException">The index is not of a folder of photos, or none of them is there.</exception>
+    public static PhotoDuplicates Find(
         HashIndex index,
-        float? threshold = null,
+        float? similarity = null,
         int threads = 1,
         IProgress<ProgressReport>? progress = null,
         CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(index);
-        float radius = threshold ?? DefaultThreshold;
-        if (!float.IsFinite(radius) || radius < 0)
+        if (similarity is not (null or (> 0 and <= 1)))
         {
-            throw new ArgumentOutOfRangeException(nameof(threshold), "the threshold must be finite, and not negative");
+            throw new ArgumentOutOfRangeException(nameof(similarity), "the similarity must be above 0, and at most 1");
         }
 
-        if (!index.KeepsVectors)
+        if (!index.Properties.TryGetValue(IndexRecipe.FolderKey, out string? folder))
         {
-            throw new InvalidDataException("it keeps no vectors, which finding duplicates needs");
+            throw new InvalidDataException("is not an index of a folder of photos; for other items, search with a radius");
         }
 
-        long[] ids = [.. index.Items.Select(item => item.Id)];
-        var groups = new DisjointSets(ids.Length);
-        var workers = new Workers(threads, cancellationToken);
-        var finders = new NeighbourFinder?[workers.Count];
-        int done = 0;
-        workers.For(ids.Length, (item, worker) =>
+        var candidates = new CandidatePairs(index, new Workers(threads, cancellationToken), progress);
+        long[] ids = candidates.Ids;
+        var sets = new DisjointSets(ids.Length);
+        foreach (SimilarPair pair in candidates.AtLeast(similarity ?? DefaultSimilarity))
         {
-            foreach (Hit hit in (finders[worker] ??= new NeighbourFinder(index, radius)).Near(ids[item]))
-            {
-                groups.Join(item, Array.BinarySearch(ids, hit.Id));
-            }
-
-            lock (finders)
-            {
-                progress?.Report(new ProgressReport("comparing", ++done, ids.Length));
-            }
-        });
-        return [.. ids.Index().GroupBy(item => groups.Find(item.Index), item => item.Item).Select(group => group.ToArray()).Where(group => group.Length > 1)];
-    }
-
-    private sealed class NeighbourFinder(HashIndex index, float radius)
-    {
-        private readonly IndexSearcher _searcher = index.CreateSearcher();
-        private readonly float[] _vector = new float[index.Model!.PooledDimension];
-        private Hit[] _hits = [];
-
-        public ReadOnlySpan<Hit> Near(long id)
-        {
-            index.TryGetVector(id, _vector);
-
-            // While a good part of the shortlist are copies, there may be more beyond it.
-            for (int candidates = FirstCandidates; ; candidates *= 4)
-            {
-                Span<Hit> hits = Buffers.Take(ref _hits, candidates);
-                int found = _searcher.Search(_vector, hits, new SearchOptions { Score = Score.Exact, Shortlist = candidates, Radius = radius });
-                if (2 * found < candidates || candidates >= index.Count)
-                {
-                    return hits[..found];
-                }
-            }
-        }
-    }
-
-    private sealed class DisjointSets(int count)
-    {
-        private readonly int[] _parents = [.. Enumerable.Range(0, count)];
-        private readonly Lock _gate = new();
-
-        public int Find(int item)
-        {
-            while (_parents[item] != item)
-            {
-                item = _parents[item] = _parents[_parents[item]];
-            }
-
-            return item;
+            sets.Join(pair.One, pair.Other);
         }
 
-        public void Join(int one, int other)
-        {
-            lock (_gate)
-            {
-                _parents[Find(one)] = Find(other);
-            }
-        }
+        return ids.Length > 0 && candidates.Skipped.Length == ids.Length
+            ? throw new InvalidDataException($"none of its photos can be read in {folder}; if the folder has moved, index it again from there")
+            : new PhotoDuplicates([.. sets.Groups().Select(group => Array.ConvertAll(group, item => ids[item]))], candidates.Skipped);
     }
 }

@@ -21,7 +21,7 @@ public sealed record PhotoIndexOptions
     /// <summary>Builds the index anew, whatever is there.</summary>
     public bool Retrain { get; init; }
 
-    /// <summary>Whether compact pooled vectors are kept, which rescoring and finding duplicates need. By default they are.</summary>
+    /// <summary>Whether compact pooled vectors are kept, which rescoring needs. By default they are.</summary>
     public bool? KeepVectors { get; init; }
 
     /// <summary>The most threads to use, the caller's included.</summary>

@@ -10,8 +10,8 @@ namespace SahFast.Cli.Photos;
 internal sealed class DuplicatesCommand : Subcommand
 {
     private readonly Argument<string> _input = Parameters.Path("INDEX|FOLDER", "An index of photos, or a folder, which is indexed for this run only.");
-    private readonly Option<double?> _threshold = Parameters.Number(
-        "--threshold", "D", $"The largest distance between two copies, from 0 to 2. Default: {PhotoDuplicates.DefaultThreshold}.");
+    private readonly Option<double?> _similarity = Parameters.Number(
+        "--similarity", "S", $"How alike two copies must be, up to 1. Default: {PhotoDuplicates.DefaultSimilarity}.", allowZero: false);
 
     private readonly Option<bool> _json = Parameters.Flag("--json", "Print one line of JSON a group.");
     private readonly Option<string?> _html = Parameters.Text("--html", "FILE", "Also write the groups as one page of thumbnails.");
@@ -25,13 +25,14 @@ internal sealed class DuplicatesCommand : Subcommand
             "sahfast duplicates photos --json")
     {
         Add(_input);
-        Array.ForEach<Option>([_threshold, _json, _html], Add);
+        Array.ForEach<Option>([_similarity, _json, _html], Add);
         _photos.AddTo(this);
     }
 
     public override void Run(CommandContext context)
     {
         string path = context.Get(_input);
+        context.Refuse("cannot be above 1", context.Get(_similarity) > 1 ? [_similarity] : []);
         OutputFile.CheckAll([context.Get(_html)], path);
         if (!Directory.Exists(path))
         {
@@ -83,9 +84,10 @@ internal sealed class DuplicatesCommand : Subcommand
     private void Report(string indexPath, CommandContext context)
     {
         using HashIndex index = StoredFile.OpenIndex(indexPath);
-        float? threshold = context.Get(_threshold) is { } given ? (float)Math.Min(given, float.MaxValue) : null;
-        IReadOnlyList<long[]> groups =
-            Failures.Blame(indexPath, () => PhotoDuplicates.Find(index, threshold, context.Threads, context.Progress, context.Cancellation));
+        PhotoDuplicates found = Failures.Blame(indexPath, () =>
+            PhotoDuplicates.Find(index, (float?)context.Get(_similarity), context.Threads, context.Progress, context.Cancellation));
+        SkipNotice.Warn(context, found.Skipped);
+        IReadOnlyList<long[]> groups = found.Groups;
         if (context.Get(_json))
         {
             PrintJson(groups, index, context);

@@ -32,7 +32,8 @@ internal sealed class PhotoPage(string title)
     private const int ThumbnailQuality = 75;
 
     private const string Style = """
-        .row { display: grid; grid-template-columns: repeat(auto-fill, minmax(150px, 1fr)); gap: 10px; padding: 12px 0; border-top: 1px solid #d8dee4; }
+        table { float: right; margin: 0 0 1em 2em; }
+        .row { clear: both; display: grid; grid-template-columns: repeat(auto-fill, minmax(150px, 1fr)); gap: 10px; padding: 12px 0; border-top: 1px solid #d8dee4; }
         figure { margin: 0; min-width: 0; font-size: 12px; line-height: 1.3; }
         figure img, figure .none { display: block; box-sizing: border-box; width: 100%; aspect-ratio: 4 / 3; object-fit: contain; background: #f0f2f4;
           border: 3px solid transparent; border-radius: 6px; }

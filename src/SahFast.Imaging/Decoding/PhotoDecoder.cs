@@ -21,6 +21,14 @@ internal static class PhotoDecoder
     public static bool IsFaultOfPhoto(Exception exception) =>
         exception is InvalidDataException or UnauthorizedAccessException or (IOException and not MissingDependencyException);
 
+    /// <summary>The cause of such a failure, without the path.</summary>
+    public static string ReasonOf(string path, Exception exception) => exception switch
+    {
+        UnauthorizedAccessException => "no permission to read it",
+        _ when exception.Message.StartsWith(path + ": ", StringComparison.Ordinal) => exception.Message[(path.Length + 2)..],
+        _ => exception.Message,
+    };
+
     /// <summary>Decodes a photo, upright, with transparency on white. An animation gives its first frame.</summary>
     /// <param name="path">The file. Its content decides the format.</param>
     /// <param name="sizing">Gives the result's size from that of the upright photo or crop. By default the size is kept.</param>

@@ -20,8 +20,7 @@ internal sealed class PhotoRun(FeatureExtractor extractor, Workers workers, IPro
 
     private readonly ConcurrentDictionary<PhotoFile, string> _skipped = [];
     private readonly float[][] _buffers = [.. Enumerable.Repeat(Array.Empty<float>(), workers.Count)];
-    private readonly Lock _reporting = new();
-    private ProgressReport _stage;
+    private StageCounter? _stage;
 
     public FeatureExtractor Extractor => extractor;
 
@@ -48,15 +47,9 @@ internal sealed class PhotoRun(FeatureExtractor extractor, Workers workers, IPro
     public long KeyOf(PhotoFile photo, long? view = null) =>
         unchecked((long)XxHash3.HashToUInt64(Encoding.UTF8.GetBytes($"{extractor.Description}\n{photo.Name}\n{photo.Crop}\n{view}"), photo.Stamp));
 
-    public void Start(string stage, int steps) => progress?.Report(_stage = new ProgressReport(stage, 0, steps));
+    public void Start(string stage, int steps) => _stage = new StageCounter(progress, stage, steps);
 
-    public void Step()
-    {
-        lock (_reporting)
-        {
-            progress?.Report(_stage = _stage with { Completed = _stage.Completed + 1 });
-        }
-    }
+    public void Step() => _stage?.Step();
 
     public ref float[] Buffer(int worker) => ref _buffers[worker];
 
@@ -92,13 +85,6 @@ internal sealed class PhotoRun(FeatureExtractor extractor, Workers workers, IPro
         }
     }
 
-    private static string ReasonOf(PhotoFile photo, Exception exception) => exception switch
-    {
-        UnauthorizedAccessException => "no permission to read it",
-        _ when exception.Message.StartsWith(photo.Path + ": ", StringComparison.Ordinal) => exception.Message[(photo.Path.Length + 2)..],
-        _ => exception.Message,
-    };
-
     private ReadOnlySpan<float> Read(PhotoFile photo, int worker)
     {
         if (_skipped.ContainsKey(photo))
@@ -117,7 +103,7 @@ internal sealed class PhotoRun(FeatureExtractor extractor, Workers workers, IPro
         }
         catch (Exception exception) when (PhotoDecoder.IsFaultOfPhoto(exception))
         {
-            _skipped[photo] = ReasonOf(photo, exception);
+            _skipped[photo] = PhotoDecoder.ReasonOf(photo.Path, exception);
             return [];
         }
     }

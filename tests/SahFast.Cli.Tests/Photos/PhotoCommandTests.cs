@@ -143,7 +143,7 @@ public sealed class PhotoCommandTests : IDisposable
     {
         TestPhotos.Write(_folder["photos/sub/copy.png"], 4);
 
-        Run run = Run.Succeeds(["duplicates", Photos, "--threshold", "0.05", "--json", "--html", _folder["groups.html"], .. _network]);
+        Run run = Run.Succeeds(["duplicates", Photos, "--json", "--html", _folder["groups.html"], .. _network]);
 
         Assert.Equal("""{"group":0,"items":[{"id":4,"name":"004.png"},{"id":12,"name":"sub/copy.png"}]}""", run.Output.TrimEnd());
         Assert.Equal(2, File.ReadAllText(_folder["groups.html"]).AsSpan().Count("<img"));

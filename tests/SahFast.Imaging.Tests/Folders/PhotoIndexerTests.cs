@@ -180,10 +180,13 @@ public sealed class PhotoIndexerTests : IDisposable
         }
 
         Update();
+        File.Delete(_folder["photos/009.png"]);
 
         using var index = HashIndex.Open(IndexPath);
+        PhotoDuplicates found = PhotoDuplicates.Find(index, threads: 2);
         long[][] expected = [[2, .. Enumerable.Range(31, 40).Select(id => (long)id)], [7, 30]];
-        Assert.Equal(expected, PhotoDuplicates.Find(index, threshold: 0.1f, threads: 2));
+        Assert.Equal(expected, found.Groups);
+        Assert.Equal([new SkippedPhoto("009.png", "no such file")], found.Skipped);
     }
 
     private PhotoIndexReport Update(PhotoIndexOptions? options = null) => PhotoIndexer.Update(Photos, IndexPath, _extractor, options);
