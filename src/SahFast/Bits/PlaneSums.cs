@@ -32,9 +32,11 @@ internal sealed unsafe class PlaneSums
         _passed = _scratch.Start + (SpareSlot * SlotBytes);
     }
 
-    private interface IFlipping
+    private interface IPassKind
     {
         static abstract bool Flips { get; }
+
+        static abstract bool IsHalf { get; }
     }
 
     /// <summary>The lanes that passed, in the strip last found.</summary>
@@ -63,13 +65,17 @@ internal sealed unsafe class PlaneSums
             {
                 Add<long, ScalarLanes, Flipping>(in pass, in window);
             }
-            else if (program.UsesCounts)
+            else if (!program.UsesCounts)
             {
-                Add<Vector<int>, VectorLanes, Plain>(in pass, in window);
+                Add<Vector<int>, VectorLanes, Flipping>(in pass, in window);
+            }
+            else if (pass.IsHalf)
+            {
+                Add<Vector<int>, VectorLanes, Half>(in pass, in window);
             }
             else
             {
-                Add<Vector<int>, VectorLanes, Flipping>(in pass, in window);
+                Add<Vector<int>, VectorLanes, Plain>(in pass, in window);
             }
         }
     }
@@ -102,10 +108,10 @@ internal sealed unsafe class PlaneSums
 
     // Counting up to zero leaves a register for every plane. Each input is used once, so its load needs no instruction of its own.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Add<T, TLanes, TFlipping>(in SumPass pass, in PlaneWindow window)
+    private void Add<T, TLanes, TKind>(in SumPass pass, in PlaneWindow window)
         where T : unmanaged
         where TLanes : ILanes<T>
-        where TFlipping : IFlipping
+        where TKind : IPassKind
     {
         byte* p0 = End(window, pass.Sources[0]), p1 = End(window, pass.Sources[1]), p2 = End(window, pass.Sources[2]);
         byte* p3 = End(window, pass.Sources[3]), p4 = End(window, pass.Sources[4]), p5 = End(window, pass.Sources[5]);
@@ -123,20 +129,33 @@ internal sealed unsafe class PlaneSums
             T ones2 = Toggle(ones1, p2, at, f2), ones3 = Toggle(ones2, p3, at, f3);
             T twos1 = TLanes.Xor(twos0, TLanes.Carry(ones1, ones2, ones3));
             T fours0 = TLanes.Xor(fours, TLanes.Carry(twos, twos0, twos1));
+            if (TKind.IsHalf)
+            {
+                Store(sums, at, ones3, twos1, fours0);
+                *(T*)(carries + at) = TLanes.Carry(fours, fours0, fours0);
+                continue;
+            }
+
             T ones4 = Toggle(ones3, p4, at, f4), ones5 = Toggle(ones4, p5, at, f5);
             T twos2 = TLanes.Xor(twos1, TLanes.Carry(ones3, ones4, ones5));
             T ones6 = Toggle(ones5, p6, at, f6), ones7 = Toggle(ones6, p7, at, f7);
             T twos3 = TLanes.Xor(twos2, TLanes.Carry(ones5, ones6, ones7));
             T fours1 = TLanes.Xor(fours0, TLanes.Carry(twos1, twos2, twos3));
-            *(T*)(sums + at) = ones7;
-            *(T*)(sums + at + LevelBytes) = twos3;
-            *(T*)(sums + at + (2 * LevelBytes)) = fours1;
+            Store(sums, at, ones7, twos3, fours1);
             *(T*)(carries + at) = TLanes.Carry(fours, fours0, fours1);
         }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static void Store(byte* sums, nint at, T ones, T twos, T fours)
+        {
+            *(T*)(sums + at) = ones;
+            *(T*)(sums + at + LevelBytes) = twos;
+            *(T*)(sums + at + (2 * LevelBytes)) = fours;
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         static T Toggle(T sum, byte* plane, nint at, T inversion) =>
-            TLanes.Xor(sum, TFlipping.Flips ? TLanes.Xor(inversion, *(T*)(plane + at)) : *(T*)(plane + at));
+            TLanes.Xor(sum, TKind.Flips ? TLanes.Xor(inversion, *(T*)(plane + at)) : *(T*)(plane + at));
     }
 
     // Two strips at a time share each level's masks.
@@ -174,13 +193,24 @@ internal sealed unsafe class PlaneSums
         return strip;
     }
 
-    private readonly struct Plain : IFlipping
+    private readonly struct Plain : IPassKind
     {
         public static bool Flips => false;
+
+        public static bool IsHalf => false;
     }
 
-    private readonly struct Flipping : IFlipping
+    private readonly struct Half : IPassKind
+    {
+        public static bool Flips => false;
+
+        public static bool IsHalf => true;
+    }
+
+    private readonly struct Flipping : IPassKind
     {
         public static bool Flips => true;
+
+        public static bool IsHalf => false;
     }
 }

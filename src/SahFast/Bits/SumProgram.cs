@@ -23,6 +23,9 @@ internal struct SumPass
     public int Level;
     public int CarrySlot;
 
+    /// <summary>Whether the last four sources are padding, as they mostly are at the top of a sum.</summary>
+    public bool IsHalf;
+
     [InlineArray(Width)]
     public struct EightNumbers
     {
@@ -150,6 +153,7 @@ internal sealed class SumProgram(PlaneLayout layout)
 
         int above = level + SumPass.LevelsChanged;
         (_filled[level], pass.Level) = (0, level);
+        pass.IsHalf = pass.Sources[SumPass.Width / 2] == ~PlaneSums.ZeroSlot;
         pass.Before = (SourceOf(level), SourceOf(level + 1), SourceOf(level + 2));
         _changedLevels |= 0b111 << level;
         pass.CarrySlot = above < Levels ? PlaneSums.SumSlot(level) + 1 + _filled[above] : PlaneSums.SpareSlot;

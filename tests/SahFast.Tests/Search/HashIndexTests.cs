@@ -95,6 +95,24 @@ public class HashIndexTests
     }
 
     [Fact]
+    public void TheManualsExample_FindsItsItem()
+    {
+        using var folder = new TempFolder();
+        float[][] vectors = TestVectors.Rows(new Random(1), 5, 8);
+        using (var index = new HashIndex(TestVectors.Model(8, 8), keepVectors: true))
+        {
+            index.Add(new ItemBatch { Vectors = vectors.Flat(), Ids = [10, 11, 12, 13, 14] });
+            index.Save(folder["items.sahx"]);
+        }
+
+        using var opened = HashIndex.Open(folder["items.sahx"]);
+        IndexSearcher searcher = opened.CreateSearcher();
+        Span<Hit> hits = stackalloc Hit[10];
+        int count = searcher.Search(vectors[2], hits, new SearchOptions { Filter = id => id % 2 == 0 });
+        Assert.Equal((3, 12), (count, hits[0].Id));
+    }
+
+    [Fact]
     public void Searcher_RefusesASecondCallerAndRecovers()
     {
         using HashIndex index = TestCodes.IndexOf(8, [1]);

@@ -11,7 +11,7 @@ internal sealed class QueryScan(PlaneLayout layout, PlaneSums sums)
 {
     private readonly SumLimit _limit = new(layout);
     private Predicate<long>? _accepts;
-    private bool[] _answered = [];
+    private bool[] _answered = new bool[64];
     private long _idsPassed;
     private float _bound;
 

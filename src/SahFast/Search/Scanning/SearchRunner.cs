@@ -8,10 +8,11 @@ namespace SahFast.Search.Scanning;
 /// <summary>Spreads a search over threads: a batch by groups of queries, and a query that is alone by ranges of the index.</summary>
 internal sealed unsafe class SearchRunner
 {
-    private const int MaxGroup = 128;
-
-    // A group's hits should stay in the second-level cache.
-    private const int GroupHits = 16 << 10;
+    // A larger group shares each tile more widely, but its hits and programs must stay in the cache.
+    private const int MinGroup = 8;
+    private const int MaxGroup = 512;
+    private const int GroupHits = 32 << 10;
+    private const int GroupBits = 128 << 10;
 
     // Less than this is scanned before another thread has woken.
     private const int RangeBytes = 1 << 20;
@@ -78,7 +79,7 @@ internal sealed unsafe class SearchRunner
             return;
         }
 
-        int largest = Math.Clamp(GroupHits / _plan.Candidates, 8, MaxGroup);
+        int largest = Math.Clamp(Math.Min(GroupHits / _plan.Candidates, GroupBits / _layout.Bits), MinGroup, MaxGroup);
         int rounds = DivideUp(DivideUp(_batch.Count, largest), _workers.Count);
         _groupSize = DivideUp(_batch.Count, rounds * _workers.Count);
         _workers.For(DivideUp(_batch.Count, _groupSize), _searchGroup);

@@ -12,10 +12,10 @@ namespace SahFast.Search.Scanning;
 internal sealed class TableProbe
 {
     // Rough nanoseconds, of which only the ratios matter: a bucket and a candidate are cache misses.
-    private const double BucketCost = 40;
-    private const double CandidateCost = 25;
-    private const double StreamedBitCost = 0.003;
-    private const double CachedBitCost = 0.0012;
+    private const double BucketCost = 100;
+    private const double CandidateCost = 50;
+    private const double StreamedBitCost = 0.004;
+    private const double CachedBitCost = 0.002;
 
     // The share of a scan's cost that may go on finding a bound tight enough to finish within.
     private const double Stake = 1.0 / 32;

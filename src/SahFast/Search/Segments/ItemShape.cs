@@ -10,7 +10,8 @@ internal readonly record struct ItemShape(PlaneLayout Layout, int VectorDimensio
     /// <summary>Sections stay within the reach of a span; an index grows by having more segments.</summary>
     public const int SectionBytes = 1 << 30;
 
-    private const int MaxSegmentItems = 1 << 24;
+    // Planes a power of two apart would compete for the same sets of the cache.
+    private const int MaxSegmentItems = (1 << 24) - (47 * PlaneLayout.LineCodes);
 
     public int VectorBytes => VectorDimension == 0 ? 0 : CompactVector.Bytes(VectorDimension);
 
