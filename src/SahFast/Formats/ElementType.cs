@@ -46,6 +46,9 @@ internal readonly record struct ElementType(char Kind, int Size, bool BigEndian 
 
         switch (Kind, Size)
         {
+            case ('f', 2) when typeof(T) == typeof(float):
+                HalfWidening.Widen(MemoryMarshal.Cast<byte, Half>(stored), MemoryMarshal.Cast<T, float>(destination));
+                break;
             case ('f', 2): Convert<Half, T>(stored, destination); break;
             case ('f', 4): Convert<float, T>(stored, destination); break;
             case ('f', 8): Convert<double, T>(stored, destination); break;

@@ -7,8 +7,8 @@ namespace SahFast.Formats;
 /// <summary>Reads one set of local features out of an array, one feature a row.</summary>
 internal static class SetReader
 {
-    // A cache line of floats: transposing this many channels at a time writes whole lines.
-    private const int BandChannels = 16;
+    // Enough channels at a time that the writes run on for the prefetcher, and few enough that the reads stay in cache.
+    private const int BandChannels = 128;
 
     public static Span<float> Read(NumericArray array, SetShape shape, long set, ref float[] buffer)
     {
@@ -21,7 +21,7 @@ internal static class SetReader
         }
 
         // Small maps take several bands a read, since a system call costs more than their bytes do.
-        int channelsPerRead = Math.Min(shape.Dimension, BandChannels * Math.Max(1, 2048 / shape.Features));
+        int channelsPerRead = Math.Min(shape.Dimension, BandChannels * Math.Max(1, 256 / shape.Features));
         float[] planes = ArrayPool<float>.Shared.Rent(channelsPerRead * shape.Features);
         for (int channel = 0; channel < shape.Dimension; channel += channelsPerRead)
         {

@@ -12,7 +12,7 @@ internal sealed class Spool : ByteSource
     /// <summary>Bounds what a compressed file or a pipe may put on the temporary disk.</summary>
     public const long MaxStreamedBytes = 256L << 30;
 
-    private const int MemoryBytes = 4 << 20;
+    private const int MemoryBytes = 1 << 20;
 
     private readonly Lock _gate = new();
     private readonly ArrayBufferWriter<byte> _memory = new();

@@ -26,10 +26,10 @@ public class FeatureSetFileTests : FormatTest
     [Trait(Category.Name, Category.Kernel)]
     public void Read_TransposesAMapThatTakesSeveralReads()
     {
-        const int Channels = 38, Positions = 37 * 37;
+        const int Channels = 262, Positions = 13 * 13;
         double[] planes = Numbers(Channels * Positions);
         double[] rows = [.. Enumerable.Range(0, planes.Length).Select(at => planes[(at % Channels * Positions) + (at / Channels)])];
-        AssertSets(Save("a.npy", Npy("<f4", [1, Channels, 37, 37], planes)), Channels, [rows]);
+        AssertSets(Save("a.npy", Npy("<f4", [1, Channels, 13, 13], planes)), Channels, [rows]);
     }
 
     [Theory]

@@ -18,6 +18,16 @@ public class NumPyFileTests : FormatTest
     }
 
     [Fact]
+    [Trait(Category.Name, Category.Kernel)]
+    public void EveryHalf_WidensAsTheFrameworkDoes()
+    {
+        Half[] halves = [.. Enumerable.Range(0, 65536 + 5).Select(bits => BitConverter.UInt16BitsToHalf((ushort)bits))];
+        var widened = new float[halves.Length];
+        HalfWidening.Widen(halves, widened);
+        Assert.Equal(Array.ConvertAll(halves, half => (float)half), widened);
+    }
+
+    [Fact]
     public void Npy_TakesOneAxisForOneVector() => AssertVectors(Save("a.npy", Npy("<f8", [5], Numbers(5))), 5, Numbers(5));
 
     [Fact]
