@@ -63,5 +63,8 @@ public class ListFileTests : FormatTest
         AssertRefused(path, "line 2 is not valid Unicode", () => ListFile.ReadNames(path));
         Save("a.txt", "caption\na\nb\n");
         AssertRefused(path, "if 'caption' is a header", () => ListFile.ReadNames(path, 2));
+        Save("a.txt", "name\na\nb\n");
+        AssertRefused(path, "one entry short if 'name' is its header", () => ListFile.ReadNames(path, 3));
+        Assert.Equal(["name", "a", "b"], ListFile.ReadNames($"{path}:1", 3));
     }
 }

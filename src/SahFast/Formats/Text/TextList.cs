@@ -29,7 +29,7 @@ internal sealed class TextList
         }
 
         int width = sample.Reverse().CountBy(cells => cells.Length).MaxBy(count => count.Value).Key;
-        int header = FindHeader(sample, width, () => rows.LongCount());
+        int header = FindHeader(sample, width, new Lazy<long>(rows.LongCount));
         int first = header >= 0 ? header + 1 : sample.TakeWhile(cells => cells.Length == 1 && width > 1).Count();
         width = Math.Max(width, header >= 0 ? sample[header].Length : 0);
         int column = ChooseColumn(header >= 0 ? sample[header] : null, sample[first..], width);
@@ -38,28 +38,38 @@ internal sealed class TextList
 
     private static bool IsHeader(string[] cells) => cells.Any(ColumnNames.IsKey) || cells is ["", "0"];
 
-    private int FindHeader(string[][] sample, int width, Func<long> countRows)
+    // The index of the header's row, or -1.
+    private int FindHeader(string[][] sample, int width, Lazy<long> rows)
     {
         string[][] top = sample[..Math.Min(sample.Length, MaxPreambleRows)];
         int named = Array.FindIndex(top, cells => cells.Contains(Path.Part));
-        if (named >= 0 && !(NumberText.IsDigits(Path.Part) && !IsHeader(top[named])))
+        if (named >= 0 && (!NumberText.IsDigits(Path.Part) || IsHeader(top[named])))
         {
             return named;
         }
 
-        // A word such as "image" may be an item too: it heads the list if it comes first and once, or if the count says so.
+        // A word such as "image" may be an entry too. It heads the list if it comes first and once, or if the count says so.
         int header = Array.FindIndex(top, cells => cells.Length >= width && IsHeader(cells));
-        if (header >= 0 && (header == 0 || width > 1 ? sample.Count(cells => cells.SequenceEqual(top[header])) == 1 : countRows() - header - 1 == _expected)
-            && (header == 0 || countRows() != _expected))
+        bool once = header >= 0 && sample.Count(cells => cells.SequenceEqual(top[header])) == 1;
+        if (once && header == 0 && Path.Part is null && rows.Value == _expected)
+        {
+            throw Path.Error($"is one entry short if {Quote.List(top[0])} is its header; if it has none, give it as {Path.File}:1");
+        }
+
+        if (once && rows.Value != _expected && (header == 0 || width > 1 || rows.Value - header - 1 == _expected))
         {
             return header;
         }
 
-        // Words above a column of numbers.
-        int words = top.TakeWhile(cells => !cells.Any(cell => cell is [>= '0' and <= '9' or '-', ..])).Count();
-        bool numbersFollow = words > 0 && words < sample.Length
-            && Enumerable.Range(0, width).Any(column => sample[words..].All(cells => column < cells.Length && NumberText.IsNumeric(cells[column])));
-        return numbersFollow && (_kind == ListKind.Ids || countRows() != _expected) ? words - 1 : -1;
+        int words = CountWordsAboveNumbers(sample, width);
+        return words > 0 && (_kind == ListKind.Ids || rows.Value != _expected) ? words - 1 : -1;
+    }
+
+    private static int CountWordsAboveNumbers(string[][] sample, int width)
+    {
+        int words = sample.Take(MaxPreambleRows).TakeWhile(cells => !cells.Any(cell => cell is [>= '0' and <= '9' or '-', ..])).Count();
+        bool IsNumbers(int column) => sample[words..].All(cells => NumberText.IsNumeric(cells.ElementAtOrDefault(column)));
+        return words < sample.Length && Enumerable.Range(0, width).Any(IsNumbers) ? words : 0;
     }
 
     private int ChooseColumn(string[]? headings, string[][] body, int width)
