@@ -64,7 +64,8 @@ internal static class App
         Array.ForEach(CreateCommands(), root.Add);
 
         // A path may start with @, so there are no response files.
-        ParseResult parsed = root.Parse(arguments.Length == 0 ? ["--help"] : arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        ParseResult parsed = root.Parse(
+            arguments.Length == 0 ? ["--help"] : arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
         var command = parsed.CommandResult.Command as Subcommand;
         if (parsed.Action is not HelpAction)
         {

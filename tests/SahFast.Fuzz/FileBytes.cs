@@ -15,13 +15,15 @@ internal static class FileBytes
             ordered = [.. ordered.Index().OrderBy(value => FortranPosition(value.Index, shape)).Select(value => value.Item)];
         }
 
-        string header = $"{{'descr': '{descriptor}', 'fortran_order': {fortran}, 'shape': ({string.Concat(shape.Select(axis => $"{axis}, "))}), }}";
+        string axes = string.Concat(shape.Select(axis => $"{axis}, "));
+        string header = $"{{'descr': '{descriptor}', 'fortran_order': {fortran}, 'shape': ({axes}), }}";
         return [.. NpyHeader(header, version), .. Values(descriptor, ordered)];
     }
 
     public static byte[] NpyHeader(string header, int version = 1) =>
     [
-        0x93, .. "NUMPY"u8, (byte)version, 0, .. BitConverter.GetBytes(header.Length + 1)[..(version == 1 ? 2 : 4)], .. Encoding.ASCII.GetBytes(header + "\n"),
+        0x93, .. "NUMPY"u8, (byte)version, 0, .. BitConverter.GetBytes(header.Length + 1)[..(version == 1 ? 2 : 4)],
+        .. Encoding.ASCII.GetBytes(header + "\n"),
     ];
 
     public static byte[] Values(string descriptor, params IEnumerable<double> values) => [.. values.SelectMany(value =>
@@ -48,8 +50,8 @@ internal static class FileBytes
     public static byte[] SiftGeo(IEnumerable<double> values) => [.. values.Chunk(128).SelectMany(row =>
         (byte[])[.. Values("<f4", 10.5, 20.25, 3, 0, 1, 0, 0, 1, 900), .. Values("<i4", 128), .. Values("|u1", row)])];
 
-    public static byte[] Hesaff(double[] values) =>
-        Encoding.ASCII.GetBytes($"128\n{values.Length / 128}\n{string.Concat(values.Chunk(128).Select(row => $"59.5 23.7 0.02 -0.004 0.006 {string.Join(' ', row)}\n"))}");
+    public static byte[] Hesaff(double[] values) => Encoding.ASCII.GetBytes($"128\n{values.Length / 128}\n"
+        + string.Concat(values.Chunk(128).Select(row => $"59.5 23.7 0.02 -0.004 0.006 {string.Join(' ', row)}\n")));
 
     public static byte[] Gzip(byte[] content)
     {

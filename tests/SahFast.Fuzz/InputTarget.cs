@@ -8,7 +8,8 @@ namespace SahFast.Fuzz;
 /// <summary>A valid file for each reader of inputs, and the check that any file is either read or refused by name.</summary>
 internal static class InputTarget
 {
-    private static readonly Action<string>[] Readers = [ReadVectors, ReadSets, ReadCodes, path => ListFile.ReadIds(path), path => ListFile.ReadNames(path, 3)];
+    private static readonly Action<string>[] Readers =
+        [ReadVectors, ReadSets, ReadCodes, path => ListFile.ReadIds(path), path => ListFile.ReadNames(path, 3)];
 
     public static IReadOnlyDictionary<string, byte[]> Seeds { get; } = new Dictionary<string, byte[]>
     {
@@ -39,7 +40,8 @@ internal static class InputTarget
             read(path);
             return true;
         }
-        catch (InvalidDataException exception) when (exception.Message.StartsWith(path, StringComparison.Ordinal) && !exception.Message.Any(char.IsControl))
+        catch (InvalidDataException exception) when (exception.Message.StartsWith(path, StringComparison.Ordinal)
+            && !exception.Message.Any(char.IsControl))
         {
             return false;
         }

@@ -18,13 +18,15 @@ internal static class StoredTarget
         float[] vectors = [.. Enumerable.Range(0, Samples * Dimension).Select(_ => (float)random.NextGaussian())];
         foreach (HashMethod method in Enum.GetValues<HashMethod>())
         {
-            var options = new TrainingOptions { Method = method, Bits = 4, Embedding = method == HashMethod.Sah ? FeatureEmbedding.Whitened : default };
-            HashModel model = method == HashMethod.Sah ? Trainer.Train(new Pairs(vectors), options) : Trainer.Train(vectors, Dimension, options);
+            var options = new TrainingOptions { Method = method, Bits = 4 };
+            HashModel model = method == HashMethod.Sah
+                ? Trainer.Train(new Pairs(vectors), options with { Embedding = FeatureEmbedding.Whitened })
+                : Trainer.Train(vectors, Dimension, options);
             model.Save(Path.Combine(folder, $"{method}.sahm"));
         }
 
         using var named = new HashIndex(HashModel.Load(Path.Combine(folder, "Rba.sahm")), keepVectors: true);
-        named.Add(new ItemBatch { Vectors = vectors.AsSpan(0, 3 * Dimension), Ids = [9, -2, 40], Names = ["a", null, "é"], Stamps = [1, 2, 3] });
+        named.Add(new ItemBatch { Vectors = vectors[..(3 * Dimension)], Ids = [9, -2, 40], Names = ["a", null, "é"], Stamps = [1, 2, 3] });
         named.SetProperty("key", "value");
         named.Save(Path.Combine(folder, "named.sahx"));
         named.Remove(9);

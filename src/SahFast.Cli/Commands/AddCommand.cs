@@ -10,7 +10,8 @@ internal sealed class AddCommand : Subcommand
 {
     private readonly Argument<string> _index = Parameters.Path("INDEX", "The index to change.");
     private readonly Argument<string?> _input = Parameters.OptionalPath("INPUT", InputOptions.Description);
-    private readonly Option<bool> _replace = Parameters.Flag("--replace", "Let an id that is already there take the new item. Of repeats, the last wins.");
+    private readonly Option<bool> _replace = Parameters.Flag(
+        "--replace", "Let an id that is already there take the new item. Of repeats, the last wins.");
     private readonly ItemOptions _items = new("onwards from the largest so far");
     private readonly CodeOptions _codes = new();
     private readonly InputOptions _inputs = new();
@@ -40,7 +41,8 @@ internal sealed class AddCommand : Subcommand
         {
             HashModel model = StoredFile.ModelOf(index, indexPath);
             using Input input = _inputs.Open(context, path, InputRole.Items, model);
-            _items.Read(context, input.Count, input.Names, index, context.Get(_replace)).AddInput(index, model, input, ItemRange.All(input.Count), context);
+            _items.Read(context, input.Count, input.Names, index, context.Get(_replace))
+                .AddInput(index, model, input, ItemRange.All(input.Count), context);
         }
         else if (index.KeepsVectors)
         {
@@ -49,7 +51,8 @@ internal sealed class AddCommand : Subcommand
         else
         {
             using CodeFile codes = _codes.Open(context, index.Bits);
-            _items.Read(context, codes.Count, null, index, context.Get(_replace)).AddCodes(index, codes, ItemRange.All(codes.Count), context);
+            _items.Read(context, codes.Count, null, index, context.Get(_replace))
+                .AddCodes(index, codes, ItemRange.All(codes.Count), context);
         }
 
         context.Cancellation.ThrowIfCancellationRequested();

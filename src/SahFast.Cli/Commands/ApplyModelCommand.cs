@@ -12,7 +12,8 @@ internal abstract class ApplyModelCommand<T> : Subcommand
 {
     private readonly Argument<string> _input = Parameters.Path("INPUT", InputOptions.Description);
     private readonly Option<string?> _model = Parameters.Text("--model", "MODEL", "A model, or an index that holds one.");
-    private readonly Option<string?> _names = Parameters.Text("--write-names", "FILE", "For a folder, also write the file behind each row, one a line.");
+    private readonly Option<string?> _names = Parameters.Text(
+        "--write-names", "FILE", "For a folder, also write the file behind each row, one a line.");
     private readonly Option<Shard?> _shard = Shard.CreateOption();
     private readonly Option<string> _output;
     private readonly InputOptions _inputs = new();
@@ -58,7 +59,8 @@ internal abstract class ApplyModelCommand<T> : Subcommand
         });
         if (namesPath is not null)
         {
-            NameList.Write(namesPath, written.SelectMany(range => Enumerable.Range((int)range.First, (int)range.Count)).Select(item => input.Names![item]));
+            NameList.Write(namesPath,
+                written.SelectMany(range => Enumerable.Range((int)range.First, (int)range.Count)).Select(item => input.Names![item]));
         }
 
         context.Note($"wrote {output}: {written.Sum(range => range.Count)}×{width} {ElementType.Of<T>()}");

@@ -10,7 +10,8 @@ internal sealed class Facts
 
     public void Add(string key, string? value) => _facts.Add((key, value, writer => writer.WriteString(key, value)));
 
-    public void Add(string key, long? value) => _facts.Add((key, value is null ? null : $"{value}", writer => writer.WriteNumber(key, value!.Value)));
+    public void Add(string key, long? value) =>
+        _facts.Add((key, value is null ? null : $"{value}", writer => writer.WriteNumber(key, value!.Value)));
 
     public void Add(string key, bool? value) =>
         _facts.Add((key, value switch { true => "yes", false => "no", null => null }, writer => writer.WriteBoolean(key, value!.Value)));
@@ -28,5 +29,6 @@ internal sealed class Facts
         known.ForEach(fact => context.Output.WriteLine($"{InWords(fact.Key),-18}{Quote.Printable(fact.Text!)}"));
     }
 
-    private static string InWords(string key) => string.Concat(key.Select(letter => char.IsUpper(letter) ? $" {char.ToLowerInvariant(letter)}" : $"{letter}"));
+    private static string InWords(string key) =>
+        string.Concat(key.Select(letter => char.IsUpper(letter) ? $" {char.ToLowerInvariant(letter)}" : $"{letter}"));
 }

@@ -14,9 +14,12 @@ internal sealed class IndexCommand : Subcommand
 {
     private readonly Argument<string?> _input = Parameters.OptionalPath("INPUT", InputOptions.Description);
     private readonly Option<string> _output = Parameters.Output("INDEX.sahx", "The index to write.");
-    private readonly Option<string?> _model = Parameters.Text("--model", "MODEL", "A model, or an index that holds one. Default: train on INPUT.");
-    private readonly Option<bool> _keepVectors = Parameters.Flag("--keep-vectors", "Keep compact vectors too, for --score exact. The default for photos.");
-    private readonly Option<bool> _codesOnly = Parameters.Flag("--codes-only", "For photos, keep no vectors: a smaller index, with no rescoring.");
+    private readonly Option<string?> _model = Parameters.Text(
+        "--model", "MODEL", "A model, or an index that holds one. Default: train on INPUT.");
+    private readonly Option<bool> _keepVectors = Parameters.Flag(
+        "--keep-vectors", "Keep compact vectors too, for --score exact. The default for photos.");
+    private readonly Option<bool> _codesOnly = Parameters.Flag(
+        "--codes-only", "For photos, keep no vectors: a smaller index, with no rescoring.");
     private readonly Option<bool> _retrain = Parameters.Flag("--retrain", "For photos, build the index anew instead of updating it.");
     private readonly Option<bool> _multiIndex = CompactCommand.CreateMultiIndexOption();
     private readonly Option<Shard?> _shard = Shard.CreateOption();
@@ -45,10 +48,12 @@ internal sealed class IndexCommand : Subcommand
         (string? path, string? modelPath, string output) = (context.Get(_input), context.Get(_model), context.Require(_output));
         string? codesPath = _codes.Choose(context, path is not null, "INPUT");
         context.Refuse("is for training, and cannot go with --model", modelPath is null ? [] : _training.Options);
-        context.Refuse("cannot go with --codes", codesPath is null ? [] : [_keepVectors, .. _training.Options.Where(option => option != _training.Bits)]);
+        context.Refuse("cannot go with --codes",
+            codesPath is null ? [] : [_keepVectors, .. _training.Options.Where(option => option != _training.Bits)]);
 
         // The model may come from the index that is being made anew.
-        OutputFile.Check(output, [path, codesPath, modelPath is not null && StoredFile.IsIndex(modelPath) ? null : modelPath, .. _items.Paths(context)]);
+        OutputFile.Check(
+            output, [path, codesPath, modelPath is not null && StoredFile.IsIndex(modelPath) ? null : modelPath, .. _items.Paths(context)]);
         HashModel? model = modelPath is null ? null : StoredFile.LoadModel(modelPath);
         context.Refuse("cannot go with --keep-vectors", context.Has(_keepVectors) ? [_codesOnly] : []);
         using Input? input = path is null ? null : _inputs.Open(context, path, InputRole.Items, model);
@@ -83,7 +88,8 @@ internal sealed class IndexCommand : Subcommand
             Retrain = context.Get(_retrain),
             KeepVectors = context.Get(_codesOnly) ? false : context.Get(_keepVectors) ? true : null,
         };
-        PhotoIndexReport report = FolderIndexing.Run(FolderIndexing.Part(photos.Folder, context.Get(_shard)), output, extractor, options, context);
+        PhotoIndexReport report = FolderIndexing.Run(
+            FolderIndexing.Part(photos.Folder, context.Get(_shard)), output, extractor, options, context);
         if (context.Get(_multiIndex))
         {
             using HashIndex index = HashIndex.OpenForWriting(output);

@@ -15,7 +15,11 @@ internal sealed class InfoCommand : Subcommand
     private readonly InputOptions _inputs = new();
 
     public InfoCommand()
-        : base("info", "Describe a file, and this build: its version and the kernels that it runs.", "sahfast info", "sahfast info vectors.sahx --verify --json")
+        : base(
+            "info",
+            "Describe a file, and this build: its version and the kernels that it runs.",
+            "sahfast info",
+            "sahfast info vectors.sahx --verify --json")
     {
         Add(_file);
         Add(_verify);

@@ -35,13 +35,16 @@ internal sealed class ItemLabels(long[]? ids, long firstId, string[]? names)
         }
     }
 
-    private void Add(HashIndex index, long first, int count, ReadOnlySpan<byte> codes, ReadOnlySpan<float> vectors) => index.Upsert(new ItemBatch
+    private void Add(HashIndex index, long first, int count, ReadOnlySpan<byte> codes, ReadOnlySpan<float> vectors)
     {
-        Codes = codes,
-        Vectors = vectors,
-        Ids = ids is null ? Number(first, count) : ids.AsSpan((int)first, count),
-        Names = names is null ? [] : new ReadOnlySpan<string?>(names, (int)first, count),
-    });
+        index.Upsert(new ItemBatch
+        {
+            Codes = codes,
+            Vectors = vectors,
+            Ids = ids is null ? Number(first, count) : ids.AsSpan((int)first, count),
+            Names = names is null ? [] : new ReadOnlySpan<string?>(names, (int)first, count),
+        });
+    }
 
     private Span<long> Number(long first, int count)
     {

@@ -8,7 +8,8 @@ namespace SahFast.Cli.Commands;
 /// <summary>The options with which <c>index</c> and <c>add</c> say what their items are called.</summary>
 internal sealed class ItemOptions(string defaultIds)
 {
-    private readonly Option<string?> _names = Parameters.Text("--names", "FILE", "A name for each item: a list, or FILE:COLUMN of a table.");
+    private readonly Option<string?> _names = Parameters.Text(
+        "--names", "FILE", "A name for each item: a list, or FILE:COLUMN of a table.");
     private readonly Option<string?> _ids = Parameters.Text("--ids", "FILE", $"A 64-bit id for each item. Default: {defaultIds}.");
 
     public Option[] Options => [_names, _ids];
@@ -18,7 +19,8 @@ internal sealed class ItemOptions(string defaultIds)
     public IEnumerable<string?> Paths(CommandContext context) => [context.Get(_names), context.Get(_ids)];
 
     /// <summary>Reads and checks the lists, so that a fault in them shows before any long work.</summary>
-    public ItemLabels Read(CommandContext context, long count, IReadOnlyList<string>? fileNames, HashIndex? existing = null, bool replace = false)
+    public ItemLabels Read(
+        CommandContext context, long count, IReadOnlyList<string>? fileNames, HashIndex? existing = null, bool replace = false)
     {
         ReadOptions reading = InputOptions.Reading(context);
         string[]? names = context.Get(_names) is { } namesPath ? ListFile.ReadNames(namesPath, count, reading) : fileNames?.ToArray();
@@ -44,8 +46,8 @@ internal sealed class ItemOptions(string defaultIds)
         {
             if (at > 0 && sorted[at] == sorted[at - 1])
             {
-                throw new InvalidDataException(
-                    $"{path}: id {sorted[at]} is given to both item {Array.IndexOf(ids, sorted[at])} and item {Array.LastIndexOf(ids, sorted[at])} (counted from 0)");
+                (int first, int last) = (Array.IndexOf(ids, sorted[at]), Array.LastIndexOf(ids, sorted[at]));
+                throw new InvalidDataException($"{path}: id {sorted[at]} is given to both item {first} and item {last} (counted from 0)");
             }
 
             if (existing?.Contains(sorted[at]) == true)

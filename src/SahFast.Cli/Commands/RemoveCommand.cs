@@ -46,5 +46,7 @@ internal sealed class RemoveCommand : Subcommand
     }
 
     private static long ParseId(string text) =>
-        long.TryParse(text, CultureInfo.InvariantCulture, out long id) ? id : throw new UsageException($"'{text}' is not an id; a list goes after --ids");
+        long.TryParse(text, CultureInfo.InvariantCulture, out long id)
+            ? id
+            : throw new UsageException($"'{text}' is not an id; a list goes after --ids");
 }

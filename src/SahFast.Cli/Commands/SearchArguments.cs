@@ -11,9 +11,11 @@ internal sealed class SearchArguments
     private const int DefaultHits = 10;
 
     private readonly Option<int?> _k = Parameters.Integer("-k", "N", $"How many hits a query. Default: {DefaultHits}.", 1);
-    private readonly Option<double?> _radius = Parameters.Number("--radius", "R", "Every hit at a distance of R or less, in the score's unit.");
+    private readonly Option<double?> _radius = Parameters.Number(
+        "--radius", "R", "Every hit at a distance of R or less, in the score's unit.");
     private readonly Option<int?> _maxHits = Parameters.Integer("--max-hits", "N", "With --radius, keep only the nearest N a query.", 1);
-    private readonly Option<Score?> _score = Parameters.Choice<Score>("--score", "Default: the best that the index supports; hamming for --codes.");
+    private readonly Option<Score?> _score = Parameters.Choice<Score>(
+        "--score", "Default: the best that the index supports; hamming for --codes.");
     private readonly Option<int?> _shortlist = Parameters.Integer("--shortlist", "N", "How many candidates --score exact rescores.", 1);
     private readonly Option<string?> _only = Parameters.Text("--only", "FILE", "Search only the items with these ids.");
     private readonly Option<string?> _except = Parameters.Text("--except", "FILE", "Leave out the items with these ids.");

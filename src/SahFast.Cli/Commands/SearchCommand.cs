@@ -54,7 +54,10 @@ internal sealed class SearchCommand : Subcommand
         HashModel? model = byCodes ? null : StoredFile.ModelOf(index, indexPath);
         QueryRunner runner = _search.CreateRunner(context, index, indexPath, byCodes);
         using var printer = new HitPrinter(index, context.Get(_json), context);
-        foreach (QueryResult result in model is null ? SearchCodes(runner, index.Bits, context) : SearchInputs(runner, model, paths, context))
+        IEnumerable<QueryResult> results = model is null
+            ? SearchCodes(runner, index.Bits, context)
+            : SearchInputs(runner, model, paths, context);
+        foreach (QueryResult result in results)
         {
             printer.Print(result);
             page?.AddResult(index, result);
@@ -88,7 +91,8 @@ internal sealed class SearchCommand : Subcommand
                 foreach ((int row, ReadOnlyMemory<Hit> hits) in runner.Search(batch.Vectors, batch.Count).Index())
                 {
                     long item = batch.First + row;
-                    yield return new QueryResult(numbered + item, input.Names?[(int)item], hits, (input as PhotoInput)?.Folder.Photos[(int)item]);
+                    yield return new QueryResult(
+                        numbered + item, input.Names?[(int)item], hits, (input as PhotoInput)?.Folder.Photos[(int)item]);
                 }
             }
 

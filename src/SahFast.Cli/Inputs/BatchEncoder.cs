@@ -20,7 +20,8 @@ internal sealed class BatchEncoder(HashModel model, string path, CommandContext 
             int first = task * TaskRows;
             int rows = Math.Min(TaskRows, batch.Count - first);
             (_encoders[worker] ??= model.CreateEncoder()).Encode(
-                batch.Vectors.Span.Slice(first * model.PooledDimension, rows * model.PooledDimension), _codes.AsSpan(first * model.CodeBytes));
+                batch.Vectors.Span.Slice(first * model.PooledDimension, rows * model.PooledDimension),
+                _codes.AsSpan(first * model.CodeBytes));
         }));
         return codes;
     }

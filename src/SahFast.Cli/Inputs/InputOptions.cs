@@ -12,9 +12,11 @@ internal sealed class InputOptions
         + "or a folder of photos. FILE:NAME picks one array of an .npz.";
 
     private readonly Option<ChannelOrder?> _channels = Parameters.Choice(
-        "--channels", "Where the channels of feature maps lie. Default: first, unless the shape says otherwise.", ChannelOrder.First, ChannelOrder.Last);
+        "--channels", "Where the channels of feature maps lie. Default: first, unless the shape says otherwise.",
+        ChannelOrder.First, ChannelOrder.Last);
 
-    private readonly Option<bool> _oneSet = Parameters.Flag("--one-set", "Take an n×D array for the local features of one image, not for n vectors.");
+    private readonly Option<bool> _oneSet = Parameters.Flag(
+        "--one-set", "Take an n×D array for the local features of one image, not for n vectors.");
     private readonly PhotoOptions _photos = new();
 
     public void AddTo(Command command)
@@ -40,15 +42,16 @@ internal sealed class InputOptions
         }
 
         context.Refuse($"is for photos, and {path} holds none", _photos.ExtractorSettings);
-        ReadOptions options = Reading(context) with { Channels = context.Get(_channels) ?? ChannelOrder.Detect, Dimension = model?.Dimension };
+        ReadOptions options = Reading(context) with { Channels = context.Get(_channels) ?? default, Dimension = model?.Dimension };
         if (Directory.Exists(path))
         {
             return new SetInput(path, new FolderSets(path, options), _photos.Embedding(context));
         }
 
-        return Ownership.Pass<NumericArray, Input>(ArrayFile.Open(path, options), array => !context.Get(_oneSet) && HoldsVectors(array, model, role, context)
-            ? new VectorInput(path, new VectorFile(array))
-            : new SetInput(path, new ArraySets(array, options), _photos.Embedding(context)));
+        return Ownership.Pass<NumericArray, Input>(ArrayFile.Open(path, options), array =>
+            !context.Get(_oneSet) && HoldsVectors(array, model, role, context)
+                ? new VectorInput(path, new VectorFile(array))
+                : new SetInput(path, new ArraySets(array, options), _photos.Embedding(context)));
     }
 
     private static bool HoldsVectors(NumericArray array, HashModel? model, InputRole role, CommandContext context)
@@ -62,7 +65,8 @@ internal sealed class InputOptions
         {
             if (role == InputRole.Sets)
             {
-                throw array.Path.Error($"holds {array}; pooling needs sets of local features, and a model trained on sets of their dimension");
+                throw array.Path.Error(
+                    $"holds {array}; pooling needs sets of local features, and a model trained on sets of their dimension");
             }
 
             return true;

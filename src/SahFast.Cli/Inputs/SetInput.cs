@@ -45,7 +45,8 @@ internal sealed class SetInput(string path, FeatureSetFile file, FeatureEmbeddin
         var vectors = new float[batchSets * length];
         return range.Walk(batchSets, "pooling", context).Select(part =>
         {
-            workers.For(part.Count, (task, worker) => Pool((int)part.First + task, encoders[worker], ref buffers[worker], vectors.AsSpan(task * length, length)));
+            workers.For(part.Count, (task, worker) =>
+                Pool((int)part.First + task, encoders[worker], ref buffers[worker], vectors.AsSpan(task * length, length)));
             return new Batch(part.First, part.Count, vectors.AsMemory(0, part.Count * length));
         });
     }

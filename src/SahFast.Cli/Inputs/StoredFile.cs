@@ -32,5 +32,6 @@ internal static class StoredFile
     public static HashModel ModelOf(HashIndex index, string path) =>
         index.Model ?? throw new InvalidDataException($"{path}: was made from codes and holds no model, so it takes only --codes");
 
-    private static bool StartsWith(string path, ReadOnlySpan<byte> magic) => FileSource.Head(path, magic.Length).AsSpan().SequenceEqual(magic);
+    private static bool StartsWith(string path, ReadOnlySpan<byte> magic) =>
+        FileSource.Head(path, magic.Length).AsSpan().SequenceEqual(magic);
 }

@@ -9,18 +9,24 @@ namespace SahFast.Cli.Inputs;
 /// <summary>The options of <c>train</c>, which <c>index</c> takes too.</summary>
 internal sealed class TrainingArguments
 {
-    private readonly Option<HashMethod?> _method = Parameters.Choice<HashMethod>("--method", "Default: sah for sets and photos, rba for vectors.");
-    private readonly Option<long?> _seed = Parameters.Parsed<long?>("--seed", "N", "One seed gives one model. Default: 0.", "a whole number", text =>
-        long.TryParse(text, CultureInfo.InvariantCulture, out long seed) ? seed : null);
+    private readonly Option<HashMethod?> _method = Parameters.Choice<HashMethod>(
+        "--method", "Default: sah for sets and photos, rba for vectors.");
+    private readonly Option<long?> _seed = Parameters.Parsed<long?>(
+        "--seed", "N", "One seed gives one model. Default: 0.", "a whole number",
+        text => long.TryParse(text, CultureInfo.InvariantCulture, out long seed) ? seed : null);
 
-    private readonly Option<bool> _paper = Parameters.Flag("--paper", "The paper's equations and constants, with no centring, scaling or normalising.");
+    private readonly Option<bool> _paper = Parameters.Flag(
+        "--paper", "The paper's equations and constants, with no centring, scaling or normalising.");
     private readonly Option<double?> _lambda = Parameters.Number("--lambda", "X", "Weight of the quantisation loss.", allowZero: false);
     private readonly Option<double?> _beta = Parameters.Number("--beta", "X", "Weight decay.", allowZero: false);
-    private readonly Option<double?> _gamma = Parameters.Number("--gamma", "X", "Weight of pooling against reconstruction in SAH.", allowZero: false);
+    private readonly Option<double?> _gamma = Parameters.Number(
+        "--gamma", "X", "Weight of pooling against reconstruction in SAH.", allowZero: false);
     private readonly Option<double?> _mu = Parameters.Number("--mu", "X", "Ridge of Generalized Max Pooling.", allowZero: false);
-    private readonly Option<int?> _iterations = Parameters.Integer("--iterations", "N", "Iterations of the method; for SAH, in each round.", 1);
+    private readonly Option<int?> _iterations = Parameters.Integer(
+        "--iterations", "N", "Iterations of the method; for SAH, in each round.", 1);
     private readonly Option<int?> _rounds = Parameters.Integer("--rounds", "N", "SAH's rounds of hashing and pooling.", 1);
-    private readonly Option<int?> _samples = Parameters.Integer("--samples", "N", "Train on N items chosen at random. Default: all; 5000 photos.", 1);
+    private readonly Option<int?> _samples = Parameters.Integer(
+        "--samples", "N", "Train on N items chosen at random. Default: all; 5000 photos.", 1);
     private readonly Option<FeatureEmbedding?> _embedding = Parameters.Choice<FeatureEmbedding>(
         "--embedding", "What is done to local features before pooling. Default: triangulation for SIFT files, else none.");
 

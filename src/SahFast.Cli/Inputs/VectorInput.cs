@@ -44,9 +44,10 @@ internal sealed class VectorInput(string path, VectorFile file) : Input(path)
         return vectors;
     }
 
-    public override IEnumerable<Batch> Pool(HashModel model, ItemRange range, CommandContext context) => file.Dimension == model.PooledDimension
-        ? ReadBatches(range, context)
-        : throw WrongDimension("vectors", file.Dimension, model.PooledDimension);
+    public override IEnumerable<Batch> Pool(HashModel model, ItemRange range, CommandContext context) =>
+        file.Dimension == model.PooledDimension
+            ? ReadBatches(range, context)
+            : throw WrongDimension("vectors", file.Dimension, model.PooledDimension);
 
     public override void Verify(CommandContext context) => _ = ReadBatches(ItemRange.All(Count), context).Sum(batch => (long)batch.Count);
 

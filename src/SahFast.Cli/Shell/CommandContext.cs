@@ -4,7 +4,8 @@ using System.CommandLine.Parsing;
 namespace SahFast.Cli;
 
 /// <summary>What a running command has to hand: its options, where to print, and when to stop.</summary>
-internal sealed class CommandContext(ParseResult parsed, CommonOptions common, Terminal terminal, CancellationToken cancellation) : IDisposable
+internal sealed class CommandContext(
+    ParseResult parsed, CommonOptions common, Terminal terminal, CancellationToken cancellation) : IDisposable
 {
     private readonly List<IDisposable> _owned = [];
     private readonly bool _quiet = parsed.GetValue(common.Quiet);

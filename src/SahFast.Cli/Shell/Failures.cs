@@ -21,7 +21,8 @@ internal static class Failures
         {
             return work();
         }
-        catch (Exception exception) when (exception is InvalidDataException or ArgumentException && !exception.Message.StartsWith(path, StringComparison.Ordinal))
+        catch (Exception exception) when (exception is InvalidDataException or ArgumentException
+            && !exception.Message.StartsWith(path, StringComparison.Ordinal))
         {
             throw new InvalidDataException($"{path}: {WithoutParameter(exception.Message)}", exception);
         }

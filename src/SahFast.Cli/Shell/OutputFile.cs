@@ -9,7 +9,8 @@ internal static class OutputFile
     public static void Check(string path, params IEnumerable<string?> inputs)
     {
         string target = Canonical(AtomicFile.ResolveTarget(path));
-        if (File.Exists(target) && inputs.Any(input => !string.IsNullOrEmpty(input) && Covers(Canonical(InputPath.Parse(input).File), target)))
+        if (File.Exists(target)
+            && inputs.Any(input => !string.IsNullOrEmpty(input) && Covers(Canonical(InputPath.Parse(input).File), target)))
         {
             throw new UsageException($"{path}: is also an input, and would be overwritten");
         }

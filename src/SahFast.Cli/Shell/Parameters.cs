@@ -8,7 +8,8 @@ internal static class Parameters
 {
     public static Argument<string> Path(string name, string description) => new(name) { Description = description };
 
-    public static Argument<string?> OptionalPath(string name, string description) => new(name) { Description = description, Arity = ArgumentArity.ZeroOrOne };
+    public static Argument<string?> OptionalPath(string name, string description) =>
+        new(name) { Description = description, Arity = ArgumentArity.ZeroOrOne };
 
     public static Option<string> Output(string helpName, string description)
     {
@@ -47,7 +48,9 @@ internal static class Parameters
     public static string NameOf<T>(T value)
         where T : struct, Enum => value.ToString().ToLowerInvariant();
 
-    /// <summary>An option for which <paramref name="parse"/> returns null where the text is not what is <paramref name="wanted"/>.</summary>
+    /// <summary>
+    /// An option for which <paramref name="parse"/> returns null where the text is not what is <paramref name="wanted"/>.
+    /// </summary>
     public static Option<T?> Parsed<T>(string name, string helpName, string description, string wanted, Func<string, T?> parse) => new(name)
     {
         HelpName = helpName,

@@ -11,7 +11,9 @@ internal static class ArrayFile
         return Open(path, options, array => array, (text, input) => TextVectors.Read(text, input, options));
     }
 
-    /// <summary>Hands a binary file to <paramref name="fromArray"/>, which takes it over, and lends a text file to <paramref name="fromText"/>.</summary>
+    /// <summary>
+    /// Hands a binary file to <paramref name="fromArray"/>, which takes it over, and lends a text file to <paramref name="fromText"/>.
+    /// </summary>
     public static T Open<T>(string path, ReadOptions options, Func<NumericArray, T> fromArray, Func<ByteSource, InputPath, T> fromText)
     {
         InputPath input = InputPath.Parse(path);

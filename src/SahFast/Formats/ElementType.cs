@@ -81,9 +81,18 @@ internal readonly record struct ElementType(char Kind, int Size, bool BigEndian 
     {
         switch (Size)
         {
-            case 2: BinaryPrimitives.ReverseEndianness(MemoryMarshal.Cast<byte, short>(stored), MemoryMarshal.Cast<byte, short>(stored)); break;
-            case 4: BinaryPrimitives.ReverseEndianness(MemoryMarshal.Cast<byte, int>(stored), MemoryMarshal.Cast<byte, int>(stored)); break;
-            case 8: BinaryPrimitives.ReverseEndianness(MemoryMarshal.Cast<byte, long>(stored), MemoryMarshal.Cast<byte, long>(stored)); break;
+            case 2:
+                Span<short> shorts = MemoryMarshal.Cast<byte, short>(stored);
+                BinaryPrimitives.ReverseEndianness(shorts, shorts);
+                break;
+            case 4:
+                Span<int> ints = MemoryMarshal.Cast<byte, int>(stored);
+                BinaryPrimitives.ReverseEndianness(ints, ints);
+                break;
+            case 8:
+                Span<long> longs = MemoryMarshal.Cast<byte, long>(stored);
+                BinaryPrimitives.ReverseEndianness(longs, longs);
+                break;
         }
     }
 }

@@ -62,7 +62,8 @@ internal sealed class FileSource(SafeFileHandle handle, string path, long length
         }
         catch (UnauthorizedAccessException exception)
         {
-            throw new IOException(Directory.Exists(path) ? $"{path}: is a folder, not a file" : $"{path}: no permission to read it", exception);
+            throw new IOException(
+                Directory.Exists(path) ? $"{path}: is a folder, not a file" : $"{path}: no permission to read it", exception);
         }
     }
 }

@@ -28,7 +28,8 @@ internal static class FiniteRows
         catch (InvalidDataException exception)
         {
             bool narrowed = array.Type.Size == 8 && exception.Message.Contains("infinity", StringComparison.Ordinal);
-            throw array.Path.Error($"{(set is null ? "" : $"in set {set}, ")}{exception.Message}{(narrowed ? ", or a number too large for float32" : "")}");
+            string place = set is null ? "" : $"in set {set}, ";
+            throw array.Path.Error($"{place}{exception.Message}{(narrowed ? ", or a number too large for float32" : "")}");
         }
     }
 }

@@ -83,7 +83,8 @@ internal sealed class FolderSets : FeatureSetFile
         SetShape.Of(array.Shape.AsSpan(array.Shape is [1, _, _, ..] ? 1 : 0), array, options);
 
     private static string[] List(string folder, string[] extensions) =>
-        [.. Walk(folder, extensions).Select(file => Path.GetRelativePath(folder, file).Replace(Path.DirectorySeparatorChar, '/')).Order(StringComparer.Ordinal)];
+        [.. Walk(folder, extensions).Select(file => Path.GetRelativePath(folder, file).Replace(Path.DirectorySeparatorChar, '/'))
+            .Order(StringComparer.Ordinal)];
 
     // Links to files are followed; links to folders, which can loop, are not.
     private static IEnumerable<string> Walk(string folder, string[] extensions) =>

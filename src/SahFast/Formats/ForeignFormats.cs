@@ -3,13 +3,16 @@ namespace SahFast.Formats;
 /// <summary>Names the files that people bring and that are not read, with the line that converts each.</summary>
 internal static class ForeignFormats
 {
-    private const string Torch = "is a PyTorch file; convert it in Python: numpy.save('x.npy', torch.load(path, weights_only=True).float().numpy())";
+    private const string Torch =
+        "is a PyTorch file; convert it in Python: numpy.save('x.npy', torch.load(path, weights_only=True).float().numpy())";
     private const string Spreadsheet = "is a spreadsheet; save it as CSV";
 
     public static string? Describe(ReadOnlySpan<byte> head) => head switch
     {
-        _ when head.StartsWith("MATLAB 7.3"u8) => "is a MATLAB 7.3 .mat file; convert it in Python: numpy.save('x.npy', h5py.File(path)['NAME'][:].T)",
-        _ when head.StartsWith("MATLAB "u8) => "is a MATLAB .mat file; convert it in Python: numpy.save('x.npy', scipy.io.loadmat(path)['NAME'])",
+        _ when head.StartsWith("MATLAB 7.3"u8) =>
+            "is a MATLAB 7.3 .mat file; convert it in Python: numpy.save('x.npy', h5py.File(path)['NAME'][:].T)",
+        _ when head.StartsWith("MATLAB "u8) =>
+            "is a MATLAB .mat file; convert it in Python: numpy.save('x.npy', scipy.io.loadmat(path)['NAME'])",
         _ when head.StartsWith("PAR1"u8) =>
             "is a Parquet file; convert it in Python: numpy.save('x.npy', numpy.stack(pandas.read_parquet(path)['COLUMN']))",
         _ when head.StartsWith("ARROW1"u8) =>

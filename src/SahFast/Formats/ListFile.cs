@@ -16,12 +16,15 @@ internal static class ListFile
     /// <summary>Labels that are whole numbers come in one spelling, so that 3 and 3.0 are one class.</summary>
     public static string[] ReadLabels(string path, long? expected = null, ReadOptions? options = null) =>
         Read(path, ListKind.Labels, expected, options, (text, _) =>
-            !NumberText.IsDigits(text) && NumberText.TryParseWhole(text, out long label) ? label.ToString(CultureInfo.InvariantCulture) : text);
+            !NumberText.IsDigits(text) && NumberText.TryParseWhole(text, out long label)
+                ? label.ToString(CultureInfo.InvariantCulture)
+                : text);
 
     public static long[] ReadIds(string path, long? expected = null, ReadOptions? options = null) =>
         Read(path, ListKind.Ids, expected, options, (text, place) => NumberText.TryParseWhole(text, out long id)
             ? id
-            : throw new InvalidDataException($"{path}: {place}: {Quote.Of(text)} is not an id, which is a whole number of 64 bits with every digit written"));
+            : throw new InvalidDataException(
+                $"{path}: {place}: {Quote.Of(text)} is not an id, which is a whole number of 64 bits with every digit written"));
 
     private static T[] Read<T>(string path, ListKind kind, long? expected, ReadOptions? options, Func<string, Place, T> parse)
     {
@@ -30,13 +33,16 @@ internal static class ListFile
             path,
             options,
             array => [.. EntriesOf(array).Select((text, row) => parse(text, new Place("row", row)))],
-            (text, input) => [.. new TextList(text, input, kind, expected, options.Cancellation).Read().Select(entry => parse(entry.Text, new Place("line", entry.Line)))]);
+            (text, input) => [.. new TextList(text, input, kind, expected, options.Cancellation)
+                .Read().Select(entry => parse(entry.Text, new Place("line", entry.Line)))]);
         if (expected is null || entries.Length == expected)
         {
             return entries;
         }
 
-        string hint = entries.Length == expected + 1 && entries[0] is string first ? $"; if {Quote.Of(first)} is a header, give it as {path}:HEADER" : "";
+        string hint = entries.Length == expected + 1 && entries[0] is string first
+            ? $"; if {Quote.Of(first)} is a header, give it as {path}:HEADER"
+            : "";
         throw new InvalidDataException($"{path}: holds {entries.Length} {kind.ToString().ToLowerInvariant()} for {expected} items{hint}");
     }
 

@@ -26,7 +26,8 @@ internal static class NpyReader
         var array = new NumericArray(path, source, new ArrayLayout(type, shape, dataOffset));
         if (source.Length > array.End)
         {
-            throw path.Error($"has {source.Length - array.End} bytes after its {array} array: it is damaged, or several arrays were saved to one file");
+            throw path.Error(
+                $"has {source.Length - array.End} bytes after its {array} array: it is damaged, or several arrays were saved to one file");
         }
 
         return fortran ? FortranOrder.ToRowMajor(array, cancellation) : array;
@@ -75,7 +76,8 @@ internal static class NpyReader
                 + "or a folder with one array an image where sizes differ");
         }
 
-        if (code.Length > 1 && ushort.TryParse(code.AsSpan(1), NumberStyles.None, CultureInfo.InvariantCulture, out ushort size) && size > 0)
+        if (code.Length > 1
+            && ushort.TryParse(code.AsSpan(1), NumberStyles.None, CultureInfo.InvariantCulture, out ushort size) && size > 0)
         {
             var type = new ElementType(code[0], code[0] == 'U' ? size * 4 : size, descriptor[0] == '>' && (size > 1 || code[0] == 'U'));
             if (type.IsNumber || type.IsText)
@@ -98,8 +100,11 @@ internal static class NpyReader
         // Python 2 wrote long integers as 3L.
         string[] axes = value[1..end].Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
         return axes.Length > 32 ? throw Damaged(path, "shape") : Array.ConvertAll(axes, axis =>
-            long.TryParse(axis.TrimEnd('L'), NumberStyles.None, CultureInfo.InvariantCulture, out long length) ? length : throw Damaged(path, "shape"));
+            long.TryParse(axis.TrimEnd('L'), NumberStyles.None, CultureInfo.InvariantCulture, out long length)
+                ? length
+                : throw Damaged(path, "shape"));
     }
 
-    private static InvalidDataException Damaged(InputPath path, string key) => path.Error($"is damaged: its .npy header has no valid '{key}'");
+    private static InvalidDataException Damaged(InputPath path, string key) =>
+        path.Error($"is damaged: its .npy header has no valid '{key}'");
 }

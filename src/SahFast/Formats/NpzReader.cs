@@ -41,7 +41,8 @@ internal static class NpzReader
         return arrays[path.ChoosePart(names, "arrays")];
     }
 
-    private static ByteSource Extract(ZipArchiveEntry entry, Stream content, SourceStream archive, ByteSource source, InputPath path, CancellationToken cancellation)
+    private static ByteSource Extract(
+        ZipArchiveEntry entry, Stream content, SourceStream archive, ByteSource source, InputPath path, CancellationToken cancellation)
     {
         // The framework does not tell where a member starts, but reading the first byte of a stored one does.
         if (entry.CompressedLength == entry.Length && content is not DeflateStream && content.ReadByte() >= 0)

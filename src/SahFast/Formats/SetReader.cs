@@ -42,7 +42,8 @@ internal static class SetReader
         {
             for (int channel = 0; channel < tiledChannels; channel += 4)
             {
-                TransposeTile(in planes[(channel * positions) + position], (nuint)positions, ref features[(position * stride) + channel], (nuint)stride);
+                TransposeTile(in planes[(channel * positions) + position], (nuint)positions,
+                    ref features[(position * stride) + channel], (nuint)stride);
             }
         }
 

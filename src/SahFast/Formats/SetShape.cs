@@ -14,7 +14,8 @@ internal readonly record struct SetShape(int Features, int Dimension, bool Chann
 
         if (axes.Length is < 1 or > 3 || values > NumericArray.MaxRowLength)
         {
-            throw array.Path.Error($"holds {array}; a set of features is n×D, C×H×W or H×W×C, of at most {NumericArray.MaxRowLength} values");
+            throw array.Path.Error(
+                $"holds {array}; a set of features is n×D, C×H×W or H×W×C, of at most {NumericArray.MaxRowLength} values");
         }
 
         bool first = options.Channels == ChannelOrder.Detect

@@ -87,7 +87,8 @@ internal sealed class Spool : ByteSource
             {
                 string path = Path.GetTempFileName();
                 bool unlink = !OperatingSystem.IsWindows();
-                _handle = File.OpenHandle(path, FileMode.Open, FileAccess.ReadWrite, options: unlink ? FileOptions.None : FileOptions.DeleteOnClose);
+                _handle = File.OpenHandle(
+                    path, FileMode.Open, FileAccess.ReadWrite, options: unlink ? FileOptions.None : FileOptions.DeleteOnClose);
                 if (unlink)
                 {
                     File.Delete(path);
@@ -101,7 +102,8 @@ internal sealed class Spool : ByteSource
         }
         catch (Exception exception) when (exception is IOException or UnauthorizedAccessException)
         {
-            throw new IOException($"{Path.GetTempPath()}: cannot hold a temporary file (set TMPDIR to move it): {exception.Message}", exception);
+            throw new IOException(
+                $"{Path.GetTempPath()}: cannot hold a temporary file (set TMPDIR to move it): {exception.Message}", exception);
         }
     }
 }

@@ -29,7 +29,8 @@ public abstract class CommandTest : IDisposable
     }
 
     protected static (long Id, double Distance)[] HitsOf(JsonElement line) =>
-        [.. line.GetProperty("hits").EnumerateArray().Select(hit => (hit.GetProperty("id").GetInt64(), hit.GetProperty("distance").GetDouble()))];
+        [.. line.GetProperty("hits").EnumerateArray()
+            .Select(hit => (hit.GetProperty("id").GetInt64(), hit.GetProperty("distance").GetDouble()))];
 
     protected string SaveRandom(string name, params long[] shape)
     {

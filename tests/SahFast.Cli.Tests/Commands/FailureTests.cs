@@ -28,7 +28,8 @@ public partial class FailureTests : CommandTest
     [InlineData("export V -o OUT", ".npz")]
     [InlineData("remove OUT x", "not an id")]
     public void BadUsage_ExitsWithTwo(string line, string cause) =>
-        Run.Sahfast([.. line.Split(' ').Select(word => word switch { "V" => Vectors, "OUT" => Folder["out"], _ => word })]).FailsWith(2, cause);
+        Run.Sahfast([.. line.Split(' ').Select(word => word switch { "V" => Vectors, "OUT" => Folder["out"], _ => word })])
+            .FailsWith(2, cause);
 
     [Fact]
     public void BadData_NamesTheFileAndLeavesTheOutputAsItWas()
@@ -40,7 +41,8 @@ public partial class FailureTests : CommandTest
         File.WriteAllBytes(Folder["cut.sahm"], File.ReadAllBytes(model)[..^1]);
         string output = SaveLines("out", ["old"]);
 
-        void Fails(string culprit, string cause, params string[] arguments) => Run.Sahfast([.. arguments, "-o", output]).FailsWith(1, Folder[culprit], cause);
+        void Fails(string culprit, string cause, params string[] arguments) =>
+            Run.Sahfast([.. arguments, "-o", output]).FailsWith(1, Folder[culprit], cause);
         Fails("inf.npy", "row 150 holds infinity", "train", Save("inf.npy", values, Count, Dimension), "--bits", "8");
         Fails("inf.npy", "row 150 holds infinity", "encode", Folder["inf.npy"], "--model", model);
         Fails("narrow.npy", "have 23 dimensions, and the model takes 24", "index", SaveRandom("narrow.npy", 5, 23), "--model", model);
@@ -55,7 +57,8 @@ public partial class FailureTests : CommandTest
         Fails("none.npy", "no such file", "train", Folder["none.npy"]);
         Fails("none.sahm", "no such file", "encode", Vectors, "--model", Folder["none.sahm"]);
         Fails("names.txt", "holds 2 names for 200 items", "index", Vectors, "--names", SaveLines("names.txt", ["a", "b"]));
-        Fails("ids.txt", "id 0 is given to both item 0 and item 199", "index", Vectors, "--ids", SaveLines("ids.txt", Enumerable.Range(0, Count).Select(id => id % 199)));
+        Fails("ids.txt", "id 0 is given to both item 0 and item 199", "index", Vectors,
+            "--ids", SaveLines("ids.txt", Enumerable.Range(0, Count).Select(id => id % 199)));
         Assert.Equal(["old"], File.ReadAllLines(output));
         Assert.Empty(Directory.GetFiles(Folder.Root, ".*"));
     }
@@ -74,16 +77,19 @@ public partial class FailureTests : CommandTest
     [Fact]
     public void AnInterruptedCommand_WritesNothing()
     {
-        Run.Sahfast(["index", Vectors, "--bits", "8", "-o", Folder["a.sahx"]], interactive: false, new CancellationToken(canceled: true)).FailsWith(130, "interrupted");
+        Run.Sahfast(["index", Vectors, "--bits", "8", "-o", Folder["a.sahx"]], interactive: false, new CancellationToken(canceled: true))
+            .FailsWith(130, "interrupted");
         Assert.Equal([Vectors], Directory.GetFiles(Folder.Root));
     }
 
     [Fact]
     public void Help_HasAnExampleOfEveryCommand()
     {
-        string[] commands = [.. CommandLine().Matches(Run.Succeeds("--help").Output.Split("Commands:")[1].Split("Examples:")[0]).Select(match => match.Value)];
+        string[] commands = [.. CommandLine()
+            .Matches(Run.Succeeds("--help").Output.Split("Commands:")[1].Split("Examples:")[0]).Select(match => match.Value)];
         Assert.Contains("search", commands);
-        Assert.All(commands, command => Assert.Contains($"Examples:\n  sahfast {command}", Run.Succeeds(command, "--help").Output, StringComparison.Ordinal));
+        Assert.All(commands, command =>
+            Assert.Contains($"Examples:\n  sahfast {command}", Run.Succeeds(command, "--help").Output, StringComparison.Ordinal));
     }
 
     [GeneratedRegex(@"(?<=^  )[a-z]+", RegexOptions.Multiline)]

@@ -41,8 +41,10 @@ public class IndexCommandTests : CommandTest
         Assert.Equal(
             """{"query":0,"hits":[{"id":1,"distance":0},{"id":0,"distance":3}]}""" + "\n",
             Run.Succeeds("search", Make("a.sahx", "index", "--codes", codes), "--codes", query, "--json").Output);
-        string named = Make("b.sahx", "index", "--codes", codes, "--names", SaveLines("n.txt", ["é\"\u001B[2J", "b"]), "--ids", SaveLines("i.txt", [17, -3]));
-        Assert.Contains("""{"id":17,"distance":3,"name":"é\"\u001B[2J"}""", Run.Succeeds("search", named, "--codes", query, "--json").Output, StringComparison.Ordinal);
+        string named = Make("b.sahx", "index", "--codes", codes, "--names",
+            SaveLines("n.txt", ["é\"\u001B[2J", "b"]), "--ids", SaveLines("i.txt", [17, -3]));
+        string json = Run.Succeeds("search", named, "--codes", query, "--json").Output;
+        Assert.Contains("""{"id":17,"distance":3,"name":"é\"\u001B[2J"}""", json, StringComparison.Ordinal);
         Assert.EndsWith("17           3  é\"?[2J\n", Run.Succeeds("search", named, "--codes", query).Output, StringComparison.Ordinal);
     }
 
@@ -51,7 +53,8 @@ public class IndexCommandTests : CommandTest
     {
         string index = Make("a.sahx", "index", "--codes", _codeFile);
         string only = SaveLines("only.txt", Enumerable.Range(0, 40));
-        Run run = Run.Succeeds("search", index, "--codes", Save("q.npy", _codes[..2], 2), "--json", "--only", only, "--except", SaveLines("not.txt", [0, 5]));
+        Run run = Run.Succeeds(
+            "search", index, "--codes", Save("q.npy", _codes[..2], 2), "--json", "--only", only, "--except", SaveLines("not.txt", [0, 5]));
         Assert.Equal(Ranking(0).Where(hit => hit.Id is < 40 and not (0 or 5)).Take(10), HitsOf(run.JsonLines[0]));
     }
 
@@ -65,7 +68,8 @@ public class IndexCommandTests : CommandTest
         Assert.Equal(Search(kept, "--score", "exact"), Search(kept));
         Assert.Equal(Search(kept, "--score", "asymmetric"), Search(plain));
         Assert.Equal(
-            Run.Succeeds("search", plain, "--codes", Make("qc.npy", "encode", queries, "--model", plain), "--json").Output, Search(plain, "--score", "hamming"));
+            Run.Succeeds("search", plain, "--codes", Make("qc.npy", "encode", queries, "--model", plain), "--json").Output,
+            Search(plain, "--score", "hamming"));
         Run.Sahfast("search", plain, queries, "--score", "exact").FailsWith(1, plain, "--keep-vectors");
     }
 
@@ -77,11 +81,13 @@ public class IndexCommandTests : CommandTest
         string first = Save("first.npy", _codes[..2], 1, 2);
         Run.Sahfast("add", index, "--codes", first, "--ids", SaveLines("i.txt", [7])).FailsWith(1, "id 7 is already", "--replace");
         Run.Succeeds("add", index, "--codes", first, "--ids", Folder["i.txt"], "--replace");
-        Assert.Contains("did not hold 1 of the 3", Run.Succeeds("remove", index, "3", "-1", "--ids", SaveLines("gone.txt", [900])).Error, StringComparison.Ordinal);
+        Assert.Contains("did not hold 1 of the 3",
+            Run.Succeeds("remove", index, "3", "-1", "--ids", SaveLines("gone.txt", [900])).Error, StringComparison.Ordinal);
         Run.Succeeds("compact", index);
 
         _codes.AsSpan(0, 2).CopyTo(_codes.AsSpan(14));
-        Assert.Equal(Ranking(0).Where(hit => hit.Id is not (3 or 900)), HitsOf(Run.Succeeds("search", index, "--codes", first, "-k", "9999", "--json").JsonLines[0]));
+        Assert.Equal(Ranking(0).Where(hit => hit.Id is not (3 or 900)),
+            HitsOf(Run.Succeeds("search", index, "--codes", first, "-k", "9999", "--json").JsonLines[0]));
         JsonElement info = Run.Succeeds("info", index, "--verify", "--json").JsonLines[0];
         Assert.Equal((Codes - 2, true), (info.GetProperty("count").GetInt32(), info.GetProperty("verified").GetBoolean()));
     }
@@ -102,6 +108,7 @@ public class IndexCommandTests : CommandTest
     }
 
     private IEnumerable<(long Id, double Distance)> Ranking(int query) => Enumerable.Range(0, Codes)
-        .Select(id => (Id: (long)id, Distance: (double)BitOperations.PopCount((uint)(BitConverter.ToUInt16(_codes, 2 * id) ^ BitConverter.ToUInt16(_codes, 2 * query)))))
+        .Select(id => (Id: (long)id, Distance: (double)BitOperations.PopCount(
+            (uint)(BitConverter.ToUInt16(_codes, 2 * id) ^ BitConverter.ToUInt16(_codes, 2 * query)))))
         .OrderBy(hit => hit.Distance);
 }

@@ -10,7 +10,8 @@ public class ModelCommandTests : CommandTest
         Run run = Run.Succeeds("train", Vectors, "-o", Folder["a.sahm"], "--bits", "12", "--iterations", "4", "--threads", "1");
         Assert.Equal("", run.Output);
         Assert.Contains("RBA 4/4: objective ", run.Error, StringComparison.Ordinal);
-        Run quiet = Run.Succeeds("train", Vectors, "-o", Folder["b.sahm"], "--bits", "12", "--iterations", "4", "--threads", "3", "--quiet");
+        Run quiet = Run.Succeeds(
+            "train", Vectors, "-o", Folder["b.sahm"], "--bits", "12", "--iterations", "4", "--threads", "3", "--quiet");
         Assert.Equal("", quiet.Error);
         Assert.Equal(File.ReadAllBytes(Folder["a.sahm"]), File.ReadAllBytes(Folder["b.sahm"]));
     }
@@ -30,7 +31,8 @@ public class ModelCommandTests : CommandTest
         var expected = new byte[Count * 2];
         foreach ((int row, int bit) in from row in Enumerable.Range(0, Count) from bit in Enumerable.Range(0, 12) select (row, bit))
         {
-            double output = c1[bit] + Enumerable.Range(0, Dimension).Sum(at => (double)w1[(bit * Dimension) + at] * vectors[(row * Dimension) + at]);
+            double output = c1[bit] + Enumerable.Range(0, Dimension)
+                .Sum(at => (double)w1[(bit * Dimension) + at] * vectors[(row * Dimension) + at]);
             expected[(row * 2) + (bit / 8)] |= (byte)(output >= 0 ? 0x80 >> (bit % 8) : 0);
         }
 
@@ -44,7 +46,8 @@ public class ModelCommandTests : CommandTest
         Assert.Equal(50, Run.Succeeds("info", model, "--json").JsonLines[0].GetProperty("trainingSamples").GetInt32());
         Assert.Equal(
             Load<byte>(Make("all.npy", "encode", Vectors, "--model", model)),
-            Enumerable.Range(0, 7).SelectMany(part => Load<byte>(Make("part.npy", "encode", Vectors, "--model", model, "--shard", $"{part}/7"))));
+            Enumerable.Range(0, 7)
+                .SelectMany(part => Load<byte>(Make("part.npy", "encode", Vectors, "--model", model, "--shard", $"{part}/7"))));
     }
 
     [Fact]
@@ -67,7 +70,8 @@ public class ModelCommandTests : CommandTest
         Directory.CreateDirectory(Folder["sift"]);
         for (int image = 0; image < 12; image++)
         {
-            File.WriteAllBytes(Folder[$"sift/{image}.siftgeo"], FileBytes.SiftGeo(Enumerable.Range(0, 128 * 30).Select(_ => (double)random.Next(120))));
+            File.WriteAllBytes(
+                Folder[$"sift/{image}.siftgeo"], FileBytes.SiftGeo(Enumerable.Range(0, 128 * 30).Select(_ => (double)random.Next(120))));
         }
 
         string model = Make("m.sahm", "train", Folder["sift"], "--bits", "4", "--method", "itq");

@@ -90,7 +90,8 @@ public class FeatureSetFileTests : FormatTest
         float[] buffer = [];
         for (int read = 0; read < 3 * file.Count; read++)
         {
-            Assert.Equal(Array.ConvertAll(expected[read % file.Count], value => (float)value), file.Read(read % file.Count, ref buffer).ToArray());
+            Assert.Equal(
+                Array.ConvertAll(expected[read % file.Count], value => (float)value), file.Read(read % file.Count, ref buffer).ToArray());
         }
     }
 }

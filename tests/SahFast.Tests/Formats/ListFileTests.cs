@@ -28,7 +28,8 @@ public class ListFileTests : FormatTest
     [InlineData("a.txt", "customer\n9007199254740993\n-4.0\n1.700000000000000000e+01\n")]
     [InlineData("a.csv", ",name,photo_id\n0,a,9007199254740993\n1,b,-4\n2,c,17\n")]
     [InlineData("a.csv", "a,9007199254740993\nb,-4\nc,17\n")]
-    public void Ids_KeepAllTheirBits(string file, string text) => Assert.Equal([9007199254740993, -4, 17], ListFile.ReadIds(Save(file, text)));
+    public void Ids_KeepAllTheirBits(string file, string text) =>
+        Assert.Equal([9007199254740993, -4, 17], ListFile.ReadIds(Save(file, text)));
 
     [Fact]
     public void Lists_ComeFromArraysAndNamedColumns()
@@ -54,7 +55,8 @@ public class ListFileTests : FormatTest
     [InlineData("1\n2\n9223372036854775808\n", "line 3")]
     [InlineData("1\n2\n", "holds 2 ids for 3 items")]
     [InlineData("5,7\n6,8\n4,9\n", "choose one by its number")]
-    public void Ids_AreRefusedByLineAndCause(string text, string cause) => AssertRefused(Save("a.csv", text), cause, () => ListFile.ReadIds(Folder["a.csv"], 3));
+    public void Ids_AreRefusedByLineAndCause(string text, string cause) =>
+        AssertRefused(Save("a.csv", text), cause, () => ListFile.ReadIds(Folder["a.csv"], 3));
 
     [Fact]
     public void Names_AreNeverGuessedAt()

@@ -8,7 +8,8 @@ public class MutationTests : FormatTest
 
     private static readonly byte[][] Tokens =
     [
-        [0], [0xFF], [0xFF, 0xFF, 0xFF, 0x7F], [0, 0, 0, 0x80], [0, 0, 0, 0], "99999999999"u8.ToArray(), .. "\"\n,;-(0".Select(letter => new[] { (byte)letter }),
+        [0], [0xFF], [0xFF, 0xFF, 0xFF, 0x7F], [0, 0, 0, 0x80], [0, 0, 0, 0],
+        "99999999999"u8.ToArray(), .. "\"\n,;-(0".Select(letter => new[] { (byte)letter }),
     ];
 
     public static TheoryData<string> Files => [.. InputTarget.Seeds.Keys];

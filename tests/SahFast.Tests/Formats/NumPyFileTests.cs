@@ -56,7 +56,8 @@ public class NumPyFileTests : FormatTest
     [InlineData("'descr': '<f4', 'fortran_order': False, 'shape': (-2, -1)", "no valid 'shape'")]
     [InlineData("'descr': '<f4', 'fortran_order': False, 'shape': (1,)", "4 bytes after")]
     [InlineData("'descr': '<f4', 'shape': (2,)", "no valid 'fortran_order'")]
-    public void Npy_RefusesByCause(string header, string cause) => AssertRefused(Save("a.npy", [.. NpyHeader($"{{{header}}}"), .. new byte[8]]), cause);
+    public void Npy_RefusesByCause(string header, string cause) =>
+        AssertRefused(Save("a.npy", [.. NpyHeader($"{{{header}}}"), .. new byte[8]]), cause);
 
     [Theory]
     [InlineData(double.NaN, "row 70000 holds NaN in column 1")]
@@ -69,7 +70,8 @@ public class NumPyFileTests : FormatTest
     [InlineData(CompressionLevel.Optimal)]
     public void Npz_GivesTheOnlyOrTheNamedArray(CompressionLevel level)
     {
-        (string, byte[]) train = ("train.npy", Npy("<f4", [4, 3], Numbers(12))), test = ("test.npy", Npy("<i2", [3, 2], Numbers(6), fortran: true));
+        (string, byte[]) train = ("train.npy", Npy("<f4", [4, 3], Numbers(12)));
+        (string, byte[]) test = ("test.npy", Npy("<i2", [3, 2], Numbers(6), fortran: true));
         AssertVectors(Save("one.npz", Zip(level, train)), 3, Numbers(12));
         string path = Save("two.npz", Zip(level, train, test));
         AssertVectors($"{path}:test", 2, Numbers(6));

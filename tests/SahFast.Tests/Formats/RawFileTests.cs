@@ -17,7 +17,8 @@ public class RawFileTests : FormatTest
         ["-ubyte"] = (rows, columns, values) => Idx(0x08, "|u1", [rows, 1, columns], values),
         [".idx"] = (rows, columns, values) => Idx(0x0E, ">f8", [rows, columns], values),
         [".npy"] = (rows, columns, values) => Npy("<f4", [rows, columns], values),
-        [".csv"] = (_, columns, values) => Encoding.ASCII.GetBytes(string.Join('\n', values.Chunk(columns).Select(row => string.Join(',', row)))),
+        [".csv"] = (_, columns, values) =>
+            Encoding.ASCII.GetBytes(string.Join('\n', values.Chunk(columns).Select(row => string.Join(',', row)))),
     };
 
     public static TheoryData<string> Extensions => [.. Writers.Keys];
@@ -29,7 +30,8 @@ public class RawFileTests : FormatTest
         (int count, int dimension) = (2 + (rows % 20), 4 + (columns % 30));
         byte[] content = Writers[extensions[format % extensions.Length]](count, dimension, Numbers(count * dimension));
         string file = $"a{extensions[name % extensions.Length]}";
-        AssertVectors(Save(upperCase ? file.ToUpperInvariant() : file, gzip ? Fuzz.FileBytes.Gzip(content) : content), dimension, Numbers(count * dimension));
+        AssertVectors(Save(upperCase ? file.ToUpperInvariant() : file, gzip ? Fuzz.FileBytes.Gzip(content) : content),
+            dimension, Numbers(count * dimension));
     }
 
     [Theory]
@@ -45,7 +47,8 @@ public class RawFileTests : FormatTest
     public void Gzip_ReadsJoinedFilesAndFilesLargerThanTheSpoolsMemory()
     {
         byte[] rows = Vecs("<f4", 128, Numbers(128 * 101));
-        AssertVectors(Save("a.gz", [.. Enumerable.Repeat(Fuzz.FileBytes.Gzip(rows), 90).SelectMany(member => member)]), 128, Numbers(128 * 101 * 90));
+        AssertVectors(
+            Save("a.gz", [.. Enumerable.Repeat(Fuzz.FileBytes.Gzip(rows), 90).SelectMany(member => member)]), 128, Numbers(128 * 101 * 90));
     }
 
     [Theory]
@@ -74,10 +77,12 @@ public class RawFileTests : FormatTest
     [InlineData("\u0080\u0004\u0095 ", "pickle")]
     [InlineData("\u0007\u0001\0\u0002\u0003\u0004\u0005", "none of the formats")]
     [InlineData("", "is empty")]
-    public void Open_NamesWhatItDoesNotRead(string head, string cause) => AssertRefused(Save("a.npy", Encoding.Latin1.GetBytes(head)), cause);
+    public void Open_NamesWhatItDoesNotRead(string head, string cause) =>
+        AssertRefused(Save("a.npy", Encoding.Latin1.GetBytes(head)), cause);
 
     [Fact]
-    public void Open_NamesAPyTorchArchive() => AssertRefused(Save("a.pt", Zip(CompressionLevel.NoCompression, ("a/data.pkl", [0x80]))), "PyTorch");
+    public void Open_NamesAPyTorchArchive() =>
+        AssertRefused(Save("a.pt", Zip(CompressionLevel.NoCompression, ("a/data.pkl", [0x80]))), "PyTorch");
 
     [Theory]
     [InlineData("|u1", false, new double[] { 0b1000_0001, 0b0100_0000 })]

@@ -9,16 +9,25 @@ public class TextVectorTests : FormatTest
 
     private static readonly Encoding[] Encodings =
     [
-        new UTF8Encoding(false), new UTF8Encoding(true), Encoding.Unicode, Encoding.BigEndianUnicode, new UnicodeEncoding(false, false), Encoding.UTF32,
+        new UTF8Encoding(false), new UTF8Encoding(true), Encoding.Unicode,
+        Encoding.BigEndianUnicode, new UnicodeEncoding(false, false), Encoding.UTF32,
     ];
 
     [Property(MaxTest = 500)]
     public void Table_GivesTheSameVectorsHoweverItWasSaved(byte encoding, byte ending, byte delimiter, byte key, byte trimmings, bool comma)
     {
         string separator = ",;\t "[delimiter % 4].ToString();
-        (bool header, bool title, bool gaps, bool quoted) = ((trimmings & 1) != 0, (trimmings & 2) != 0, (trimmings & 4) != 0, (trimmings & 8) != 0);
-        string[] keys = (key % 4) switch { 1 => ["id", "0", "1", "2"], 2 => ["name", "é.jpg", "b", "c"], 3 when header => ["item_id", "70", "9", "31"], _ => [] };
-        string Spell(double value) => FormattableString.Invariant($"{value}").Replace('.', comma && (quoted || separator is ";" or "\t") ? ',' : '.');
+        (bool header, bool title) = ((trimmings & 1) != 0, (trimmings & 2) != 0);
+        (bool gaps, bool quoted) = ((trimmings & 4) != 0, (trimmings & 8) != 0);
+        string[] keys = (key % 4) switch
+        {
+            1 => ["id", "0", "1", "2"],
+            2 => ["name", "é.jpg", "b", "c"],
+            3 when header => ["item_id", "70", "9", "31"],
+            _ => [],
+        };
+        string Spell(double value) =>
+            FormattableString.Invariant($"{value}").Replace('.', comma && (quoted || separator is ";" or "\t") ? ',' : '.');
         string[][] rows = [["x", "y", "z"], .. Expected.Select(Spell).Chunk(3)];
         IEnumerable<string> lines = rows
             .Select((row, at) => string.Join(separator, keys.Skip(at).Take(1).Concat(row).Select(cell => quoted ? $"\"{cell}\"" : cell)))

@@ -18,11 +18,12 @@ internal static class ColumnNames
 
     /// <summary>Whether a heading names a column that describes an item and is not a dimension.</summary>
     public static bool IsKey(string heading) =>
-        heading.Length > 0 && (heading == "#" || (Normalise(heading).Length > 0 && IsRowNumber(heading)) || IsId(heading) || IsName(heading) || IsLabel(heading));
+        heading == "#" || (Normalise(heading).Length > 0 && IsRowNumber(heading)) || IsId(heading) || IsName(heading) || IsLabel(heading);
 
     /// <summary>Whether a column runs 0, 1, 2... or 1, 2, 3...</summary>
     public static bool Counts(IReadOnlyList<string> cells) =>
-        cells is ["0" or "1", ..] && cells.Index().All(cell => NumberText.IsDigits(cell.Item) && cell.Item == $"{cell.Index + (cells[0] == "1" ? 1 : 0)}");
+        cells is ["0" or "1", ..]
+            && cells.Index().All(cell => NumberText.IsDigits(cell.Item) && cell.Item == $"{cell.Index + (cells[0] == "1" ? 1 : 0)}");
 
     private static string Normalise(string heading) => string.Concat(heading.Where(char.IsLetterOrDigit)).ToLowerInvariant();
 }

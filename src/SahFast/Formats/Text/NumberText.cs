@@ -30,13 +30,15 @@ internal static class NumberText
     }
 
     /// <summary>Whether a cell holds a number, or what stands where one is missing.</summary>
-    public static bool IsNumeric(ReadOnlySpan<char> text) => TryParse(text, out _) || text is "NA" or "N/A" or "#N/A" or "inf" or "-inf" or "null" or "NULL";
+    public static bool IsNumeric(ReadOnlySpan<char> text) =>
+        TryParse(text, out _) || text is "NA" or "N/A" or "#N/A" or "inf" or "-inf" or "null" or "NULL";
 
     /// <summary>Whether a cell is meant as a number, even if dressed as 1,234.5, (12) or 3%, which are not read.</summary>
     public static bool LooksNumeric(ReadOnlySpan<char> text) =>
         IsNumeric(text) || (text.ContainsAnyInRange('0', '9') && !text.Trim("+-\u2212()%$€£").ContainsAnyExcept(DigitsAndSeparators));
 
-    public static bool IsDigits(ReadOnlySpan<char> text) => text.TrimStart('-') is { IsEmpty: false } digits && !digits.ContainsAnyExceptInRange('0', '9');
+    public static bool IsDigits(ReadOnlySpan<char> text) =>
+        text.TrimStart('-') is { IsEmpty: false } digits && !digits.ContainsAnyExceptInRange('0', '9');
 
     /// <summary>Whether 1,234 could be a thousand and more, and not only one and a bit.</summary>
     public static bool MayGroupThousands(ReadOnlySpan<char> text) =>
@@ -54,7 +56,8 @@ internal static class NumberText
         }
 
         int exponentAt = text.IndexOfAny('e', 'E');
-        bool whole = decimal.TryParse(text.ToString().Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out decimal number)
+        string pointed = text.ToString().Replace(',', '.');
+        bool whole = decimal.TryParse(pointed, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal number)
             && decimal.IsInteger(number) && Math.Abs(number) <= 1L << 53 && !MayGroupThousands(text)
             && (exponentAt < 0 || Math.Abs((double)number) < Math.Pow(10, exponentAt - (text[0] == '-' ? 2 : 1)));
         value = whole ? (long)number : 0;

@@ -10,7 +10,8 @@ internal static class TextLines
     /// <summary>Every line with its number from 1. Bytes that do not decode become U+FFFD.</summary>
     public static IEnumerable<(long Number, string Text)> Read(ByteSource source, InputPath path, CancellationToken cancellation)
     {
-        using var reader = new StreamReader(new SourceStream(source), GuessEncoding(source.Peek(0, 256)), detectEncodingFromByteOrderMarks: true, 1 << 16);
+        using var reader = new StreamReader(
+            new SourceStream(source), GuessEncoding(source.Peek(0, 256)), detectEncodingFromByteOrderMarks: true, 1 << 16);
         var chunk = new char[1 << 14];
         var line = new StringBuilder();
         long number = 0;

@@ -18,7 +18,8 @@ internal sealed class TextList
     {
         // In a plain list, commas and quotes belong to the names.
         bool isTable = Path.Part is not null || Path.Extension is ".csv" or ".tsv" || _table.Delimiter == '\t'
-            || _table.Lines.Take(MaxPreambleRows).Any(line => new TextRow(0, line.Text, _table.Delimiter) is { Count: > 1 } row && IsHeader(row.Cells));
+            || _table.Lines.Take(MaxPreambleRows)
+                .Any(line => new TextRow(0, line.Text, _table.Delimiter) is { Count: > 1 } row && IsHeader(row.Cells));
         IEnumerable<(long Line, string[] Cells)> rows = isTable
             ? _table.Rows().Select(row => (row.Line, row.Cells))
             : _table.Lines.Select(line => (line.Number, (string[])[line.Text.Trim()]));
@@ -77,11 +78,18 @@ internal sealed class TextList
         if (Path.Part is not null)
         {
             string[] numbers = [.. Enumerable.Range(1, width).Select(number => $"{number}")];
-            return Path.ChoosePart(headings is not null && (headings.Contains(Path.Part) || !numbers.Contains(Path.Part)) ? headings : numbers, "columns");
+            return Path.ChoosePart(
+                headings is not null && (headings.Contains(Path.Part) || !numbers.Contains(Path.Part)) ? headings : numbers, "columns");
         }
 
-        Func<string, bool> wanted = _kind switch { ListKind.Ids => ColumnNames.IsId, ListKind.Names => ColumnNames.IsName, _ => ColumnNames.IsLabel };
-        int[] columns = [.. Enumerable.Range(0, width).Where(column => body.Length == 0 || body.Any(cells => cells.ElementAtOrDefault(column)?.Length > 0))];
+        Func<string, bool> wanted = _kind switch
+        {
+            ListKind.Ids => ColumnNames.IsId,
+            ListKind.Names => ColumnNames.IsName,
+            _ => ColumnNames.IsLabel,
+        };
+        int[] columns = [.. Enumerable.Range(0, width)
+            .Where(column => body.Length == 0 || body.Any(cells => cells.ElementAtOrDefault(column)?.Length > 0))];
         if (columns.Where(column => wanted(headings?.ElementAtOrDefault(column) ?? "")).ToArray() is [var headed])
         {
             return headed;
@@ -100,9 +108,12 @@ internal sealed class TextList
         };
     }
 
-    private string CellOf(long line, string[] cells, int column, int width) =>
-        cells.Length > width ? throw Path.Error($"line {line} has {cells.Length} cells, but the other rows have {width}")
-        : cells.ElementAtOrDefault(column) is not { Length: > 0 } cell ? throw Path.Error($"line {line}, column {column + 1}: the value is missing")
-        : cell.Contains('\uFFFD', StringComparison.Ordinal) ? throw Path.Error($"line {line} is not valid Unicode; save the file as UTF-8")
-        : cell;
+    private string CellOf(long line, string[] cells, int column, int width) => cells.ElementAtOrDefault(column) switch
+    {
+        _ when cells.Length > width => throw Path.Error($"line {line} has {cells.Length} cells, but the other rows have {width}"),
+        null or "" => throw Path.Error($"line {line}, column {column + 1}: the value is missing"),
+        var cell when cell.Contains('\uFFFD', StringComparison.Ordinal) =>
+            throw Path.Error($"line {line} is not valid Unicode; save the file as UTF-8"),
+        var cell => cell,
+    };
 }

@@ -28,7 +28,8 @@ internal sealed class TextTable
 
         // A comma comes after the semicolon, beside which it is a decimal mark.
         Delimiter = "\t;,|".FirstOrDefault(
-            candidate => sample.Count(text => IsSplitBy(text, candidate)) * 2 >= sample.Length + (otherwise == TextRow.NoDelimiter ? 1 : 0), otherwise);
+            candidate => sample.Count(text => IsSplitBy(text, candidate)) * 2 >= sample.Length + (otherwise == TextRow.NoDelimiter ? 1 : 0),
+            otherwise);
     }
 
     public InputPath Path { get; }

@@ -28,14 +28,17 @@ internal sealed class TextVectors
 
         var parser = new TextVectors(new TextTable(source, path, otherwise: ' ', options.Cancellation));
         TextRow[] sample = [.. parser._table.Rows().Take(TextTable.SampleRows)];
-        return IsHesaff(sample, out int dimension, out long regions) ? parser.ReadHesaff(dimension, regions) : parser.ReadTable(new VectorColumns(sample, path, options));
+        return IsHesaff(sample, out int dimension, out long regions)
+            ? parser.ReadHesaff(dimension, regions)
+            : parser.ReadTable(new VectorColumns(sample, path, options));
     }
 
     private static bool IsHesaff(TextRow[] sample, out int dimension, out long regions)
     {
         (dimension, regions) = (0, 0);
         return sample is [{ Count: 1 }, { Count: 1 }, ..]
-            && int.TryParse(sample[0][0], NumberStyles.None, CultureInfo.InvariantCulture, out dimension) && dimension is > 0 and <= Limits.MaxDimension
+            && int.TryParse(sample[0][0], NumberStyles.None, CultureInfo.InvariantCulture, out dimension)
+            && dimension is > 0 and <= Limits.MaxDimension
             && long.TryParse(sample[1][0], NumberStyles.None, CultureInfo.InvariantCulture, out regions)
             && (sample.Length == 2 ? dimension == 128 : sample[2].Count > RegionValues);
     }
@@ -43,8 +46,10 @@ internal sealed class TextVectors
     private NumericArray ReadHesaff(int dimension, long regions)
     {
         int[] columns = [.. Enumerable.Range(RegionValues, dimension)];
-        return Ownership.Pass(Parse(_table.Rows().Skip(2), row => AddCells(row, columns, RegionValues + dimension)), values => _rows == regions
-            ? new NumericArray(_table.Path, values, new ArrayLayout(ElementType.Float32, [_rows, dimension]) { Meaning = ArrayMeaning.SiftDescriptors })
+        Spool parsed = Parse(_table.Rows().Skip(2), row => AddCells(row, columns, RegionValues + dimension));
+        var layout = new ArrayLayout(ElementType.Float32, [_rows, dimension]) { Meaning = ArrayMeaning.SiftDescriptors };
+        return Ownership.Pass(parsed, values => _rows == regions
+            ? new NumericArray(_table.Path, values, layout)
             : throw _table.Path.Error($"is cut short or damaged: its header claims {regions} regions, but it holds {_rows}"));
     }
 
@@ -113,7 +118,8 @@ internal sealed class TextVectors
     {
         if (!NumberText.TryParse(text, out float value) || !float.IsFinite(value))
         {
-            throw _table.Path.Error($"line {line}, column {column + 1}: {(text.IsEmpty ? "the value is missing" : $"{Quote.Of(text)} is not a finite number")}");
+            string cause = text.IsEmpty ? "the value is missing" : $"{Quote.Of(text)} is not a finite number";
+            throw _table.Path.Error($"line {line}, column {column + 1}: {cause}");
         }
 
         if (text.Contains(','))
@@ -144,7 +150,8 @@ internal sealed class TextVectors
 
         if (!_commaIsSurelyDecimal && _table.Delimiter != ';')
         {
-            throw _table.Path.Error($"line {line}: the comma in {Quote.Of(text)} may mark decimals or thousands; save the numbers with neither kind of comma");
+            throw _table.Path.Error(
+                $"line {line}: the comma in {Quote.Of(text)} may mark decimals or thousands; save the numbers with neither kind of comma");
         }
     }
 }

@@ -24,7 +24,8 @@ internal sealed class VectorColumns
         _body = sample[PreambleRows..];
         if (_body.Length == 0 || Width == 0)
         {
-            throw path.Error(sample.Length == 0 ? "is empty" : $"holds no rows of numbers; line {sample[^1].Line} is {Quote.Of(sample[^1].Text)}");
+            throw path.Error(
+                sample.Length == 0 ? "is empty" : $"holds no rows of numbers; line {sample[^1].Line} is {Quote.Of(sample[^1].Text)}");
         }
 
         _headings = sample[..PreambleRows].Reverse().Select(HeadingsOf).FirstOrDefault(headings => headings is not null);
@@ -59,7 +60,8 @@ internal sealed class VectorColumns
         && Width > 2 && NumberText.IsDigits(first[0]) && first.Cell(1) == $"{Width - 1}" && !NumberText.IsNumeric(second[0]);
 
     private static IEnumerable<string> Numbering(TextRow row) =>
-        Enumerable.Range(row.Cells.Contains("0") ? 0 : 1, row.Cells.Count(cell => NumberText.IsNumeric(cell))).Select(number => $"{number}");
+        Enumerable.Range(row.Cells.Contains("0") ? 0 : 1, row.Cells.Count(cell => NumberText.IsNumeric(cell)))
+            .Select(number => $"{number}");
 
     // pandas heads unnamed columns 0, 1, 2...
     private bool IsNumberedHeader(TextRow row, TextRow[] rest)
@@ -73,13 +75,15 @@ internal sealed class VectorColumns
         bool header = row[0].IsEmpty || HasFractions(rest) || (numbers.Length >= TellingRun && rest[0].Cell(0) != $"{numbers.Length}");
         if (!row[0].IsEmpty)
         {
-            _options.Notice?.Invoke($"{_path}: line {row.Line} counts 0, 1, 2... and is taken for {(header ? "a header" : "a vector, not a header")}");
+            _options.Notice?.Invoke(
+                $"{_path}: line {row.Line} counts 0, 1, 2... and is taken for {(header ? "a header" : "a vector, not a header")}");
         }
 
         return header;
     }
 
-    private static bool HasFractions(TextRow[] rows) => rows.Any(row => row.Cells.Any(cell => NumberText.IsNumeric(cell) && !NumberText.IsDigits(cell)));
+    private static bool HasFractions(TextRow[] rows) =>
+        rows.Any(row => row.Cells.Any(cell => NumberText.IsNumeric(cell) && !NumberText.IsDigits(cell)));
 
     private string[]? HeadingsOf(TextRow row)
     {
@@ -91,7 +95,8 @@ internal sealed class VectorColumns
 
         if (cells.Length > 1 && cells.Length * 2 == Width && row.Text.Contains(',', StringComparison.Ordinal) && !HasFractions(_body))
         {
-            throw _path.Error($"line {row.Line} names {cells.Length} columns but the rows have {Width}: commas seem to part both cells and decimals");
+            throw _path.Error(
+                $"line {row.Line} names {cells.Length} columns but the rows have {Width}: commas seem to part both cells and decimals");
         }
 
         // R writes no heading above its row names.
@@ -102,7 +107,8 @@ internal sealed class VectorColumns
 
     private int[] ChooseDimensions()
     {
-        List<int> columns = [.. Enumerable.Range(0, Width).Where(column => _body.Count(row => NumberText.LooksNumeric(row[column])) * 2 >= _body.Length)];
+        List<int> columns = [.. Enumerable.Range(0, Width)
+            .Where(column => _body.Count(row => NumberText.LooksNumeric(row[column])) * 2 >= _body.Length)];
         if (columns.Count == 0)
         {
             throw _path.Error($"has no column of numbers; line {_body[0].Line} is {Quote.Of(_body[0].Text)}");
@@ -121,7 +127,8 @@ internal sealed class VectorColumns
         int[] chosen = columns.Count == 0 ? throw _path.Error("has only columns of ids, names or labels") : [.. Enumerable
             .Range(columns[0], columns[^1] - columns[0] + 1)
             .Where(column => _headings is null || !ColumnNames.IsKey(_headings[column]))];
-        string[] leftOut = [.. Enumerable.Range(0, Width).Except(chosen).Select(column => _headings?[column] is { Length: > 0 } name ? name : $"column {column + 1}")];
+        string[] leftOut = [.. Enumerable.Range(0, Width).Except(chosen)
+            .Select(column => _headings?[column] is { Length: > 0 } name ? name : $"column {column + 1}")];
         if (leftOut.Length > 0)
         {
             _options.Notice?.Invoke($"{_path}: reading {chosen.Length} dimensions, and leaving out {Quote.List(leftOut)}");
@@ -141,7 +148,8 @@ internal sealed class VectorColumns
             // Whatever its cells hold, a column headed like the dimensions beside it is one.
             columns.RemoveAll(column => !IsNumbered(column));
             string stem = StemOf(headings[columns[0]]);
-            columns.AddRange([.. Enumerable.Range(0, headings.Length).Where(column => IsNumbered(column) && StemOf(headings[column]) == stem).Except(columns)]);
+            columns.AddRange([.. Enumerable.Range(0, headings.Length)
+                .Where(column => IsNumbered(column) && StemOf(headings[column]) == stem).Except(columns)]);
             columns.Sort();
         }
     }
@@ -158,7 +166,8 @@ internal sealed class VectorColumns
         bool sure = HasFractions(_body) || _body.Length >= TellingRun;
         if (!sure)
         {
-            _options.Notice?.Invoke($"{_path}: column {column + 1} counts the rows but is taken for a dimension; if it is not one, head it 'id'");
+            _options.Notice?.Invoke(
+                $"{_path}: column {column + 1} counts the rows but is taken for a dimension; if it is not one, head it 'id'");
         }
 
         return sure;
