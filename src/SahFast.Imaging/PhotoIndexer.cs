@@ -1,6 +1,8 @@
+using SahFast.Formats;
 using SahFast.Imaging.Decoding;
 using SahFast.Imaging.Folders;
 using SahFast.Search;
+using SahFast.Search.Persistence;
 using SahFast.Storage;
 
 namespace SahFast.Imaging;
@@ -49,7 +51,7 @@ public static class PhotoIndexer
         Validate(indexPath, extractor, options);
         var workers = new Workers(options.Threads, cancellationToken);
         var recipe = new IndexRecipe(extractor, options);
-        using HashIndex? former = options.Retrain || !IsIndex(indexPath) ? TryOpen(indexPath) : HashIndex.Open(indexPath);
+        using HashIndex? former = options.Retrain ? TryOpen(indexPath) : OpenFormer(indexPath);
         if (former is not null && !options.Retrain && !IndexDraft.HasIndex(indexPath) && recipe.IsMetBy(former))
         {
             using var existing = HashIndex.OpenForWriting(indexPath);
@@ -73,7 +75,7 @@ public static class PhotoIndexer
     {
         try
         {
-            return IsIndex(path) ? HashIndex.Open(path) : null;
+            return OpenFormer(path);
         }
         catch (InvalidDataException)
         {
@@ -81,7 +83,20 @@ public static class PhotoIndexer
         }
     }
 
-    private static bool IsIndex(string path) => File.Exists(path) && PhotoStamp.Of(path).Length > 0;
+    private static bool IsIndex(string path) =>
+        File.Exists(path) && PhotoStamp.Of(path).Length > 0 && IndexHeader.Magic.SequenceEqual(FileSource.Head(path, IndexHeader.Magic.Length));
+
+    private static HashIndex? OpenFormer(string path)
+    {
+        try
+        {
+            return IsIndex(path) ? HashIndex.Open(path) : null;
+        }
+        catch (InvalidDataException exception)
+        {
+            throw new InvalidDataException($"{exception.Message}; delete it to build it anew", exception);
+        }
+    }
 
     private static void Validate(string indexPath, FeatureExtractor extractor, PhotoIndexOptions options)
     {

@@ -20,7 +20,7 @@ internal sealed class NetworkInput
     public NetworkInput(NetworkOptions options, int side, bool channelsLast)
     {
         bool bundled = options.Path is null;
-        (Side, KeepAspect, ChannelsLast) = (side, options.KeepAspect, channelsLast);
+        (Side, KeepAspect, ChannelsLast) = (side, options.KeepAspect ?? bundled, channelsLast);
         Colors = options.Colors ?? (bundled ? ColorOrder.Bgr : ColorOrder.Rgb);
         _mean = [.. options.Mean ?? InOrder(bundled ? [123.2f, 115.9f, 103.1f] : [123.675f, 116.28f, 103.53f])];
         _deviation = [.. options.Deviation ?? InOrder(bundled ? [1, 1, 1] : [58.395f, 57.12f, 57.375f])];

@@ -15,8 +15,11 @@ public sealed record NetworkOptions
     /// <summary>The side of the square that photos are resized to. By default another network's own, or else 224.</summary>
     public int? InputSize { get; init; }
 
-    /// <summary>Whether photos keep their shape, at the square's area, with sides that are multiples of 32.</summary>
-    public bool KeepAspect { get; init; }
+    /// <summary>
+    /// Whether photos keep their shape, at the square's area, with sides that are multiples of 32. By default they do for the
+    /// ResNet-18, and are squared for another network.
+    /// </summary>
+    public bool? KeepAspect { get; init; }
 
     /// <summary>
     /// Subtracted from values of 0 to 255: one number for each of the network's three channels, in its order.

@@ -2,6 +2,7 @@ using SahFast.Formats;
 using SahFast.Hashing;
 using SahFast.Models;
 using SahFast.Search;
+using SahFast.Search.Persistence;
 
 namespace SahFast.Cli.Inputs;
 
@@ -10,7 +11,7 @@ internal static class StoredFile
 {
     public static bool IsModel(string path) => StartsWith(path, ModelFile.Magic);
 
-    public static bool IsIndex(string path) => StartsWith(path, "SAHX"u8);
+    public static bool IsIndex(string path) => StartsWith(path, IndexHeader.Magic);
 
     /// <summary>A model, or the model in an index.</summary>
     public static HashModel LoadModel(string path)

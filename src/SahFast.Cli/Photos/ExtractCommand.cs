@@ -11,7 +11,7 @@ internal sealed class ExtractCommand : Subcommand
 
     private readonly Argument<string> _input = Parameters.Path("PHOTOS", "A photo, or a folder of them.");
     private readonly Option<string> _output = Parameters.Output(
-        "FILE.npy|FOLDER", "One array (N×n×D; n×D for one photo), or a folder for an n×D array a photo, which sets of unequal size need.");
+        "FILE.npy|FOLDER", "One array (N×n×D, from square inputs; n×D for one photo), or a folder for an n×D array a photo, which sets of unequal size need.");
 
     private readonly Option<string?> _names = Parameters.Text("--write-names", "FILE", "Also write the photo behind each set, one a line.");
     private readonly PhotoOptions _photos = new();
@@ -34,7 +34,7 @@ internal sealed class ExtractCommand : Subcommand
         bool oneArray = output.EndsWith(".npy", StringComparison.OrdinalIgnoreCase);
         OutputFile.CheckAll([oneArray ? output : null, namesPath], path);
         using var input = new PhotoInput(path, File.Exists(path) ? PhotoFolder.OfFile(path) : PhotoFolder.Scan(path, context.Cancellation), _photos);
-        int dimension = _photos.Extractor(context, null).Dimension;
+        int dimension = (oneArray && input.Count > 1 ? _photos.ExtractorOfEqualSets(context) : _photos.Extractor(context, null)).Dimension;
         List<string> names = [];
         IEnumerable<(PhotoFile, float[])> sets = Extract(input, names, context);
         if (oneArray)

@@ -13,6 +13,12 @@ internal enum FeatureKind
     Sift,
 }
 
+internal enum Aspect
+{
+    Keep,
+    Square,
+}
+
 /// <summary>The options that say how features are taken from photos. What they leave unsaid is as a model has recorded it.</summary>
 internal sealed class PhotoOptions
 {
@@ -21,7 +27,7 @@ internal sealed class PhotoOptions
     private readonly Option<string?> _network = Parameters.Text("--network", "FILE.onnx", "cnn: your own network. Default: the ResNet-18 beside the program.");
     private readonly Option<string?> _layer = Parameters.Text("--layer", "NAME", "cnn: the map, tokens or vector to take. Default: your network's first output.");
     private readonly Option<int?> _size = Parameters.Integer("--input-size", "N", "cnn: the side that photos are resized to.", 1, NetworkInput.MaxSide);
-    private readonly Option<bool> _keepAspect = Parameters.Flag("--keep-aspect", "cnn: photos keep their shape, at the same area.");
+    private readonly Option<Aspect?> _aspect = Parameters.Choice<Aspect>("--aspect", "cnn: the shape of the input. Default: keep; square for your network.");
     private readonly Option<float[]?> _mean = Triple("--mean", "cnn: subtracted from values of 0 to 255, in the network's order. Default: ImageNet's.");
     private readonly Option<float[]?> _deviation = Triple("--deviation", "cnn: what the values are then divided by. Default: ImageNet's.");
     private readonly Option<ColorOrder?> _colors = Parameters.Choice<ColorOrder>("--color-order", "cnn: as your network takes the colours. Default: rgb.");
@@ -34,7 +40,7 @@ internal sealed class PhotoOptions
     /// <summary>The options that mean nothing for arrays, where <c>--features</c> still tells the embedding.</summary>
     public Option[] ExtractorSettings => [_upright, .. NetworkSettings];
 
-    private Option[] NetworkSettings => [_network, _layer, _size, _keepAspect, _mean, _deviation, _colors, _pooling];
+    private Option[] NetworkSettings => [_network, _layer, _size, _aspect, _mean, _deviation, _colors, _pooling];
 
     public void AddTo(Command command) => Array.ForEach(Options, command.Add);
 
@@ -63,10 +69,14 @@ internal sealed class PhotoOptions
     public FeatureExtractor ExtractorLike(CommandContext context, HashModel? former) =>
         _extractor ??= context.Own(Create(context, former?.FeatureSource is { } source ? new FeatureDescription(source) : null));
 
+    /// <summary>The extractor for several photos that go in one array: unless told otherwise, a network takes squares, so that the sets are alike.</summary>
+    public FeatureExtractor ExtractorOfEqualSets(CommandContext context) =>
+        _extractor ??= context.Own(Create(context, null, new NetworkOptions { KeepAspect = false }));
+
     private static Option<float[]?> Triple(string name, string description) => Parameters.Parsed(name, "A,B,C", description, "three numbers", text =>
         NetworkInput.ParseList(text) is { Length: 3 } values && values.All(float.IsFinite) ? values : null);
 
-    private FeatureExtractor Create(CommandContext context, FeatureDescription? recorded)
+    private FeatureExtractor Create(CommandContext context, FeatureDescription? recorded, NetworkOptions? defaults = null)
     {
         bool wasSift = recorded?.Kind == SiftExtractor.Kind;
         if ((context.Get(_features) ?? (wasSift ? FeatureKind.Sift : FeatureKind.Cnn)) == FeatureKind.Sift)
@@ -76,7 +86,7 @@ internal sealed class PhotoOptions
         }
 
         context.Refuse("goes with --features sift", _upright);
-        NetworkOptions options = recorded?.Kind == CnnExtractor.Kind ? CnnExtractor.OptionsOf(recorded) : new NetworkOptions();
+        NetworkOptions options = recorded?.Kind == CnnExtractor.Kind ? CnnExtractor.OptionsOf(recorded) : defaults ?? new NetworkOptions();
         if (context.Get(_network) is { } network)
         {
             // The settings of one network mean nothing to another, but still hold for the same file in a new place.
@@ -89,7 +99,7 @@ internal sealed class PhotoOptions
             {
                 Layer = context.Get(_layer) ?? options.Layer,
                 InputSize = context.Get(_size) ?? options.InputSize,
-                KeepAspect = context.Get(_keepAspect) || options.KeepAspect,
+                KeepAspect = context.Get(_aspect) is { } aspect ? aspect == Aspect.Keep : options.KeepAspect,
                 Mean = context.Has(_mean) ? context.Get(_mean) : options.Mean,
                 Deviation = context.Has(_deviation) ? context.Get(_deviation) : options.Deviation,
                 Colors = context.Get(_colors) ?? options.Colors,

@@ -25,7 +25,7 @@ internal readonly record struct IndexHeader(long Generation, long End, long Mani
     /// <summary>The state of a new file before its first save.</summary>
     public static IndexHeader Initial => new(0, Bytes, 0, 0, 0);
 
-    private static ReadOnlySpan<byte> Magic => "SAHX"u8;
+    public static ReadOnlySpan<byte> Magic => "SAHX"u8;
 
     /// <summary>The newer of the sound copies.</summary>
     public static IndexHeader Read(SafeFileHandle file, string path, out bool bothSound)
