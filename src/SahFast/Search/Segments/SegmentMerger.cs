@@ -3,7 +3,7 @@ namespace SahFast.Search.Segments;
 /// <summary>Rewrites segments as fewer ones, without their removed items.</summary>
 internal static class SegmentMerger
 {
-    // Adding never rewrites more than this, which bounds both its latency and the size of the next save.
+    // A change never rewrites more than this of a segment, which bounds both its latency and the size of the next save.
     private const int MaxTailBytes = 4 << 20;
 
     /// <summary>
@@ -41,6 +41,13 @@ internal static class SegmentMerger
             segments.AddRange(merged);
         }
     }
+
+    /// <summary>A segment that is mostly removed, and cheap to rewrite, as just its items; any other as it is.</summary>
+    public static IEnumerable<Segment> Purge(Segment segment) =>
+        segment.Count == 0 ? []
+        : segment.Tables is null && segment.Count < segment.Slots / 2 && segment.Count * segment.Shape.ItemBytes <= MaxTailBytes
+            ? Merge([segment], withTables: false)
+        : [segment];
 
     private static Segment TakeSegment(ItemCursor cursor, long remaining)
     {

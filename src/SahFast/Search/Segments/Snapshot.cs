@@ -65,7 +65,7 @@ internal sealed record Snapshot(ItemShape Shape)
             segments[index] = segments[index] with { Removed = segments[index].Removed.With(slots, segments[index].Slots) };
         }
 
-        return seen.Count == 0 ? this : this with { Segments = Array.FindAll(segments, segment => segment.Count > 0) };
+        return seen.Count == 0 ? this : this with { Segments = [.. segments.SelectMany(SegmentMerger.Purge)] };
     }
 
     /// <summary>This state with new segments, whose ids ascend and are not in use.</summary>
