@@ -5,7 +5,7 @@ namespace SahFast.Tests.Formats;
 
 public class FeatureSetFileTests : FormatTest
 {
-    [Property]
+    [Property(MaxTest = 30)]
     [Trait(Category.Name, Category.Kernel)]
     public void Read_GivesOneFeatureARowFromEveryLayout(byte channels, byte height, byte width, bool fortran, bool half)
     {

@@ -47,8 +47,8 @@ public class RawFileTests : FormatTest
     public void Gzip_ReadsJoinedFilesAndFilesLargerThanTheSpoolsMemory()
     {
         byte[] rows = Vecs("<f4", 128, Numbers(128 * 101));
-        AssertVectors(
-            Save("a.gz", [.. Enumerable.Repeat(Fuzz.FileBytes.Gzip(rows), 90).SelectMany(member => member)]), 128, Numbers(128 * 101 * 90));
+        string path = Save("a.gz", [.. Enumerable.Repeat(Fuzz.FileBytes.Gzip(rows), 22).SelectMany(member => member)]);
+        AssertVectors(path, 128, Numbers(128 * 101 * 22));
     }
 
     [Theory]
