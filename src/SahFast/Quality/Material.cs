@@ -9,7 +9,7 @@ namespace SahFast.Quality;
 internal sealed class Material
 {
     private readonly Matrix<float>? _vectors;
-    private (PoolingRule Rule, Matrix<float> Vectors)? _plainlyPooled;
+    private PooledSets? _pooled;
 
     public Material(Matrix<float> vectors) => _vectors = vectors;
 
@@ -32,21 +32,21 @@ internal sealed class Material
         ? new Material(_vectors!.Select(rows))
         : new Material(new ChosenSets(Array.ConvertAll(rows, set => (Sets, set)), Dimension));
 
-    /// <summary>The vectors that a model with this pooling rule hashes. Plain GMP's are kept, since every method but SAH shares them.</summary>
+    /// <summary>The vectors that a model with this pooling rule hashes. Plain GMP's are kept, since all methods start from them.</summary>
     public Matrix<float> Vectors(PoolingRule? rule, Workers workers, IProgress<ProgressReport>? progress = null)
     {
-        if (Sets is null || ReferenceEquals(rule, _plainlyPooled?.Rule))
+        if (Sets is null)
         {
-            return _vectors ?? _plainlyPooled!.Value.Vectors;
+            return _vectors!;
         }
 
-        Matrix<float> vectors = PooledSets.Of(Sets, rule!, workers, progress).Vectors;
-        _plainlyPooled = rule!.Joint is null ? (rule, vectors) : _plainlyPooled;
-        return vectors;
+        PoolingRule plain = rule! with { Joint = null };
+        _pooled = _pooled?.Rule == plain ? _pooled : PooledSets.Of(Sets, plain, workers, progress);
+        return (rule.Joint is null ? _pooled : _pooled.Under(rule, workers, progress)).Vectors;
     }
 
     /// <summary>Takes the vectors that training has already pooled from these sets.</summary>
-    public void Keep(PooledSets pooled) => _plainlyPooled = (pooled.Rule, pooled.Vectors);
+    public void Keep(PooledSets pooled) => _pooled = pooled;
 
     /// <summary>Each set's mean or, by channel, maximum, at unit length: what a network's global pooling makes of its last map.</summary>
     public Material PoolGlobally(bool maximum, Workers workers)
