@@ -55,7 +55,7 @@ internal static class Program
         long start = Stopwatch.GetTimestamp();
         try
         {
-            var page = new ReportPage(report);
+            var page = new ReportPage(report.Page);
             report.Run(page);
             page.Save();
             Console.Error.WriteLine($"{report.Name}: done in {Stopwatch.GetElapsedTime(start).TotalSeconds:0} s");

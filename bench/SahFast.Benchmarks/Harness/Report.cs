@@ -21,6 +21,9 @@ internal abstract class Report(string name, string title, ReportKind kind = Repo
 
     public ReportKind Kind => kind;
 
+    /// <summary>The report whose page this one writes: several parts of one study may share a page.</summary>
+    public virtual Report Page => this;
+
     public static Report[] FindAll() =>
     [
         .. typeof(Report).Assembly.GetTypes()

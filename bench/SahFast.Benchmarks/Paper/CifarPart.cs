@@ -1,0 +1,43 @@
+using SahFast.Cli.Research;
+using SahFast.Evaluation;
+using SahFast.Formats;
+using SahFast.Hashing;
+using SahFast.Hashing.Training;
+using SahFast.LinearAlgebra;
+using SahFast.Quality;
+
+namespace SahFast.Benchmarks.Paper;
+
+/// <summary>The paper's table for CIFAR-10: SAH on the last convolutional map, and the baselines on the network's pooled output.</summary>
+internal sealed class CifarPart() : PaperPart<ComparisonRow>("cifar", "CIFAR-10 by class labels", ReportKind.Quality)
+{
+    public const int Top = 1000;
+    public const int ItemsPerClass = 5000;
+    public const int QueriesPerClass = 200;
+
+    public static readonly int[] Lengths = [16, 32, 64];
+
+    protected override IEnumerable<ComparisonRow> Measure()
+    {
+        string archive = DataSets.Find("cifar10-jpg.tar.gz");
+        CifarFeatures train = CifarFeatures.Of(archive, "train", ItemsPerClass), test = CifarFeatures.Of(archive, "test", QueriesPerClass);
+        using FeatureSetFile trainSets = FeatureSetFile.Open(train.Sets), testSets = FeatureSetFile.Open(test.Sets);
+        var items = new Material(trainSets);
+        var data = new ExperimentData(items, items, new Material(testSets));
+        var assessment = new Assessment(Protocols.Labels(train.Labels, test.Labels), new Measures(Top));
+        var run = new TrainingRun(new TrainingOptions { Threads = Environment.ProcessorCount }, new Workspace(Environment.ProcessorCount));
+        (string Input, ExperimentData Data, HashMethod[] Methods)[] inputs =
+        [
+            ("gmp", data, [HashMethod.Sah, HashMethod.Rba]),
+            ("average", data.PoolGlobally(maximum: false, run.Workers), [HashMethod.Itq, HashMethod.Kmh, HashMethod.Sph]),
+        ];
+        foreach ((string input, ExperimentData material, HashMethod[] methods) in inputs)
+        {
+            var experiment = new Experiment(material, run);
+            foreach ((HashMethod method, int bits) in methods.SelectMany(method => Lengths.Select(bits => (method, bits))))
+            {
+                yield return ComparisonRow.Of(input, [experiment.Run(method, bits, seed: 0, assessment)]) with { Seconds = null };
+            }
+        }
+    }
+}
