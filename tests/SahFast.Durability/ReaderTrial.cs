@@ -26,7 +26,8 @@ internal static class ReaderTrial
         }
 
         int[] answers = Task.WhenAll(readers).Result;
-        return $"{answers[0] + answers[1]} searches and {answers[2]} openings beside {Workload.StepOf(index)} changes: all saw a committed state";
+        return $"{answers[0] + answers[1]} searches and {answers[2]} openings beside {Workload.StepOf(index)} changes: all saw a " +
+            "committed state";
     }
 
     private static Task<int> Start(Func<int> reader) => Task.Factory.StartNew(reader, TaskCreationOptions.LongRunning);

@@ -13,7 +13,8 @@ internal sealed record CodeSet(int Bits, byte[] Codes, byte[] Queries)
 
     public int Count => Codes.Length / CodeBytes;
 
-    public static CodeSet Uniform(int bits, int count) => new(bits, RandomBytes(1, count * (bits / 8)), RandomBytes(2, QueryCount * bits / 8));
+    public static CodeSet Uniform(int bits, int count) =>
+        new(bits, RandomBytes(1, count * (bits / 8)), RandomBytes(2, QueryCount * bits / 8));
 
     public static byte[] RandomBytes(long seed, int length)
     {

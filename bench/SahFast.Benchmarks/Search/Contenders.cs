@@ -5,7 +5,10 @@ using SahFast.Search;
 
 namespace SahFast.Benchmarks.Search;
 
-/// <summary>The first <paramref name="Queries"/> queries of a set, asked <paramref name="Batch"/> at a time for their nearest <paramref name="K"/>.</summary>
+/// <summary>
+/// The first <paramref name="Queries"/> queries of a set, asked <paramref name="Batch"/> at a time for their nearest
+/// <paramref name="K"/>.
+/// </summary>
 internal sealed record SearchTask(CodeSet Set, int Queries, int Batch, int K);
 
 /// <summary>One way to do a <see cref="SearchTask"/>.</summary>
@@ -49,7 +52,8 @@ internal sealed class SahFastSearch(SearchTask task, HashIndex index, int thread
     public override IEnumerable<float> Distances => Hits.Select(hit => hit.Distance);
 
     protected override void Search(int first, int count) => _searcher.Search(
-        Task.Set.Query(first, count), Task.K, Hits.AsSpan(first * Task.K), _counts.AsSpan(first, count), new SearchOptions { Radius = radius });
+        Task.Set.Query(first, count), Task.K, Hits.AsSpan(first * Task.K), _counts.AsSpan(first, count),
+        new SearchOptions { Radius = radius });
 }
 
 internal sealed partial class FaissSearch(SearchTask task) : Contender(task)
@@ -62,13 +66,15 @@ internal sealed partial class FaissSearch(SearchTask task) : Contender(task)
     protected override void Search(int first, int count)
     {
         (CodeSet set, int k) = (Task.Set, Task.K);
-        int known = Search(set.Codes, set.Count, set.Query(first, count), count, set.CodeBytes, k, _distances.AsSpan(first * k), _ids.AsSpan(first * k));
+        int known = Search(
+            set.Codes, set.Count, set.Query(first, count), count, set.CodeBytes, k, _distances.AsSpan(first * k), _ids.AsSpan(first * k));
         BenchmarkException.ThrowUnless(known != 0, "The Faiss driver has no case for this code length.");
     }
 
     [LibraryImport("faiss_driver", EntryPoint = "faiss_search")]
     private static partial int Search(
-        ReadOnlySpan<byte> codes, nint codeCount, ReadOnlySpan<byte> queries, nint queryCount, nint codeBytes, nint k, Span<int> distances, Span<long> ids);
+        ReadOnlySpan<byte> codes, nint codeCount, ReadOnlySpan<byte> queries, nint queryCount, nint codeBytes, nint k, Span<int> distances,
+        Span<long> ids);
 }
 
 internal sealed partial class USearchSearch(SearchTask task) : Contender(task)
@@ -92,8 +98,9 @@ internal sealed partial class USearchSearch(SearchTask task) : Contender(task)
 
     [LibraryImport("libusearch_c", EntryPoint = "usearch_exact_search")]
     private static partial void Search(
-        ReadOnlySpan<byte> codes, nint codeCount, nint codeStride, ReadOnlySpan<byte> queries, nint queryCount, nint queryStride, int scalars,
-        nint dimensions, int metric, nint k, nint threads, Span<long> ids, nint idStride, Span<float> distances, nint distanceStride, ref nint error);
+        ReadOnlySpan<byte> codes, nint codeCount, nint codeStride, ReadOnlySpan<byte> queries, nint queryCount, nint queryStride,
+        int scalars, nint dimensions, int metric, nint k, nint threads,
+        Span<long> ids, nint idStride, Span<float> distances, nint distanceStride, ref nint error);
 }
 
 /// <summary>What a .NET program would do without a library: the distance to each code, in its widest words, and a heap.</summary>

@@ -6,7 +6,8 @@ namespace SahFast.Benchmarks.Search;
 internal sealed class ImagePatches(string part)
 {
     public const int Dimension = Side * Side;
-    public const string Description = "learned (RBA) codes of 16×16 patches of Fashion-MNIST (Zalando Research), with patches of its test images as queries";
+    public const string Description =
+        "learned (RBA) codes of 16×16 patches of Fashion-MNIST (Zalando Research), with patches of its test images as queries";
 
     private const int Side = 16;
     private const int ImageSide = 28;

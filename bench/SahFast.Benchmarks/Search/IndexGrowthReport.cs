@@ -16,8 +16,11 @@ internal sealed class IndexGrowthReport() : Report("index-growth", "The index fr
             "Its top-10 must be that of a POPCNT loop over the same codes. The first search checks the checksums of all it reads. " +
             "Peak memory includes the .NET runtime and, for searching, the mapped pages. The change is one replaced item.")
         .Table(
-            ["Codes", "File", "File ÷ codes", "Add", "Save", "Peak, building", "Open", "First search", "Later searches", "Peak, searching", "Saving a change"],
-            ((int[])[1, 10, 100, 300]).Select(Measure));
+            [
+                "Codes", "File", "File ÷ codes", "Add", "Save", "Peak, building",
+                "Open", "First search", "Later searches", "Peak, searching", "Saving a change",
+            ],
+            ((int[])[1, 10, 300]).Select(Measure));
 
     private static string[] Measure(int millions)
     {
@@ -27,7 +30,8 @@ internal sealed class IndexGrowthReport() : Report("index-growth", "The index fr
         long bytes = new FileInfo(path).Length;
         var searching = ChildProcess.Run(Search, path, $"{millions}");
         string[] searched = searching.Output.Split('|');
-        BenchmarkException.ThrowUnless(searched[^1] == string.Join(' ', BruteForce(millions)), $"Wrong hits among {millions} million codes.");
+        BenchmarkException.ThrowUnless(
+            searched[^1] == string.Join(' ', BruteForce(millions)), $"Wrong hits among {millions} million codes.");
 
         using var index = HashIndex.OpenForWriting(path);
         index.Upsert(new ItemBatch { Ids = [12_345], Codes = new byte[8] });

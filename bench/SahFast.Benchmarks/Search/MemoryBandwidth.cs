@@ -3,7 +3,9 @@ using System.Runtime.CompilerServices;
 
 namespace SahFast.Benchmarks.Search;
 
-/// <summary>Reads a buffer from end to end and does next to nothing else: the most that one thread can get from memory of that size.</summary>
+/// <summary>
+/// Reads a buffer from end to end and does next to nothing else: the most that one thread can get from memory of that size.
+/// </summary>
 internal sealed class MemoryBandwidth
 {
     private readonly Vector<long>[] _buffer;

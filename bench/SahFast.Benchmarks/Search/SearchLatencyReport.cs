@@ -25,12 +25,13 @@ internal sealed class SearchLatencyReport() : Report("search-latency", "Search l
     {
         NpyWriter.Save(folder["query.npy"], set.Query(0).ToArray(), 1, set.CodeBytes);
         string command = Repository.AotCommand;
-        ChildProcess[] runs =
-            [.. Enumerable.Range(0, 21).Select(_ => ChildProcess.Run(command, "search", folder["codes.sahx"], "--codes", folder["query.npy"], "--json"))];
+        string[] arguments = ["search", folder["codes.sahx"], "--codes", folder["query.npy"], "--json"];
+        ChildProcess[] runs = [.. Enumerable.Range(0, 21).Select(_ => ChildProcess.Run(command, arguments))];
         BenchmarkException.ThrowUnless(runs[0].Output.Contains("\"distance\"", StringComparison.Ordinal), "The command found nothing.");
         page.Heading("Start to first result").Paragraph(
-            $"The Native AOT command takes {Show.Time(Timing.Median(runs.Select(run => run.Seconds)))} from its start to its exit (the median of " +
-            $"{runs.Length} runs; peak memory {Show.Bytes(runs.Max(run => run.PeakBytes))}) to search a million 64-bit codes for one query. " +
+            $"The Native AOT command takes {Show.Time(Timing.Median(runs.Select(run => run.Seconds)))} from its start to its exit " +
+            $"to search a million 64-bit codes for one query (the median of {runs.Length} runs; " +
+            $"peak memory {Show.Bytes(runs.Max(run => run.PeakBytes))}). " +
             "That includes mapping the file, which is in the page cache, and checking the checksums of all its codes.");
     }
 
@@ -47,8 +48,9 @@ internal sealed class SearchLatencyReport() : Report("search-latency", "Search l
         stop.Cancel();
         page.Heading("Under steady writes")
             .Paragraph(
-                $"Top-10 of a million mapped 64-bit codes, 20,000 single queries. The writer, on another thread, replaced {writer.Result:N0} " +
-                $"random items a second, one a call, and saved {SavesPerSecond} times a second. Allocations are those of all the searches.")
+                "Top-10 of a million mapped 64-bit codes, 20,000 single queries. The writer, on another thread, " +
+                $"replaced {writer.Result:N0} random items a second, one a call, and saved {SavesPerSecond} times a second. " +
+                "Allocations are those of all the searches.")
             .Table(["Writer", .. Latency.Header], [["idle", .. idle.Cells], ["busy", .. busy.Cells]])
             .Paragraph($"p99 under writes is {Show.Ratio(busy.P99 / idle.P99)} that of the idle index.");
     }
@@ -96,12 +98,15 @@ internal sealed class SearchLatencyReport() : Report("search-latency", "Search l
             [
                 $"{bits}", $"{score}",
                 .. Latency.Measure(QueryCount, query => searcher.Search(
-                    queries.AsSpan(query * ImagePatches.Dimension, ImagePatches.Dimension), hits, new SearchOptions { Score = score })).Cells,
+                    queries.AsSpan(query * ImagePatches.Dimension, ImagePatches.Dimension), hits,
+                    new SearchOptions { Score = score })).Cells,
             ]));
         }
 
         page.Heading("Each score, from a vector")
-            .Paragraph($"Top-10 of a million {ImagePatches.Description}. 1,000 single queries, their encoding included. Exact rescores 1,000 items.")
+            .Paragraph(
+                $"Top-10 of a million {ImagePatches.Description}. " +
+                "1,000 single queries, their encoding included. Exact rescores 1,000 items.")
             .Table(["Bits", "Score", .. Latency.Header], rows);
     }
 }

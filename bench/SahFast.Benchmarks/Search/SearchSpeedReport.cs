@@ -51,9 +51,11 @@ internal sealed class SearchSpeedReport() : Report("search-speed", "Exact Hammin
             SearchTask task = new(set, 40, 1, 10), few = task with { Queries = 4 };
             Timing[] times = Contender.Race(7, new SahFastSearch(task, index), new FaissSearch(task));
             Timing[] slower = Contender.Race(3, new SahFastSearch(few, index), new USearchSearch(few), new TensorPrimitivesSearch(few));
-            double bandwidth = new MemoryBandwidth((long)PlaneLayout.PlaneBytes(set.Count) * new PlaneLayout(set.Bits).Planes).BytesPerSecond();
+            double bandwidth = new MemoryBandwidth((long)PlaneLayout.PlaneBytes(set.Count) * new PlaneLayout(set.Bits).Planes)
+                .BytesPerSecond();
             double read = BytesRead(task) / times[0].Seconds;
-            rows.Add([$"{set.Bits}", .. Beside(times), .. Beside(slower)[1..], $"{Show.Number(read / 1e9)} of {Show.Number(bandwidth / 1e9)} GB/s ({Show.Percent(read / bandwidth)})"]);
+            rows.Add([$"{set.Bits}", .. Beside(times), .. Beside(slower)[1..],
+                $"{Show.Number(read / 1e9)} of {Show.Number(bandwidth / 1e9)} GB/s ({Show.Percent(read / bandwidth)})"]);
             if (set.Bits == 64)
             {
                 page.Headline("Top-10 of 1M 64-bit codes, one query", Faiss, times[0].SpeedOver(times[1]));
@@ -63,8 +65,8 @@ internal sealed class SearchSpeedReport() : Report("search-speed", "Exact Hammin
         page.Heading("Top-10, one query at a time, uniform random codes")
             .Table(["Bits", "SahFast", "Faiss driver", "USearch exact", "TensorPrimitives loop", "Share of bandwidth"], rows)
             .Paragraph(
-                "The share sets the planes that a scan asks for, about half of the index, against one thread reading a buffer of the index's " +
-                "size from end to end.");
+                "The share sets the planes that a scan asks for, about half of the index, against one thread reading a buffer " +
+                "of the index's size from end to end. It can pass 100% where the half that a query reads fits the cache better.");
     }
 
     private static void HardCases(ReportPage page, (string Kind, CodeSet Set)[] sets)

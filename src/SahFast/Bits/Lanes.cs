@@ -32,7 +32,9 @@ internal interface ILanes<T>
 
     static abstract bool IsZero(T value);
 
-    /// <summary>A full adder's carry, from its sum bit before, between and after the XORs with its two inputs: a one became a zero.</summary>
+    /// <summary>
+    /// A full adder's carry, from its sum bit before, between and after the XORs with its two inputs: a one became a zero.
+    /// </summary>
     static abstract T Carry(T before, T between, T after);
 }
 

@@ -27,7 +27,8 @@ internal sealed unsafe class PlaneSums
 
     public PlaneSums(PlaneLayout layout)
     {
-        _scratch = new AlignedBytes((FirstLevelSlot * SlotBytes) + ((SumProgram.MaxLevels(layout) + SumPass.LevelsChanged - 1) * LevelBytes));
+        _scratch = new AlignedBytes(
+            (FirstLevelSlot * SlotBytes) + ((SumProgram.MaxLevels(layout) + SumPass.LevelsChanged - 1) * LevelBytes));
         _sums = _scratch.Start + (FirstLevelSlot * SlotBytes);
         _passed = _scratch.Start + (SpareSlot * SlotBytes);
     }
@@ -80,7 +81,9 @@ internal sealed unsafe class PlaneSums
         }
     }
 
-    /// <summary>The first strip from byte <paramref name="strip"/> on that has a code within the limit, or at least <paramref name="end"/>.</summary>
+    /// <summary>
+    /// The first strip from byte <paramref name="strip"/> on that has a code within the limit, or at least <paramref name="end"/>.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Find(SumLimit limit, int strip, int end) => Vector.IsHardwareAccelerated
         ? Find<Vector<int>, VectorLanes>(limit, strip, end)

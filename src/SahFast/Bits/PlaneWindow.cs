@@ -14,7 +14,9 @@ internal readonly unsafe struct PlaneWindow(byte* start, int stride, int bytes)
 
     public Span<byte> Span(int plane) => new(Plane(plane), bytes);
 
-    /// <summary>Copies the first <paramref name="planes"/> runs close together. A line between them spreads them over the cache's sets.</summary>
+    /// <summary>
+    /// Copies the first <paramref name="planes"/> runs close together. A line between them spreads them over the cache's sets.
+    /// </summary>
     public PlaneWindow PackInto(byte* destination, int planes)
     {
         var packed = new PlaneWindow(destination, bytes + PlaneLayout.LineBytes, bytes);

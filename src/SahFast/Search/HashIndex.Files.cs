@@ -18,7 +18,9 @@ public sealed partial class HashIndex
     /// <exception cref="InvalidDataException">The file is no index, or is damaged.</exception>
     public static HashIndex OpenForWriting(string path) => Open(path, FileAccess.ReadWrite);
 
-    /// <summary>Writes the items of several indexes as the file that one index of them all would save, a segment in memory at a time.</summary>
+    /// <summary>
+    /// Writes the items of several indexes as the file that one index of them all would save, a segment in memory at a time.
+    /// </summary>
     /// <param name="shards">Indexes with one model and distinct ids. Where their properties differ, the first to have one counts.</param>
     /// <param name="path">The file to replace, whole or not at all.</param>
     /// <param name="cancellation">Stops the merge.</param>

@@ -129,7 +129,9 @@ public sealed partial class HashIndex : IDisposable
     }
 
     /// <summary>Adds new items.</summary>
-    /// <exception cref="ArgumentException">An id is in the index already or repeats in the batch, or the spans disagree in length.</exception>
+    /// <exception cref="ArgumentException">
+    /// An id is in the index already or repeats in the batch, or the spans disagree in length.
+    /// </exception>
     /// <exception cref="InvalidDataException">A vector is not finite, or a code has a one in its padding.</exception>
     public void Add(ItemBatch items)
     {

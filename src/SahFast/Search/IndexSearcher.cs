@@ -50,7 +50,9 @@ public sealed class IndexSearcher
     /// <summary>Searches for many queries at once, which is faster than one by one.</summary>
     /// <param name="queries">One query a row.</param>
     /// <param name="k">The most hits wanted for a query.</param>
-    /// <param name="hits">Receives the hits of query i from i × <paramref name="k"/> on. Places past its count are left as they were.</param>
+    /// <param name="hits">
+    /// Receives the hits of query i from i × <paramref name="k"/> on. Places past its count are left as they were.
+    /// </param>
     /// <param name="counts">Receives the number of hits of each query. Its length is the number of queries.</param>
     /// <param name="options">The score, a radius or a filter.</param>
     /// <exception cref="InvalidDataException">A query is not valid, or the part of the file that was read is damaged.</exception>
@@ -87,7 +89,8 @@ public sealed class IndexSearcher
     private Score ScoreForVectors(Score? score) =>
         score is null ? _index.BestScore
         : score >= Score.Hamming && score <= _index.BestScore ? score.Value
-        : throw new ArgumentException(score == Score.Exact ? "The exact score needs an index that keeps vectors." : $"{score} is no score.");
+        : throw new ArgumentException(
+            score == Score.Exact ? "The exact score needs an index that keeps vectors." : $"{score} is no score.");
 
     private Query Checked(ReadOnlySpan<byte> codes, int count)
     {

@@ -3,7 +3,9 @@ namespace SahFast.Search;
 /// <summary>Items to put in an index, one a row in each span that is given. The index copies what it keeps.</summary>
 public readonly ref struct ItemBatch
 {
-    /// <summary>Rows of <see cref="HashIndex.CodeBytes"/>, in <c>numpy.packbits</c> order. If empty, the model encodes <see cref="Vectors"/>.</summary>
+    /// <summary>
+    /// Rows of <see cref="HashIndex.CodeBytes"/>, in <c>numpy.packbits</c> order. If empty, the model encodes <see cref="Vectors"/>.
+    /// </summary>
     public ReadOnlySpan<byte> Codes { get; init; }
 
     /// <summary>Rows of the model's pooled dimension. Required where the index keeps vectors.</summary>

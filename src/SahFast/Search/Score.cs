@@ -11,6 +11,8 @@ public enum Score
     /// </summary>
     Asymmetric,
 
-    /// <summary>The Euclidean distance to the kept vector, for a shortlist chosen by <see cref="Asymmetric"/>. Needs kept vectors too.</summary>
+    /// <summary>
+    /// The Euclidean distance to the kept vector, for a shortlist chosen by <see cref="Asymmetric"/>. Needs kept vectors too.
+    /// </summary>
     Exact,
 }

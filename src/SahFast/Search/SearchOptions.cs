@@ -6,7 +6,9 @@ public readonly record struct SearchOptions
     /// <summary>The measure of distance. By default Hamming for codes, and <see cref="HashIndex.BestScore"/> for vectors.</summary>
     public Score? Score { get; init; }
 
-    /// <summary>The greatest distance to return, inclusive. Where more items lie within it than were asked for, the nearest are returned.</summary>
+    /// <summary>
+    /// The greatest distance to return, inclusive. Where more items lie within it than were asked for, the nearest are returned.
+    /// </summary>
     public float? Radius { get; init; }
 
     /// <summary>

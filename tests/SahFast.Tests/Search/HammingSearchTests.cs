@@ -119,7 +119,8 @@ public class HammingSearchTests
         searcher.Search(queries.Flat(), k, hits, counts, options);
         for (int query = 0; query < queries.Length; query++)
         {
-            Assert.Equal(TestCodes.BruteForce(ids.Zip(codes), queries[query], k, options), hits[(query * k)..((query * k) + counts[query])]);
+            Assert.Equal(TestCodes.BruteForce(ids.Zip(codes), queries[query], k, options),
+                hits[(query * k)..((query * k) + counts[query])]);
         }
 
         (long[] allIds, float[] distances) = (new long[count], new float[count]);

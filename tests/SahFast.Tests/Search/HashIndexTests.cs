@@ -50,7 +50,8 @@ public class HashIndexTests
     [Fact]
     public void Misuse_IsAnArgumentException()
     {
-        using HashIndex codes = TestCodes.IndexOf(8, [1]), plain = new(TestVectors.Model(2, 2)), kept = new(plain.Model!, keepVectors: true);
+        using HashIndex codes = TestCodes.IndexOf(8, [1]), plain = new(TestVectors.Model(2, 2));
+        using HashIndex kept = new(plain.Model!, keepVectors: true);
         Action[] calls =
         [
             () => _ = new HashIndex(0),
@@ -158,7 +159,8 @@ public class HashIndexTests
             long[] ids = [.. Enumerable.Range(0, vectors.Length).Where(id => id % shards == number).Select(id => (long)id)];
             var shard = new HashIndex(model, keepVectors: true);
             shard.SetProperty("source", "test");
-            shard.Add(new ItemBatch { Ids = ids, Vectors = ids.Select(id => vectors[id]).Flat(), Names = ids.Select(id => $"n{id}").ToArray() });
+            string[] names = [.. ids.Select(id => $"n{id}")];
+            shard.Add(new ItemBatch { Ids = ids, Vectors = ids.Select(id => vectors[id]).Flat(), Names = names });
             shard.Save(folder[$"{number}of{shards}"]);
             return shard;
         }
@@ -168,7 +170,8 @@ public class HashIndexTests
         Assert.Equal(File.ReadAllBytes(folder["0of1"]), File.ReadAllBytes(folder["merged"]));
 
         using var other = new HashIndex(TestVectors.Model(20, 24, seed: 1), keepVectors: true);
-        string Refusal(params HashIndex[] shards) => Assert.Throws<InvalidDataException>(() => HashIndex.Merge(shards, folder["merged"])).Message;
+        string Refusal(params HashIndex[] shards) =>
+            Assert.Throws<InvalidDataException>(() => HashIndex.Merge(shards, folder["merged"])).Message;
         Assert.Contains("another model", Refusal(first, other), StringComparison.Ordinal);
         Assert.StartsWith($"{folder["0of1"]} and {folder["1of3"]}: the id 1 ", Refusal(whole, second), StringComparison.Ordinal);
         Assert.Equal(File.ReadAllBytes(folder["0of1"]), File.ReadAllBytes(folder["merged"]));

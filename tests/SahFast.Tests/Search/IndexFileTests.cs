@@ -69,7 +69,8 @@ public sealed class IndexFileTests : IDisposable
                 () => HashIndex.OpenForWriting(Path), () => HashIndex.OpenForWriting(_folder["link"]),
                 () => other.Save(Path), () => HashIndex.Merge([other], Path),
             ];
-            Assert.All(writes, write => Assert.Contains("another writer", Assert.Throws<IOException>(write).Message, StringComparison.Ordinal));
+            Assert.All(writes,
+                write => Assert.Contains("another writer", Assert.Throws<IOException>(write).Message, StringComparison.Ordinal));
             using var reader = HashIndex.Open(Path);
             Assert.Equal(1, reader.Count);
             Assert.Throws<InvalidOperationException>(() => reader.Remove(0));
@@ -136,6 +137,7 @@ public sealed class IndexFileTests : IDisposable
         Assert.Equal($"{Path}: no such file", Assert.Throws<FileNotFoundException>(() => HashIndex.OpenForWriting(Path)).Message);
         Assert.Contains("is a folder", Assert.Throws<IOException>(() => HashIndex.Open(_folder.Root)).Message, StringComparison.Ordinal);
         File.WriteAllText(Path, "hello");
-        Assert.Contains("not a SahFast index", Assert.Throws<InvalidDataException>(() => HashIndex.Open(Path)).Message, StringComparison.Ordinal);
+        Assert.Contains("not a SahFast index", Assert.Throws<InvalidDataException>(() => HashIndex.Open(Path)).Message,
+            StringComparison.Ordinal);
     }
 }

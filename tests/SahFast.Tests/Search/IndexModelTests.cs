@@ -68,10 +68,12 @@ public class IndexModelTests
         }
 
         private static void AssertHolds(Items expected, HashIndex index) => Assert.Equal(
-            expected.OrderBy(item => item.Key).Select(item => $"{item.Key} {Convert.ToHexString(item.Value.Code)} {item.Value.Name} {item.Value.Stamp}"),
+            expected.OrderBy(item => item.Key)
+                .Select(item => $"{item.Key} {Convert.ToHexString(item.Value.Code)} {item.Value.Name} {item.Value.Stamp}"),
             index.Items.Select(item => $"{item.Id} {Convert.ToHexString(item.Code.Span)} {item.Name} {item.Stamp}"));
 
-        private long[] SomeIds() => [.. Enumerable.Range(0, _random.Next(1 << _random.Next(11))).Select(_ => (long)_random.Next(-IdRange, IdRange))];
+        private long[] SomeIds() =>
+            [.. Enumerable.Range(0, _random.Next(1 << _random.Next(11))).Select(_ => (long)_random.Next(-IdRange, IdRange))];
 
         private void Add() => _index.Add(Record([.. SomeIds().Except(_items.Keys)]));
 

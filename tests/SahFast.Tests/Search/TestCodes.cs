@@ -19,7 +19,8 @@ internal static class TestCodes
         double[] densities = [0, 1, 0.1, 0.9, 0.5, 0.5, 0.5];
         byte[][] centres = [.. densities.Select(density => Flip(random, new byte[(bits + 7) / 8], bits, density))];
         double[] noises = [0, 1.0 / bits, 0.05, 0.5];
-        return [.. Enumerable.Range(0, count).Select(_ => Flip(random, centres[random.Next(centres.Length)], bits, noises[random.Next(4)]))];
+        return [.. Enumerable.Range(0, count)
+            .Select(_ => Flip(random, centres[random.Next(centres.Length)], bits, noises[random.Next(4)]))];
     }
 
     public static byte[] Flip(Random random, byte[] code, int bits, double chance)
@@ -41,7 +42,8 @@ internal static class TestCodes
             return [.. Enumerable.Range(-5, count).Select(id => (long)id)];
         }
 
-        long[] ids = [long.MaxValue, long.MinValue, .. Enumerable.Range(0, count).Select(_ => random.NextInt64(long.MinValue, long.MaxValue))];
+        long[] ids = [long.MaxValue, long.MinValue,
+            .. Enumerable.Range(0, count).Select(_ => random.NextInt64(long.MinValue, long.MaxValue))];
         ids = ids[..count];
         random.Shuffle(ids);
         return ids;
@@ -75,8 +77,8 @@ internal static class TestCodes
         return hits[..index.CreateSearcher(threads).Search(query, hits, options)];
     }
 
-    public static Hit[] BruteForce(IEnumerable<(long Id, byte[] Code)> items, byte[] query, int k, SearchOptions options = default) => Nearest(
-        items.Select(item => (item.Id, NaiveSearch.Hamming(query, item.Code))), k, options);
+    public static Hit[] BruteForce(IEnumerable<(long Id, byte[] Code)> items, byte[] query, int k, SearchOptions options = default) =>
+        Nearest(items.Select(item => (item.Id, NaiveSearch.Hamming(query, item.Code))), k, options);
 
     public static Hit[] Nearest(IEnumerable<(long Id, double Distance)> items, int k, SearchOptions options) =>
     [

@@ -56,7 +56,9 @@ internal sealed class IndexFile : IDisposable
         return _header.End > (2 * needed) + ToleratedWaste;
     }
 
-    /// <summary>Appends the sections that the file lacks and a new manifest, flushes them, and only then points the header to them.</summary>
+    /// <summary>
+    /// Appends the sections that the file lacks and a new manifest, flushes them, and only then points the header to them.
+    /// </summary>
     public void Append(Snapshot state)
     {
         List<(Section Section, long Offset)> written = [];

@@ -8,7 +8,9 @@ internal sealed record SnapshotLease(Snapshot State, FileMapping? Mapping) : IDi
     public void Dispose() => Mapping?.Release();
 }
 
-/// <summary>Hands the newest snapshot to readers without locks, and keeps it in step with a file. The caller serialises all writing.</summary>
+/// <summary>
+/// Hands the newest snapshot to readers without locks, and keeps it in step with a file. The caller serialises all writing.
+/// </summary>
 internal sealed class IndexStore : IDisposable
 {
     private volatile SnapshotLease? _current;

@@ -18,7 +18,8 @@ internal sealed class WriterLock : IDisposable
         Target = AtomicFile.ResolveTarget(path);
         try
         {
-            _stream = new FileStream(Target + ".lock", FileMode.OpenOrCreate, FileAccess.Write, FileShare.None, 0, FileOptions.DeleteOnClose);
+            _stream = new FileStream(
+                Target + ".lock", FileMode.OpenOrCreate, FileAccess.Write, FileShare.None, 0, FileOptions.DeleteOnClose);
         }
         catch (IOException exception) when (HeldByAnother.Contains(exception.HResult))
         {

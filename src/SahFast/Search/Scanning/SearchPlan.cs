@@ -9,7 +9,8 @@ namespace SahFast.Search.Scanning;
 /// <param name="Radius">Their greatest distance.</param>
 /// <param name="Shortlist">The number of items to rescore, or 0.</param>
 /// <param name="Filter">The ids allowed.</param>
-internal readonly record struct SearchPlan(Snapshot State, MetricKind Metric, int Hits, float Radius, int Shortlist, Predicate<long>? Filter)
+internal readonly record struct SearchPlan(
+    Snapshot State, MetricKind Metric, int Hits, float Radius, int Shortlist, Predicate<long>? Filter)
 {
     public bool Rescores => Shortlist > 0;
 

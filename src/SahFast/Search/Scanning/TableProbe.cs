@@ -29,7 +29,9 @@ internal sealed class TableProbe
     public static double ScanCost(Segment segment, bool inBatch) =>
         (double)segment.Slots * segment.Shape.Layout.Bits * (inBatch ? CachedBitCost : StreamedBitCost);
 
-    /// <summary>Adds the segment's hits to <paramref name="hits"/>; or gives up, leaving them as they were, where that costs too much.</summary>
+    /// <summary>
+    /// Adds the segment's hits to <paramref name="hits"/>; or gives up, leaving them as they were, where that costs too much.
+    /// </summary>
     public bool TrySearch(Segment segment, ReadOnlySpan<byte> query, NearestHits hits, Predicate<long>? filter, double budget)
     {
         SubstringTables tables = segment.Tables!;

@@ -34,7 +34,8 @@ internal sealed class SubstringTables(int width, Section rows, Section[] tables)
         var rows = MemorySection.Allocate(segment.Slots * layout.CodeBytes);
         for (int slot = 0; slot < segment.Slots; slot += LineCodes)
         {
-            segment.ReadCodes(slot, rows.Bytes.Slice(slot * layout.CodeBytes, Math.Min(LineCodes, segment.Slots - slot) * layout.CodeBytes));
+            segment.ReadCodes(
+                slot, rows.Bytes.Slice(slot * layout.CodeBytes, Math.Min(LineCodes, segment.Slots - slot) * layout.CodeBytes));
         }
 
         var tables = new Section[count];
