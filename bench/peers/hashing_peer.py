@@ -24,7 +24,7 @@ def load(path):
 
 
 def train_rba(*settings):
-    w1, c1, _, _ = numpy_hashing.train_rba(state.data, *settings)
+    w1, c1 = numpy_hashing.train_rba(state.data, *settings)
     state.project = lambda vectors: vectors @ w1.T + c1
 
 

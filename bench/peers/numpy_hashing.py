@@ -7,6 +7,8 @@ from scipy.linalg import blas, cho_factor, cho_solve, eigh, lapack
 RMS_NORM = 8
 ITQ_ITERATIONS = 50
 BLOCK_SAMPLES = 2048
+SAMPLES_FOR_AXES = 12288
+SAMPLES_FOR_ROTATION = 16384
 ONE = np.float32(1)
 
 
@@ -22,11 +24,18 @@ class Centred:
         self.scatter *= self.scale**2
 
 
-def itq(x, bits, seed):
+def leading_axes(scatter, count):
+    return eigh(scatter, subset_by_index=(len(scatter) - count, len(scatter) - 1), check_finite=False)[1]
+
+
+def sample(rows, count, seed):
+    return rows[np.sort(np.random.default_rng(seed).choice(len(rows), count, replace=False))]
+
+
+def itq(x, bits, seed, rotation_samples=None):
     """Returns the L×D projection."""
-    dimension = len(x.scatter)
-    _, axes = eigh(x.scatter, subset_by_index=(dimension - bits, dimension - 1), check_finite=False)
-    projected = x.rows @ axes
+    axes = leading_axes(x.scatter, bits)
+    projected = (sample(x.rows, rotation_samples, seed) if rotation_samples else x.rows) @ axes
     rotation = np.linalg.qr(np.random.default_rng(seed).standard_normal((bits, bits), np.float32))[0]
     for _ in range(ITQ_ITERATIONS):
         cross = np.zeros((bits, bits), np.float32)
@@ -76,9 +85,15 @@ def improve_codes(rows, codes, weights, bias, coupling):
         codes[:, first:first + BLOCK_SAMPLES] = block
 
 
-def train_rba(vectors, bits, seed, lam, beta, iterations):
+def train_rba(vectors, bits, seed, lam, beta, iterations, shortcuts):
+    """Returns W1 and c1. SahFast's shortcuts are to work in a principal subspace, and to fit it and ITQ's rotation on samples."""
+    if shortcuts:
+        axes = leading_axes(Centred(sample(vectors, SAMPLES_FOR_AXES, 0)).scatter, bits + max(bits, 64))
+        vectors = vectors @ axes
     x = Centred(vectors)
-    return rba(x, signs(itq(x, bits, seed) @ x.rows.T), lam, beta, iterations)
+    start = itq(x, bits, seed, SAMPLES_FOR_ROTATION if shortcuts else None)
+    w1, c1, _, _ = rba(x, signs(start @ x.rows.T), lam, beta, iterations)
+    return w1 @ axes.T if shortcuts else w1, c1
 
 
 class Pooler:

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using SahFast.Evaluation;
 using SahFast.Formats;
 using SahFast.Hashing;
@@ -17,34 +18,48 @@ internal sealed class RbaTrainingReport() : Report("training-vectors", "Training
         using var peer = new PythonPeer(Script);
         var contest = new Contest(peer, folder);
         page.Paragraph(
-            $"Fashion-MNIST (Zalando Research), 60,000 × {Dimension}, {CodeLength} bits, one thread, {Seeds} seeds. " +
-            "mAP is the mean over the seeds, by Hamming ranking of the first 500 test images, with 50 Euclidean neighbours as truth and ties averaged. " +
-            $"The RBA peer is the same algorithm, constants and iterations in float32 {peer.Describe()}, blocked for the cache; " +
-            "it forms B·X as a dense product in each iteration. " +
-            $"The ITQ peer is `ITQTransform` of Debian's Faiss {peer.Call("load_faiss").Result} with its defaults: " +
-            "it trains on 32,768 of the rows, normalises them, and does its heavy work in the same OpenBLAS.");
-
-        Outcome rba = contest.Run(HashMethod.Rba, seed => peer.Call("train_rba", CodeLength, seed, Lambda, Beta, Iterations));
-        BenchmarkException.ThrowUnless(
-            Math.Abs(rba.OurMap - rba.PeerMap) < 1, $"RBA's mAP is {rba.OurMap:0.0}, and NumPy's {rba.PeerMap:0.0}.");
-        Outcome itq = contest.Run(HashMethod.Itq, seed => peer.Call("train_faiss_itq", CodeLength, seed));
-        page.Table(
-            ["Method", "Peer", "SahFast's time", "Peer's time", "Speed", "SahFast's mAP", "Peer's mAP"],
-            [["RBA with its ITQ start", "NumPy", .. rba.Cells], ["ITQ", "Faiss", .. itq.Cells]]);
-        page.Headline("RBA training", "NumPy", rba.Ours.SpeedOver(rba.Theirs));
-
-        Timing[] threads = Timing.AlternateSelfTimed(3, () => contest.TimeRba(threads: 1), () => contest.TimeRba(threads: 2));
-        page.Heading("Two threads").Table(
-            ["Method", "One thread", "Two threads", "Gain"],
-            [["RBA with its ITQ start", Show.Time(threads[0].Seconds), Show.Time(threads[1].Seconds),
-                Show.Ratio(threads[1].SpeedOver(threads[0]))]]);
+            $"Fashion-MNIST (Zalando Research), 60,000 × {Dimension}, {CodeLength} bits, one thread. mAP is the mean over {Seeds} seeds, " +
+            "by Hamming ranking of the first 500 test images, with 50 Euclidean neighbours as truth and ties averaged.");
+        CompareRba(page, peer, contest);
+        CompareItq(page, peer, contest);
+        Timing[] threads = Timing.AlternateSelfTimed(5, () => contest.TimeRba(threads: 1), () => contest.TimeRba(threads: 2));
+        page.Heading("RBA on two threads").Table(
+            ["One thread", "Two threads", "Gain"],
+            [[Show.Time(threads[0].Seconds), Show.Time(threads[1].Seconds), Show.Ratio(threads[1].SpeedOver(threads[0]))]]);
     }
 
-    private sealed record Outcome(Timing Ours, Timing Theirs, double OurMap, double PeerMap)
+    private static void CompareRba(ReportPage page, PythonPeer peer, Contest contest)
     {
-        public string[] Cells =>
-            [Show.Time(Ours.Seconds), Show.Time(Theirs.Seconds), Show.Ratio(Ours.SpeedOver(Theirs)), $"{OurMap:0.0}", $"{PeerMap:0.0}"];
+        PeerAnswer Train(int seed, bool shortcuts) => peer.Call("train_rba", CodeLength, seed, Lambda, Beta, Iterations, shortcuts);
+        Outcome[] outcomes = contest.Run(HashMethod.Rba, seed => Train(seed, shortcuts: false), seed => Train(seed, shortcuts: true));
+        BenchmarkException.ThrowUnless(
+            outcomes.Max(outcome => outcome.Map) - outcomes.Min(outcome => outcome.Map) < 1,
+            $"The mAPs disagree: {string.Join(", ", outcomes.Select(outcome => Show.Number(outcome.Map)))}.");
+        page.Heading("RBA with its ITQ start").Paragraph(
+            $"The peer has the same constants and iterations, in float32 {peer.Describe()}, blocked for the cache. " +
+            "It forms B·X as a dense product in each iteration. SahFast takes two shortcuts on data of this size: it trains in a " +
+            "principal subspace, and it fits that subspace and ITQ's rotation on samples of the rows. " +
+            "NumPy is timed without them and with them.");
+        Tabulate(page, outcomes, "NumPy, the paper's algorithm", "NumPy, with SahFast's shortcuts");
+        page.Headline("RBA training", "the paper's algorithm in NumPy", outcomes[0].Timing.SpeedOver(outcomes[1].Timing));
     }
+
+    private static void CompareItq(ReportPage page, PythonPeer peer, Contest contest)
+    {
+        page.Heading("ITQ").Paragraph(
+            $"The peer is `ITQTransform` of Debian's Faiss {peer.Call("load_faiss").Result} with its defaults. It trains on 32,768 of " +
+            "the rows, normalises them, and does its products in the same OpenBLAS. SahFast's time includes fitting a decoder.");
+        Tabulate(page, contest.Run(HashMethod.Itq, seed => peer.Call("train_faiss_itq", CodeLength, seed)), "Faiss");
+    }
+
+    private static void Tabulate(ReportPage page, Outcome[] outcomes, params string[] peers) => page.Table(
+        ["Trainer", "Time", "SahFast's speed", "mAP"],
+        outcomes.Zip(peers.Prepend("SahFast"), (outcome, name) => new[]
+        {
+            name, Show.Time(outcome.Timing.Seconds), Show.Ratio(outcomes[0].Timing.SpeedOver(outcome.Timing)), $"{outcome.Map:0.0}",
+        }));
+
+    private sealed record Outcome(Timing Timing, double Map);
 
     private sealed class Contest
     {
@@ -67,27 +82,29 @@ internal sealed class RbaTrainingReport() : Report("training-vectors", "Training
         public double TimeRba(int threads) =>
             Timing.Time(() => Trainer.Train(_items, Dimension, new TrainingOptions { Bits = CodeLength, Threads = threads }));
 
-        public Outcome Run(HashMethod method, Func<int, PeerAnswer> trainPeer)
+        /// <summary>SahFast's outcome, then each peer's. Each round has a new seed.</summary>
+        public Outcome[] Run(HashMethod method, params Func<int, PeerAnswer>[] peers)
         {
-            List<double> ourMaps = [], peerMaps = [];
-            double Ours()
-            {
-                HashModel? model = null;
-                var options = new TrainingOptions { Method = method, Bits = CodeLength, Seed = ourMaps.Count };
-                double seconds = Timing.Time(() => model = Trainer.Train(_items, Dimension, options));
-                ourMaps.Add(Score(Encode(model!, _items), Encode(model!, _queries)));
-                return seconds;
-            }
+            Func<int, (double Seconds, double Map)>[] trainers =
+            [
+                seed => Train(method, seed),
+                .. peers.Select(train => (Func<int, (double, double)>)(seed =>
+                    (train(seed).Seconds, Score(EncodeByPeer("items.npy"), EncodeByPeer("queries.npy"))))),
+            ];
+            (double Seconds, double Map)[][] rounds =
+                [.. Enumerable.Range(0, Seeds).Select(seed => Array.ConvertAll(trainers, train => train(seed)))];
+            return
+            [
+                .. trainers.Select((_, at) =>
+                    new Outcome(new Timing(Array.ConvertAll(rounds, round => round[at].Seconds)), rounds.Average(round => round[at].Map))),
+            ];
+        }
 
-            double Theirs()
-            {
-                double seconds = trainPeer(peerMaps.Count).Seconds;
-                peerMaps.Add(Score(EncodeByPeer("items.npy"), EncodeByPeer("queries.npy")));
-                return seconds;
-            }
-
-            Timing[] timings = Timing.AlternateSelfTimed(Seeds, Ours, Theirs);
-            return new Outcome(timings[0], timings[1], ourMaps.Average(), peerMaps.Average());
+        private (double Seconds, double Map) Train(HashMethod method, int seed)
+        {
+            long start = Stopwatch.GetTimestamp();
+            HashModel model = Trainer.Train(_items, Dimension, new TrainingOptions { Method = method, Bits = CodeLength, Seed = seed });
+            return (Timing.SecondsSince(start), Score(Encode(model, _items), Encode(model, _queries)));
         }
 
         private static byte[] Encode(HashModel model, float[] vectors)
