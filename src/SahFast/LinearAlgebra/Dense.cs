@@ -34,6 +34,9 @@ internal static class Dense
         return sum;
     }
 
+    public static Matrix<double> Combine(double alpha, Matrix<double> a, double beta, Matrix<double> b) =>
+        new(Combine(alpha, a.Data, beta, b.Data), a.Rows, a.Columns);
+
     public static double[] Scaled(double alpha, ReadOnlySpan<double> x)
     {
         var scaled = new double[x.Length];

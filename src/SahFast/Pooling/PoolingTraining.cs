@@ -24,14 +24,14 @@ internal static class PoolingTraining
             return pooled;
         }
 
-        var finish = RootProjection.Learn(pooled.Vectors, rule.Dimension, share => Whiten(share * rule.Dimension, kind), workspace);
+        var finish = RootProjection.Learn(pooled.Vectors, rule.Dimension, share => Whiten(share * rule.Dimension), workspace);
         float[] scratch = [];
         finish.Apply(pooled.Vectors.Data, pooled.Vectors.Data, ref scratch);
         return new PooledSets(sets, rule with { Finish = finish }, pooled.Vectors, MeanLoss: 0);
     }
 
-    /// <summary>The weight of a component whose variance is <paramref name="relative"/> times the mean.</summary>
-    private static double Whiten(double relative, FeatureEmbedding kind) => Math.Pow(relative + 1, kind == FeatureEmbedding.Whitened ? -0.25 : -0.25);
+    /// <summary>The weight of a component whose variance is <paramref name="relative"/> times the mean. Strong ones are evened out; weak ones, being mostly noise, are not raised.</summary>
+    private static double Whiten(double relative) => 1 / Math.Sqrt(relative + 3);
 
     private static double MeanTrace(IFeatureSets sets, Workers workers)
     {

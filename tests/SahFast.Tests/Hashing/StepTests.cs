@@ -59,7 +59,7 @@ public class StepTests
         var random = new SeededRandom(seed);
         Matrix<float> Whole(int rows, int width) => new([.. Enumerable.Range(0, rows * width).Select(_ => random.Next(9) - 4f)], rows, width);
         int[] counts = [1, 63, 64, 65, 192, 193, 1537, 3100];
-        (int bits, int dimension, int sweeps) = (1 + (length % 19), 1 + (columns % 21), 1 + random.Next(3));
+        (int bits, int dimension) = (1 + (length % 19), 1 + (columns % 21));
         (Matrix<float> x, Matrix<float> start, Matrix<float> a) = (Whole(counts[random.Next(counts.Length)], dimension), Whole(bits, dimension), Whole(bits, dimension));
         (Matrix<float> half, float[] bias) = (Whole(bits, bits), Whole(1, bits).Data);
         var g = new Matrix<float>([.. Build(bits, bits, (i, j) => i == j ? 0 : half[i, j] + half[j, i]).Cast<double>().Select(value => (float)value)], bits, bits);
@@ -69,13 +69,8 @@ public class StepTests
         double[,] b = NaivePaper.Signs(NaivePaper.Affine(start.Wide(), columnsOfX, bias.Column()));
         AssertState(b, columnsOfX, coded);
 
-        coded.Improve(a, new BitCoupling(g, bias, sweeps));
-        for (int sweep = 0; sweep < sweeps; sweep++)
-        {
-            b = NaivePaper.CodeStep(b, NaivePaper.Affine(a.Wide(), columnsOfX, bias.Column()), g.Wide());
-        }
-
-        AssertState(b, columnsOfX, coded);
+        coded.Improve(a, new BitCoupling(g, bias));
+        AssertState(NaivePaper.CodeStep(b, NaivePaper.Affine(a.Wide(), columnsOfX, bias.Column()), g.Wide()), columnsOfX, coded);
         coded.Quantize(start);
         AssertState(NaivePaper.Signs(Multiply(start.Wide(), columnsOfX)), columnsOfX, coded);
     }
@@ -90,7 +85,7 @@ public class StepTests
         var log = new ObjectiveLog();
         var run = new TrainingRun(new TrainingOptions { Paper = true }, new Workspace(twoThreads ? 2 : 1), log);
         Samples samples = run.Center(x.Data, x.Columns);
-        var settings = new RbaSettings(Lambda: 0.01 + random.NextDouble(), Beta: 0.1 + random.NextDouble(), Iterations: 4, Sweeps: 1);
+        var settings = new RbaSettings(Lambda: 0.01 + random.NextDouble(), Beta: 0.1 + random.NextDouble(), Iterations: 4);
         Autoencoder trained = Rba.Train(samples, samples.Scatter(run.Workspace), start, settings, run);
 
         double[,] columnsOfX = x.Data.Columns(x.Columns);

@@ -55,7 +55,7 @@ internal sealed class CodedSamples
         ForEachBlock((block, scratch) => Descend(block, weights, coupling, scratch), crossWeight: 2);
 
     private void ForEachBlock(Action<Block, Scratch> process, double crossWeight) => _workspace.Workers.Reduce(
-        (Samples.Count + StripeSamples - 1) / StripeSamples,
+        Shapes.DivideUp(Samples.Count, StripeSamples),
         (stripe, worker) =>
         {
             Scratch scratch = _scratch[worker] ??= new Scratch(Codes.Rows, Samples.Dimension, _workspace.ForWorker(worker));
@@ -76,7 +76,7 @@ internal sealed class CodedSamples
             }
         });
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Simd.Hot)]
     private void Assign(Block block, Hasher hasher, Scratch scratch)
     {
         int bits = Codes.Rows;
@@ -109,18 +109,13 @@ internal sealed class CodedSamples
             }
         }
 
-        int sweepsLeft = coupling?.Sweeps ?? 1;
-        while (sweepsLeft > 0)
-        {
-            sweepsLeft = Sweep(block, rows, coupling, scratch) ? sweepsLeft - 1 : 0;
-        }
+        Sweep(block, rows, coupling, scratch);
     }
 
-    /// <summary>Sets each row of B in turn to the signs of its scores, 64 samples at a time. Returns whether a bit flipped.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool Sweep(Block block, ReadOnlySpan2D<float> rows, BitCoupling? coupling, Scratch scratch)
+    /// <summary>Sets each row of B in turn to the signs of its scores, 64 samples at a time.</summary>
+    [MethodImpl(Simd.Hot)]
+    private void Sweep(Block block, ReadOnlySpan2D<float> rows, BitCoupling? coupling, Scratch scratch)
     {
-        bool flipped = false;
         for (int bit = 0; bit < Codes.Rows; bit++)
         {
             Span<ulong> words = Words(bit, block);
@@ -137,15 +132,11 @@ internal sealed class CodedSamples
                     {
                         AddScaledToColumn(coupling.OffDiagonal.Row(bit), -2 * sign, scratch.Scores.Data.AsSpan((word * 64) + lane));
                     }
-
-                    flipped = true;
                 }
 
                 words[word] = signs;
             }
         }
-
-        return flipped;
     }
 
     // Rows can be a few vectors long, where a call into TensorPrimitives costs more than the sum.
@@ -174,7 +165,7 @@ internal sealed class CodedSamples
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(Simd.Hot)]
     private Span2D<float> Unpack(Block block, Scratch scratch)
     {
         Span<float> signs = scratch.Signs;
@@ -213,5 +204,4 @@ internal sealed class CodedSamples
 /// <summary>What ties a sample's bits together in the B-step.</summary>
 /// <param name="OffDiagonal">G = W₂ᵀW₂ with a zero diagonal.</param>
 /// <param name="Bias">The constant part of Q, a value a bit.</param>
-/// <param name="Sweeps">The most passes over the rows.</param>
-internal sealed record BitCoupling(Matrix<float> OffDiagonal, float[] Bias, int Sweeps);
+internal sealed record BitCoupling(Matrix<float> OffDiagonal, float[] Bias);

@@ -6,15 +6,30 @@ namespace SahFast.Hashing.Training;
 /// <summary>Iterative Quantization (Gong and Lazebnik): PCA, then the rotation that brings the projections closest to ±1.</summary>
 internal static class Itq
 {
-    public const int DefaultIterations = 50;
+    private const int DefaultIterations = 50;
 
-    public static LinearHasher Train(Samples samples, Matrix<double> scatter, int iterations, TrainingRun run)
+    // An L×L rotation gains little from more samples than these, and less still where another method goes on to refine it.
+    private const int RotationSamples = 65_536;
+    private const int StartSamples = 16_384;
+
+    /// <summary>The projections stay within a quarter of the input's memory, unless they are small anyway.</summary>
+    public static LinearHasher Train(Samples samples, TrainingRun run) => Train(
+        samples,
+        samples.Scatter(run.Workspace),
+        run.Options.Iterations ?? DefaultIterations,
+        (int)Math.Clamp((long)samples.Count * samples.Dimension / (4 * run.Options.Bits), StartSamples, RotationSamples),
+        run);
+
+    /// <summary>The first encoder of RBA or BA.</summary>
+    public static LinearHasher Start(Samples samples, Matrix<double> scatter, TrainingRun run) => Train(samples, scatter, DefaultIterations, StartSamples, run);
+
+    private static LinearHasher Train(Samples samples, Matrix<double> scatter, int iterations, int rotationSamples, TrainingRun run)
     {
         int bits = run.Options.Bits;
         var random = new SeededRandom(run.Options.Seed);
         Matrix<float> axes = PrincipalAxes.Of(scatter, bits, run.Workspace).Axes;
         Matrix<double> rotation = RandomRotation(bits, random, run.Workspace);
-        Matrix<float> projected = samples.Project(axes, run.Workers, random.Sample(samples.Count, RotationSamples(samples, run.Options)));
+        Matrix<float> projected = samples.Project(axes, run.Workers, random.Sample(samples.Count, run.Options.Paper ? samples.Count : rotationSamples));
         double squares = projected.Data.Length + SumOfSquares(projected);
 
         var coded = new CodedSamples(Samples.AsGiven(projected), new LinearHasher(rotation.ToSingle(), new float[bits]), run.Workspace);
@@ -32,9 +47,6 @@ internal static class Itq
 
         return samples.ToHasher(Dense.Product(rotation, Op.None, axes.ToDouble(), Op.None, run.Workspace), new double[bits]);
     }
-
-    /// <summary>An L×L rotation gains nothing from more samples than this.</summary>
-    private static int RotationSamples(Samples samples, TrainingOptions options) => options.Paper ? samples.Count : Math.Max(16_384, 16 * options.Bits);
 
     private static Matrix<double> RandomRotation(int size, SeededRandom random, Workspace workspace)
     {

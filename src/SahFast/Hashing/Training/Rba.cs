@@ -3,9 +3,6 @@ using SahFast.LinearAlgebra;
 
 namespace SahFast.Hashing.Training;
 
-/// <summary>The constants of one RBA run.</summary>
-internal sealed record RbaSettings(double Lambda, double Beta, int Iterations, int Sweeps);
-
 /// <summary>A trained encoder and decoder, and RBA's objective for one sample, in the input's squared units.</summary>
 internal sealed record Autoencoder(LinearHasher Encoder, Decoder Decoder, double Objective);
 
@@ -21,22 +18,27 @@ internal sealed class Rba
     private readonly double[] _offset;
     private readonly double _scatterTrace;
     private readonly Matrix<double> _encoderFactor;
+    private readonly double _anchorWeight;
+    private readonly Matrix<double> _anchor;
     private Matrix<double> _w1;
     private Matrix<double> _w2;
     private double[] _c1;
     private double[] _c2;
 
-    public Rba(CodedSamples coded, Matrix<double> scatter, RbaSettings settings, TrainingRun run)
+    /// <summary>Starts from the codes of <paramref name="start"/>.</summary>
+    public Rba(Samples samples, Matrix<double> scatter, LinearHasher start, RbaSettings settings, TrainingRun run)
     {
-        (_coded, _settings, _workspace) = (coded, settings, run.Workspace);
-        (int bits, int dimension) = (coded.Codes.Rows, coded.Samples.Dimension);
-        _offset = run.Options.Paper ? coded.Samples.Mean.ToDouble() : new double[dimension];
+        (_coded, _settings, _workspace) = (new CodedSamples(samples, start, run.Workspace), settings, run.Workspace);
+        (int bits, int dimension) = (start.Bits, samples.Dimension);
+        _offset = run.Options.Paper ? samples.Mean.ToDouble() : new double[dimension];
         _scatterTrace = scatter.Trace();
         (_w1, _c1, _w2, _c2) = (new(bits, dimension), new double[bits], new(dimension, bits), new double[dimension]);
+        _anchorWeight = settings.Anchor * settings.Lambda * _scatterTrace / bits;
+        _anchor = ScaleToCodes(start.Weights.ToDouble(), scatter);
 
         Matrix<double> system = Dense.Scaled(settings.Lambda, scatter);
         system.AddOuter(settings.Lambda * Count, _offset, _offset);
-        _encoderFactor = Dense.FactorWithRidge(system, settings.Beta, rounding: 1e-7, _workspace);
+        _encoderFactor = Dense.FactorWithRidge(system, settings.Beta + _anchorWeight, rounding: 1e-7, _workspace);
     }
 
     private int Count => _coded.Samples.Count;
@@ -45,10 +47,10 @@ internal sealed class Rba
     private (double[] Encoder, double[] Decoder) CenteredBiases =>
         (Dense.Combine(1, _w1.Times(_offset), 1, _c1), Dense.Combine(1, _c2, -1, _offset));
 
-    /// <summary>Starts from the codes of <paramref name="start"/>. The last iteration's B-step would change no weight, and is left out.</summary>
-    public static Autoencoder Train(Samples samples, Matrix<double> scatter, Hasher start, RbaSettings settings, TrainingRun run)
+    /// <summary>The last iteration's B-step would change no weight, and is left out.</summary>
+    public static Autoencoder Train(Samples samples, Matrix<double> scatter, LinearHasher start, RbaSettings settings, TrainingRun run)
     {
-        var rba = new Rba(new CodedSamples(samples, start, run.Workspace), scatter, settings, run);
+        var rba = new Rba(samples, scatter, start, settings, run);
         double objective = 0;
         for (int iteration = 1; iteration <= settings.Iterations; iteration++)
         {
@@ -76,8 +78,8 @@ internal sealed class Rba
         double[] codeSums = _coded.Codes.RowSums();
         Matrix<double> gram = _coded.Gram();
 
-        // W₁ = λ(B − c₁1ᵀ)Xᵀ (λXXᵀ + βI)⁻¹
-        Matrix<double> encoderTarget = Dense.Scaled(_settings.Lambda, _coded.Cross);
+        // W₁ = λ(B − c₁1ᵀ)Xᵀ (λXXᵀ + βI)⁻¹, with the anchor's share on both sides
+        Matrix<double> encoderTarget = Dense.Combine(_settings.Lambda, _coded.Cross, _anchorWeight, _anchor);
         encoderTarget.AddOuter(_settings.Lambda, Dense.Combine(1, codeSums, -Count, _c1), _offset);
         _w1 = encoderTarget.Clone();
         Cholesky.Solve<double>(_encoderFactor, _w1, _workspace);
@@ -99,7 +101,7 @@ internal sealed class Rba
 
         // W₁'s normal equations give λ‖W₁X‖² + β‖W₁‖² without another product.
         double encoder = (_settings.Lambda * (gram.Trace() - (2 * Dot(_w1.Data, _coded.Cross.Data)) - (Count * Squared(mappedOffset))))
-            + Dot(_w1.Data, encoderTarget.Data);
+            + Dot(_w1.Data, encoderTarget.Data) + (_anchorWeight * (Squared(_anchor.Data) - (2 * Dot(_w1.Data, _anchor.Data))));
         return (reconstruction + encoder + (_settings.Beta * Squared(_w2.Data))) / 2;
     }
 
@@ -107,7 +109,7 @@ internal sealed class Rba
     public void UpdateCodes()
     {
         (double[] encoderBias, double[] decoderBias) = CenteredBiases;
-        var weights = new Matrix<double>(Dense.Combine(1, _w2.Transposed().Data, _settings.Lambda, _w1.Data), _w1.Rows, _w1.Columns);
+        Matrix<double> weights = Dense.Combine(1, _w2.Transposed(), _settings.Lambda, _w1);
         double[] bias = Dense.Combine(-1, _w2.TransposeTimes(decoderBias), _settings.Lambda, encoderBias);
         Matrix<float> coupling = Dense.Product(_w2, Op.Transpose, _w2, Op.None, _workspace).ToSingle();
         for (int bit = 0; bit < coupling.Rows; bit++)
@@ -115,6 +117,13 @@ internal sealed class Rba
             coupling[bit, bit] = 0;
         }
 
-        _coded.Improve(weights.ToSingle(), new BitCoupling(coupling, bias.ToSingle(), _settings.Sweeps));
+        _coded.Improve(weights.ToSingle(), new BitCoupling(coupling, bias.ToSingle()));
+    }
+
+    /// <summary>The multiple of <paramref name="weights"/> whose outputs come closest to the codes.</summary>
+    private Matrix<double> ScaleToCodes(Matrix<double> weights, Matrix<double> scatter)
+    {
+        double squares = Dot(Dense.Product(weights, Op.None, scatter, Op.None, _workspace).Data, weights.Data);
+        return Dense.Scaled(squares > 0 ? Dot(weights.Data, _coded.Cross.Data) / squares : 0, weights);
     }
 }

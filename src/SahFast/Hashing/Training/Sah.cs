@@ -19,15 +19,13 @@ internal static class Sah
         PooledSets pooled = gmp;
         int rounds = options.Rounds ?? DefaultRounds;
         double gamma = options.Gamma ?? (options.Paper ? PaperGamma : DefaultGammaMu / pooled.Rule.Mu);
-        RbaSettings? settings = null;
         LinearHasher? previous = null;
         for (int round = 1; ; round++)
         {
             Samples samples = run.Center(pooled.Vectors.Data, pooled.Vectors.Columns);
             Matrix<double> scatter = samples.Scatter(run.Workspace);
-            settings ??= RbaDefaults.For(HashMethod.Sah, samples, run);
-            LinearHasher start = previous is null || options.Paper ? Itq.Train(samples, scatter, Itq.DefaultIterations, run) : previous;
-            Autoencoder trained = Rba.Train(samples, scatter, start, settings, run);
+            LinearHasher start = previous is null || options.Paper ? Itq.Start(samples, scatter, run) : previous;
+            Autoencoder trained = Rba.Train(samples, scatter, start, RbaSettings.For(HashMethod.Sah, samples, scatter, options), run);
             run.Report("SAH", round, rounds, trained.Objective + (gamma / 2 * pooled.MeanLoss));
 
             PoolingRule rule = pooled.Rule with { Joint = ToJointTerm(trained.Encoder, trained.Decoder, gamma) };

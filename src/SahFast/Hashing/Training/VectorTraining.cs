@@ -16,7 +16,7 @@ internal static class VectorTraining
         }
 
         Hasher hasher = method == HashMethod.Itq
-            ? Itq.Train(samples, samples.Scatter(run.Workspace), run.Options.Iterations ?? Itq.DefaultIterations, run)
+            ? Itq.Train(samples, run)
             : BaselineHashers.Train(method, samples, run);
         return (hasher, LeastSquaresDecoder.Fit(samples, hasher, run.Workspace));
     }
@@ -24,7 +24,7 @@ internal static class VectorTraining
     private static Autoencoder TrainRba(Samples samples, TrainingRun run)
     {
         Matrix<double> scatter = samples.Scatter(run.Workspace);
-        LinearHasher start = Itq.Train(samples, scatter, Itq.DefaultIterations, run);
-        return Rba.Train(samples, scatter, start, RbaDefaults.For(HashMethod.Rba, samples, run), run);
+        LinearHasher start = Itq.Start(samples, scatter, run);
+        return Rba.Train(samples, scatter, start, RbaSettings.For(HashMethod.Rba, samples, scatter, run.Options), run);
     }
 }

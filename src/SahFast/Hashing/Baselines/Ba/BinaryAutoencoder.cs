@@ -55,7 +55,7 @@ internal static class BinaryAutoencoder
     /// <summary>The codes that BA starts from, a row of ±1 for each sample.</summary>
     public static Matrix<float> ItqCodes(Samples samples, TrainingRun run)
     {
-        LinearHasher itq = Itq.Train(samples, samples.Scatter(run.Workspace), Itq.DefaultIterations, run);
+        LinearHasher itq = Itq.Start(samples, samples.Scatter(run.Workspace), run);
         var codes = new Matrix<float>(samples.Count, itq.Bits);
         float[] scratch = [];
         itq.Project(samples.Raw(0, samples.Count), codes.Data, ref scratch);
