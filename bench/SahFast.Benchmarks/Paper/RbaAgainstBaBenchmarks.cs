@@ -41,8 +41,8 @@ public class RbaAgainstBaBenchmarks
         _run = new TrainingRun(new TrainingOptions { Bits = Bits }, new Workspace(1));
         _samples = _run.Center(_images.Data, _images.Columns);
         _scatter = _samples.Scatter(_run.Workspace);
-        _itq = Itq.Train(_samples, _scatter, Itq.DefaultIterations, _run);
-        _settings = RbaDefaults.For(HashMethod.Rba, _samples, _run);
+        _itq = Itq.Start(_samples, _scatter, _run);
+        _settings = RbaSettings.For(HashMethod.Rba, _samples, _scatter, _run.Options);
         _unitRange = new UnitRange(_samples).Rows;
         _codes = BinaryAutoencoder.ItqCodes(_samples, _run);
         _decoder = BinaryAutoencoder.FitDecoder(_unitRange, _codes, _run.Workspace);
@@ -61,7 +61,7 @@ public class RbaAgainstBaBenchmarks
 
     [Benchmark(Baseline = true)]
     [BenchmarkCategory("Encoder step")]
-    public double RbaEncoderStep() => (_rba = new Rba(new CodedSamples(_samples, _itq, _run.Workspace), _scatter, _settings, _run)).UpdateWeights();
+    public double RbaEncoderStep() => (_rba = new Rba(_samples, _scatter, _itq, _settings, _run)).UpdateWeights();
 
     [Benchmark]
     [BenchmarkCategory("Encoder step")]
