@@ -4,12 +4,12 @@ using SahFast.Imaging.Sift;
 
 namespace SahFast.Imaging.Tests.Sift;
 
-[Trait(Category.Name, Category.Kernel)]
 public class SiftInvarianceTests
 {
     private static readonly Vector2 Centre = new(SiftScene.Side / 2f);
 
     [Theory]
+    [Trait(Category.Name, Category.Kernel)]
     [InlineData(100.3f, 90.6f, 3, 100)]
     [InlineData(99.5f, 99.5f, 6, -100)]
     [InlineData(101, 98.2f, 13, 100)]
