@@ -1,4 +1,5 @@
 using SahFast.Hashing;
+using SahFast.Hashing.Training;
 using SahFast.LinearAlgebra;
 using SahFast.Reference;
 
@@ -79,6 +80,34 @@ public class TrainerTests
         byte[] codes = Trainer.Train(x, 24, new TrainingOptions { Method = method, Bits = 8, Paper = paper }).Codes(x);
         Assert.Equal(4, codes.Distinct().Count());
         Assert.Equal(codes[..^4], codes[4..]);
+    }
+
+    [Fact]
+    public void ManyWideSamples_AreHashedInTheirPrincipalSubspace()
+    {
+        // Four columns move together by ±50 about 1000, and the other 212 barely.
+        const int Dimension = 216;
+        var random = new SeededRandom(8);
+        float[] x = [.. Enumerable.Range(0, 25_000 * Dimension).Select(at => 1000 + (at % Dimension < 4 ? (at / Dimension % 2 * 100) - 50 : (float)random.NextDouble()))];
+        var options = new TrainingOptions { Bits = 1 };
+        Assert.NotNull(PrincipalSubspace.IfWorthwhile(Samples.Center(x, Dimension, 8, new Workers(1)), new TrainingRun(options, new Workspace(1))));
+
+        HashModel model = Trainer.Train(x, Dimension, options);
+        Assert.Equal(model.ToBytes(), Trainer.Train(x, Dimension, options with { Threads = 2 }).ToBytes());
+        var rebuilt = new float[200 * Dimension];
+        model.CreateEncoder().Decode(model.Codes(x[..rebuilt.Length]), rebuilt);
+        Assert.Equal(x[..rebuilt.Length], rebuilt, (given, decoded) => Math.Abs(given - decoded) < 1);
+    }
+
+    [Fact]
+    public void FewSamplesForTheBits_KeepRbaNearItq()
+    {
+        float[] x = Synthetic.Vectors(50, 64, new SeededRandom(9)).Data;
+        float[] unseen = Synthetic.Vectors(200, 64, new SeededRandom(10)).Data;
+        var options = new TrainingOptions { Bits = 40 };
+        byte[] itq = Trainer.Train(x, 64, options with { Method = HashMethod.Itq }).Codes(unseen);
+        int Differing(TrainingOptions rba) => Trainer.Train(x, 64, rba).Codes(unseen).Zip(itq, (a, b) => int.PopCount(a ^ b)).Sum();
+        Assert.InRange(Differing(options), 0, Differing(options with { Beta = 1 }) / 3);
     }
 
     [Fact]
