@@ -19,7 +19,9 @@ internal sealed class RbaTrainingReport() : Report("training-vectors", "Training
         var contest = new Contest(peer, folder);
         page.Paragraph(
             $"Fashion-MNIST (Zalando Research), 60,000 × {Dimension}, {CodeLength} bits, one thread. mAP is the mean over {Seeds} seeds, " +
-            "by Hamming ranking of the first 500 test images, with 50 Euclidean neighbours as truth and ties averaged.");
+            "by Hamming ranking of the first 500 test images, with 50 Euclidean neighbours as truth and ties averaged. " +
+            "SahFast trains once beforehand, so that the times leave out the JIT.");
+        contest.TimeRba(threads: 1);
         CompareRba(page, peer, contest);
         CompareItq(page, peer, contest);
         Timing[] threads = Timing.AlternateSelfTimed(5, () => contest.TimeRba(threads: 1), () => contest.TimeRba(threads: 2));

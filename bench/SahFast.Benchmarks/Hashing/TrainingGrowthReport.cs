@@ -14,7 +14,7 @@ internal sealed class TrainingGrowthReport() : Report("training-growth", "Traini
         string[] header = ["Input", "As float32", "Time", "Peak memory", "Peak over input"];
         page.Paragraph(
             $"{HashingPeer.CodeLength} bits, one thread. Each row is one run in a fresh process, and its peak is the whole resident set: " +
-            "the .NET runtime, the JIT and any input held in memory.");
+            "the .NET runtime, the JIT and any input held in memory. Its time includes JIT compilation.");
         page.Heading("RBA, from memory")
             .Paragraph("Fashion-MNIST (Zalando Research), and the same with nine more copies, each shifted by one more pixel.")
             .Table(header, [OnVectors(copies: 1), OnVectors(copies: 10)]);
