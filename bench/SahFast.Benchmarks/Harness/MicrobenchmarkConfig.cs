@@ -24,7 +24,7 @@ internal static class MicrobenchmarkConfig
         .WithArtifactsPath(Path.Combine(Repository.Root, "artifacts", "BenchmarkDotNet"));
 
     public static ManualConfig Both() => Jit()
-        .AddJob(Short.WithId(AotJob).WithToolchain(
+        .AddJob(Short.WithId(AotJob).WithMsBuildArguments("/p:RunAnalyzers=false").WithToolchain(
             NativeAotToolchain.CreateBuilder().UseNuGet().IlcInstructionSet("x86-64-v3").TargetFrameworkMoniker("net10.0").ToToolchain()))
         .WithBuildTimeout(TimeSpan.FromMinutes(20));
 }

@@ -13,7 +13,7 @@ internal sealed class MicrobenchmarkReport() : Report("jit-and-aot", "BenchmarkD
         BenchmarkReport[] results = [.. BenchmarkRunner.Run(typeof(Report).Assembly, config).SelectMany(summary => summary.Reports)];
         BenchmarkException.ThrowUnless(
             results.Length > 0 && results.All(result => result.Success),
-            "BenchmarkDotNet failed: see the log in artifacts/BenchmarkDotNet.");
+            "BenchmarkDotNet failed: its log is above.");
         page.Paragraph(
             "Medians of short runs, one thread, with the bytes allocated by a call. Native AOT is built for x86-64-v3, " +
             "as the command is. BenchmarkDotNet runs the two jobs one after the other, so these ratios include the machine's drift.");
