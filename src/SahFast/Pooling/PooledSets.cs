@@ -3,8 +3,12 @@ using SahFast.LinearAlgebra;
 
 namespace SahFast.Pooling;
 
-/// <summary>Every set's pooled vector, a row each, and the mean of GMP's loss over them.</summary>
-internal sealed record PooledSets(IFeatureSets Sets, PoolingRule Rule, Matrix<float> Vectors, double MeanLoss)
+/// <summary>Every set's pooled vector.</summary>
+/// <param name="Sets">What was pooled.</param>
+/// <param name="Rule">How.</param>
+/// <param name="Vectors">A row a set.</param>
+/// <param name="MeanLoss">The pooling term of SAH's objective: GMP's loss, or for unit vectors μ‖φ − g‖², where g is GMP's vector.</param>
+internal sealed record PooledSets(IFeatureSets Sets, PoolingRule Rule, Matrix<float> Vectors, double MeanLoss = 0)
 {
     /// <summary>Streams the sets, holding one a thread.</summary>
     public static PooledSets Of(IFeatureSets sets, PoolingRule rule, Workers workers, IProgress<ProgressReport>? progress = null)
@@ -22,7 +26,7 @@ internal sealed record PooledSets(IFeatureSets Sets, PoolingRule Rule, Matrix<fl
         sets.ForEach([.. Enumerable.Range(0, sets.Count)], workers, (set, features, worker) =>
         {
             poolers[worker].Pool(features, vectors.Row(set));
-            losses[set] = poolers[worker].LastLoss(features.Length / sets.Dimension);
+            losses[set] = rule.UnitLength ? 0 : poolers[worker].LastLoss(features.Length / sets.Dimension);
             lock (losses)
             {
                 progress?.Report(new ProgressReport(stage, ++done, sets.Count));
@@ -34,15 +38,18 @@ internal sealed record PooledSets(IFeatureSets Sets, PoolingRule Rule, Matrix<fl
     /// <summary>These sets, pooled by plain GMP, under the same rule with a joint term. After a finish that needs no pass over the features.</summary>
     public PooledSets Under(PoolingRule rule, Workers workers, IProgress<ProgressReport>? progress = null)
     {
-        if (rule is not { Finish: not null, Joint: { } joint })
-        {
-            return Of(Sets, rule, workers, progress);
-        }
+        PooledSets joint = rule.Finish is null ? Of(Sets, rule, workers, progress) : DrawToCodes(rule, workers);
+        return rule.UnitLength
+            ? joint with { MeanLoss = rule.Mu * Math.Pow(TensorPrimitives.Distance<float>(Vectors.Data, joint.Vectors.Data), 2) / Vectors.Rows }
+            : joint;
+    }
 
+    private PooledSets DrawToCodes(PoolingRule rule, Workers workers)
+    {
         Matrix<float> vectors = Vectors.Clone();
-        Regularizer regularizer = joint.RegularizerFor(rule.Mu);
+        Regularizer regularizer = rule.Joint!.RegularizerFor(rule.Mu);
         var scratch = new Matrix<float>(workers.Count, rule.Dimension);
         workers.For(vectors.Rows, (row, worker) => regularizer.DrawToCodes(vectors.Row(row), scratch.Row(worker)));
-        return new PooledSets(Sets, rule, vectors, rule.Mu * Math.Pow(TensorPrimitives.Distance<float>(Vectors.Data, vectors.Data), 2) / vectors.Rows);
+        return new PooledSets(Sets, rule, vectors);
     }
 }

@@ -44,9 +44,6 @@ internal sealed class Pooler
     /// <summary>The route that solved the last set.</summary>
     public PoolingRoute LastRoute { get; private set; }
 
-    /// <summary>The value t that the last set's features were asked to have with φ, before any normalising. The paper's is 1.</summary>
-    public double LastSimilarity { get; private set; }
-
     /// <summary>Pools <paramref name="rows"/>, one local feature a row.</summary>
     public void Pool(ReadOnlySpan<float> rows, Span<float> phi, PoolingRoute route = PoolingRoute.Cheapest)
     {
@@ -59,9 +56,9 @@ internal sealed class Pooler
         }
 
         TensorPrimitives.ConvertTruncating<float, double>(_sum, _wideSum);
-        LastSimilarity = _rule.UnitLength && _joint ? UnitSimilarity(features) : 1;
-        TensorPrimitives.MultiplyAdd(_wideSum, LastSimilarity / _rule.Mu, _regularizer.Pull, _target);
-        LastRoute = Solve(features, trace, route, phi);
+        double similarity = _rule.UnitLength && _joint ? UnitSimilarity(features) : 1;
+        TensorPrimitives.MultiplyAdd(_wideSum, similarity / _rule.Mu, _regularizer.Pull, _target);
+        LastRoute = Solve(features, trace, similarity, route, phi);
 
         double length = _rule.UnitLength ? TensorPrimitives.Norm<double>(_solution) : 1;
         for (int at = 0; at < phi.Length; at++)
@@ -73,7 +70,7 @@ internal sealed class Pooler
         _afterFinish?.DrawToCodes(phi, _product);
     }
 
-    /// <summary>‖Vφ − t·1‖² + μ‖φ‖² of the last set, which had <paramref name="count"/> features. The normal equations give it without V.</summary>
+    /// <summary>‖Vφ − 1‖² + μ‖φ‖² of the last set, of <paramref name="count"/> features, under the paper's rule. The normal equations give it without V.</summary>
     public double LastLoss(int count)
     {
         double squares = TensorPrimitives.SumOfSquares<double>(_solution);
@@ -83,11 +80,8 @@ internal sealed class Pooler
             regularized += _regularizer.Excess[axis] * Math.Pow(TensorPrimitives.Dot<double>(_regularizer.Axes.Row(axis), _solution), 2);
         }
 
-        double loss = (_rule.Mu * (TensorPrimitives.Dot<double>(_target, _solution) - regularized + squares))
-            + (LastSimilarity * ((LastSimilarity * count) - (2 * TensorPrimitives.Dot<double>(_wideSum, _solution))));
-
-        // Plain GMP was solved for t = 1, and the loss scales with φ's square.
-        return _rule.UnitLength && !_joint && squares > 0 ? loss / squares : loss;
+        return (_rule.Mu * (TensorPrimitives.Dot<double>(_target, _solution) - regularized + squares))
+            + count - (2 * TensorPrimitives.Dot<double>(_wideSum, _solution));
     }
 
     private LocalFeatures Prepare(ReadOnlySpan<float> rows)
@@ -123,7 +117,7 @@ internal sealed class Pooler
         return _rule.Mu * (1 + TensorPrimitives.Dot(_sum, _product)) / length;
     }
 
-    private PoolingRoute Solve(in LocalFeatures features, double trace, PoolingRoute route, Span<float> scratch)
+    private PoolingRoute Solve(in LocalFeatures features, double trace, double similarity, PoolingRoute route, Span<float> scratch)
     {
         double condition = _regularizer.Largest + (trace / _rule.Mu);
         if (route == PoolingRoute.Cheapest)
@@ -143,12 +137,12 @@ internal sealed class Pooler
             route = DirectRoute(features);
         }
 
-        if (route == PoolingRoute.Dual && _direct.TrySolveDual(features, _rule.Mu, LastSimilarity, _solution))
+        if (route == PoolingRoute.Dual && _direct.TrySolveDual(features, _rule.Mu, similarity, _solution))
         {
             return route;
         }
 
-        return _direct.TrySolvePrimal(features, _rule.Mu, LastSimilarity, _solution)
+        return _direct.TrySolvePrimal(features, _rule.Mu, similarity, _solution)
             ? PoolingRoute.Primal
             : throw new InvalidDataException($"mu = {_rule.Mu:G3} is too small for features whose squares sum to {trace:G3}: raise it, or rescale them");
     }

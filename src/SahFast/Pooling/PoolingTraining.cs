@@ -27,7 +27,7 @@ internal static class PoolingTraining
         var finish = RootProjection.Learn(pooled.Vectors, rule.Dimension, share => Whiten(share * rule.Dimension), workspace);
         float[] scratch = [];
         finish.Apply(pooled.Vectors.Data, pooled.Vectors.Data, ref scratch);
-        return new PooledSets(sets, rule with { Finish = finish }, pooled.Vectors, MeanLoss: 0);
+        return pooled with { Rule = rule with { Finish = finish } };
     }
 
     /// <summary>The weight of a component whose variance is <paramref name="relative"/> times the mean. Strong ones are evened out; weak ones, being mostly noise, are not raised.</summary>

@@ -67,6 +67,7 @@ public class TrainerTests
         Synthetic.AssertClose(NaivePaper.Add(new double[16, 1], 1 / length, expected), model.Pooled(image).Column(), 1e-4);
         Assert.Equal(paper, (gamma, mu) == (10, 100));
         Assert.Equal(3, log.Of("SAH").Length);
+        Assert.True(paper || log.Of("SAH")[2] < log.Of("SAH")[0]);
     }
 
     [Theory]

@@ -4,10 +4,13 @@ namespace SahFast.Hashing.Training;
 
 /// <summary>
 /// Samples in the coordinates of their leading principal axes. L bits can use few directions beyond the first L, so RBA
-/// on many wide samples finds as good a model here, and each of its passes reads a fraction of the data.
+/// on many wide samples finds nearly as good a model here, and each of its passes reads a fraction of the data.
 /// </summary>
 internal sealed class PrincipalSubspace
 {
+    /// <summary>Twice the paper's. They are cheap here, and win back most of what the dropped directions cost.</summary>
+    public const int Iterations = 20;
+
     private const int SamplesForAxes = 12_288;
     private readonly Samples _original;
     private readonly Matrix<double> _axes;

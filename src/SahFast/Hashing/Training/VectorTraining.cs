@@ -11,7 +11,9 @@ internal static class VectorTraining
         if (method == HashMethod.Rba)
         {
             var subspace = PrincipalSubspace.IfWorthwhile(samples, run);
-            Autoencoder trained = TrainRba(subspace?.Samples ?? samples, run);
+            Autoencoder trained = subspace is null
+                ? TrainRba(samples, run)
+                : TrainRba(subspace.Samples, run with { Options = run.Options with { Iterations = run.Options.Iterations ?? PrincipalSubspace.Iterations } });
             return subspace?.Lift(trained, run.Workspace) ?? (trained.Encoder, trained.Decoder);
         }
 
