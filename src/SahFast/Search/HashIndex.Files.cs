@@ -23,9 +23,9 @@ public sealed partial class HashIndex
     /// </summary>
     /// <param name="shards">Indexes with one model and distinct ids. Where their properties differ, the first to have one counts.</param>
     /// <param name="path">The file to replace, whole or not at all.</param>
-    /// <param name="cancellation">Stops the merge.</param>
+    /// <param name="cancellationToken">Stops the merge.</param>
     /// <exception cref="InvalidDataException">The shards differ in model or shape, or share an id.</exception>
-    public static void Merge(IReadOnlyList<HashIndex> shards, string path, CancellationToken cancellation = default)
+    public static void Merge(IReadOnlyList<HashIndex> shards, string path, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(shards);
         ArgumentOutOfRangeException.ThrowIfZero(shards.Count);
@@ -45,7 +45,7 @@ public sealed partial class HashIndex
             }
 
             using var writerLock = new WriterLock(path);
-            IndexFile.Write(path, Snapshot.Union([.. leases.Select(lease => lease.State)]), model, cancellation);
+            IndexFile.Write(path, Snapshot.Union([.. leases.Select(lease => lease.State)]), model, cancellationToken);
         }
         catch (InvalidDataException exception) when (exception.Data[ItemCursor.RepeatedId] is long id)
         {
@@ -77,19 +77,19 @@ public sealed partial class HashIndex
     /// For the index's own file this is <see cref="Save()"/>.
     /// </summary>
     /// <exception cref="IOException">Another writer has the file, or the save failed. The file is as it was.</exception>
-    public void Save(string path, CancellationToken cancellation = default)
+    public void Save(string path, CancellationToken cancellationToken = default)
     {
         ArgumentException.ThrowIfNullOrEmpty(path);
         using Lock.Scope turn = TakeTurn();
-        _store.Save(path, ModelSection, cancellation);
+        _store.Save(path, ModelSection, cancellationToken);
     }
 
     /// <summary>Checks every byte of the index's file, if it has one.</summary>
     /// <exception cref="InvalidDataException">The file is damaged.</exception>
-    public void Verify(CancellationToken cancellation = default)
+    public void Verify(CancellationToken cancellationToken = default)
     {
         using Lock.Scope turn = _writing.EnterScope();
-        _store.Verify(cancellation);
+        _store.Verify(cancellationToken);
     }
 
     private static HashIndex Open(string path, FileAccess access)

@@ -82,9 +82,9 @@ public sealed partial class HashIndex : IDisposable
 
     /// <summary>Creates a searcher for one caller at a time.</summary>
     /// <param name="threads">The most threads that a search may use, the caller's among them.</param>
-    /// <param name="cancellation">Stops its searches.</param>
-    public IndexSearcher CreateSearcher(int threads = 1, CancellationToken cancellation = default) =>
-        new(this, new Workers(threads, cancellation));
+    /// <param name="cancellationToken">Stops its searches.</param>
+    public IndexSearcher CreateSearcher(int threads = 1, CancellationToken cancellationToken = default) =>
+        new(this, new Workers(threads, cancellationToken));
 
     /// <summary>Whether an item has this id.</summary>
     public bool Contains(long id)
@@ -169,20 +169,20 @@ public sealed partial class HashIndex : IDisposable
     }
 
     /// <summary>Frees the space of removed and replaced items, in memory now and in the file at the next save, which rewrites it.</summary>
-    public void Compact(CancellationToken cancellation = default)
+    public void Compact(CancellationToken cancellationToken = default)
     {
         using Lock.Scope turn = TakeTurn();
-        _store.Compact(_store.State, cancellation);
+        _store.Compact(_store.State, cancellationToken);
     }
 
     /// <summary>
     /// Compacts the index and builds tables for multi-index hashing, which Hamming searches use where that beats a scan; the hits
     /// are the same. Items added later are scanned until the next compaction, which builds the tables anew.
     /// </summary>
-    public void BuildMultiIndex(CancellationToken cancellation = default)
+    public void BuildMultiIndex(CancellationToken cancellationToken = default)
     {
         using Lock.Scope turn = TakeTurn();
-        _store.Compact(_store.State with { WantsTables = true }, cancellation);
+        _store.Compact(_store.State with { WantsTables = true }, cancellationToken);
     }
 
     /// <summary>Closes the file without saving. Searches under way finish safely.</summary>
