@@ -7,6 +7,8 @@ namespace SahFast.Search.Persistence;
 /// <summary>A read-only view of a file that lasts until its owner and every reader have released it.</summary>
 internal sealed unsafe class FileMapping
 {
+    private const int ReaderPatienceMilliseconds = 200;
+
     private readonly MemoryMappedViewAccessor _view;
     private readonly long _length;
     private int _users = 1;
@@ -42,6 +44,13 @@ internal sealed unsafe class FileMapping
         {
             _view.Dispose();
         }
+    }
+
+    /// <summary>The owner's release. It waits a moment for searches under way, so that none of them pays for the unmapping.</summary>
+    public void Close()
+    {
+        SpinWait.SpinUntil(() => Volatile.Read(ref _users) == 1, ReaderPatienceMilliseconds);
+        Release();
     }
 
     public Section GetSection(long offset, int length) =>

@@ -130,7 +130,7 @@ internal sealed class IndexFile : IDisposable
     public void Dispose()
     {
         _handle.Dispose();
-        Mapping.Release();
+        Mapping.Close();
     }
 
     private static SafeFileHandle OpenHandle(string path, FileAccess access)

@@ -12,7 +12,7 @@ internal sealed class Scanner
     public const int SmallestBatch = 4;
 
     private const int TileBytes = 256 << 10;
-    private const int MaxTileWidth = 2048;
+    private const int MaxTileWidth = 1024;
     private const int MinTileWidth = 256;
 
     private readonly PlaneLayout _layout;
