@@ -17,6 +17,7 @@ public sealed class CnnExtractor : FeatureExtractor
     internal const string BundledFile = "resnet18.onnx";
 
     private const string BundledLayer = "ReLU393_Output_0";
+    private const string BundledPooling = "Pooling395_Output_0";
     private const int BundledInputSize = 224;
     private const int UsualInputSize = 224;
 
@@ -32,6 +33,12 @@ public sealed class CnnExtractor : FeatureExtractor
     {
         options ??= new NetworkOptions();
         bool bundled = options.Path is null;
+        if (bundled && options.Layer == BundledPooling)
+        {
+            // Its window is fixed at 7×7, and ONNX Runtime divides by zero on a smaller map.
+            throw new ArgumentException($"the layer {BundledPooling} fits one input size only; average global pooling gives the same at any");
+        }
+
         (_path, _pooling) = (Locate(options.Path), options.Pooling);
         byte[] file = File.ReadAllBytes(_path);
         try

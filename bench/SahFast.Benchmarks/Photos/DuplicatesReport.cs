@@ -9,78 +9,88 @@ namespace SahFast.Benchmarks.Photos;
 
 internal sealed class DuplicatesReport() : Report("photo-duplicates", "Finding duplicates beside a perceptual hash", ReportKind.Quality)
 {
-    private const int TuningPhotos = 200, TestPhotos = 400;
-    private const double WantedPrecision = 0.99;
+    private const int Photos = 400, MostBits = 24;
 
     public override void Run(ReportPage page)
     {
         using var scratch = new ScratchFolder();
-        PhotoFolder others = PhotoFolder.Scan(DataSets.Find("training-photos")).Sample(TuningPhotos, seed: 0);
-        Collection tuning = Measure(others.Photos, scratch["tuning"]);
-        Collection test = Measure(PhotoFolder.Scan(DataSets.Find("holidays")).Photos.Take(TestPhotos), scratch["test"]);
-        float[] similarities = [.. Enumerable.Range(1, 20).Select(step => step / 20f)];
-        float[] negatedBits = [.. Enumerable.Range(0, Collection.MostBits + 1).Select(bits => (float)-bits)];
-        float ours = Choose(tuning.Ours, similarities), theirs = Choose(tuning.Hash, negatedBits);
-        float hindsight = negatedBits.Where(least => Grade(test.Hash, least, TestPhotos).Precision >= WantedPrecision).DefaultIfEmpty(0).Min();
+        IReadOnlyList<PhotoFile> holidays = PhotoFolder.Scan(DataSets.Find("holidays")).Photos;
+        PhotoFile[] tuning = [.. holidays.Take(Photos)], test = [.. holidays.TakeLast(Photos)];
+        ulong[] tuningHashes = Hashes(EditedCopies.Write(tuning, scratch["tuning"]));
+        Marks[] byBits = [.. Enumerable.Range(0, MostBits + 1).Select(bits => Grade(Groups(tuningHashes, bits), tuning))];
+        int precise = Array.FindLastIndex(byBits, marks => marks.AcrossScenes >= 0.99);
+        int balanced = byBits.Index().MaxBy(marks => marks.Item.Precision + marks.Item.Recall).Index;
+        ulong[] hashes = Hashes(EditedCopies.Write(test, scratch["test"]));
+        Marks ours = Grade(OurGroups(scratch["test"]), test);
 
-        page.Paragraph($"The folder holds the first {TestPhotos} INRIA Holidays photos (Jégou, Douze and Schmid) and one copy of each: a fifth each "
-                + $"{EditedCopies.Method}, and all four at once. Holidays shows each scene in several similar photos, and pairing those counts as "
-                + "an error. Precision is over all pairs within the groups found. The target is 95% of the copies at 99% precision.")
+        page.Paragraph($"The folder holds the last {Photos} of {holidays.Count} INRIA Holidays photos (Jégou, Douze and Schmid) and one copy of each: "
+                + $"a fifth each {EditedCopies.Method}, and all four at once. The target is 95% of the copies at 99% precision.")
             .Table(
-                ["Method", "Threshold", "Precision", "Copies found", .. EditedCopies.Kinds.Select(kind => kind.ToString())],
+                ["Method", "Precision, across scenes", "Precision, strict", "Copies found", .. EditedCopies.Kinds.Select(kind => kind.ToString())],
                 [
-                    Row("SahFast, as shipped", $"similarity {PhotoDuplicates.DefaultSimilarity}", Grade(test.Ours, PhotoDuplicates.DefaultSimilarity, TestPhotos)),
-                    Row("SahFast", $"similarity {ours}", Grade(test.Ours, ours, TestPhotos)),
-                    Row("OpenCV's pHash", $"{-theirs + 0} bits", Grade(test.Hash, theirs, TestPhotos)),
-                    Row("OpenCV's pHash, its best here at 99%", $"{-hindsight + 0} bits", Grade(test.Hash, hindsight, TestPhotos)),
+                    Row($"SahFast, similarity {PhotoDuplicates.DefaultSimilarity}", ours),
+                    .. new[] { precise, balanced }.Distinct().Select(bits => Row($"OpenCV's pHash, {bits} bits", Grade(Groups(hashes, bits), test))),
                 ])
-            .Paragraph($"The thresholds of the middle rows were chosen on other photos: {TuningPhotos} from BSDS500 (Arbeláez et al.) and Caltech-101 "
-                + "(Fei-Fei, Fergus and Perona), with copies made alike. Each is the strictest at which the sum of precision and copies found there is "
-                + "within a point of its best. pHash needs no network, and is far quicker to compute.");
+            .Paragraph("Precision is over all pairs within the groups found. Holidays has several photos of each scene, some taken moments apart from "
+                + "one spot, which are near-duplicates in their own right. The first column leaves pairs of one scene's photos out. The strict one "
+                + "counts them as errors, four for every two photos that are joined with their copies.")
+            .Paragraph(ours.Joined.Length == 0 ? "SahFast joined no two originals." : $"SahFast joined these originals: {string.Join("; ", ours.Joined)}.")
+            .Paragraph($"No threshold was chosen on these photos. SahFast's is its default, set on the first {Photos} and on photos from BSDS500 "
+                + $"(Arbeláez et al.) and Caltech-101 (Fei-Fei, Fergus and Perona). On the first {Photos}, pHash keeps 99% across scenes up to "
+                + $"{precise} bits, and its sum of strict precision and copies found is best at {balanced}. It needs no network, and is far quicker.");
     }
 
-    private static string[] Row(string method, string threshold, Marks marks) =>
-        [method, threshold, .. marks.ByKind.Prepend(marks.Recall).Prepend(marks.Precision).Select(share => $"{100 * share:F1}%")];
+    private static string[] Row(string method, Marks marks) =>
+        [method, .. ((double[])[marks.AcrossScenes, marks.Precision, marks.Recall, .. marks.ByKind]).Select(share => $"{100 * share:F1}%")];
 
-    private static float Choose(SimilarPair[] pairs, float[] thresholds)
+    private static Marks Grade(int[][] groups, PhotoFile[] originals)
     {
-        double[] merits = [.. thresholds.Select(least => Grade(pairs, least, TuningPhotos)).Select(marks => marks.Precision + marks.Recall)];
-        return thresholds.Where((_, at) => merits[at] >= merits.Max() - 0.01).Max();
+        // Holidays names a scene by the first four digits.
+        string Scene(int photo) => originals[photo / 2].Name[..4];
+
+        (int One, int Other)[] pairs = [.. groups.SelectMany(group => group.SelectMany((one, at) => group.Take(at).Select(other => (one, other))))];
+        int[] found = [.. pairs.Where(pair => pair.One / 2 == pair.Other / 2).Select(pair => pair.One / 2)];
+        double Precision(int claimed) => claimed == 0 ? 1 : (double)found.Length / claimed;
+        double ShareOf(Edits kind) => (double)found.Count(photo => EditedCopies.KindOf(photo) == kind) * EditedCopies.Kinds.Length / Photos;
+
+        IEnumerable<string[]> names = groups.Select(group => group.Select(photo => originals[photo / 2].Name).Distinct().ToArray());
+        return new Marks(
+            Precision(found.Length + pairs.Count(pair => Scene(pair.One) != Scene(pair.Other))),
+            Precision(pairs.Length),
+            (double)found.Length / Photos,
+            Array.ConvertAll(EditedCopies.Kinds, ShareOf),
+            [.. names.Where(group => group.Length > 1).Select(group => string.Join(" and ", group))]);
     }
 
-    private static Marks Grade(SimilarPair[] pairs, float least, int originals)
+    private static int[][] OurGroups(string folder)
     {
-        var sets = new DisjointSets(2 * originals);
-        Array.ForEach(Array.FindAll(pairs, pair => pair.Similarity >= least), pair => sets.Join(pair.One, pair.Other));
-        int[][] groups = [.. sets.Groups()];
-        int[] found = [.. groups.SelectMany(group => group.Where(photo => photo % 2 == 0 && group.Contains(photo + 1))).Select(photo => photo / 2)];
-        double claimed = groups.Sum(group => group.Length * (group.Length - 1.0) / 2);
-        double ShareOf(Edits kind) => (double)found.Count(photo => EditedCopies.KindOf(photo) == kind) * EditedCopies.Kinds.Length / originals;
-        return new Marks(claimed == 0 ? 1 : found.Length / claimed, (double)found.Length / originals, Array.ConvertAll(EditedCopies.Kinds, ShareOf));
-    }
-
-    private static Collection Measure(IEnumerable<PhotoFile> originals, string folder)
-    {
-        EditedCopies.Write(originals.Select(photo => photo.Path), folder);
         using var extractor = new CnnExtractor();
         PhotoIndexReport report = PhotoIndexer.Update(folder, folder + ".sahx", extractor, new() { Threads = Environment.ProcessorCount });
         BenchmarkException.ThrowUnless(report.Skipped.Count == 0, "A photo was skipped.");
         using var index = HashIndex.Open(folder + ".sahx");
-        SimilarPair[] ours = [.. new CandidatePairs(index, new Workers(Environment.ProcessorCount), null).AtLeast(0.05f)];
+        return [.. PhotoDuplicates.Find(index, threads: Environment.ProcessorCount).Groups.Select(group => Array.ConvertAll(group, id => (int)id))];
+    }
 
+    private static ulong[] Hashes(string folder)
+    {
         using var peer = new PythonPeer("phash.py");
         object paths = PhotoFolder.Scan(folder).Photos.Select(photo => photo.Path).ToArray();
-        ulong[] hashes = [.. peer.Call("hashes", paths).Result.EnumerateArray().Select(hash => hash.GetUInt64())];
-        IEnumerable<SimilarPair> byHash = Enumerable.Range(0, hashes.Length).SelectMany(one =>
-            Enumerable.Range(0, one).Select(other => new SimilarPair(one, other, -BitOperations.PopCount(hashes[one] ^ hashes[other]))));
-        return new Collection(ours, [.. byHash.Where(pair => pair.Similarity >= -Collection.MostBits)]);
+        return [.. peer.Call("hashes", paths).Result.EnumerateArray().Select(hash => hash.GetUInt64())];
     }
 
-    private sealed record Marks(double Precision, double Recall, double[] ByKind);
-
-    /// <summary>Each method's near pairs. The hash's similarity is minus its distance in bits.</summary>
-    private sealed record Collection(SimilarPair[] Ours, SimilarPair[] Hash)
+    private static int[][] Groups(ulong[] hashes, int bits)
     {
-        public const int MostBits = 24;
+        var sets = new DisjointSets(hashes.Length);
+        for (int one = 0; one < hashes.Length; one++)
+        {
+            foreach (int other in Enumerable.Range(0, one).Where(other => BitOperations.PopCount(hashes[one] ^ hashes[other]) <= bits))
+            {
+                sets.Join(one, other);
+            }
+        }
+
+        return [.. sets.Groups()];
     }
+
+    private sealed record Marks(double AcrossScenes, double Precision, double Recall, double[] ByKind, string[] Joined);
 }

@@ -2,6 +2,7 @@ using System.Drawing;
 using SahFast.Cli.Photos.Demo;
 using SahFast.Imaging;
 using SahFast.Imaging.Decoding;
+using SahFast.Imaging.Folders;
 
 namespace SahFast.Benchmarks.Photos;
 
@@ -24,10 +25,10 @@ internal static class EditedCopies
 
     public static Edits KindOf(int original) => Kinds[original % Kinds.Length];
 
-    public static string Write(IEnumerable<string> originals, string folder)
+    public static string Write(IEnumerable<PhotoFile> originals, string folder)
     {
         Directory.CreateDirectory(folder);
-        foreach ((int number, string path) in originals.Index())
+        foreach ((int number, string path) in originals.Select(photo => photo.Path).Index())
         {
             File.WriteAllBytes(Path.Combine(folder, $"{number:D4}-a.jpg"), File.ReadAllBytes(path));
             File.WriteAllBytes(Path.Combine(folder, $"{number:D4}-b.jpg"), Edit(PhotoDecoder.Decode(path), KindOf(number), new SeededRandom(number)));

@@ -5,7 +5,7 @@ namespace SahFast.Imaging.Duplicates;
 /// <summary>A photo's brightness on a small square grid, whatever its shape.</summary>
 internal sealed class Miniature
 {
-    public const int Side = 64, CoarseSide = 16;
+    public const int Side = 96, CoarseSide = 16;
 
     public Miniature(RgbImage picture)
     {

@@ -14,6 +14,7 @@ internal sealed class MiniatureComparer
     /// <summary>Below this correlation of the coarse grids, the fine ones are not worth aligning.</summary>
     private const float Hopeless = 0.8f;
 
+    private const float SideTolerance = 0.01f;
     private const int Cells = Miniature.Side * Miniature.Side;
 
     // Where the other picture's left, right, top and bottom lie, as offsets from this one's.
@@ -38,8 +39,14 @@ internal sealed class MiniatureComparer
 
         Align(one.Fine, other.Fine, Miniature.Side, [1 / 128f, 1 / 256f]);
         Overlay(one.Fine, other.Fine, Miniature.Side);
-        return Correlation(Detail(_ours, _ourDetail), Detail(_theirs, _theirDetail));
+        float correlation = Correlation(Detail(_ours, _ourDetail), Detail(_theirs, _theirDetail));
+
+        // A crop lies within its original. Pictures that only overlap are more often two shots than two crops, so they must agree better.
+        return Encloses(1) || Encloses(-1) ? correlation : correlation * correlation * correlation;
     }
+
+    private bool Encloses(int inward) =>
+        Math.Min(Math.Min(inward * _shifts[0], inward * _shifts[2]), Math.Min(-inward * _shifts[1], -inward * _shifts[3])) >= -SideTolerance;
 
     private static float Correlation(Span<float> one, Span<float> other)
     {

@@ -25,7 +25,7 @@ internal sealed class FolderSets : FeatureSetFile
         _names = List(folder, Extensions) is { Length: > 0 } arrays ? arrays : List(folder, TextExtensions);
         if (_names.Length == 0)
         {
-            throw new InvalidDataException($"{folder}: holds no files of features ({string.Join(' ', Extensions)})");
+            throw new InvalidDataException($"{folder}: holds no photos and no files of features ({string.Join(' ', Extensions)})");
         }
 
         (_checked, _extents) = (new bool[_names.Length], new Extent?[_names.Length]);

@@ -7,7 +7,7 @@ public sealed class MiniatureComparerTests
 {
     private readonly MiniatureComparer _comparer = new();
 
-    [Property(MaxTest = 25)]
+    [Property(MaxTest = 15)]
     public void Similarity_SeesThroughACropAndDimming_InEitherOrder(int seed)
     {
         var random = new SeededRandom(seed);

@@ -92,6 +92,7 @@ public sealed class CnnExtractorTests : IDisposable
         Assert.Contains("b.onnx: cannot run with these settings", Refusal(new() { Path = Transformer(_folder["b.onnx"]), InputSize = 96 }));
         Assert.Contains("c.onnx: is not an ONNX network", Refusal(new() { Path = TestPhotos.Write(_folder["c.onnx"], 1) }));
         Assert.Throws<ArgumentException>(() => new CnnExtractor(new() { Path = _folder["a.onnx"], Deviation = [1, 0, 1] }));
+        Assert.Throws<ArgumentException>(() => new CnnExtractor(new() { Layer = "Pooling395_Output_0" }));
         Assert.Throws<FileNotFoundException>(() => new CnnExtractor(new() { Path = _folder["none.onnx"] }));
     }
 
