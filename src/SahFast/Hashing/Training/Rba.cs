@@ -34,7 +34,7 @@ internal sealed class Rba
         _scatterTrace = scatter.Trace();
         (_w1, _c1, _w2, _c2) = (new(bits, dimension), new double[bits], new(dimension, bits), new double[dimension]);
         _anchorWeight = settings.Anchor * settings.Lambda * _scatterTrace / bits;
-        _anchor = ScaleToCodes(start.Weights.ToDouble(), scatter);
+        _anchor = ScaleToCodes((settings.Itq ?? start).Weights.ToDouble(), scatter);
 
         Matrix<double> system = Dense.Scaled(settings.Lambda, scatter);
         system.AddOuter(settings.Lambda * Count, _offset, _offset);

@@ -7,9 +7,12 @@ namespace SahFast.Hashing.Training;
 /// <param name="Lambda">λ.</param>
 /// <param name="Beta">β.</param>
 /// <param name="Iterations">The number of (W, c)-steps.</param>
-/// <param name="Anchor">The weight of a ridge that holds W₁ to its start, relative to the samples' variance for one bit.</param>
+/// <param name="Anchor">The weight of a ridge that holds W₁ to ITQ's encoder, relative to the samples' variance for one bit.</param>
 internal sealed record RbaSettings(double Lambda, double Beta, int Iterations, double Anchor = 0)
 {
+    /// <summary>ITQ's encoder, where the run starts from another.</summary>
+    public LinearHasher? Itq { get; init; }
+
     /// <summary>The caller's values, or else the paper's, which suit centred samples at the length that training scales them to.</summary>
     public static RbaSettings For(HashMethod method, Samples samples, Matrix<double> scatter, TrainingOptions options)
     {

@@ -19,13 +19,17 @@ internal static class Sah
         PooledSets pooled = gmp;
         int rounds = options.Rounds ?? DefaultRounds;
         double gamma = options.Gamma ?? (options.Paper ? PaperGamma : DefaultGammaMu / pooled.Rule.Mu);
+        LinearHasher? itq = null;
         LinearHasher? previous = null;
         for (int round = 1; ; round++)
         {
             Samples samples = run.Center(pooled.Vectors.Data, pooled.Vectors.Columns);
             Matrix<double> scatter = samples.Scatter(run.Workspace);
-            LinearHasher start = previous is null || options.Paper ? Itq.Start(samples, scatter, run) : previous;
-            Autoencoder trained = Rba.Train(samples, scatter, start, RbaSettings.For(HashMethod.Sah, samples, scatter, options), run);
+            LinearHasher start = previous is null || options.Paper ? itq = Itq.Start(samples, scatter, run) : previous;
+
+            // An anchor that moved with the rounds would let their overfitting add up.
+            RbaSettings settings = RbaSettings.For(HashMethod.Sah, samples, scatter, options) with { Itq = itq };
+            Autoencoder trained = Rba.Train(samples, scatter, start, settings, run);
             run.Report("SAH", round, rounds, trained.Objective + (gamma / 2 * pooled.MeanLoss));
 
             PoolingRule rule = pooled.Rule with { Joint = ToJointTerm(trained.Encoder, trained.Decoder, gamma) };
