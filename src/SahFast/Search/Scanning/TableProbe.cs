@@ -20,6 +20,9 @@ internal sealed class TableProbe
     // The share of a scan's cost that may go on finding a bound tight enough to finish within.
     private const double Stake = 1.0 / 32;
 
+    // How full a nearby bucket is expected to be, against the query's own.
+    private const double NeighbourShare = 0.5;
+
     private readonly NearestHits _hits = new();
     private readonly int[] _keys = new int[SubstringTables.MaxTables];
     private readonly double[] _costUpToRadius = new double[SubstringTables.MaxWidth + 2];
@@ -45,7 +48,7 @@ internal sealed class TableProbe
             double done = CostOfSteps(step, tables.Count);
             double toFinish = CostOfSteps((int)Math.Min(lastStep, _hits.Worst.Distance) + 1, tables.Count) - done;
             double allowance = _spent + toFinish <= budget ? budget : budget * Stake;
-            if (_spent + CostOfSteps(step + 1, tables.Count) - done > allowance || !TryStep(segment, query, step, filter, budget))
+            if (_spent + CostOfSteps(step + 1, tables.Count) - done > allowance || !TryStep(segment, query, step, filter, allowance))
             {
                 return false;
             }
@@ -60,12 +63,16 @@ internal sealed class TableProbe
     private void Prepare(Segment segment, ReadOnlySpan<byte> query)
     {
         SubstringTables tables = segment.Tables!;
+        double ownBuckets = 0;
         for (int table = 0; table < tables.Count; table++)
         {
             _keys[table] = tables.Key(query, table);
+            ownBuckets += tables.Bucket(table, _keys[table]).Length;
         }
 
-        double bucketCost = BucketCost + (CandidateCost * segment.Slots / (1 << tables.Width));
+        // Real codes cluster, and the query's own buckets tell how crowded its neighbourhood is.
+        double crowding = Math.Max((double)segment.Slots / (1 << tables.Width), NeighbourShare * ownBuckets / tables.Count);
+        double bucketCost = BucketCost + (CandidateCost * crowding);
         double buckets = 1;
         for (int radius = 0; radius <= tables.Width; radius++)
         {
@@ -89,7 +96,7 @@ internal sealed class TableProbe
         (int radius, int table) = Math.DivRem(step, tables.Count);
         for (int flips = (1 << radius) - 1; flips < 1 << tables.Width; flips = NextWithAsManyOnes(flips))
         {
-            // Clustered codes fill some buckets far beyond the estimate.
+            // A single bucket can still be far beyond the estimate.
             ReadOnlySpan<int> slots = tables.Bucket(table, _keys[table] ^ flips);
             _spent += BucketCost + (CandidateCost * slots.Length);
             if (_spent > budget)
