@@ -26,5 +26,5 @@ internal static class MicrobenchmarkConfig
     public static ManualConfig Both() => Jit()
         .AddJob(Short.WithId(AotJob).WithMsBuildArguments("/p:RunAnalyzers=false").WithToolchain(
             NativeAotToolchain.CreateBuilder().UseNuGet().IlcInstructionSet("x86-64-v3").TargetFrameworkMoniker("net10.0").ToToolchain()))
-        .WithBuildTimeout(TimeSpan.FromMinutes(20));
+        .WithBuildTimeout(TimeSpan.FromHours(1));
 }

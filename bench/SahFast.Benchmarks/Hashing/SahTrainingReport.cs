@@ -16,9 +16,9 @@ internal sealed class SahTrainingReport() : Report("training-sets", "Training on
         using var peer = new PythonPeer(Script);
         float[][] maps = Share(peer);
         HashModel? model = null;
+        var options = new TrainingOptions { Bits = CodeLength, Beta = Beta };
         double Ours(int threads) =>
-            Timing.Time(() =>
-                model = Trainer.Train(new FeatureSets(maps, Dimension), new TrainingOptions { Bits = CodeLength, Threads = threads }));
+            Timing.Time(() => model = Trainer.Train(new FeatureSets(maps, Dimension), options with { Threads = threads }));
 
         Timing[] threads = Timing.AlternateSelfTimed(2, () => Ours(1), () => Ours(2));
         double ourError = ErrorOf(model!, maps);
@@ -43,6 +43,7 @@ internal sealed class SahTrainingReport() : Report("training-sets", "Training on
             $"SAH on {Sets:N0} sets of {Features}×{Dimension} in memory, {CodeLength} bits, one thread. {SyntheticMaps.Description} " +
             $"The peer is the same algorithm, constants and iterations in float32 {peer.Describe()}. " +
             "Like SahFast it keeps nothing of a set between rounds. " +
+            "β is given, which turns off the ridge that SahFast adds by default on few samples. " +
             $"The error is the relative reconstruction error of the first {ScoredSets} sets.");
         page.Table(
             ["NumPy pools by", "SahFast's time", "NumPy's time", "Speed", "SahFast's error", "NumPy's error"],
