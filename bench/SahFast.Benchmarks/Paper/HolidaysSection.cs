@@ -49,7 +49,8 @@ internal sealed class HolidaysSection
             "fully-connected layer, its average pooling stands in. Oxford5k was not at hand.");
         page.Paragraph(
             $"Means of {HolidaysPart.Seeds} seeds, with the standard deviation; KMH draws no random numbers. Each cell gives the mAP by Hamming distance, then in brackets " +
-            "the mAP with distractors and the relative reconstruction error. SAH's error is that of its own pooled vectors, which it moves towards the decoder's range.");
+            "the mAP with distractors and the relative reconstruction error. SAH's error is that of its own pooled vectors, which it moves towards the decoder's range. " +
+            "[The choice of defaults](defaults.md) has the search for a gain from SAH on held-out training photos.");
         foreach (Results results in Measured)
         {
             Write(page, results);

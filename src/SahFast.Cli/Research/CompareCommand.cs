@@ -17,11 +17,11 @@ internal sealed class CompareCommand : Subcommand
 
     private readonly Argument<string> _input = Parameters.Path("INPUT", InputOptions.Description);
     private readonly Argument<string?> _queries = Parameters.OptionalPath("QUERIES", "Of the same kind. Default: items of INPUT.");
-    private readonly Option<HashMethod[]?> _methods = TruthOptions.List<HashMethod>(
+    private readonly Option<HashMethod[]?> _methods = ListOptions.List<HashMethod>(
         "--methods", "M,...", "Of sah, rba, itq, ba, kmh and sph. Default: all that suit the input.", "some of sah, rba, itq, ba, kmh and sph", text =>
             text.All(char.IsAsciiLetter) && Enum.TryParse(text, ignoreCase: true, out HashMethod method) ? method : null);
 
-    private readonly Option<int[]?> _bits = TruthOptions.WholeNumbers("--bits", "L,...", "The code lengths. Default: 8,16,32,64.", Limits.MaxBits);
+    private readonly Option<int[]?> _bits = ListOptions.WholeNumbers("--bits", "L,...", "The code lengths. Default: 8,16,32,64.", Limits.MaxBits);
     private readonly Option<int?> _seeds = Parameters.Integer("--seeds", "N", $"Train each with the seeds 0 to N-1. Default: {DefaultSeeds}.", 1);
     private readonly Option<Score?> _score = Parameters.Choice<Score>("--score", "Default: hamming, as in the literature.");
     private readonly Option<string?> _train = Parameters.Text("--train", "INPUT", "What to train on. Default: INPUT.");
@@ -99,7 +99,7 @@ internal sealed class CompareCommand : Subcommand
     private TrainingOptions ReadTraining(CommandContext context, Input items, FeatureExtractor? extractor)
     {
         TrainingOptions options = _training.Read(context, items);
-        if (items is VectorInput && (context.Has(_global) || context.Get(_methods)?.Contains(HashMethod.Sah) == true || options.Embedding != FeatureEmbedding.None))
+        if (items is VectorInput && (context.Has(_global) || context.ListOr(_methods, []).Contains(HashMethod.Sah) || options.Embedding != FeatureEmbedding.None))
         {
             throw new InvalidDataException($"{items.Path}: holds vectors; sah, --global and --embedding need sets of local features (N×n×D) or photos");
         }
@@ -113,14 +113,14 @@ internal sealed class CompareCommand : Subcommand
 
     private Comparison Start(CommandContext context, QueryPlan plan) => new(context, plan, _truth.Measures(context), context.Get(_score) ?? Score.Hamming)
     {
-        Methods = context.Get(_methods) ?? Enum.GetValues<HashMethod>(),
-        Lengths = [.. (context.Get(_bits) ?? [8, 16, 32, 64]).Order()],
+        Methods = context.ListOr(_methods, Enum.GetValues<HashMethod>()),
+        Lengths = [.. context.ListOr(_bits, [8, 16, 32, 64]).Order()],
         Seeds = context.Get(_seeds) ?? DefaultSeeds,
     };
 
     private void Print(CommandContext context, Comparison comparison, ExperimentData data)
     {
-        string summary = $"{comparison.Queries} queries against {data.Items.Count} items, after training on {data.Training.Count}. "
+        string summary = $"{comparison.Queries} {(comparison.Queries == 1 ? "query" : "queries")} against {data.Items.Count} items, after training on {data.Training.Count}. "
             + $"Ranked by the {Parameters.NameOf(context.Get(_score) ?? Score.Hamming)} score, with ties averaged. "
             + $"Mean ± standard deviation over {comparison.Seeds} seed{(comparison.Seeds == 1 ? "" : "s")}.";
         var output = new ComparisonOutput(comparison.Rows, _truth.Measures(context), summary);

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Globalization;
 using SahFast.Evaluation;
 
 namespace SahFast.Cli.Research;
@@ -12,20 +11,9 @@ internal sealed class TruthOptions
     private readonly Option<int?> _neighbours = Parameters.Integer("--neighbours", "K", "With a file of neighbours, take only each query's first K.", 1);
     private readonly Option<string?> _distractors = Parameters.Text("--distractors", "INPUT", "More items, none of them a right answer.");
     private readonly Option<int?> _top = Parameters.Integer("--top", "K", "Take mAP over the first K results, as mAP@K. Default: all.", 1);
-    private readonly Option<int[]?> _recall = WholeNumbers("--recall", "K,...", "The depths at which recall is taken. Default: 1,10,100.", int.MaxValue);
+    private readonly Option<int[]?> _recall = ListOptions.WholeNumbers("--recall", "K,...", "The depths at which recall is taken. Default: 1,10,100.", int.MaxValue);
     private readonly Option<int?> _first = Parameters.Integer("--first", "N", "Ask only the first N queries.", 1);
     private readonly Option<int?> _spaced = Parameters.Integer("--spaced", "N", "Ask only N queries, evenly spaced.", 1);
-
-    public static Option<int[]?> WholeNumbers(string name, string helpName, string description, int maximum) => List<int>(
-        name, helpName, description, $"whole numbers from 1 to {maximum}", text =>
-            int.TryParse(text, CultureInfo.InvariantCulture, out int value) && value >= 1 && value <= maximum ? value : null);
-
-    /// <summary>An option that takes values separated by commas. Repeats are dropped.</summary>
-    public static Option<T[]?> List<T>(string name, string helpName, string description, string wanted, Func<string, T?> parse)
-        where T : struct => Parameters.Parsed(name, helpName, description, $"{wanted}, separated by commas", text =>
-            Array.ConvertAll(text.Split(',', StringSplitOptions.TrimEntries), part => parse(part)) is var values && values.All(value => value.HasValue)
-                ? values.Select(value => value!.Value).Distinct().ToArray()
-                : null);
 
     public void AddTo(Command command)
     {
@@ -61,8 +49,8 @@ internal sealed class TruthOptions
     public Measures Measures(CommandContext context) => new(
         context.Get(_top) ?? int.MaxValue,
         Name(context).Kind == TruthKind.UkBench
-            ? [.. (context.Get(_recall) ?? []).Union([Protocols.UkBenchGroupSize]).Order()]
-            : context.Get(_recall) ?? [1, 10, 100]);
+            ? [.. context.ListOr(_recall, []).Union([Protocols.UkBenchGroupSize]).Order()]
+            : context.ListOr(_recall, [1, 10, 100]));
 
     public QueryPlan Plan(CommandContext context, Catalogue items, Catalogue? queries)
     {

@@ -48,6 +48,15 @@ public class CompareCommandTests : CommandTest
     }
 
     [Fact]
+    public void Compare_ByDefault_RunsEveryMethodThatSuitsAtFourLengths()
+    {
+        JsonElement[] rows = Run.Succeeds("compare", SaveRandom("wide.npy", 70, 64), "--truth", "euclidean:3", "--iterations", "1", "--seeds", "1", "--json").JsonLines;
+        Assert.Equal(["ba", "itq", "kmh", "rba", "sph", "uncompressed"], rows.Select(row => row.GetProperty("method").GetString()).Distinct().Order());
+        Assert.Equal([8, 16, 32, 64], rows[..4].Select(row => row.GetProperty("bits").GetInt32()));
+        Assert.Equal(1, rows[^1].GetProperty("recallAt100").GetDouble());
+    }
+
+    [Fact]
     public void Csv_KeepsALayersNameInOneTextCell()
     {
         ComparisonRow row = ComparisonRow.Ceiling("layer \",=1+1", new RetrievalScores(1, 0.5, []));

@@ -17,7 +17,7 @@ public class EvalCommandTests : CommandTest
         JsonElement result = Eval(index, "--truth", "holidays", "--recall", "1,3");
         Assert.Equal(0.791667, Map(result), 1e-6);
         Assert.Equal("""{"1":0.5,"3":1}""", result.GetProperty("recall").GetRawText());
-        Assert.Contains("79.17%", Run.Succeeds("eval", index, "--truth", "holidays").Output);
+        Assert.Matches(@"(?s)mAP +79\.17%.*recall@1 +50\.00%.*recall@10 .*recall@100 ", Run.Succeeds("eval", index, "--truth", "holidays").Output);
     }
 
     [Fact]
