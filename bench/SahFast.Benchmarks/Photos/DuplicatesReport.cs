@@ -18,7 +18,6 @@ internal sealed class DuplicatesReport() : Report("photo-duplicates", "Finding d
         PhotoFile[] tuning = [.. holidays.Take(Photos)], test = [.. holidays.TakeLast(Photos)];
         ulong[] tuningHashes = Hashes(EditedCopies.Write(tuning, scratch["tuning"]));
         Marks[] byBits = [.. Enumerable.Range(0, MostBits + 1).Select(bits => Grade(Groups(tuningHashes, bits), tuning))];
-        int precise = Array.FindLastIndex(byBits, marks => marks.AcrossScenes >= 0.99);
         int balanced = byBits.Index().MaxBy(marks => marks.Item.Precision + marks.Item.Recall).Index;
         ulong[] hashes = Hashes(EditedCopies.Write(test, scratch["test"]));
         Marks ours = Grade(OurGroups(scratch["test"]), test);
@@ -29,15 +28,15 @@ internal sealed class DuplicatesReport() : Report("photo-duplicates", "Finding d
                 ["Method", "Precision, across scenes", "Precision, strict", "Copies found", .. EditedCopies.Kinds.Select(kind => kind.ToString())],
                 [
                     Row($"SahFast, similarity {PhotoDuplicates.DefaultSimilarity}", ours),
-                    .. new[] { precise, balanced }.Distinct().Select(bits => Row($"OpenCV's pHash, {bits} bits", Grade(Groups(hashes, bits), test))),
+                    Row($"OpenCV's pHash, {balanced} bits", Grade(Groups(hashes, balanced), test)),
                 ])
             .Paragraph("Precision is over all pairs within the groups found. Holidays has several photos of each scene, some taken moments apart from "
                 + "one spot, which are near-duplicates in their own right. The first column leaves pairs of one scene's photos out. The strict one "
                 + "counts them as errors, four for every two photos that are joined with their copies.")
             .Paragraph(ours.Joined.Length == 0 ? "SahFast joined no two originals." : $"SahFast joined these originals: {string.Join("; ", ours.Joined)}.")
             .Paragraph($"No threshold was chosen on these photos. SahFast's is its default, set on the first {Photos} and on photos from BSDS500 "
-                + $"(Arbeláez et al.) and Caltech-101 (Fei-Fei, Fergus and Perona). On the first {Photos}, pHash keeps 99% across scenes up to "
-                + $"{precise} bits, and its sum of strict precision and copies found is best at {balanced}. It needs no network, and is far quicker.");
+                + $"(Arbeláez et al.) and Caltech-101 (Fei-Fei, Fergus and Perona). pHash's gives the best sum of strict precision and "
+                + $"copies found on the first {Photos}. It needs no network, and is far quicker.");
     }
 
     private static string[] Row(string method, Marks marks) =>
