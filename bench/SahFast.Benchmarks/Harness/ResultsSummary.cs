@@ -21,7 +21,8 @@ internal static class ResultsSummary
             "SahFast beside its peers",
             "times the peer's speed (1 is level)",
             [.. headlines.Select(headline => $"{headline.Work}, against {headline.Peer}")],
-            [new ChartSeries("SahFast", [.. headlines.Select(headline => headline.Ratio)])]) { Logarithmic = true };
+            [new ChartSeries("SahFast", [.. headlines.Select(headline => headline.Ratio)])])
+        { Logarithmic = true };
         Repository.WriteResult(ChartFile, chart.Bars());
         string pages = ReportPage.FormatTable(
             ["Page", "Measures", "Command"],
