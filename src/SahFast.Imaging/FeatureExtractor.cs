@@ -58,7 +58,8 @@ public abstract class FeatureExtractor : IDisposable
     }
 
     internal bool Suits(HashModel? model) =>
-        model is { PoolsSets: true, FeatureSource: { } source } && new FeatureDescription(source).Matches(new FeatureDescription(Description));
+        model is { PoolsSets: true, FeatureSource: { } source }
+            && new FeatureDescription(source).Matches(new FeatureDescription(Description));
 
     internal void RequireSuits(HashModel? model)
     {

@@ -3,7 +3,9 @@ namespace SahFast.Imaging;
 /// <summary>Turns the loader's page of probing paths into one message that names the missing file.</summary>
 internal static class NativeDependency
 {
-    /// <summary>Runs <paramref name="firstCall"/>, which loads the library whose file name, less its extension, is <paramref name="name"/>.</summary>
+    /// <summary>
+    /// Runs <paramref name="firstCall"/>, which loads the library whose file name, less its extension, is <paramref name="name"/>.
+    /// </summary>
     public static void Require(string name, Action firstCall)
     {
         try

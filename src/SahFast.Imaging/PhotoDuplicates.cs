@@ -18,7 +18,9 @@ public sealed class PhotoDuplicates
     /// <summary>The photos that have gone or can no longer be read.</summary>
     public IReadOnlyList<SkippedPhoto> Skipped { get; }
 
-    /// <summary>Finds each photo's candidates by its code, and confirms them on the pixels. It reads every photo once, and changes nothing.</summary>
+    /// <summary>
+    /// Finds each photo's candidates by its code, and confirms them on the pixels. It reads every photo once, and changes nothing.
+    /// </summary>
     /// <param name="index">An index of a folder, which nobody changes meanwhile.</param>
     /// <param name="similarity">The least correlation of two copies' detail, above 0 and up to 1.</param>
     /// <param name="threads">The most threads to use, the caller's included.</param>
@@ -52,7 +54,8 @@ public sealed class PhotoDuplicates
         }
 
         return ids.Length > 0 && candidates.Skipped.Length == ids.Length
-            ? throw new InvalidDataException($"none of its photos can be read in {folder}; if the folder has moved, index it again from there")
+            ? throw new InvalidDataException(
+                $"none of its photos can be read in {folder}; if the folder has moved, index it again from there")
             : new PhotoDuplicates([.. sets.Groups().Select(group => Array.ConvertAll(group, item => ids[item]))], candidates.Skipped);
     }
 }

@@ -28,6 +28,8 @@ public sealed record PhotoIndexReport
     /// <summary>The photos that the model was trained on.</summary>
     public long TrainingPhotos { get; internal init; }
 
-    /// <summary>Whether the model saw so few of these photos that <see cref="PhotoIndexOptions.Retrain"/> would improve the results.</summary>
+    /// <summary>
+    /// Whether the model saw so few of these photos that <see cref="PhotoIndexOptions.Retrain"/> would improve the results.
+    /// </summary>
     public bool HasOutgrownModel { get; internal init; }
 }

@@ -25,7 +25,9 @@ public static class PhotoIndexer
     /// <param name="options">The model or the training, and the threads.</param>
     /// <param name="progress">Told of each photo and each iteration.</param>
     /// <param name="cancellationToken">Stops the run, keeping what is done.</param>
-    /// <exception cref="InvalidDataException">No photo can be used, the model is for other features, or the existing index is damaged.</exception>
+    /// <exception cref="InvalidDataException">
+    /// No photo can be used, the model is for other features, or the existing index is damaged.
+    /// </exception>
     public static PhotoIndexReport Update(
         string folder,
         string indexPath,
@@ -84,7 +86,8 @@ public static class PhotoIndexer
     }
 
     private static bool IsIndex(string path) =>
-        File.Exists(path) && PhotoStamp.Of(path).Length > 0 && IndexHeader.Magic.SequenceEqual(FileSource.Head(path, IndexHeader.Magic.Length));
+        File.Exists(path) && PhotoStamp.Of(path).Length > 0
+            && IndexHeader.Magic.SequenceEqual(FileSource.Head(path, IndexHeader.Magic.Length));
 
     private static HashIndex? OpenFormer(string path)
     {
@@ -103,7 +106,8 @@ public static class PhotoIndexer
         ArgumentOutOfRangeException.ThrowIfLessThan(options.TrainingPhotos, 1);
         if (options.Model is not null)
         {
-            extractor.RequireSuits(options.Training is null ? options.Model : throw new ArgumentException("give a model or how to train one, not both"));
+            extractor.RequireSuits(
+                options.Training is null ? options.Model : throw new ArgumentException("give a model or how to train one, not both"));
         }
 
         _ = AtomicFile.ResolveTarget(indexPath);

@@ -19,14 +19,16 @@ internal static class SearchExports
         nint searcher, nint codes, nuint length, int k, nint options, nint hits, nuint hitsLength, nint counts, nuint countsLength) =>
         Errors.Guard((codes, length, search: new Call(searcher, k, options, hits, hitsLength, counts, countsLength)), static call =>
             call.search.Engine.Search(
-                Array<byte>(call.codes, call.length, nameof(codes)), call.search.K, call.search.Hits, call.search.Counts, call.search.Options));
+                Array<byte>(call.codes, call.length, nameof(codes)), call.search.K, call.search.Hits, call.search.Counts,
+                    call.search.Options));
 
     [UnmanagedCallersOnly(EntryPoint = "sahfast_search_vectors")]
     public static Status SearchVectors(
         nint searcher, nint vectors, nuint length, int k, nint options, nint hits, nuint hitsLength, nint counts, nuint countsLength) =>
         Errors.Guard((vectors, length, search: new Call(searcher, k, options, hits, hitsLength, counts, countsLength)), static call =>
             call.search.Engine.Search(
-                Array<float>(call.vectors, call.length, nameof(vectors)), call.search.K, call.search.Hits, call.search.Counts, call.search.Options));
+                Array<float>(call.vectors, call.length, nameof(vectors)), call.search.K, call.search.Hits, call.search.Counts,
+                    call.search.Options));
 
     /// <summary>The arguments that both searches share. Hit has the layout of <c>sahfast_hit</c>.</summary>
     private readonly struct Call(nint searcher, int k, nint options, nint hits, nuint hitsLength, nint counts, nuint countsLength)

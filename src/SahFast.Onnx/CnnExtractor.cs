@@ -10,7 +10,9 @@ using SahFast.Onnx.Graph;
 
 namespace SahFast.Onnx;
 
-/// <summary>Takes local features from a layer of an ONNX network: one for each position of a map, or for each patch of a transformer.</summary>
+/// <summary>
+/// Takes local features from a layer of an ONNX network: one for each position of a map, or for each patch of a transformer.
+/// </summary>
 public sealed class CnnExtractor : FeatureExtractor
 {
     internal const string Kind = "cnn";
@@ -36,7 +38,8 @@ public sealed class CnnExtractor : FeatureExtractor
         if (bundled && options.Layer == BundledPooling)
         {
             // Its window is fixed at 7×7, and ONNX Runtime divides by zero on a smaller map.
-            throw new ArgumentException($"the layer {BundledPooling} fits one input size only; average global pooling gives the same at any");
+            throw new ArgumentException(
+                $"the layer {BundledPooling} fits one input size only; average global pooling gives the same at any");
         }
 
         (_path, _pooling) = (Locate(options.Path), options.Pooling);
@@ -107,7 +110,8 @@ public sealed class CnnExtractor : FeatureExtractor
     private static string Checksum(byte[] file) => XxHash3.HashToUInt64(file).ToString("x16", CultureInfo.InvariantCulture);
 
     private static T Choice<T>(FeatureDescription description, string key)
-        where T : struct, Enum => Enum.TryParse(description[key], ignoreCase: true, out T value) ? value : throw description.Unreadable(key);
+        where T : struct,
+            Enum => Enum.TryParse(description[key], ignoreCase: true, out T value) ? value : throw description.Unreadable(key);
 
     private static string Locate(string? path)
     {
@@ -136,7 +140,8 @@ public sealed class CnnExtractor : FeatureExtractor
     private LayerLayout Probe(string layer)
     {
         using IDisposableReadOnlyCollection<OrtValue> outputs = Run(new RgbImage(Input.SizeFor(new Size(1, 1))));
-        return outputs[0].IsTensor && outputs[0].GetTensorTypeAndShape() is { ElementDataType: TensorElementType.Float, ElementCount: > 0 } tensor
+        return outputs[0].IsTensor
+            && outputs[0].GetTensorTypeAndShape() is { ElementDataType: TensorElementType.Float, ElementCount: > 0 } tensor
             ? LayerLayout.Of(tensor.Shape)
             : throw new InvalidDataException($"its layer \"{layer}\" gives no float32 values at an input size of {Input.Side}");
     }

@@ -18,7 +18,8 @@ public static class Extractors
         {
             SiftExtractor.Kind => SiftExtractor.From(description),
             CnnExtractor.Kind => new CnnExtractor(CnnExtractor.OptionsOf(description)),
-            _ => throw new InvalidDataException($"its model was trained on \"{model!.FeatureSource}\" features, which SahFast cannot extract"),
+            _ => throw new InvalidDataException(
+                $"its model was trained on \"{model!.FeatureSource}\" features, which SahFast cannot extract"),
         });
     }
 

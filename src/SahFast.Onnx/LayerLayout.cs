@@ -13,7 +13,8 @@ internal readonly record struct LayerLayout(int Dimension, bool ChannelsFirst, i
     {
         [1, long channels] => new((int)channels, ChannelsFirst: false, 0),
         [1, long tokens, long channels] => new((int)channels, ChannelsFirst: false, (int)(tokens - Math.Pow((int)Math.Sqrt(tokens), 2))),
-        [1, long height, long width, long channels] when height == width && width != channels => new((int)channels, ChannelsFirst: false, 0),
+        [1, long height, long width, long channels] when height == width && width != channels =>
+            new((int)channels, ChannelsFirst: false, 0),
         [1, long channels, _, _] => new((int)channels, ChannelsFirst: true, 0),
         _ => throw new InvalidDataException($"gives the shape {string.Join('×', shape)}, which is no map, list of tokens or vector"),
     };

@@ -7,7 +7,9 @@ namespace SahFast.Onnx;
 /// <summary>How a picture becomes a network's input tensor.</summary>
 internal sealed class NetworkInput
 {
-    /// <summary>The usual stride of a convolutional network's last map. Its branches may disagree on sides that it does not divide.</summary>
+    /// <summary>
+    /// The usual stride of a convolutional network's last map. Its branches may disagree on sides that it does not divide.
+    /// </summary>
     public const int Stride = 32;
 
     public const int MaxSide = 2048;

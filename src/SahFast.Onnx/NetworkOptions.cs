@@ -1,6 +1,8 @@
 namespace SahFast.Onnx;
 
-/// <summary>Which network makes the features, and how it wants its pictures. The defaults give the ResNet-18 that ships with SahFast.</summary>
+/// <summary>
+/// Which network makes the features, and how it wants its pictures. The defaults give the ResNet-18 that ships with SahFast.
+/// </summary>
 public sealed record NetworkOptions
 {
     /// <summary>An ONNX file with a float32 image input, channels first or last. Null for the ResNet-18.</summary>

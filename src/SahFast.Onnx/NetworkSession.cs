@@ -4,7 +4,9 @@ using SahFast.Imaging;
 
 namespace SahFast.Onnx;
 
-/// <summary>A network loaded into ONNX Runtime. A run stays on its caller's thread: photos, not layers, are spread over the cores.</summary>
+/// <summary>
+/// A network loaded into ONNX Runtime. A run stays on its caller's thread: photos, not layers, are spread over the cores.
+/// </summary>
 internal sealed partial class NetworkSession : IDisposable
 {
     private readonly InferenceSession _session;

@@ -5,7 +5,8 @@ namespace SahFast.Cli.Tests;
 /// <summary>One run of the command, in this process.</summary>
 internal sealed record Run(int ExitCode, string Output, string Error)
 {
-    public JsonElement[] JsonLines => [.. Output.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => JsonElement.Parse(line))];
+    public JsonElement[] JsonLines =>
+        [.. Output.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => JsonElement.Parse(line))];
 
     public static Run Sahfast(params string[] arguments) => Sahfast(arguments, interactive: false, CancellationToken.None);
 

@@ -17,7 +17,8 @@ public static class NaiveBaselines
     }
 
     public static IEnumerable<float[]> AllCodes(int bits) =>
-        Enumerable.Range(0, 1 << bits).Select(number => Enumerable.Range(0, bits).Select(bit => ((number >> bit) & 1) == 1 ? 1f : -1f).ToArray());
+        Enumerable.Range(0, 1 << bits)
+            .Select(number => Enumerable.Range(0, bits).Select(bit => ((number >> bit) & 1) == 1 ? 1f : -1f).ToArray());
 
     /// <summary>The length of the gradient of ½‖w‖² + C Σ max(0, 1 − y w·x)².</summary>
     public static double SvmGradientNorm(float[][] samples, float[] labels, float[] weights, double cost)
@@ -51,7 +52,8 @@ public static class NaiveBaselines
         {
             for (int j = 0; j < centres.Length; j++)
             {
-                objective += lambda * shares[i] * shares[j] * Math.Pow(Distance(centres[i], centres[j]) - (side * Math.Sqrt(int.PopCount(i ^ j))), 2);
+                objective += lambda * shares[i] * shares[j] * Math.Pow(
+                    Distance(centres[i], centres[j]) - (side * Math.Sqrt(int.PopCount(i ^ j))), 2);
             }
         }
 

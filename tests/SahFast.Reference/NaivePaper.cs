@@ -12,7 +12,9 @@ public static class NaivePaper
     public static double[,] GeneralizedMaxPool(double[,] v, double mu) =>
         Solve(Add(Outer(v, v), mu, Identity(v.GetLength(0))), RowSums(v));
 
-    /// <summary>The Φ-step, with each feature's dot product with φ drawn to <paramref name="similarity"/>, which is 1 in the paper.</summary>
+    /// <summary>
+    /// The Φ-step, with each feature's dot product with φ drawn to <paramref name="similarity"/>, which is 1 in the paper.
+    /// </summary>
     public static double[,] PhiStep(double[,] v, NaiveWeights weights, double gamma, double mu, double similarity = 1)
     {
         double[,] identity = Identity(v.GetLength(0));
@@ -34,7 +36,8 @@ public static class NaivePaper
         for (int iteration = 0; iteration < iterations; iteration++)
         {
             weights = WeightStep(x, b, weights, lambda, beta);
-            objectives.Add((Squares(Add(x, -1, Affine(weights.W2, b, weights.C2))) + (lambda * Squares(Add(b, -1, Affine(weights.W1, x, weights.C1))))
+            objectives.Add(
+                (Squares(Add(x, -1, Affine(weights.W2, b, weights.C2))) + (lambda * Squares(Add(b, -1, Affine(weights.W1, x, weights.C1))))
                 + (beta * (Squares(weights.W1) + Squares(weights.W2)))) / 2);
             double[,] q = Add(Multiply(Transpose(weights.W2), Shift(x, -1, weights.C2)), lambda, Affine(weights.W1, x, weights.C1));
             b = CodeStep(b, q, Multiply(Transpose(weights.W2), weights.W2));
@@ -74,7 +77,8 @@ public static class NaivePaper
     public static double Squares(double[,] a) => a.Cast<double>().Sum(value => value * value);
 
     /// <summary>A + factor·B.</summary>
-    public static double[,] Add(double[,] a, double factor, double[,] b) => Build(a.GetLength(0), a.GetLength(1), (i, j) => a[i, j] + (factor * b[i, j]));
+    public static double[,] Add(double[,] a, double factor, double[,] b) =>
+        Build(a.GetLength(0), a.GetLength(1), (i, j) => a[i, j] + (factor * b[i, j]));
 
     private static NaiveWeights WeightStep(double[,] x, double[,] b, NaiveWeights last, double lambda, double beta)
     {

@@ -28,7 +28,8 @@ public class ReadmeExample
     [Fact]
     public void IsTheCodeThatTheReadmeShows()
     {
-        string[] shown = [.. Lines("README.md").SkipWhile(line => line != "```csharp").Skip(1).TakeWhile(line => line != "```").Where(line => line != "")];
+        string[] shown = [.. Lines("README.md").SkipWhile(line => line != "```csharp").Skip(1).TakeWhile(line => line != "```")
+            .Where(line => line != "")];
         Assert.Equal(9, shown.Length);
         Assert.Equal(shown, Lines("ReadmeExample.cs").Where(shown.Contains));
     }

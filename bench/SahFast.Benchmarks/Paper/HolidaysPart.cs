@@ -14,9 +14,12 @@ using SahFast.Search;
 
 namespace SahFast.Benchmarks.Paper;
 
-/// <summary>All six methods on Holidays with one kind of feature. Some of the unrelated photos train them, and others are the distractors.</summary>
+/// <summary>
+/// All six methods on Holidays with one kind of feature. Some of the unrelated photos train them, and others are the distractors.
+/// </summary>
 internal abstract class HolidaysPart(string features, bool paper) : PaperPart<Figure>(
-    $"holidays-{features}{(paper ? "-literal" : "")}", $"Holidays with {features} features{(paper ? ", by the paper's constants" : "")}", ReportKind.Quality)
+    $"holidays-{features}{(paper ? "-literal" : "")}", $"Holidays with {features} features{(paper ? ", by the paper's constants" : "")}",
+    ReportKind.Quality)
 {
     public const int TrainingPhotos = 1500;
     public const int DistractorPhotos = 1000;
@@ -42,21 +45,27 @@ internal abstract class HolidaysPart(string features, bool paper) : PaperPart<Fi
         using FeatureExtractor extractor = CreateExtractor();
         using FeatureSetFile holidays = PhotoFeatures.Of(DataSets.Find("holidays"), extractor, Environment.ProcessorCount);
         using FeatureSetFile unrelated = PhotoFeatures.Of(DataSets.Find("training-photos"), extractor, Environment.ProcessorCount);
-        int[] training = RowSelection.Evenly(unrelated.Count, TrainingPhotos), rest = [.. Enumerable.Range(0, unrelated.Count).Except(training)];
+        int[] training = RowSelection.Evenly(unrelated.Count, TrainingPhotos),
+            rest = [.. Enumerable.Range(0, unrelated.Count).Except(training)];
         var others = new Material(unrelated);
-        var data = new ExperimentData(others.Select(training), Material.Join(new Material(holidays), others.Select(rest[..DistractorPhotos])));
+        var data = new ExperimentData(
+            others.Select(training), Material.Join(new Material(holidays), others.Select(rest[..DistractorPhotos])));
 
         // Ignoring the distractors gives the scores without them, from the same models.
         GroundTruth crowded = Protocols.Holidays(holidays.Names!);
         int[] distractors = [.. Enumerable.Range(holidays.Count, DistractorPhotos)];
-        GroundTruth plain = crowded with { Queries = [.. crowded.Queries.Select(query => query with { Ignored = [.. query.Ignored, .. distractors] })] };
+        GroundTruth plain =
+            crowded with { Queries = [.. crowded.Queries.Select(query => query with { Ignored = [.. query.Ignored, .. distractors] })] };
         Assessment[] assessments = [new(plain, new Measures()), new(crowded, new Measures()), new(plain, new Measures(), Score.Asymmetric)];
 
-        var run = new TrainingRun(new TrainingOptions { Paper = paper, Threads = Environment.ProcessorCount }, new Workspace(Environment.ProcessorCount));
-        IEnumerable<Figure> figures = Compare("gmp", new Experiment(data, run with { Options = PhotoTraining.Suited(run.Options, extractor) }), Enum.GetValues<HashMethod>(), assessments);
+        var run = new TrainingRun(
+            new TrainingOptions { Paper = paper, Threads = Environment.ProcessorCount }, new Workspace(Environment.ProcessorCount));
+        IEnumerable<Figure> figures = Compare("gmp", new Experiment(
+            data, run with { Options = PhotoTraining.Suited(run.Options, extractor) }), Enum.GetValues<HashMethod>(), assessments);
         if (extractor is CnnExtractor && !paper)
         {
-            figures = figures.Concat(Compare("average", new Experiment(data.PoolGlobally(maximum: false, run.Workers), run), [HashMethod.Itq, HashMethod.Ba], assessments));
+            figures = figures.Concat(Compare("average", new Experiment(data.PoolGlobally(maximum: false, run.Workers), run),
+                [HashMethod.Itq, HashMethod.Ba], assessments));
         }
 
         foreach (Figure figure in figures)
@@ -66,9 +75,12 @@ internal abstract class HolidaysPart(string features, bool paper) : PaperPart<Fi
     }
 
     private IEnumerable<Figure> Compare(string input, Experiment experiment, HashMethod[] methods, Assessment[] assessments) => methods
-        .SelectMany(method => Lengths.Select(bits => Enumerable.Range(0, SeedsOf(method)).Select(seed => experiment.Run(method, bits, seed, assessments)).ToArray()))
-        .SelectMany(trials => Conditions.Select((condition, at) => new Figure(condition, ComparisonRow.Of(input, trials, at) with { Seconds = null })))
-        .Concat(Conditions[..2].Select((condition, at) => new Figure(condition, ComparisonRow.Ceiling(input, experiment.Ceiling(assessments[at])))));
+        .SelectMany(method => Lengths.Select(
+            bits => Enumerable.Range(0, SeedsOf(method)).Select(seed => experiment.Run(method, bits, seed, assessments)).ToArray()))
+        .SelectMany(trials =>
+            Conditions.Select((condition, at) => new Figure(condition, ComparisonRow.Of(input, trials, at) with { Seconds = null })))
+        .Concat(Conditions[..2].Select(
+            (condition, at) => new Figure(condition, ComparisonRow.Ceiling(input, experiment.Ceiling(assessments[at])))));
 }
 
 internal abstract class CnnHolidaysPart(bool paper) : HolidaysPart("cnn", paper)

@@ -31,7 +31,8 @@ internal sealed partial class LiblinearPart() : PaperPart<SvmRow>("liblinear", "
         double Ours() => SpeedPart.ProcessorSeconds(() => (svms = new LinearSvms(rows, Bits, run.Workspace)).Fit(codes));
 
         Ours();
-        Timing[] timings = Timing.AlternateSelfTimed(1, Ours, () => FitSvms(rows.Data, rows.Rows, rows.Columns, labels.Data, Bits, theirs.Data));
+        Timing[] timings = Timing.AlternateSelfTimed(
+            1, Ours, () => FitSvms(rows.Data, rows.Rows, rows.Columns, labels.Data, Bits, theirs.Data));
         Matrix<double> wide = rows.ToDouble();
         var row = new SvmRow(
             dataSet,
@@ -43,9 +44,12 @@ internal sealed partial class LiblinearPart() : PaperPart<SvmRow>("liblinear", "
         return row;
     }
 
-    private static double Objective(Matrix<double> rows, float[] labels, float[] weights) => (weights.Sum(weight => (double)weight * weight) / 2)
-        + (SvmProblem.Cost * rows.Times(weights.ToDouble()).Zip(labels, (output, label) => Math.Pow(Math.Max(0, 1 - (label * output)), 2)).Sum());
+    private static double Objective(Matrix<double> rows, float[] labels, float[] weights) =>
+        (weights.Sum(weight => (double)weight * weight) / 2)
+        + (SvmProblem.Cost * rows.Times(weights.ToDouble()).Zip(labels, (output, label) => Math.Pow(Math.Max(0, 1 - (label * output)), 2))
+            .Sum());
 
     [LibraryImport("liblinear_svm", EntryPoint = "fit_svms")]
-    private static partial double FitSvms(ReadOnlySpan<float> samples, int count, int dimension, ReadOnlySpan<float> labels, int bits, Span<float> weights);
+    private static partial double FitSvms(
+        ReadOnlySpan<float> samples, int count, int dimension, ReadOnlySpan<float> labels, int bits, Span<float> weights);
 }

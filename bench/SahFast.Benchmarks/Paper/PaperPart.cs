@@ -8,10 +8,16 @@ namespace SahFast.Benchmarks.Paper;
 /// <summary>What one experiment measured, and on what.</summary>
 internal sealed record SavedFigures<T>(string Machine, T[] Rows);
 
-/// <summary>One of the paper's experiments. It saves its figures, and then the one page is made again from those of all the parts.</summary>
+/// <summary>
+/// One of the paper's experiments. It saves its figures, and then the one page is made again from those of all the parts.
+/// </summary>
 internal abstract class PaperPart<T>(string name, string title, ReportKind kind) : Report($"paper-{name}", title, kind)
 {
-    private static readonly JsonSerializerOptions Json = new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping, Converters = { new ShortNumbers() } };
+    private static readonly JsonSerializerOptions Json = new()
+    {
+        Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+        Converters = { new ShortNumbers() },
+    };
 
     public override Report Page => new PaperReport();
 
@@ -19,7 +25,9 @@ internal abstract class PaperPart<T>(string name, string title, ReportKind kind)
 
     /// <summary>Null until the part has been run.</summary>
     public SavedFigures<T>? Load() =>
-        File.Exists(Repository.Result(FiguresPath)) ? JsonSerializer.Deserialize<SavedFigures<T>>(File.ReadAllText(Repository.Result(FiguresPath)), Json) : null;
+        File.Exists(Repository.Result(FiguresPath))
+            ? JsonSerializer.Deserialize<SavedFigures<T>>(File.ReadAllText(Repository.Result(FiguresPath)), Json)
+            : null;
 
     public override void Run(ReportPage page)
     {
@@ -30,7 +38,8 @@ internal abstract class PaperPart<T>(string name, string title, ReportKind kind)
             Console.Error.WriteLine(lines[^1]);
         }
 
-        Repository.WriteResult(FiguresPath, $"{{\"Machine\":{JsonSerializer.Serialize(Machine.Describe(), Json)},\"Rows\":[\n{string.Join(",\n", lines)}\n]}}\n");
+        Repository.WriteResult(FiguresPath,
+            $"{{\"Machine\":{JsonSerializer.Serialize(Machine.Describe(), Json)},\"Rows\":[\n{string.Join(",\n", lines)}\n]}}\n");
         Page.Run(page);
     }
 
@@ -40,7 +49,8 @@ internal abstract class PaperPart<T>(string name, string title, ReportKind kind)
     {
         public override double Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) => reader.GetDouble();
 
-        public override void Write(Utf8JsonWriter writer, double value, JsonSerializerOptions options) => writer.WriteRawValue($"{value:G5}");
+        public override void Write(Utf8JsonWriter writer, double value, JsonSerializerOptions options) =>
+            writer.WriteRawValue($"{value:G5}");
     }
 }
 

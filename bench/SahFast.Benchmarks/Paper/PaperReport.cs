@@ -20,19 +20,24 @@ internal sealed class PaperReport() : Report("paper", "The paper's claims, measu
     public const string Points = "+0.0;−0.0;0.0";
 
     /// <summary>The line that closes a section: how to run its parts, on what they ran, and which have not been run.</summary>
-    public static string Provenance(params (Report Part, string? Machine)[] parts) => string.Join(' ', parts.GroupBy(part => part.Machine).Select(group =>
-        $"{(group.Key is null ? "Not yet run" : "Run")}: `bench/run {string.Join(' ', group.Select(part => part.Part.Name))}`{(group.Key is null ? "" : $" on {group.Key}")}."));
+    public static string Provenance(params (Report Part, string? Machine)[] parts) =>
+        string.Join(' ', parts.GroupBy(part => part.Machine).Select(group =>
+        $"{(group.Key is null ? "Not yet run" : "Run")}: `bench/run "
+            + $"{string.Join(' ', group.Select(part => part.Part.Name))}`{(group.Key is null ? "" : $" on {group.Key}")}."));
 
     public override void Run(ReportPage page)
     {
         (SpeedSection speed, HolidaysSection holidays, CifarSection cifar) = (new(), new(), new());
         page.Paragraph(
-            "The claims of Do, Le Tan, Pham and Cheung, *Simultaneous Feature Aggregating and Hashing for Large-scale Image Search* (CVPR 2017), " +
-            "beside what SahFast measures. mAP is in percent, averaged over all orders of tied items. Our data and network are not the paper's, " +
+            "The claims of Do, Le Tan, Pham and Cheung, *Simultaneous Feature Aggregating and Hashing for Large-scale Image Search* (CVPR "
+                + "2017), " +
+            "beside what SahFast measures. mAP is in percent, averaged over all orders of tied items. Our data and network are not the "
+                + "paper's, " +
             "so differences between methods compare with its own, and absolute figures do not.");
         page.Table(
             ["The paper", "Measured", "Verdict"],
-            speed.Claims().Concat(holidays.Claims()).Concat(cifar.Claims()).Select(claim => new[] { claim.Paper, claim.Measured, claim.Verdict }));
+            speed.Claims().Concat(holidays.Claims()).Concat(cifar.Claims())
+                .Select(claim => new[] { claim.Paper, claim.Measured, claim.Verdict }));
         speed.Write(page);
         holidays.Write(page);
         cifar.Write(page);

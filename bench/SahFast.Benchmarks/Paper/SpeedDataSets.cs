@@ -42,7 +42,8 @@ internal sealed class SiftSpeedPart() : SpeedPart("sift1m", "SIFT descriptors")
     {
         Matrix<float> others = Descriptors("holidays", Training + Queries);
         int[] queries = RowSelection.Evenly(others.Rows, Queries);
-        return (others.Select([.. Enumerable.Range(0, others.Rows).Except(queries)]), Descriptors("training-photos", Items), others.Select(queries), Neighbours);
+        return (others.Select([.. Enumerable.Range(0, others.Rows).Except(queries)]), Descriptors("training-photos", Items),
+            others.Select(queries), Neighbours);
     }
 
     private static Matrix<float> Descriptors(string folder, int count)

@@ -11,7 +11,8 @@ internal sealed record SpeedRow(int Bits, double RbaSeconds, double BaSeconds, d
 }
 
 /// <summary>RBA against BA on one data set: the processor time of training on one thread, and the mAP of the codes.</summary>
-internal abstract class SpeedPart(string name, string dataSet) : PaperPart<SpeedRow>(name, $"RBA against BA on {dataSet}", ReportKind.Timing)
+internal abstract class SpeedPart(string name, string dataSet)
+    : PaperPart<SpeedRow>(name, $"RBA against BA on {dataSet}", ReportKind.Timing)
 {
     public static readonly int[] Lengths = [8, 16, 24, 32, 64];
 
@@ -30,15 +31,18 @@ internal abstract class SpeedPart(string name, string dataSet) : PaperPart<Speed
     {
         (Matrix<float> training, Matrix<float> items, Matrix<float> queries, int neighbours) = Read();
         var workspace = new Workspace(1);
-        var assessment = new Assessment(EuclideanSearch.Truth(items.Data, queries.Data, items.Columns, neighbours, workspace), new Measures());
+        var assessment = new Assessment(
+            EuclideanSearch.Truth(items.Data, queries.Data, items.Columns, neighbours, workspace), new Measures());
         (double Seconds, HashModel Model) Train(HashMethod method, int bits, int rows)
         {
             HashModel? model = null;
             var options = new TrainingOptions { Method = method, Bits = bits };
-            return (ProcessorSeconds(() => model = Trainer.Train(training.Data.AsMemory(0, rows * training.Columns), training.Columns, options)), model!);
+            return (ProcessorSeconds(
+                () => model = Trainer.Train(training.Data.AsMemory(0, rows * training.Columns), training.Columns, options)), model!);
         }
 
-        double Precision(HashModel model) => IndexQuality.Evaluate(model, items, queries, assessment, workspace.Workers).MeanAveragePrecision;
+        double Precision(HashModel model) =>
+            IndexQuality.Evaluate(model, items, queries, assessment, workspace.Workers).MeanAveragePrecision;
 
         // So that neither pays for compilation.
         Train(HashMethod.Ba, 16, 1000);

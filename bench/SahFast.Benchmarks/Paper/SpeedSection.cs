@@ -32,11 +32,16 @@ internal sealed class SpeedSection
     {
         page.Heading("RBA against BA").Paragraph(
             "Processor time on one thread, ITQ's start included, with seed 0; RBA's is the mean of a run before BA's and one after. " +
-            $"MNIST (LeCun, Cortes and Burges) and Fashion-MNIST (Zalando Research): 60,000 images, {IdxSpeedPart.Queries} test images as queries, " +
-            $"{IdxSpeedPart.Neighbours} Euclidean neighbours as truth. Fashion-MNIST stands in for the paper's GIST of CIFAR-10, and descriptors from our extractor " +
-            $"for its SIFT1M: {SiftSpeedPart.Items:N0} from the BSDS500 and Caltech-101 photos, {SiftSpeedPart.Training:N0} for training and {SiftSpeedPart.Queries} queries " +
-            $"from Holidays, {SiftSpeedPart.Neighbours:N0} neighbours, and mAP of the whole ranking. The paper timed Matlab; here both methods run on the same kernels. " +
-            "RBA has its defaults, so where the dimension is large for the code it works in a principal subspace ([the method](../docs/method.md)).");
+            $"MNIST (LeCun, Cortes and Burges) and Fashion-MNIST (Zalando Research): 60,000 images, {IdxSpeedPart.Queries} test images as "
+                + "queries, " +
+            $"{IdxSpeedPart.Neighbours} Euclidean neighbours as truth. Fashion-MNIST stands in for the paper's GIST of CIFAR-10, and "
+                + "descriptors from our extractor " +
+            $"for its SIFT1M: {SiftSpeedPart.Items:N0} from the BSDS500 and Caltech-101 photos, {SiftSpeedPart.Training:N0} for training "
+                + $"and {SiftSpeedPart.Queries} queries " +
+            $"from Holidays, {SiftSpeedPart.Neighbours:N0} neighbours, and mAP of the whole ranking. The paper timed Matlab; here both "
+                + "methods run on the same kernels. " +
+            "RBA has its defaults, so where the dimension is large for the code it works in a principal subspace ([the "
+                + "method](../docs/method.md)).");
         if (Measured.Length > 0)
         {
             WriteTraining(page);
@@ -55,9 +60,11 @@ internal sealed class SpeedSection
         {
             const int Side = RbaAgainstBaBenchmarks.Side;
             page.Paragraph(
-                $"Step by step, by BenchmarkDotNet, on {RbaAgainstBaBenchmarks.Images:N0} Fashion-MNIST images at {Side}×{Side} pixels: RBA's time, BA's, and their ratio. " +
+                $"Step by step, by BenchmarkDotNet, on {RbaAgainstBaBenchmarks.Images:N0} Fashion-MNIST images at {Side}×{Side} pixels: "
+                    + "RBA's time, BA's, and their ratio. " +
                 "The steps are each method's first, from ITQ's codes. BA enumerates all codes below 16 bits.");
-            page.Table(["Bits", .. saved.Rows.Select(row => row.Step).Distinct()], saved.Rows.GroupBy(row => row.Bits).Select(length => length
+            page.Table(
+                ["Bits", .. saved.Rows.Select(row => row.Step).Distinct()], saved.Rows.GroupBy(row => row.Bits).Select(length => length
                 .Select(row => $"{Show.Time(row.RbaSeconds)}, {Show.Time(row.BaSeconds)}: {Show.Ratio(row.BaSeconds / row.RbaSeconds)}")
                 .Prepend($"{length.Key}")));
         }
@@ -70,11 +77,13 @@ internal sealed class SpeedSection
         if (part.Load() is { } saved)
         {
             page.Paragraph(
-                $"BA's authors fit its SVMs with LIBLINEAR. Ours have the same objective and stopping rule; here both fit {LiblinearPart.Bits} bits " +
+                $"BA's authors fit its SVMs with LIBLINEAR. Ours have the same objective and stopping rule; here both fit "
+                    + $"{LiblinearPart.Bits} bits " +
                 $"to {LiblinearPart.Images:N0} images, from zero. A lower objective is better.");
             page.Table(["Data", "Our time", "LIBLINEAR's", "Our speed", "Our mean objective", "LIBLINEAR's"], saved.Rows.Select(row => new[]
             {
-                row.DataSet, Show.Time(row.Seconds), Show.Time(row.PeerSeconds), Show.Ratio(row.PeerSeconds / row.Seconds), Show.Number(row.Objective), Show.Number(row.PeerObjective),
+                row.DataSet, Show.Time(row.Seconds), Show.Time(row.PeerSeconds), Show.Ratio(row.PeerSeconds / row.Seconds),
+                Show.Number(row.Objective), Show.Number(row.PeerObjective),
             }));
         }
 
@@ -85,11 +94,13 @@ internal sealed class SpeedSection
     {
         ChartSeries[] series = [.. Measured.Select(set => new ChartSeries(set.DataSet, [.. set.Rows.Select(row => row.Ratio())]))];
         ChartSeries claimed = new("the paper's 10×", [.. SpeedPart.Lengths.Select(_ => 10.0)], IsReference: true);
-        var chart = new SvgChart("How much faster RBA trains than BA", "BA's time ÷ RBA's", [.. SpeedPart.Lengths.Select(bits => $"{bits}")], [.. series, claimed]);
+        var chart = new SvgChart("How much faster RBA trains than BA", "BA's time ÷ RBA's",
+            [.. SpeedPart.Lengths.Select(bits => $"{bits}")], [.. series, claimed]);
         page.Chart("speed", "BA's training time over RBA's, by code length", (chart with { CategoryLabel = "bits" }).Lines());
         page.Table(["Data", "Bits", "RBA", "BA", "Ratio", "RBA's mAP", "BA's mAP"], Measured.SelectMany(set => set.Rows.Select(row => new[]
         {
-            set.DataSet, $"{row.Bits}", Show.Time(row.RbaSeconds), Show.Time(row.BaSeconds), Show.Ratio(row.Ratio()), $"{100 * row.RbaPrecision:0.0}", $"{100 * row.BaPrecision:0.0}",
+            set.DataSet, $"{row.Bits}", Show.Time(row.RbaSeconds), Show.Time(row.BaSeconds), Show.Ratio(row.Ratio()),
+            $"{100 * row.RbaPrecision:0.0}", $"{100 * row.BaPrecision:0.0}",
         })));
         SpeedRow longest = Measured.Select(set => set.Rows[^1]).MinBy(row => row.Ratio())!;
         page.Headline($"RBA training, {longest.Bits} bits", "Binary Autoencoder", longest.Ratio());

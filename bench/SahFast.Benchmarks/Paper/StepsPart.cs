@@ -11,9 +11,11 @@ internal sealed class StepsPart() : PaperPart<StepRow>("steps", "RBA against BA 
     {
         BenchmarkReport[] results = [.. BenchmarkRunner.Run<RbaAgainstBaBenchmarks>(MicrobenchmarkConfig.Jit()).Reports];
         BenchmarkException.ThrowUnless(
-            results.Length > 0 && results.All(result => result.Success), "BenchmarkDotNet failed: see the log in artifacts/BenchmarkDotNet.");
+            results.Length > 0 && results.All(result => result.Success),
+                "BenchmarkDotNet failed: see the log in artifacts/BenchmarkDotNet.");
         return results
-            .GroupBy(result => (Step: result.BenchmarkCase.Descriptor.Categories[0], Bits: (int)result.BenchmarkCase.Parameters[nameof(RbaAgainstBaBenchmarks.Bits)]))
+            .GroupBy(result => (Step: result.BenchmarkCase.Descriptor.Categories[0],
+                Bits: (int)result.BenchmarkCase.Parameters[nameof(RbaAgainstBaBenchmarks.Bits)]))
             .Select(pair => new StepRow(pair.Key.Step, pair.Key.Bits, Seconds(pair, baseline: true), Seconds(pair, baseline: false)));
     }
 

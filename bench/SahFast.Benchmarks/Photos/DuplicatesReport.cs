@@ -22,19 +22,25 @@ internal sealed class DuplicatesReport() : Report("photo-duplicates", "Finding d
         ulong[] hashes = Hashes(EditedCopies.Write(test, scratch["test"]));
         Marks ours = Grade(OurGroups(scratch["test"]), test);
 
-        page.Paragraph($"The folder holds the last {Photos} of {holidays.Count} INRIA Holidays photos (Jégou, Douze and Schmid) and one copy of each: "
+        page.Paragraph($"The folder holds the last {Photos} of {holidays.Count} INRIA Holidays photos (Jégou, Douze and Schmid) and one "
+            + "copy of each: "
                 + $"a fifth each {EditedCopies.Method}, and all four at once. The target is 95% of the copies at 99% precision.")
             .Table(
-                ["Method", "Precision, across scenes", "Precision, strict", "Copies found", .. EditedCopies.Kinds.Select(kind => kind.ToString())],
+                ["Method", "Precision, across scenes", "Precision, strict", "Copies found",
+                    .. EditedCopies.Kinds.Select(kind => kind.ToString())],
                 [
                     Row($"SahFast, similarity {PhotoDuplicates.DefaultSimilarity}", ours),
                     Row($"OpenCV's pHash, {balanced} bits", Grade(Groups(hashes, balanced), test)),
                 ])
-            .Paragraph("Precision is over all pairs within the groups found. Holidays has several photos of each scene, some taken moments apart from "
-                + "one spot, which are near-duplicates in their own right. The first column leaves pairs of one scene's photos out. The strict one "
+            .Paragraph("Precision is over all pairs within the groups found. Holidays has several photos of each scene, some taken moments "
+            + "apart from "
+                + "one spot, which are near-duplicates in their own right. The first column leaves pairs of one scene's photos out. The "
+                + "strict one "
                 + "counts them as errors, four for every two photos that are joined with their copies.")
-            .Paragraph(ours.Joined.Length == 0 ? "SahFast joined no two originals." : $"SahFast joined these originals: {string.Join("; ", ours.Joined)}.")
-            .Paragraph($"No threshold was chosen on these photos. SahFast's is its default, set on the first {Photos} and on photos from BSDS500 "
+            .Paragraph(ours.Joined.Length == 0 ? "SahFast joined no two originals."
+                : $"SahFast joined these originals: {string.Join("; ", ours.Joined)}.")
+            .Paragraph($"No threshold was chosen on these photos. SahFast's is its default, set on the first {Photos} and on photos from "
+            + "BSDS500 "
                 + $"(Arbeláez et al.) and Caltech-101 (Fei-Fei, Fergus and Perona). pHash's gives the best sum of strict precision and "
                 + $"copies found on the first {Photos}. It needs no network, and is far quicker.");
     }
@@ -47,7 +53,8 @@ internal sealed class DuplicatesReport() : Report("photo-duplicates", "Finding d
         // Holidays names a scene by the first four digits.
         string Scene(int photo) => originals[photo / 2].Name[..4];
 
-        (int One, int Other)[] pairs = [.. groups.SelectMany(group => group.SelectMany((one, at) => group.Take(at).Select(other => (one, other))))];
+        (int One, int Other)[] pairs =
+            [.. groups.SelectMany(group => group.SelectMany((one, at) => group.Take(at).Select(other => (one, other))))];
         int[] found = [.. pairs.Where(pair => pair.One / 2 == pair.Other / 2).Select(pair => pair.One / 2)];
         double Precision(int claimed) => claimed == 0 ? 1 : (double)found.Length / claimed;
         double ShareOf(Edits kind) => (double)found.Count(photo => EditedCopies.KindOf(photo) == kind) * EditedCopies.Kinds.Length / Photos;
@@ -67,7 +74,8 @@ internal sealed class DuplicatesReport() : Report("photo-duplicates", "Finding d
         PhotoIndexReport report = PhotoIndexer.Update(folder, folder + ".sahx", extractor, new() { Threads = Environment.ProcessorCount });
         BenchmarkException.ThrowUnless(report.Skipped.Count == 0, "A photo was skipped.");
         using var index = HashIndex.Open(folder + ".sahx");
-        return [.. PhotoDuplicates.Find(index, threads: Environment.ProcessorCount).Groups.Select(group => Array.ConvertAll(group, id => (int)id))];
+        return [.. PhotoDuplicates.Find(index, threads: Environment.ProcessorCount)
+            .Groups.Select(group => Array.ConvertAll(group, id => (int)id))];
     }
 
     private static ulong[] Hashes(string folder)

@@ -31,7 +31,8 @@ internal static class EditedCopies
         foreach ((int number, string path) in originals.Select(photo => photo.Path).Index())
         {
             File.WriteAllBytes(Path.Combine(folder, $"{number:D4}-a.jpg"), File.ReadAllBytes(path));
-            File.WriteAllBytes(Path.Combine(folder, $"{number:D4}-b.jpg"), Edit(PhotoDecoder.Decode(path), KindOf(number), new SeededRandom(number)));
+            File.WriteAllBytes(
+                Path.Combine(folder, $"{number:D4}-b.jpg"), Edit(PhotoDecoder.Decode(path), KindOf(number), new SeededRandom(number)));
         }
 
         return folder;

@@ -30,23 +30,28 @@ internal sealed class IndexingRateReport() : Report("photo-indexing", "Indexing 
         rows.Add(Compare("With a model", holidays.Sample(BatchPhotos, 0), new() { Model = model }, Rounds));
         rows.Add(Compare("With a model", holidays.Sample(BatchPhotos * cores, 0), new() { Model = model, Threads = cores }, Rounds));
         rows.Add(Compare("With a model, 12 megapixels", Enlarge(holidays, scratch["camera"]), new() { Model = model }, Rounds));
-        page.Paragraph("Bare inference is ONNX Runtime running the same ResNet-18 on a tensor that is already in memory, on the same threads, "
+        page.Paragraph(
+            "Bare inference is ONNX Runtime running the same ResNet-18 on a tensor that is already in memory, on the same threads, "
                 + "alternating with the indexing. Indexing is everything from the files to the saved index. The target is 80%.")
             .Table(["Run", "Photos", "Threads", "Indexing, photos/s", "Bare, photos/s", "Share"], rows)
-            .Paragraph($"The input size is {extractor.Input.Side}. The photos are INRIA Holidays (Jégou, Douze and Schmid) at about 400×300. "
-                + $"The large ones are mosaics of them, {Camera.Width}×{Camera.Height} at JPEG quality 90; they are decoded at reduced scale, "
+            .Paragraph(
+                $"The input size is {extractor.Input.Side}. The photos are INRIA Holidays (Jégou, Douze and Schmid) at about 400×300. "
+                + $"The large ones are mosaics of them, {Camera.Width}×{Camera.Height} at JPEG quality 90; they are decoded at reduced "
+                + "scale, "
                 + "but every byte of a JPEG must still be entropy-decoded.");
 
         string[] Compare(string name, PhotoFolder folder, PhotoIndexOptions options, int rounds)
         {
             double Indexing() => Timing.Time(() =>
             {
-                PhotoIndexReport report = PhotoIndexer.Update(folder, scratch["index"], extractor, options with { Retrain = true }, null, default);
+                PhotoIndexReport report = PhotoIndexer.Update(
+                    folder, scratch["index"], extractor, options with { Retrain = true }, null, default);
                 BenchmarkException.ThrowUnless(report.Added == folder.Photos.Count, "Not every photo was indexed.");
             }) / folder.Photos.Count;
 
             Timing[] times = Timing.AlternateSelfTimed(rounds, Indexing, () => BareSeconds(extractor, folder, options.Threads));
-            return [name, $"{folder.Photos.Count}", $"{options.Threads}", .. times.Select(time => Show.Number(1 / time.Seconds)), Show.Percent(times[0].SpeedOver(times[1]))];
+            return [name, $"{folder.Photos.Count}", $"{options.Threads}", .. times.Select(time => Show.Number(1 / time.Seconds)),
+                Show.Percent(times[0].SpeedOver(times[1]))];
         }
     }
 
@@ -56,7 +61,8 @@ internal sealed class IndexingRateReport() : Report("photo-indexing", "Indexing 
         var tensor = new float[3 * picture.Width * picture.Height];
         extractor.Input.Fill(picture, tensor);
         long[] shape = extractor.Input.Shape(picture.Size);
-        return Timing.Time(() => new Workers(threads).For(BareRuns * threads, (_, _) => extractor.Session.Run(tensor, shape).Dispose())) / (BareRuns * threads);
+        return Timing.Time(() =>
+            new Workers(threads).For(BareRuns * threads, (_, _) => extractor.Session.Run(tensor, shape).Dispose())) / (BareRuns * threads);
     }
 
     // A mosaic has as much detail in each pixel as its photos, where an enlargement would be unfairly quick to decode.

@@ -21,17 +21,22 @@ internal sealed class DefaultsReport() : Report("defaults", "The choice of defau
     public override void Run(ReportPage page)
     {
         string folder = DataSets.Find("training-photos");
-        string[] heldOut = [.. Directory.GetFiles(folder, "bsds*").Order(StringComparer.Ordinal).Where((_, at) => at % 2 == 0).Take(HeldOutPhotos)];
+        string[] heldOut =
+            [.. Directory.GetFiles(folder, "bsds*").Order(StringComparer.Ordinal).Where((_, at) => at % 2 == 0).Take(HeldOutPhotos)];
         using var cnn = new CnnExtractor();
         using FeatureSetFile views = PhotoFeatures.OfWarpedViews(heldOut, cnn, Environment.ProcessorCount);
         using FeatureSetFile photos = PhotoFeatures.Of(folder, cnn, Environment.ProcessorCount);
         IFeatureSets others = new Material(photos).Select([.. Enumerable.Range(0, photos.Count).Where(at => at % 2 == 1)]).Sets!;
 
-        page.Paragraph($"{HeldOutPhotos} photos of BSDS500 (Arbeláez et al.) are each shot three times: a part of the photo, turned, tilted and relit. One view "
-            + $"must find the other two among all {views.Count}. The features are ResNet-18's. mAP in percent at {Bits} bits, ties averaged: the mean of {Seeds} seeds "
-            + "± their standard deviation. \"Unshrunk\" scores the codes asymmetrically against the query's GMP vector, without its Φ-step.");
+        page.Paragraph($"{HeldOutPhotos} photos of BSDS500 (Arbeláez et al.) are each shot three times: a part of the photo, turned, "
+            + "tilted and relit. One view "
+            + $"must find the other two among all {views.Count}. The features are ResNet-18's. mAP in percent at {Bits} bits, ties "
+            + $"averaged: the mean of {Seeds} seeds "
+            + "± their standard deviation. \"Unshrunk\" scores the codes asymmetrically against the query's GMP vector, without its "
+            + "Φ-step.");
         Compare(page.Heading("Plain sets, trained on the views themselves"), views, views, FeatureEmbedding.None);
-        Compare(page.Heading($"Whitened, as for photos, trained on {others.Count:N0} other photos"), others, views, FeatureEmbedding.Whitened);
+        Compare(page.Heading($"Whitened, as for photos, trained on {others.Count:N0} other photos"), others, views,
+            FeatureEmbedding.Whitened);
     }
 
     private static void Compare(ReportPage page, IFeatureSets training, FeatureSetFile views, FeatureEmbedding embedding)
@@ -46,9 +51,11 @@ internal sealed class DefaultsReport() : Report("defaults", "The choice of defau
             (RetrievalScores[] Scores, double? Error)[] trials =
             [
                 .. Enumerable.Range(0, Seeds).Select(seed =>
-                    Assess((train ?? SetTraining.Train)(gmp, run with { Options = options with { Seed = seed } }), test, truth, run.Workers)),
+                    Assess((train ?? SetTraining.Train)(gmp, run with { Options = options with { Seed = seed } }), test, truth,
+                        run.Workers)),
             ];
-            return [name, .. Enumerable.Range(0, 3).Select(score => Trials.Map(trials.Select(trial => trial.Scores[score]))), $"{trials.Average(trial => trial.Error):0.00}"];
+            return [name, .. Enumerable.Range(0, 3).Select(score => Trials.Map(trials.Select(trial => trial.Scores[score]))),
+                $"{trials.Average(trial => trial.Error):0.00}"];
         }
 
         page.Table(
@@ -58,7 +65,8 @@ internal sealed class DefaultsReport() : Report("defaults", "The choice of defau
                 Row("GMP + RBA", run.Options with { Method = HashMethod.Rba }),
                 Row("GMP + RBA, no anchor", run.Options with { Method = HashMethod.Rba, Beta = 1 }),
                 Row("SAH, the default", run.Options),
-                .. new[] { 0.3, 1, 3, 10 }.Select(gammaMu => Row($"SAH, γμ = {gammaMu}", run.Options with { Gamma = gammaMu / gmp.Rule.Mu })),
+                .. new[] { 0.3, 1, 3, 10 }.Select(
+                    gammaMu => Row($"SAH, γμ = {gammaMu}", run.Options with { Gamma = gammaMu / gmp.Rule.Mu })),
                 Row("SAH, 1 round", run.Options with { Rounds = 1 }),
                 Row("SAH, 6 rounds", run.Options with { Rounds = 6 }),
                 Row("SAH, each round from a fresh ITQ", run.Options with { Rounds = 1 }, TrainCold),

@@ -15,7 +15,8 @@ internal static class PhotoFeatures
     public static FeatureSetFile Of(string folder, FeatureExtractor extractor, int threads = 1)
     {
         string[] photos = [.. Directory.GetFiles(folder, "*.jpg").Order(StringComparer.Ordinal)];
-        return Of(Path.GetFileName(folder), [.. photos.Select(photo => Path.GetFileNameWithoutExtension(photo))], at => extractor.Extract(photos[at]), extractor, threads);
+        return Of(Path.GetFileName(folder), [.. photos.Select(photo => Path.GetFileNameWithoutExtension(photo))],
+            at => extractor.Extract(photos[at]), extractor, threads);
     }
 
     /// <summary>A set for each warped view of the photos, named so that the Holidays protocol groups a photo's views.</summary>
@@ -43,7 +44,8 @@ internal static class PhotoFeatures
             {
                 // A featureless photo stays in the collection, as one blank feature.
                 float[] features = extract(at) is { Length: > 0 } found ? found : new float[extractor.Dimension];
-                NpyWriter.Save(path, Array.ConvertAll(features, value => (Half)value), features.Length / extractor.Dimension, extractor.Dimension);
+                NpyWriter.Save(
+                    path, Array.ConvertAll(features, value => (Half)value), features.Length / extractor.Dimension, extractor.Dimension);
             }
         });
         return FeatureSetFile.Open(folder);

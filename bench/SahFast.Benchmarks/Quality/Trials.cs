@@ -12,7 +12,8 @@ internal static class Trials
 {
     public static TrainingRun Start(TrainingOptions options) => new(options, new Workspace(Environment.ProcessorCount));
 
-    public static Trial[] Repeat(this Experiment experiment, HashMethod method, int bits, int seeds, GroundTruth truth, params Score[] scores) =>
+    public static Trial[] Repeat(
+        this Experiment experiment, HashMethod method, int bits, int seeds, GroundTruth truth, params Score[] scores) =>
     [
         .. Enumerable.Range(0, seeds).Select(seed =>
             experiment.Run(method, bits, seed, Array.ConvertAll(scores, score => new Assessment(truth, new Measures(), score)))),
@@ -25,6 +26,8 @@ internal static class Trials
     {
         double[] values = [.. scores.Select(score => 100 * score.MeanAveragePrecision)];
         double mean = values.Average();
-        return values.Length == 1 ? $"{mean:0.0}" : $"{mean:0.0} ± {Math.Sqrt(values.Sum(value => Math.Pow(value - mean, 2)) / (values.Length - 1)):0.0}";
+        return values.Length == 1
+            ? $"{mean:0.0}"
+            : $"{mean:0.0} ± {Math.Sqrt(values.Sum(value => Math.Pow(value - mean, 2)) / (values.Length - 1)):0.0}";
     }
 }

@@ -29,5 +29,6 @@ internal sealed partial class VlFeat
     }
 
     [LibraryImport("vlfeat_sift", EntryPoint = "vlfeat_extract")]
-    private static partial int Extract(ReadOnlySpan<float> grey, int width, int height, Span<float> places, Span<float> descriptors, int capacity);
+    private static partial int Extract(
+        ReadOnlySpan<float> grey, int width, int height, Span<float> places, Span<float> descriptors, int capacity);
 }

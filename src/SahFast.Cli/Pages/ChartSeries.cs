@@ -5,4 +5,5 @@ namespace SahFast.Cli.Pages;
 /// <param name="Values">A value for each category; NaN where there is none.</param>
 /// <param name="Spreads">Half the length of each value's error bar, on a line chart.</param>
 /// <param name="IsReference">Drawn dashed and without markers, as for a ceiling or a published figure.</param>
-internal sealed record ChartSeries(string Name, IReadOnlyList<double> Values, IReadOnlyList<double>? Spreads = null, bool IsReference = false);
+internal sealed record ChartSeries(
+    string Name, IReadOnlyList<double> Values, IReadOnlyList<double>? Spreads = null, bool IsReference = false);

@@ -16,7 +16,8 @@ internal sealed record SvgChart(string Title, string ValueLabel, IReadOnlyList<s
 
     // After Okabe and Ito, whose colours stay apart for colour-blind readers.
     private static readonly string[] Colours =
-        ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555", "#882255", "#999933", "#332288", "#44aa99", "#aaaaaa"];
+        ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555", "#882255", "#999933", "#332288", "#44aa99",
+            "#aaaaaa"];
 
     /// <summary>What the categories of a line chart are.</summary>
     public string CategoryLabel { get; init; } = "";
@@ -30,7 +31,8 @@ internal sealed record SvgChart(string Title, string ValueLabel, IReadOnlyList<s
     {
         const int Left = 62, Width = 330, Height = 250, Bottom = Top + Height;
         var canvas = new SvgCanvas(CanvasWidth(Left + Width), Math.Max(Bottom + 46, Top + (Series.Count * LegendRow)), Title);
-        var axis = new ChartAxis(Series.SelectMany(series => series.Values.Select((value, at) => value + (series.Spreads?[at] ?? 0))), Logarithmic);
+        var axis = new ChartAxis(
+            Series.SelectMany(series => series.Values.Select((value, at) => value + (series.Spreads?[at] ?? 0))), Logarithmic);
         foreach ((double place, string label) in axis.Ticks)
         {
             canvas.Line(GridColour, 1, dashed: false, (Left, Bottom - (place * Height)), (Left + Width, Bottom - (place * Height)));

@@ -9,7 +9,8 @@ namespace SahFast.Cli.Photos;
 
 internal sealed class DuplicatesCommand : Subcommand
 {
-    private readonly Argument<string> _input = Parameters.Path("INDEX|FOLDER", "An index of photos, or a folder, which is indexed for this run only.");
+    private readonly Argument<string> _input = Parameters.Path(
+        "INDEX|FOLDER", "An index of photos, or a folder, which is indexed for this run only.");
     private readonly Option<double?> _similarity = Parameters.Number(
         "--similarity", "S", $"How alike two copies must be, up to 1. Default: {PhotoDuplicates.DefaultSimilarity}.", allowZero: false);
 
@@ -42,7 +43,8 @@ internal sealed class DuplicatesCommand : Subcommand
         }
 
         using var scratch = new ScratchFolder();
-        FolderIndexing.Run(PhotoFolder.Scan(path, context.Cancellation), scratch["index"], _photos.Extractor(context, null), new(), context);
+        FolderIndexing.Run(
+            PhotoFolder.Scan(path, context.Cancellation), scratch["index"], _photos.Extractor(context, null), new(), context);
         Report(scratch["index"], context);
     }
 

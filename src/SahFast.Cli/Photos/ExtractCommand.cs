@@ -11,7 +11,8 @@ internal sealed class ExtractCommand : Subcommand
 
     private readonly Argument<string> _input = Parameters.Path("PHOTOS", "A photo, or a folder of them.");
     private readonly Option<string> _output = Parameters.Output(
-        "FILE.npy|FOLDER", "One array (N×n×D, from square inputs; n×D for one photo), or a folder for an n×D array a photo, which sets of unequal size need.");
+        "FILE.npy|FOLDER", "One array (N×n×D, from square inputs; n×D for one photo), or a folder for an n×D array a photo, which sets of "
+            + "unequal size need.");
 
     private readonly Option<string?> _names = Parameters.Text("--write-names", "FILE", "Also write the photo behind each set, one a line.");
     private readonly PhotoOptions _photos = new();
@@ -33,7 +34,8 @@ internal sealed class ExtractCommand : Subcommand
         (string path, string output, string? namesPath) = (context.Get(_input), context.Require(_output), context.Get(_names));
         bool oneArray = output.EndsWith(".npy", StringComparison.OrdinalIgnoreCase);
         OutputFile.CheckAll([oneArray ? output : null, namesPath], path);
-        using var input = new PhotoInput(path, File.Exists(path) ? PhotoFolder.OfFile(path) : PhotoFolder.Scan(path, context.Cancellation), _photos);
+        using var input = new PhotoInput(
+            path, File.Exists(path) ? PhotoFolder.OfFile(path) : PhotoFolder.Scan(path, context.Cancellation), _photos);
         int dimension = (oneArray && input.Count > 1 ? _photos.ExtractorOfEqualSets(context) : _photos.Extractor(context, null)).Dimension;
         List<string> names = [];
         IEnumerable<(PhotoFile, float[])> sets = Extract(input, names, context);
@@ -82,7 +84,8 @@ internal sealed class ExtractCommand : Subcommand
             if (features.Length != rows * dimension)
             {
                 throw new InvalidDataException(
-                    $"{photo.Path}: has {features.Length / dimension} features and the first photo {rows}, so they fit no one array; give -o a folder");
+                    $"{photo.Path}: has {features.Length / dimension} features and the first photo {rows}, so they fit no one array; give "
+                        + "-o a folder");
             }
 
             NpyWriter.WriteValues<float>(stream, features);

@@ -27,7 +27,8 @@ internal static class FolderIndexing
         ? folder with { Photos = [.. folder.Photos.Skip((int)range.First).Take((int)range.Count)], IsShard = true }
         : folder;
 
-    public static PhotoIndexReport Run(PhotoFolder folder, string indexPath, FeatureExtractor extractor, PhotoIndexOptions options, CommandContext context)
+    public static PhotoIndexReport Run(
+        PhotoFolder folder, string indexPath, FeatureExtractor extractor, PhotoIndexOptions options, CommandContext context)
     {
         options = options with { Threads = context.Threads };
         PhotoIndexReport report = PhotoIndexer.Update(folder, indexPath, extractor, options, context.Progress, context.Cancellation);

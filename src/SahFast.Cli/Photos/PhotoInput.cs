@@ -27,7 +27,8 @@ internal sealed class PhotoInput(string path, PhotoFolder folder, PhotoOptions o
         if (!Directory.Exists(path))
         {
             bool isPhoto = PhotoFormats.HasPhotoExtension(path)
-                || (model?.FeatureSource is not null && File.Exists(path) && PhotoFormats.IsReadable(FileSource.Head(path, PhotoFormats.SignatureBytes)));
+                || (model?.FeatureSource is not null && File.Exists(path)
+                    && PhotoFormats.IsReadable(FileSource.Head(path, PhotoFormats.SignatureBytes)));
             return isPhoto ? new PhotoInput(path, PhotoFolder.OfFile(path), options) : null;
         }
 
@@ -45,12 +46,16 @@ internal sealed class PhotoInput(string path, PhotoFolder folder, PhotoOptions o
         return new PhotoInput(Path, folder with { Photos = photos }, options);
     }
 
-    public TrainingOptions DefaultTraining(CommandContext context) => new() { Bits = PhotoTraining.DefaultBitsFor(options.Extractor(context, null)) };
+    public TrainingOptions DefaultTraining(CommandContext context) => new()
+    {
+        Bits = PhotoTraining.DefaultBitsFor(options.Extractor(context, null)),
+    };
 
     public override HashModel Train(TrainingOptions training, int? samples, CommandContext context)
     {
         PhotoRun run = Start(context, null, _spill ??= FeatureSpill.Temporary());
-        HashModel model = Failures.Blame(Path, () => PhotoTraining.Train(folder, run, training, samples ?? PhotoTraining.DefaultPhotos).Model);
+        HashModel model = Failures.Blame(
+            Path, () => PhotoTraining.Train(folder, run, training, samples ?? PhotoTraining.DefaultPhotos).Model);
         Finish(run, context);
         return model;
     }
@@ -58,13 +63,15 @@ internal sealed class PhotoInput(string path, PhotoFolder folder, PhotoOptions o
     public override IEnumerable<Batch> Pool(HashModel model, ItemRange range, CommandContext context)
     {
         PhotoRun run = Start(context, model, _spill);
-        foreach ((PhotoFile[] photos, ReadOnlyMemory<float> vectors) in run.Pool([.. folder.Photos.Skip((int)range.First).Take((int)range.Count)], model))
+        foreach ((PhotoFile[] photos, ReadOnlyMemory<float> vectors) in run.Pool(
+            [.. folder.Photos.Skip((int)range.First).Take((int)range.Count)], model))
         {
             for (int first = 0, next = 1; first < photos.Length; next++)
             {
                 if (next == photos.Length || photos[next].Position != photos[next - 1].Position + 1)
                 {
-                    yield return new Batch(photos[first].Position, next - first, vectors[(first * model.PooledDimension)..(next * model.PooledDimension)]);
+                    yield return new Batch(
+                        photos[first].Position, next - first, vectors[(first * model.PooledDimension)..(next * model.PooledDimension)]);
                     first = next;
                 }
             }
@@ -73,7 +80,9 @@ internal sealed class PhotoInput(string path, PhotoFolder folder, PhotoOptions o
         Finish(run, context);
     }
 
-    /// <summary>The features of every usable photo, extracted once and read from disk until this input is disposed, and their names.</summary>
+    /// <summary>
+    /// The features of every usable photo, extracted once and read from disk until this input is disposed, and their names.
+    /// </summary>
     public (IFeatureSets Sets, string[] Names) ExtractAll(CommandContext context)
     {
         PhotoRun run = Start(context, null, _spill ??= FeatureSpill.Temporary());
@@ -85,7 +94,9 @@ internal sealed class PhotoInput(string path, PhotoFolder folder, PhotoOptions o
     public PhotoRun Start(CommandContext context, HashModel? model, FeatureSpill? spill = null)
     {
         PhotoDecoder.RequireLibrary();
-        FeatureExtractor extractor = model is null ? options.Extractor(context, null) : Failures.Blame(Path, () => options.Extractor(context, model));
+        FeatureExtractor extractor = model is null
+            ? options.Extractor(context, null)
+            : Failures.Blame(Path, () => options.Extractor(context, model));
         return new PhotoRun(extractor, new Workers(context.Threads, context.Cancellation), context.TrainingProgress) { Spill = spill };
     }
 

@@ -22,16 +22,25 @@ internal enum Aspect
 /// <summary>The options that say how features are taken from photos. What they leave unsaid is as a model has recorded it.</summary>
 internal sealed class PhotoOptions
 {
-    private readonly Option<FeatureKind?> _features = Parameters.Choice<FeatureKind>("--features", "The local features of photos. Default: the model's, or cnn.");
-    private readonly Option<bool> _upright = Parameters.Flag("--upright", "sift: take photos to be the right way up, and assign no orientation.");
-    private readonly Option<string?> _network = Parameters.Text("--network", "FILE.onnx", "cnn: your own network. Default: the ResNet-18 beside the program.");
-    private readonly Option<string?> _layer = Parameters.Text("--layer", "NAME", "cnn: the map, tokens or vector to take. Default: your network's first output.");
-    private readonly Option<int?> _size = Parameters.Integer("--input-size", "N", "cnn: the side that photos are resized to.", 1, NetworkInput.MaxSide);
-    private readonly Option<Aspect?> _aspect = Parameters.Choice<Aspect>("--aspect", "cnn: the shape of the input. Default: keep; square for your network.");
-    private readonly Option<float[]?> _mean = Triple("--mean", "cnn: subtracted from values of 0 to 255, in the network's order. Default: ImageNet's.");
+    private readonly Option<FeatureKind?> _features = Parameters.Choice<FeatureKind>(
+        "--features", "The local features of photos. Default: the model's, or cnn.");
+    private readonly Option<bool> _upright = Parameters.Flag(
+        "--upright", "sift: take photos to be the right way up, and assign no orientation.");
+    private readonly Option<string?> _network = Parameters.Text(
+        "--network", "FILE.onnx", "cnn: your own network. Default: the ResNet-18 beside the program.");
+    private readonly Option<string?> _layer = Parameters.Text(
+        "--layer", "NAME", "cnn: the map, tokens or vector to take. Default: your network's first output.");
+    private readonly Option<int?> _size = Parameters.Integer(
+        "--input-size", "N", "cnn: the side that photos are resized to.", 1, NetworkInput.MaxSide);
+    private readonly Option<Aspect?> _aspect = Parameters.Choice<Aspect>(
+        "--aspect", "cnn: the shape of the input. Default: keep; square for your network.");
+    private readonly Option<float[]?> _mean = Triple(
+        "--mean", "cnn: subtracted from values of 0 to 255, in the network's order. Default: ImageNet's.");
     private readonly Option<float[]?> _deviation = Triple("--deviation", "cnn: what the values are then divided by. Default: ImageNet's.");
-    private readonly Option<ColorOrder?> _colors = Parameters.Choice<ColorOrder>("--color-order", "cnn: as your network takes the colours. Default: rgb.");
-    private readonly Option<GlobalPooling?> _pooling = Parameters.Choice<GlobalPooling>("--global-pooling", "cnn: reduce the layer to one vector. Default: none.");
+    private readonly Option<ColorOrder?> _colors = Parameters.Choice<ColorOrder>(
+        "--color-order", "cnn: as your network takes the colours. Default: rgb.");
+    private readonly Option<GlobalPooling?> _pooling = Parameters.Choice<GlobalPooling>(
+        "--global-pooling", "cnn: reduce the layer to one vector. Default: none.");
 
     private FeatureExtractor? _extractor;
 
@@ -69,11 +78,14 @@ internal sealed class PhotoOptions
     public FeatureExtractor ExtractorLike(CommandContext context, HashModel? former) =>
         _extractor ??= context.Own(Create(context, former?.FeatureSource is { } source ? new FeatureDescription(source) : null));
 
-    /// <summary>The extractor for several photos that go in one array: unless told otherwise, a network takes squares, so that the sets are alike.</summary>
+    /// <summary>
+    /// The extractor for several photos that go in one array: unless told otherwise, a network takes squares, so that the sets are alike.
+    /// </summary>
     public FeatureExtractor ExtractorOfEqualSets(CommandContext context) =>
         _extractor ??= context.Own(Create(context, null, new NetworkOptions { KeepAspect = false }));
 
-    private static Option<float[]?> Triple(string name, string description) => Parameters.Parsed(name, "A,B,C", description, "three numbers", text =>
+    private static Option<float[]?> Triple(string name, string description) =>
+        Parameters.Parsed(name, "A,B,C", description, "three numbers", text =>
         NetworkInput.ParseList(text) is { Length: 3 } values && values.All(float.IsFinite) ? values : null);
 
     private FeatureExtractor Create(CommandContext context, FeatureDescription? recorded, NetworkOptions? defaults = null)
@@ -82,7 +94,9 @@ internal sealed class PhotoOptions
         if ((context.Get(_features) ?? (wasSift ? FeatureKind.Sift : FeatureKind.Cnn)) == FeatureKind.Sift)
         {
             context.Refuse("goes with --features cnn", NetworkSettings);
-            return wasSift && !context.Has(_upright) ? SiftExtractor.From(recorded!) : new SiftExtractor(new SiftOptions { Upright = context.Get(_upright) });
+            return wasSift && !context.Has(_upright)
+                ? SiftExtractor.From(recorded!)
+                : new SiftExtractor(new SiftOptions { Upright = context.Get(_upright) });
         }
 
         context.Refuse("goes with --features sift", _upright);
@@ -90,7 +104,9 @@ internal sealed class PhotoOptions
         if (context.Get(_network) is { } network)
         {
             // The settings of one network mean nothing to another, but still hold for the same file in a new place.
-            options = (recorded is not null && CnnExtractor.IsNetworkOf(recorded, network) ? options : new NetworkOptions()) with { Path = network };
+            options = (recorded is not null && CnnExtractor.IsNetworkOf(recorded, network)
+                ? options
+                : new NetworkOptions()) with { Path = network };
         }
 
         try

@@ -18,7 +18,8 @@ namespace SahFast.Cli.Photos;
 internal sealed record Tile(string? Path, string Name, string Detail, string Style = "", Rectangle? Crop = null)
 {
     public static Tile Of(HashIndex index, long id, string detail) => new(
-        index.Properties.ContainsKey(IndexRecipe.FolderKey) ? PhotoSearcher.PathOf(index, id) : null, index.GetName(id) ?? $"id {id}", detail);
+        index.Properties.ContainsKey(IndexRecipe.FolderKey) ? PhotoSearcher.PathOf(index, id) : null, index.GetName(id) ?? $"id {id}",
+            detail);
 
     public static Tile Of(HashIndex index, Hit hit) => Of(index, hit.Id, hit.Distance.ToString("G3", CultureInfo.InvariantCulture));
 }
@@ -89,7 +90,8 @@ internal sealed class PhotoPage(string title)
         string picture = thumbnail is not null ? $"<img src=\"data:image/jpeg;base64,{thumbnail}\" alt=\"{name}\">"
             : tile.Path is not null ? "<div class=\"none\">moved or unreadable</div>"
             : "";
-        return $"<figure class=\"{tile.Style}\">{picture}<figcaption>{name}<span>{HtmlPage.Escape(tile.Detail)}</span></figcaption></figure>\n";
+        return $"<figure "
+            + $"class=\"{tile.Style}\">{picture}<figcaption>{name}<span>{HtmlPage.Escape(tile.Detail)}</span></figcaption></figure>\n";
     }
 
     private static string? Thumbnail(string path, Rectangle? crop)

@@ -11,7 +11,8 @@ internal sealed class PhotoSearchOptions
     private const float MaxCoordinate = 1 << 30;
 
     private readonly Option<Rectangle?> _crop = Parameters.Parsed(
-        "--crop", "X1,Y1,X2,Y2", "Search for this box of each query, in pixels from the upright photo's top left.", "left,top,right,bottom", ParseBox);
+        "--crop", "X1,Y1,X2,Y2", "Search for this box of each query, in pixels from the upright photo's top left.", "left,top,right,bottom",
+            ParseBox);
 
     public Option<string?> Html { get; } = Parameters.Text("--html", "FILE", "Also write the hits as one page, with thumbnails of photos.");
 

@@ -30,7 +30,8 @@ internal sealed class Comparison(CommandContext context, QueryPlan plan, Measure
     {
         Material training = data.Training;
         Trainer.RequireEnough(training.Count, PoolingRule.DimensionFor(options.Embedding, training.Dimension), Lengths.Max());
-        var experiment = new Experiment(data, new TrainingRun(options, new Workspace(context.Threads, context.Cancellation), context.Progress));
+        var experiment = new Experiment(
+            data, new TrainingRun(options, new Workspace(context.Threads, context.Cancellation), context.Progress));
         _truth ??= plan.FindNeighbours(experiment.Items, experiment.Queries, context);
         var assessment = new Assessment(_truth, measures, score);
         RetrievalScores ceiling = experiment.Ceiling(assessment);

@@ -17,9 +17,11 @@ internal sealed class ComparisonCharts(IReadOnlyList<ComparisonRow> rows)
     private SvgChart Chart(string title, string label, Func<ComparisonRow, Spread?> figure, double scale = 1)
     {
         // The ceilings come last, so that a method keeps its colour in the charts that have none.
-        IEnumerable<ChartSeries> lines = rows.Where(row => figure(row) is not null).OrderBy(row => row.Bits is null).GroupBy(NameOf).Select(line =>
+        IEnumerable<ChartSeries> lines = rows.Where(row => figure(row) is not null).OrderBy(row => row.Bits is null).GroupBy(NameOf).Select(
+            line =>
         {
-            Spread?[] points = [.. _lengths.Select(bits => line.FirstOrDefault(row => (row.Bits ?? bits) == bits) is { } row ? figure(row) : null)];
+            Spread?[] points =
+                [.. _lengths.Select(bits => line.FirstOrDefault(row => (row.Bits ?? bits) == bits) is { } row ? figure(row) : null)];
             return new ChartSeries(
                 line.Key,
                 [.. points.Select(point => scale * point?.Mean ?? double.NaN)],

@@ -25,7 +25,9 @@ internal sealed class ComparisonInputs(CommandContext context, Input items, Feat
     /// <summary>The items, and which rows of their input they are: a photo may be skipped.</summary>
     public (Material Material, int[] Kept) Items => _items ??= Read(items);
 
-    /// <summary>The data, and the plan less any query that was skipped. Without <paramref name="queries"/>, the plan's rows are items.</summary>
+    /// <summary>
+    /// The data, and the plan less any query that was skipped. Without <paramref name="queries"/>, the plan's rows are items.
+    /// </summary>
     public (ExperimentData Data, QueryPlan Plan) Read(Input? queries, QueryPlan plan)
     {
         Material collection = Distractors is null ? Items.Material : Material.Join(Items.Material, ReadLikeItems(Distractors).Material);
@@ -33,7 +35,8 @@ internal sealed class ComparisonInputs(CommandContext context, Input items, Feat
         training = Samples < training.Count ? training.Select(new SeededRandom(0).Sample(training.Count, Samples.Value)) : training;
         if (queries is not PhotoInput photos)
         {
-            return (new ExperimentData(training, collection, queries is null ? null : ReadLikeItems(queries).Material.Select(plan.Rows)), plan);
+            return (new ExperimentData(training, collection, queries is null ? null : ReadLikeItems(queries).Material.Select(plan.Rows)),
+                plan);
         }
 
         (Material asked, int[] kept) = ReadLikeItems(context.Own(photos.Select(plan.Queries)));
@@ -41,7 +44,9 @@ internal sealed class ComparisonInputs(CommandContext context, Input items, Feat
     }
 
     private static string Describe(Input input, Material material) =>
-        input is PhotoInput ? "photos" : $"{(material.Sets is null ? "vectors" : "sets of local features")} of {material.Dimension} dimensions";
+        input is PhotoInput
+            ? "photos"
+            : $"{(material.Sets is null ? "vectors" : "sets of local features")} of {material.Dimension} dimensions";
 
     private (Material Material, int[] Kept) ReadLikeItems(Input input)
     {
@@ -67,7 +72,10 @@ internal sealed class ComparisonInputs(CommandContext context, Input items, Feat
                 : new Material(((SetInput)input).Sets), rows);
         }
 
-        var run = new PhotoRun(extractor!, new Workers(context.Threads, context.Cancellation), context.Progress) { Spill = context.Own(FeatureSpill.Temporary()) };
+        var run = new PhotoRun(extractor!, new Workers(context.Threads, context.Cancellation), context.Progress)
+        {
+            Spill = context.Own(FeatureSpill.Temporary()),
+        };
         var sets = new PhotoTraining(photos.Folder, run);
         photos.Finish(run, context);
         return (new Material(sets), Array.ConvertAll(sets.Photos, photo => photo.Position));

@@ -29,7 +29,8 @@ internal sealed record ComparisonOutput(IReadOnlyList<ComparisonRow> Rows, Measu
         int[] widths = [.. Header.Select((_, column) => lines.Max(line => line[column].Length))];
         foreach (string[] line in lines)
         {
-            IEnumerable<string> cells = line.Select((cell, column) => column < 2 ? cell.PadRight(widths[column]) : cell.PadLeft(widths[column]));
+            IEnumerable<string> cells = line.Select(
+                (cell, column) => column < 2 ? cell.PadRight(widths[column]) : cell.PadLeft(widths[column]));
             context.Output.WriteLine(Quote.Printable(string.Join("  ", cells).TrimEnd()));
         }
     }
@@ -49,7 +50,8 @@ internal sealed record ComparisonOutput(IReadOnlyList<ComparisonRow> Rows, Measu
         IEnumerable<IEnumerable<string>> lines = Rows.Select(row => Columns.Select(column => column.Figure(row))
             .SelectMany(figure => new[] { $"{figure?.Mean:0.######}", $"{figure?.Deviation:0.######}" })
             .Prepend($"{row.Method},\"{row.Input.Replace("\"", "\"\"", StringComparison.Ordinal)}\",{row.Bits}"));
-        IEnumerable<string> header = Columns.SelectMany(column => new[] { column.Key, column.Key + "Deviation" }).Prepend("\uFEFFmethod,input,bits");
+        IEnumerable<string> header = Columns.SelectMany(column => new[] { column.Key, column.Key + "Deviation" })
+            .Prepend("\uFEFFmethod,input,bits");
         string text = string.Concat(lines.Prepend(header).Select(line => string.Join(',', line) + "\r\n"));
         AtomicFile.Write(path, stream => stream.Write(Encoding.UTF8.GetBytes(text)));
     }

@@ -15,7 +15,8 @@ internal sealed record ComparisonRow(
     string Input, string Method, int? Bits, Spread Precision, Spread[] Recall, Spread? Seconds = null, Spread? Reconstruction = null)
 {
     public static ComparisonRow Ceiling(string input, RetrievalScores scores) =>
-        new(input, "uncompressed", null, new Spread(scores.MeanAveragePrecision, 0), Array.ConvertAll(scores.Recall, recall => new Spread(recall, 0)));
+        new(input, "uncompressed", null, new Spread(scores.MeanAveragePrecision, 0),
+            Array.ConvertAll(scores.Recall, recall => new Spread(recall, 0)));
 
     /// <summary>Sums up the seeds of one method and length, under one of their assessments.</summary>
     public static ComparisonRow Of(string input, Trial[] trials, int assessment = 0) => new(
@@ -23,7 +24,8 @@ internal sealed record ComparisonRow(
         Parameters.NameOf(trials[0].Method),
         trials[0].Bits,
         Spread.Of(trials.Select(trial => trial.Scores[assessment].MeanAveragePrecision)),
-        [.. trials[0].Scores[assessment].Recall.Select((_, depth) => Spread.Of(trials.Select(trial => trial.Scores[assessment].Recall[depth])))],
+        [.. trials[0].Scores[assessment].Recall.Select(
+            (_, depth) => Spread.Of(trials.Select(trial => trial.Scores[assessment].Recall[depth])))],
         Spread.Of(trials.Select(trial => trial.Seconds)),
         trials.All(trial => trial.Reconstruction is not null) ? Spread.Of(trials.Select(trial => trial.Reconstruction!.Value)) : null);
 }

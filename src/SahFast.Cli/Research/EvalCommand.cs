@@ -13,7 +13,8 @@ namespace SahFast.Cli.Research;
 internal sealed class EvalCommand : Subcommand
 {
     private readonly Argument<string> _index = Parameters.Path("INDEX", "The index to score.");
-    private readonly Argument<string?> _queries = Parameters.OptionalPath("QUERIES", "Vectors, sets or photos, as were indexed. Default: the index's own items.");
+    private readonly Argument<string?> _queries = Parameters.OptionalPath(
+        "QUERIES", "Vectors, sets or photos, as were indexed. Default: the index's own items.");
     private readonly Option<Score?> _score = Parameters.Choice<Score>("--score", "Default: the best that the index supports.");
     private readonly Option<int?> _shortlist = Parameters.Integer("--shortlist", "N", "How many candidates --score exact rescores.", 1);
     private readonly Option<string?> _items = Parameters.Text("--items", "INPUT", "What the index was made from, if that has moved.");
@@ -47,8 +48,11 @@ internal sealed class EvalCommand : Subcommand
         var items = new IndexedItems(index, path, context.Get(_items), input => Open(input, InputRole.Items));
 
         // Landmark queries are crops, which only the photos themselves can give.
-        queriesPath ??= _truth.Name(context).Kind == TruthKind.Landmarks && codesPath is null ? index.Properties.GetValueOrDefault(IndexRecipe.FolderKey) : null;
-        Score score = ChooseScore(context, index, path, withVectors: queriesPath is not null || (codesPath is null && (items.HasVectors || context.Has(_score))));
+        queriesPath ??= _truth.Name(context).Kind == TruthKind.Landmarks && codesPath is null
+            ? index.Properties.GetValueOrDefault(IndexRecipe.FolderKey)
+            : null;
+        Score score = ChooseScore(
+            context, index, path, withVectors: queriesPath is not null || (codesPath is null && (items.HasVectors || context.Has(_score))));
         using Input? queries = queriesPath is null ? null : Open(queriesPath, InputRole.Queries);
         Asked asked = codesPath is not null ? AskCodes(context, index, items, codesPath)
             : queries is not null ? AskInput(context, index.Model!, items, queries)
@@ -56,7 +60,10 @@ internal sealed class EvalCommand : Subcommand
 
         using Input? distractors = _truth.Distractors(context) is { } more ? Open(more, InputRole.Items) : null;
         using HashIndex? joined = distractors is null ? null : items.With(distractors, score == Score.Exact, context);
-        var assessment = new Assessment(asked.Truth, _truth.Measures(context), score) { Shortlist = context.Get(_shortlist) ?? IndexSearcher.DefaultShortlist };
+        var assessment = new Assessment(asked.Truth, _truth.Measures(context), score)
+        {
+            Shortlist = context.Get(_shortlist) ?? IndexSearcher.DefaultShortlist,
+        };
         Print(context, joined ?? index, asked, assessment, queriesPath ?? path);
     }
 
@@ -84,7 +91,8 @@ internal sealed class EvalCommand : Subcommand
         file.Read(0, codes.Data);
         QueryPlan plan = _truth.Plan(context, items.Catalogue, new Catalogue(path, new string?[codes.Rows]));
         return new Asked(
-            plan.Truth ?? throw new UsageException("--truth euclidean:K needs the queries themselves; with --codes, give a file of neighbours"),
+            plan.Truth
+                ?? throw new UsageException("--truth euclidean:K needs the queries themselves; with --codes, give a file of neighbours"),
             null,
             codes.Select(plan.Rows));
     }

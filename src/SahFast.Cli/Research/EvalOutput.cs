@@ -10,7 +10,9 @@ internal sealed record EvalOutput(long Items, Assessment Assessment, RetrievalSc
     private Measures Measures => Assessment.Measures;
 
     private double? UkBenchScore =>
-        Kind == TruthKind.UkBench ? Protocols.UkBenchGroupSize * Scores.Recall[Array.IndexOf(Measures.RecallAt, Protocols.UkBenchGroupSize)] : null;
+        Kind == TruthKind.UkBench
+            ? Protocols.UkBenchGroupSize * Scores.Recall[Array.IndexOf(Measures.RecallAt, Protocols.UkBenchGroupSize)]
+            : null;
 
     public static string PrecisionLabel(Measures measures) => measures.Top == int.MaxValue ? "mAP" : $"mAP@{measures.Top}";
 
@@ -18,7 +20,8 @@ internal sealed record EvalOutput(long Items, Assessment Assessment, RetrievalSc
     {
         if (scores.Queries < truth.Queries.Count)
         {
-            context.Warn($"{truth.Queries.Count - scores.Queries} of the {truth.Queries.Count} queries have no right answer among the items, and are left out");
+            context.Warn($"{truth.Queries.Count - scores.Queries} of the {truth.Queries.Count} queries have no right answer among the "
+                + "items, and are left out");
         }
     }
 

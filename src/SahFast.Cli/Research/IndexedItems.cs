@@ -21,12 +21,16 @@ internal sealed class IndexedItems(HashIndex index, string path, string? given, 
 
     private readonly IndexItem[] _items = index.Count > 0 ? [.. index.Items] : throw new InvalidDataException($"{path}: holds no items");
 
-    public Catalogue Catalogue => field ??= new(path, Array.ConvertAll(_items, item => item.Name)) { Ids = Array.ConvertAll(_items, item => item.Id) };
+    public Catalogue Catalogue => field ??= new(path, Array.ConvertAll(_items, item => item.Name))
+    {
+        Ids = Array.ConvertAll(_items, item => item.Id),
+    };
 
     public bool HasVectors => index.Model is not null && (index.KeepsVectors || Source is not null);
 
     private string? Source => given
-        ?? (index.Properties.GetValueOrDefault(InputKey) is { Length: > 0 } recorded && !index.KeepsVectors && Path.Exists(InputPath.Parse(recorded).File) ? recorded : null);
+        ?? (index.Properties.GetValueOrDefault(InputKey) is { Length: > 0 } recorded && !index.KeepsVectors
+            && Path.Exists(InputPath.Parse(recorded).File) ? recorded : null);
 
     /// <summary>Notes what an index is made from, since true neighbours need the vectors that it does not keep.</summary>
     public static void Remember(HashIndex index, string input)
@@ -49,7 +53,8 @@ internal sealed class IndexedItems(HashIndex index, string path, string? given, 
 
         var vectors = index.KeepsVectors
             ? new Matrix<float>(rows.Length, model.PooledDimension)
-            : throw new InvalidDataException($"{path}: keeps no vectors, and the input that it was made from was not found; give that with --items");
+            : throw new InvalidDataException(
+                $"{path}: keeps no vectors, and the input that it was made from was not found; give that with --items");
         for (int row = 0; row < rows.Length; row++)
         {
             index.TryGetVector(_items[rows[row]].Id, vectors.Row(row));
@@ -63,7 +68,8 @@ internal sealed class IndexedItems(HashIndex index, string path, string? given, 
     {
         HashModel model = StoredFile.ModelOf(index, path);
         var joined = new HashIndex(model, keepVectors);
-        joined.Add(new ItemBatch { Codes = Codes([.. Enumerable.Range(0, _items.Length)]).Data, Vectors = keepVectors ? Vectors(null, context).Data : [] });
+        joined.Add(new ItemBatch { Codes = Codes([.. Enumerable.Range(0, _items.Length)]).Data,
+            Vectors = keepVectors ? Vectors(null, context).Data : [] });
         var encoder = new BatchEncoder(model, distractors.Path, context);
         foreach (Batch batch in distractors.Pool(model, ItemRange.All(distractors.Count), context))
         {
@@ -85,9 +91,11 @@ internal sealed class IndexedItems(HashIndex index, string path, string? given, 
             throw mismatch;
         }
 
-        Matrix<float> vectors = input.Pool([.. rows.Select(row => new PlannedQuery(byId ? (int)_items[row].Id : row))], model, context).Vectors;
+        Matrix<float> vectors = input.Pool([.. rows.Select(row => new PlannedQuery(byId ? (int)_items[row].Id : row))], model, context)
+            .Vectors;
         ReadOnlySpan<byte> codes = new BatchEncoder(model, source, context).Encode(new Batch(0, vectors.Rows, vectors.Data));
-        return vectors.Rows == rows.Length && TensorPrimitives.HammingBitDistance(codes, Codes(rows).Data) <= MaxDifferingShare * rows.Length * index.Bits
+        return vectors.Rows == rows.Length
+            && TensorPrimitives.HammingBitDistance(codes, Codes(rows).Data) <= MaxDifferingShare * rows.Length * index.Bits
             ? vectors
             : throw mismatch;
     }

@@ -14,7 +14,9 @@ internal static class InputRows
 
     public static PhotoInput Select(this PhotoInput photos, PlannedQuery[] rows) => photos.Select(rows.Select(row => (row.Row, row.Crop)));
 
-    /// <summary>The vectors that <paramref name="model"/> hashes, and which of <paramref name="rows"/> they are: a photo may be skipped.</summary>
+    /// <summary>
+    /// The vectors that <paramref name="model"/> hashes, and which of <paramref name="rows"/> they are: a photo may be skipped.
+    /// </summary>
     public static (Matrix<float> Vectors, int[] Kept) Pool(this Input input, PlannedQuery[] rows, HashModel model, CommandContext context)
     {
         if ((long)rows.Length * model.PooledDimension > Array.MaxLength)

@@ -13,7 +13,8 @@ internal static class ListOptions
     /// <summary>An option that takes values separated by commas. Repeats are dropped.</summary>
     public static Option<T[]?> List<T>(string name, string helpName, string description, string wanted, Func<string, T?> parse)
         where T : struct => Parameters.Parsed(name, helpName, description, $"{wanted}, separated by commas", text =>
-            Array.ConvertAll(text.Split(',', StringSplitOptions.TrimEntries), part => parse(part)) is var values && values.All(value => value.HasValue)
+            Array.ConvertAll(text.Split(',', StringSplitOptions.TrimEntries), part => parse(part)) is var values
+                && values.All(value => value.HasValue)
                 ? values.Select(value => value!.Value).Distinct().ToArray()
                 : null);
 

@@ -18,7 +18,8 @@ internal sealed record QueryPlan(PlannedQuery[] Queries, GroundTruth? Truth, int
     public static QueryPlan Of(IEnumerable<int> rows, GroundTruth? truth, int neighbours = 0) =>
         new([.. rows.Select(row => new PlannedQuery(row))], truth, neighbours);
 
-    public QueryPlan Select(int[] chosen) => this with { Queries = Array.ConvertAll(chosen, query => Queries[query]), Truth = Truth?.Select(chosen) };
+    public QueryPlan Select(int[] chosen) =>
+        this with { Queries = Array.ConvertAll(chosen, query => Queries[query]), Truth = Truth?.Select(chosen) };
 
     /// <summary>Each query's nearest items. Without <paramref name="queries"/>, they are items, and do not find themselves.</summary>
     public GroundTruth FindNeighbours(Matrix<float> items, Matrix<float>? queries, CommandContext context)

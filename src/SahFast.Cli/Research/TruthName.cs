@@ -17,11 +17,14 @@ internal enum TruthKind
 /// <summary>The value of <c>--truth</c>.</summary>
 internal sealed record TruthName(TruthKind Kind, string? Path = null, int Neighbours = 0)
 {
-    public const string Forms = "euclidean:K, a file of neighbours (.ivecs), labels:FILE, folders, holidays, oxford:FOLDER, paris:FOLDER or ukbench";
+    public const string Forms =
+        "euclidean:K, a file of neighbours (.ivecs), labels:FILE, folders, holidays, oxford:FOLDER, paris:FOLDER or ukbench";
 
-    public static TruthName? Parse(string text) => (text.Split(':', 2)[0].ToLowerInvariant(), text.Split(':', 2).ElementAtOrDefault(1)) switch
+    public static TruthName? Parse(string text) =>
+        (text.Split(':', 2)[0].ToLowerInvariant(), text.Split(':', 2).ElementAtOrDefault(1)) switch
     {
-        ("euclidean", var count) => int.TryParse(count, CultureInfo.InvariantCulture, out int k) && k > 0 ? new(TruthKind.Euclidean, Neighbours: k) : null,
+        ("euclidean", var count) =>
+            int.TryParse(count, CultureInfo.InvariantCulture, out int k) && k > 0 ? new(TruthKind.Euclidean, Neighbours: k) : null,
         ("labels", { Length: > 0 } path) => new(TruthKind.Labels, path),
         ("oxford" or "paris", { Length: > 0 } path) => new(TruthKind.Landmarks, path),
         ("folders", null) => new(TruthKind.Folders),

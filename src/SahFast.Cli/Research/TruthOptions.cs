@@ -6,12 +6,15 @@ namespace SahFast.Cli.Research;
 /// <summary>The options that say what is right and what to measure, which <c>eval</c> and <c>compare</c> share.</summary>
 internal sealed class TruthOptions
 {
-    private readonly Option<TruthName?> _truth = Parameters.Parsed("--truth", "TRUTH", $"The right answers: {TruthName.Forms}.", TruthName.Forms, TruthName.Parse);
+    private readonly Option<TruthName?> _truth = Parameters.Parsed(
+        "--truth", "TRUTH", $"The right answers: {TruthName.Forms}.", TruthName.Forms, TruthName.Parse);
     private readonly Option<string?> _queryLabels = Parameters.Text("--query-labels", "FILE", "With labels:FILE, the class of each query.");
-    private readonly Option<int?> _neighbours = Parameters.Integer("--neighbours", "K", "With a file of neighbours, take only each query's first K.", 1);
+    private readonly Option<int?> _neighbours = Parameters.Integer(
+        "--neighbours", "K", "With a file of neighbours, take only each query's first K.", 1);
     private readonly Option<string?> _distractors = Parameters.Text("--distractors", "INPUT", "More items, none of them a right answer.");
     private readonly Option<int?> _top = Parameters.Integer("--top", "K", "Take mAP over the first K results, as mAP@K. Default: all.", 1);
-    private readonly Option<int[]?> _recall = ListOptions.WholeNumbers("--recall", "K,...", "The depths at which recall is taken. Default: 1,10,100.", int.MaxValue);
+    private readonly Option<int[]?> _recall = ListOptions.WholeNumbers(
+        "--recall", "K,...", "The depths at which recall is taken. Default: 1,10,100.", int.MaxValue);
     private readonly Option<int?> _first = Parameters.Integer("--first", "N", "Ask only the first N queries.", 1);
     private readonly Option<int?> _spaced = Parameters.Integer("--spaced", "N", "Ask only N queries, evenly spaced.", 1);
 
@@ -34,7 +37,8 @@ internal sealed class TruthOptions
         context.Refuse("goes with --truth labels:FILE and QUERIES", kind == TruthKind.Labels && hasQueries ? [] : [_queryLabels]);
         context.Refuse("goes with a file of neighbours as --truth", kind == TruthKind.Neighbours ? [] : [_neighbours]);
         context.Refuse("cannot go with --first", context.Has(_first) ? [_spaced] : []);
-        context.Refuse("cannot go with neighbours as the truth, since they might be neighbours", kind is TruthKind.Euclidean or TruthKind.Neighbours ? [_distractors] : []);
+        context.Refuse("cannot go with neighbours as the truth, since they might be neighbours",
+            kind is TruthKind.Euclidean or TruthKind.Neighbours ? [_distractors] : []);
         if (kind == TruthKind.Labels && hasQueries && !context.Has(_queryLabels))
         {
             throw new UsageException("--truth labels:FILE gives the items' classes; give those of QUERIES with --query-labels");

@@ -2,7 +2,9 @@ using SahFast.Search;
 
 namespace SahFast.Cli.Scale;
 
-/// <summary>Writes what <c>faiss.read_index_binary</c> reads: an IndexBinaryFlat, inside an IndexBinaryIDMap where ids are not row numbers.</summary>
+/// <summary>
+/// Writes what <c>faiss.read_index_binary</c> reads: an IndexBinaryFlat, inside an IndexBinaryIDMap where ids are not row numbers.
+/// </summary>
 internal static class FaissExport
 {
     // Binary indexes always rank by Hamming distance, and leave this field at Faiss's default.

@@ -18,7 +18,8 @@ internal static class PhotoFormats
     public static bool IsReadable(ReadOnlySpan<byte> start) =>
         start is [0xFF, 0xD8, 0xFF, ..] or [0x89, (byte)'P', (byte)'N', (byte)'G', ..]
         || start.StartsWith("GIF8"u8)
-        || (start.StartsWith("BM"u8) && start is [_, _, _, _, _, _, _, _, _, _, _, _, _, _, 12 or 40 or 52 or 56 or 64 or 108 or 124, 0, ..])
+        || (start.StartsWith("BM"u8)
+            && start is [_, _, _, _, _, _, _, _, _, _, _, _, _, _, 12 or 40 or 52 or 56 or 64 or 108 or 124, 0, ..])
         || (start.StartsWith("RIFF"u8) && Holds(start, 8, "WEBP"u8));
 
     /// <summary>Why a file that starts with these bytes cannot be read.</summary>

@@ -8,7 +8,10 @@ namespace SahFast.Imaging.Duplicates;
 /// <summary>Two items, by their places in <see cref="CandidatePairs.Ids"/>, and how alike their pictures are.</summary>
 internal readonly record struct SimilarPair(int One, int Other, float Similarity);
 
-/// <summary>Compares each photo of an index with the few whose codes are nearest, so that the work on pixels grows with the photos and not their pairs.</summary>
+/// <summary>
+/// Compares each photo of an index with the few whose codes are nearest, so that the work on pixels grows with the photos and not their
+/// pairs.
+/// </summary>
 internal sealed class CandidatePairs(HashIndex index, Workers workers, IProgress<ProgressReport>? progress)
 {
     private const int Candidates = 12;
@@ -72,7 +75,8 @@ internal sealed class CandidatePairs(HashIndex index, Workers workers, IProgress
             int same = hits.Count(hit => hit.Distance == 0);
             if (hits.Length < wanted || same <= wanted - Candidates)
             {
-                return hits.Take(Math.Min(same, Candidates)).Concat(hits.Skip(same).Take(Candidates)).Select(hit => Array.BinarySearch(Ids, hit.Id));
+                return hits.Take(Math.Min(same, Candidates)).Concat(hits.Skip(same).Take(Candidates))
+                    .Select(hit => Array.BinarySearch(Ids, hit.Id));
             }
         }
     }

@@ -8,7 +8,8 @@ internal sealed class DisjointSets(int count)
     public void Join(int one, int other) => _parents[Find(one)] = Find(other);
 
     /// <summary>The sets of two or more, each ascending, in the order of their first.</summary>
-    public IEnumerable<int[]> Groups() => Enumerable.Range(0, count).GroupBy(Find).Select(set => set.ToArray()).Where(set => set.Length > 1);
+    public IEnumerable<int[]> Groups() =>
+        Enumerable.Range(0, count).GroupBy(Find).Select(set => set.ToArray()).Where(set => set.Length > 1);
 
     private int Find(int item)
     {

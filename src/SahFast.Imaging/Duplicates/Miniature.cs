@@ -20,5 +20,6 @@ internal sealed class Miniature
     public byte[] Coarse { get; }
 
     private static byte[] Brightness(RgbImage picture) =>
-        Array.ConvertAll(picture.Packed.ToArray(), pixel => (byte)(((77 * (byte)pixel) + (150 * (byte)(pixel >> 8)) + (29 * (byte)(pixel >> 16)) + 128) >> 8));
+        Array.ConvertAll(picture.Packed.ToArray(),
+            pixel => (byte)(((77 * (byte)pixel) + (150 * (byte)(pixel >> 8)) + (29 * (byte)(pixel >> 16)) + 128) >> 8));
 }

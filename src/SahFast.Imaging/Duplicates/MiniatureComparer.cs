@@ -46,7 +46,8 @@ internal sealed class MiniatureComparer
     }
 
     private bool Encloses(int inward) =>
-        Math.Min(Math.Min(inward * _shifts[0], inward * _shifts[2]), Math.Min(-inward * _shifts[1], -inward * _shifts[3])) >= -SideTolerance;
+        Math.Min(Math.Min(inward * _shifts[0], inward * _shifts[2]),
+            Math.Min(-inward * _shifts[1], -inward * _shifts[3])) >= -SideTolerance;
 
     private static float Correlation(Span<float> one, Span<float> other)
     {
@@ -56,7 +57,9 @@ internal sealed class MiniatureComparer
         return float.IsFinite(cosine) ? cosine : 0;
     }
 
-    /// <summary>The cells along one axis that both pictures cover, and where the first of them and each next lie in the other picture.</summary>
+    /// <summary>
+    /// The cells along one axis that both pictures cover, and where the first of them and each next lie in the other picture.
+    /// </summary>
     private static (int First, int Count, float Start, float Step) Shared(float nearShift, float farShift, int side)
     {
         float step = 1 / (1 + farShift - nearShift);

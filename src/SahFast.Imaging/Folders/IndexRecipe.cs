@@ -32,7 +32,9 @@ internal sealed class IndexRecipe(FeatureExtractor extractor, PhotoIndexOptions 
         former = former is not null && former.Properties.ContainsKey(FolderKey) && extractor.Suits(former.Model) ? former : null;
         TrainingOptions training = options.Training ?? (former is null ? null : TrainingOf(former))
             ?? new TrainingOptions { Bits = PhotoTraining.DefaultBitsFor(extractor) };
-        (HashModel model, int photos) = options.Model is { } given ? (given, 0) : PhotoTraining.Train(folder, run, training, options.TrainingPhotos);
+        (HashModel model, int photos) = options.Model is { } given
+            ? (given, 0)
+            : PhotoTraining.Train(folder, run, training, options.TrainingPhotos);
         var index = new HashIndex(model, options.KeepVectors ?? former?.KeepsVectors ?? true);
         index.SetProperty(FolderKey, folder.Root);
         if (options.Model is null)

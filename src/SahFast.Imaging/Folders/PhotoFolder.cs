@@ -22,7 +22,8 @@ internal sealed record PhotoFolder(string Root, IReadOnlyList<PhotoFile> Photos,
         string root = FullPath(folder);
         var walk = new FolderWalk(root, cancellation);
         IEnumerable<string> names = walk.Names().Order(StringComparer.Ordinal);
-        return new PhotoFolder(root, [.. names.Select((name, position) => new PhotoFile(name, Path.Combine(root, name), position))], walk.Unlisted);
+        return new PhotoFolder(
+            root, [.. names.Select((name, position) => new PhotoFile(name, Path.Combine(root, name), position))], walk.Unlisted);
     }
 
     public static PhotoFolder OfFile(string path) =>

@@ -6,7 +6,9 @@ using SahFast.Pooling;
 
 namespace SahFast.Imaging.Folders;
 
-/// <summary>Training samples from photos, read from the run's spill. Where the photos are too few for the bits, crops make up the rest.</summary>
+/// <summary>
+/// Training samples from photos, read from the run's spill. Where the photos are too few for the bits, crops make up the rest.
+/// </summary>
 internal sealed class PhotoTraining : IFeatureSets
 {
     public const int DefaultBits = 256;

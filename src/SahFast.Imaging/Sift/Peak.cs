@@ -34,7 +34,9 @@ internal readonly struct Peak
         }
     }
 
-    /// <summary>Where the quadratic peaks. Where that is beyond the samples, each axis is fitted alone, which stays within half a step.</summary>
+    /// <summary>
+    /// Where the quadratic peaks. Where that is beyond the samples, each axis is fitted alone, which stays within half a step.
+    /// </summary>
     public Vector3 Offset()
     {
         Vector3 x = new(_curvature.X, _xy, _xs), y = new(_xy, _curvature.Y, _ys), s = new(_xs, _ys, _curvature.Z);

@@ -1,6 +1,8 @@
 namespace SahFast.Imaging.Sift;
 
-/// <summary>A reusable grey image. Rows are padded so that kernels may run whole blocks past the width; what lies there means nothing.</summary>
+/// <summary>
+/// A reusable grey image. Rows are padded so that kernels may run whole blocks past the width; what lies there means nothing.
+/// </summary>
 internal sealed class Plane
 {
     public const int Block = 32;

@@ -3,7 +3,9 @@ using System.Runtime.Intrinsics;
 
 namespace SahFast.Imaging.Sift;
 
-/// <summary>Detects, shapes, orients and describes the regions of one picture at a time. Owns its scratch, so it serves one thread.</summary>
+/// <summary>
+/// Detects, shapes, orients and describes the regions of one picture at a time. Owns its scratch, so it serves one thread.
+/// </summary>
 internal sealed class SiftPipeline(SiftOptions options)
 {
     // A blob that differs by c grey levels from its ground responds with c²/16.

@@ -44,7 +44,9 @@ internal sealed class OnnxGraph
 
     public string FirstOutput { get; }
 
-    /// <summary>The network up to <paramref name="layer"/>, for one square picture of the given side or, without one, of any shape.</summary>
+    /// <summary>
+    /// The network up to <paramref name="layer"/>, for one square picture of the given side or, without one, of any shape.
+    /// </summary>
     public byte[] Cut(string layer, int? side)
     {
         HashSet<string> needed = NeededFor(layer);
@@ -99,7 +101,8 @@ internal sealed class OnnxGraph
     private ProtoField ImageInput(int? side)
     {
         static ProtoField Fixed(int length) => ProtoField.Message(ShapeDimension, ProtoField.Integer(DimensionValue, (ulong)length));
-        ProtoField Side(string name) => side is { } length ? Fixed(length) : ProtoField.Message(ShapeDimension, ProtoField.String(DimensionName, name));
+        ProtoField Side(string name) =>
+            side is { } length ? Fixed(length) : ProtoField.Message(ShapeDimension, ProtoField.String(DimensionName, name));
 
         ProtoField shape = ChannelsLast
             ? ProtoField.Message(TensorTypeShape, Fixed(1), Side("height"), Side("width"), Fixed(3))

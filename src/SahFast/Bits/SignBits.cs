@@ -14,12 +14,14 @@ internal static class SignBits
         int at = 0;
         for (; Vector256.IsHardwareAccelerated && at + 8 <= values.Length; at += 8)
         {
-            word |= (ulong)Vector256.GreaterThanOrEqual(Vector256.Create(values.Slice(at, 8)), Vector256<float>.Zero).ExtractMostSignificantBits() << at;
+            word |= (ulong)Vector256.GreaterThanOrEqual(Vector256.Create(values.Slice(at, 8)), Vector256<float>.Zero)
+                .ExtractMostSignificantBits() << at;
         }
 
         for (; Vector128.IsHardwareAccelerated && at + 4 <= values.Length; at += 4)
         {
-            word |= (ulong)Vector128.GreaterThanOrEqual(Vector128.Create(values.Slice(at, 4)), Vector128<float>.Zero).ExtractMostSignificantBits() << at;
+            word |= (ulong)Vector128.GreaterThanOrEqual(Vector128.Create(values.Slice(at, 4)), Vector128<float>.Zero)
+                .ExtractMostSignificantBits() << at;
         }
 
         for (; at < values.Length; at++)

@@ -12,7 +12,10 @@ internal sealed class RootProjection(Matrix<float> weights, float[] bias)
 
     public int Outputs => _map.Outputs;
 
-    /// <summary>Projects on the leading principal axes of <paramref name="vectors"/>' roots, each weighed by a function of its share of the variance.</summary>
+    /// <summary>
+    /// Projects on the leading principal axes of <paramref name="vectors"/>' roots, each weighed by a function of its share of the
+    /// variance.
+    /// </summary>
     public static RootProjection Learn(Matrix<float> vectors, int outputs, Func<double, double> weigh, Workspace workspace)
     {
         Matrix<float> roots = vectors.Clone();

@@ -23,7 +23,9 @@ internal sealed class TriangulationEmbedding(RootProjection reduction, Matrix<fl
     /// <summary>Embedded × lifted dimensions, scaled so that embedded descriptors have unit length on average.</summary>
     public Matrix<float> Whitening { get; } = whitening;
 
-    /// <summary>1024 for SIFT: the strongest components, one for each reduced dimension, only repeat the descriptor and are dropped.</summary>
+    /// <summary>
+    /// 1024 for SIFT: the strongest components, one for each reduced dimension, only repeat the descriptor and are dropped.
+    /// </summary>
     public static int DimensionFor(int inputDimension) => Math.Min(inputDimension, ReducedDimension) * (Centroids - 1);
 
     /// <summary>No seed changes the result, so that experiments can share it.</summary>
@@ -96,7 +98,9 @@ internal sealed class TriangulationEmbedding(RootProjection reduction, Matrix<fl
             }
         });
         float[] all = [.. taken.SelectMany(values => values)];
-        return all.Length > 0 ? new Matrix<float>(all, all.Length / sets.Dimension, sets.Dimension) : throw new InvalidDataException("the sets have no descriptors");
+        return all.Length > 0
+            ? new Matrix<float>(all, all.Length / sets.Dimension, sets.Dimension)
+            : throw new InvalidDataException("the sets have no descriptors");
     }
 
     private static Matrix<float> LearnWhitening(Samples directions, int dropped, Workspace workspace)
@@ -117,7 +121,8 @@ internal sealed class TriangulationEmbedding(RootProjection reduction, Matrix<fl
     }
 
     [MethodImpl(Simd.Hot)]
-    private static void WriteDirections(ReadOnlySpan<float> points, Matrix<float> centroids, ReadOnlySpan<float> mean, Span<float> directions)
+    private static void WriteDirections(
+        ReadOnlySpan<float> points, Matrix<float> centroids, ReadOnlySpan<float> mean, Span<float> directions)
     {
         int length = centroids.Columns;
         for (; !points.IsEmpty; points = points[length..])
@@ -130,7 +135,8 @@ internal sealed class TriangulationEmbedding(RootProjection reduction, Matrix<fl
                 int at = 0;
                 for (; at < Simd.VectorPart<float>(length); at += Vector<float>.Count)
                 {
-                    (((Vector.LoadUnsafe(in points[at]) - Vector.LoadUnsafe(in centre[at])) * factor) - Vector.LoadUnsafe(in offset[at])).StoreUnsafe(ref directions[at]);
+                    (((Vector.LoadUnsafe(in points[at]) - Vector.LoadUnsafe(in centre[at])) * factor) - Vector.LoadUnsafe(in offset[at]))
+                        .StoreUnsafe(ref directions[at]);
                 }
 
                 for (; at < length; at++)

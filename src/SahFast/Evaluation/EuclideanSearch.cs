@@ -34,7 +34,8 @@ internal static class EuclideanSearch
 
     /// <summary>Scores the ranking by the uncompressed vectors, which is the ceiling for their codes.</summary>
     public static RetrievalScores Evaluate(
-        ReadOnlyMemory<float> items, ReadOnlyMemory<float> queries, int dimension, GroundTruth truth, Measures measures, Workspace workspace)
+        ReadOnlyMemory<float> items, ReadOnlyMemory<float> queries, int dimension, GroundTruth truth, Measures measures,
+        Workspace workspace)
     {
         var board = new Scoreboard(truth, items.Length / dimension, measures, workspace.Workers.Count);
         Scan(items, queries, dimension, workspace, (query, distances, worker) =>
@@ -48,7 +49,8 @@ internal static class EuclideanSearch
         return board.Summarize();
     }
 
-    private static void Scan(ReadOnlyMemory<float> items, ReadOnlyMemory<float> queries, int dimension, Workspace workspace, DistanceReader read)
+    private static void Scan(
+        ReadOnlyMemory<float> items, ReadOnlyMemory<float> queries, int dimension, Workspace workspace, DistanceReader read)
     {
         int itemCount = items.Length / dimension, queryCount = queries.Length / dimension;
         int queryBlock = Math.Min(queryCount, Math.Clamp(MaxHeldDistances / Math.Max(itemCount, 1), 1, MaxQueryBlock));
@@ -84,7 +86,8 @@ internal static class EuclideanSearch
     }
 
     private static void Widen(ReadOnlyMemory<float> rows, int first, int count, Matrix<double> destination) =>
-        TensorPrimitives.ConvertTruncating<float, double>(rows.Span.Slice(first * destination.Columns, count * destination.Columns), destination.Data);
+        TensorPrimitives.ConvertTruncating<float, double>(
+            rows.Span.Slice(first * destination.Columns, count * destination.Columns), destination.Data);
 
     private static int[] Nearest(ReadOnlySpan<double> distances, int k, int skipped)
     {

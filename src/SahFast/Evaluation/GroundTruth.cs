@@ -1,6 +1,8 @@
 namespace SahFast.Evaluation;
 
-/// <summary>What each query should find. Items are rows of the collection; any that no query names, distractors too, are negatives.</summary>
+/// <summary>
+/// What each query should find. Items are rows of the collection; any that no query names, distractors too, are negatives.
+/// </summary>
 /// <param name="Queries">One entry a query.</param>
 /// <param name="Rule">How the protocol takes average precision.</param>
 internal sealed record GroundTruth(IReadOnlyList<QueryTruth> Queries, PrecisionRule Rule = PrecisionRule.Step)

@@ -34,7 +34,8 @@ internal static class Protocols
     /// <summary>INRIA Holidays: 1GGGNN is photo NN of group GGG, and photo 00 is the query, which is left out of its ranking.</summary>
     public static GroundTruth Holidays(IReadOnlyList<string?> names)
     {
-        string?[] numbers = [.. names.Select(Stem).Select(stem => stem is ['1', _, _, _, _, _] && stem.All(char.IsAsciiDigit) ? stem : null)];
+        string?[] numbers =
+            [.. names.Select(Stem).Select(stem => stem is ['1', _, _, _, _, _] && stem.All(char.IsAsciiDigit) ? stem : null)];
         Dictionary<string, int[]> groups = Group(Array.ConvertAll(numbers, number => number?[..4]));
         int[] queries = [.. Enumerable.Range(0, numbers.Length).Where(item => numbers[item] is [.., '0', '0'])];
         if (queries.Length == 0)
@@ -59,10 +60,12 @@ internal static class Protocols
         {
             numbers = names.Count % UkBenchGroupSize == 0
                 ? [.. Enumerable.Range(0, names.Count).Select(row => (int?)row)]
-                : throw new InvalidDataException($"UKBench items come in fours, but there are {names.Count}, none named like ukbench00000.jpg");
+                : throw new InvalidDataException(
+                    $"UKBench items come in fours, but there are {names.Count}, none named like ukbench00000.jpg");
         }
 
-        GroundTruth groups = Labels(Array.ConvertAll(numbers, number => (number / UkBenchGroupSize)?.ToString(CultureInfo.InvariantCulture)));
+        GroundTruth groups = Labels(
+            Array.ConvertAll(numbers, number => (number / UkBenchGroupSize)?.ToString(CultureInfo.InvariantCulture)));
         return groups with { Queries = [.. groups.Queries.Select(query => query with { Ignored = [] })] };
     }
 

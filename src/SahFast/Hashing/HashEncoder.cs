@@ -60,7 +60,8 @@ public sealed class HashEncoder
     /// <exception cref="InvalidDataException">The set is empty, or a value is NaN or infinite.</exception>
     public void Pool(ReadOnlySpan<float> features, Span<float> vector)
     {
-        _pooler ??= new Pooler(_model.Pooling ?? throw new InvalidOperationException("this model was trained on vectors, and cannot pool sets of local features"));
+        _pooler ??= new Pooler(_model.Pooling
+            ?? throw new InvalidOperationException("this model was trained on vectors, and cannot pool sets of local features"));
         _ = CountRows(features.Length, _model.Dimension, nameof(features));
         RequireRoom(vector.Length, _model.PooledDimension, nameof(vector));
         _pooler.Pool(features, vector[.._model.PooledDimension]);
@@ -97,7 +98,8 @@ public sealed class HashEncoder
     private static int CountRows(int values, int dimension, string name) =>
         values % dimension == 0
             ? values / dimension
-            : throw new ArgumentException($"wrong dimension: the model takes rows of {dimension} values, and {values} values were given", name);
+            : throw new ArgumentException(
+                $"wrong dimension: the model takes rows of {dimension} values, and {values} values were given", name);
 
     private static void RequireRoom(int length, long needed, string name)
     {

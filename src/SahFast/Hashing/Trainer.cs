@@ -46,9 +46,12 @@ public static class Trainer
     /// <param name="options">What to train.</param>
     /// <param name="progress">Told of each iteration and its objective.</param>
     /// <param name="cancellationToken">Stops the training.</param>
-    /// <exception cref="InvalidDataException">A set is empty or not finite, or there are too few sets or dimensions for the bits.</exception>
+    /// <exception cref="InvalidDataException">
+    /// A set is empty or not finite, or there are too few sets or dimensions for the bits.
+    /// </exception>
     public static HashModel Train(
-        IFeatureSets sets, TrainingOptions options, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default)
+        IFeatureSets sets, TrainingOptions options, IProgress<ProgressReport>? progress = null,
+        CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(sets);
         TrainingRun run = Start(options, progress, cancellationToken);
@@ -72,7 +75,8 @@ public static class Trainer
 
         if (dimension < bits)
         {
-            throw new InvalidDataException($"too few dimensions: {bits} bits need at least {bits} dimensions, and the data has {dimension}");
+            throw new InvalidDataException(
+                $"too few dimensions: {bits} bits need at least {bits} dimensions, and the data has {dimension}");
         }
 
         // m centred samples span at most m − 1 directions.

@@ -34,7 +34,9 @@ internal sealed class Samples
     /// <summary>Rows that need no centring or scaling.</summary>
     public static Samples AsGiven(Matrix<float> rows) => new(rows.Data, new float[rows.Columns], 1);
 
-    /// <summary>Centres, and scales to a root-mean-square row length of <paramref name="rmsNorm"/> if given. Refuses NaN and infinity.</summary>
+    /// <summary>
+    /// Centres, and scales to a root-mean-square row length of <paramref name="rmsNorm"/> if given. Refuses NaN and infinity.
+    /// </summary>
     public static Samples Center(ReadOnlyMemory<float> values, int dimension, double? rmsNorm, Workers workers)
     {
         int count = values.Length / dimension;
@@ -121,7 +123,8 @@ internal sealed class Samples
         workers.For(Shapes.DivideUp(projected.Rows, BlockRows), (block, worker) =>
         {
             int first = block * BlockRows;
-            Span<float> centered = (blocks[worker] ??= new float[BlockRows * Dimension]).AsSpan(0, Math.Min(BlockRows, projected.Rows - first) * Dimension);
+            Span<float> centered = (blocks[worker] ??= new float[BlockRows * Dimension])
+                .AsSpan(0, Math.Min(BlockRows, projected.Rows - first) * Dimension);
             CopyCentered(chosen, first, centered);
             map.Apply(centered, projected.Data.AsSpan(first * axes.Rows));
         });
@@ -170,7 +173,10 @@ internal sealed class Samples
         }
     }
 
-    /// <summary>Sums the rows less <paramref name="origin"/>, and returns their squares. A row as origin keeps a large offset from cancelling the variance.</summary>
+    /// <summary>
+    /// Sums the rows less <paramref name="origin"/>, and returns their squares. A row as origin keeps a large offset from cancelling the
+    /// variance.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     private static double SumDeviations(ReadOnlySpan<float> rows, ReadOnlySpan<float> origin, Span<double> sums)
     {

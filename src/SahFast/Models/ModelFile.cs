@@ -100,13 +100,15 @@ internal static class ModelFile
         uint version = BinaryPrimitives.ReadUInt32LittleEndian(header[4..]);
         if (version != Version)
         {
-            throw new InvalidDataException($"the model has format version {version} and this SahFast reads version {Version}: it is newer, or damaged");
+            throw new InvalidDataException(
+                $"the model has format version {version} and this SahFast reads version {Version}: it is newer, or damaged");
         }
 
         long expected = BinaryPrimitives.ReadInt64LittleEndian(header[8..]);
         if (length != expected || length > Array.MaxLength)
         {
-            throw new InvalidDataException($"the model is {(length < expected ? "truncated" : "damaged")}: it has {length} bytes and its header says {expected}");
+            throw new InvalidDataException(
+                $"the model is {(length < expected ? "truncated" : "damaged")}: it has {length} bytes and its header says {expected}");
         }
     }
 
@@ -138,7 +140,9 @@ internal static class ModelFile
     private static string TakeText(ref ReadOnlySpan<byte> rest) => Encoding.UTF8.GetString(Take(ref rest, (ulong)TakeSize(ref rest)));
 
     private static int TakeSize(ref ReadOnlySpan<byte> rest) =>
-        BinaryPrimitives.ReadInt32LittleEndian(Take(ref rest, sizeof(int))) is >= 0 and int size ? size : throw ModelParts.Damaged("a size is negative");
+        BinaryPrimitives.ReadInt32LittleEndian(Take(ref rest, sizeof(int))) is >= 0 and int size
+            ? size
+            : throw ModelParts.Damaged("a size is negative");
 
     private static ReadOnlySpan<byte> Take(ref ReadOnlySpan<byte> rest, ulong count)
     {

@@ -4,7 +4,9 @@ using SahFast.LinearAlgebra;
 
 namespace SahFast.Pooling;
 
-/// <summary>Solves the pooling system (P + VᵀV/μ)φ = t·Vᵀ1/μ + pull by Cholesky, in double, for sets too ill-conditioned for float.</summary>
+/// <summary>
+/// Solves the pooling system (P + VᵀV/μ)φ = t·Vᵀ1/μ + pull by Cholesky, in double, for sets too ill-conditioned for float.
+/// </summary>
 internal sealed class DirectSolver(Regularizer regularizer, int dimension)
 {
     private readonly Workspace _workspace = new(1);

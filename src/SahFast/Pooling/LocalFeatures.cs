@@ -32,7 +32,9 @@ internal readonly ref struct LocalFeatures
 
     public int Dimension => _whitening?.Rows ?? _before.Length;
 
-    /// <summary>Writes Vᵀ1, and returns the trace of VᵀV. Under an embedding, whose rows have unit length on average, that is an estimate.</summary>
+    /// <summary>
+    /// Writes Vᵀ1, and returns the trace of VᵀV. Under an embedding, whose rows have unit length on average, that is an estimate.
+    /// </summary>
     public double Sum(Span<float> sum)
     {
         if (_whitening is null)
@@ -68,7 +70,8 @@ internal readonly ref struct LocalFeatures
         if (_whitening is not null)
         {
             Span<float> whitened = Buffers.Take(ref scratch, Count * Dimension);
-            Gemm.Multiply<float>(1, rows.AsMatrix(Count, _before.Length), Op.None, _whitening, Op.Transpose, 0, whitened.AsMatrix(Count, Dimension), workspace);
+            Gemm.Multiply<float>(1, rows.AsMatrix(Count, _before.Length), Op.None, _whitening, Op.Transpose, 0,
+                whitened.AsMatrix(Count, Dimension), workspace);
             rows = whitened;
         }
 

@@ -15,7 +15,8 @@ internal sealed record PooledSets(IFeatureSets Sets, PoolingRule Rule, Matrix<fl
     {
         if ((long)sets.Count * rule.Dimension > Array.MaxLength)
         {
-            throw new InvalidDataException($"too many sets: at most {Array.MaxLength / rule.Dimension} of this dimension can be trained on");
+            throw new InvalidDataException(
+                $"too many sets: at most {Array.MaxLength / rule.Dimension} of this dimension can be trained on");
         }
 
         var vectors = new Matrix<float>(sets.Count, rule.Dimension);
@@ -35,12 +36,15 @@ internal sealed record PooledSets(IFeatureSets Sets, PoolingRule Rule, Matrix<fl
         return new PooledSets(sets, rule, vectors, losses.Sum() / sets.Count);
     }
 
-    /// <summary>These sets, pooled by plain GMP, under the same rule with a joint term. After a finish that needs no pass over the features.</summary>
+    /// <summary>
+    /// These sets, pooled by plain GMP, under the same rule with a joint term. After a finish that needs no pass over the features.
+    /// </summary>
     public PooledSets Under(PoolingRule rule, Workers workers, IProgress<ProgressReport>? progress = null)
     {
         PooledSets joint = rule.Finish is null ? Of(Sets, rule, workers, progress) : DrawToCodes(rule, workers);
         return rule.UnitLength
-            ? joint with { MeanLoss = rule.Mu * Math.Pow(TensorPrimitives.Distance<float>(Vectors.Data, joint.Vectors.Data), 2) / Vectors.Rows }
+            ? joint with { MeanLoss = rule.Mu * Math.Pow(TensorPrimitives.Distance<float>(Vectors.Data, joint.Vectors.Data),
+                2) / Vectors.Rows }
             : joint;
     }
 

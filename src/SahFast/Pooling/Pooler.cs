@@ -70,7 +70,10 @@ internal sealed class Pooler
         _afterFinish?.DrawToCodes(phi, _product);
     }
 
-    /// <summary>‖Vφ − 1‖² + μ‖φ‖² of the last set, of <paramref name="count"/> features, under the paper's rule. The normal equations give it without V.</summary>
+    /// <summary>
+    /// ‖Vφ − 1‖² + μ‖φ‖² of the last set, of <paramref name="count"/> features, under the paper's rule. The normal equations give it
+    /// without V.
+    /// </summary>
     public double LastLoss(int count)
     {
         double squares = TensorPrimitives.SumOfSquares<double>(_solution);
@@ -97,7 +100,8 @@ internal sealed class Pooler
         }
 
         Finite.Require(rows, embedding.InputDimension);
-        return new LocalFeatures(embedding.Lift(rows, ref _lifted, ref _scratch), embedding.Whitening.Columns, embedding.Whitening, ref _scratch);
+        return new LocalFeatures(
+            embedding.Lift(rows, ref _lifted, ref _scratch), embedding.Whitening.Columns, embedding.Whitening, ref _scratch);
     }
 
     /// <summary>
@@ -144,7 +148,8 @@ internal sealed class Pooler
 
         return _direct.TrySolvePrimal(features, _rule.Mu, similarity, _solution)
             ? PoolingRoute.Primal
-            : throw new InvalidDataException($"mu = {_rule.Mu:G3} is too small for features whose squares sum to {trace:G3}: raise it, or rescale them");
+            : throw new InvalidDataException(
+                $"mu = {_rule.Mu:G3} is too small for features whose squares sum to {trace:G3}: raise it, or rescale them");
     }
 
     /// <summary>The dual's n×n product is a full GEMM, so it stops being cheaper somewhat before n = D.</summary>

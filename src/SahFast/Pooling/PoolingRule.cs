@@ -14,7 +14,8 @@ namespace SahFast.Pooling;
 /// pooling term is μ‖φ − g‖², its limit for large μ.
 /// </param>
 internal sealed record PoolingRule(
-    int Dimension, double Mu, bool UnitLength, TriangulationEmbedding? Embedding = null, RootProjection? Finish = null, JointTerm? Joint = null)
+    int Dimension, double Mu, bool UnitLength, TriangulationEmbedding? Embedding = null, RootProjection? Finish = null,
+    JointTerm? Joint = null)
 {
     public int FeatureDimension => Embedding?.InputDimension ?? Dimension;
 

@@ -30,7 +30,10 @@ internal static class PoolingTraining
         return pooled with { Rule = rule with { Finish = finish } };
     }
 
-    /// <summary>The weight of a component whose variance is <paramref name="relative"/> times the mean. Strong ones are evened out; weak ones, being mostly noise, are not raised.</summary>
+    /// <summary>
+    /// The weight of a component whose variance is <paramref name="relative"/> times the mean. Strong ones are evened out; weak ones, being
+    /// mostly noise, are not raised.
+    /// </summary>
     private static double Whiten(double relative) => 1 / Math.Sqrt(relative + 3);
 
     private static double MeanTrace(IFeatureSets sets, Workers workers)

@@ -53,7 +53,8 @@ internal sealed class Regularizer
             // Row i of `errors` is E applied to basis vector i, so errors·errorsᵀ is EᵀE in that basis.
             var workspace = new Workspace(1);
             Matrix<double> errors = basis.Clone();
-            Gemm.Multiply<double>(-1, Dense.Product(basis, Op.None, w1, Op.Transpose, workspace), Op.None, w2, Op.Transpose, 1, errors, workspace);
+            Gemm.Multiply<double>(
+                -1, Dense.Product(basis, Op.None, w1, Op.Transpose, workspace), Op.None, w2, Op.Transpose, 1, errors, workspace);
             var gram = new Matrix<double>(basis.Rows, basis.Rows);
             var vectors = new Matrix<double>(basis.Rows, basis.Rows);
             Syrk.Update<double>(1, errors, Op.None, 0, gram, workspace);

@@ -34,7 +34,8 @@ internal static class SetKernels
 
     /// <summary>y += Σᵢ wᵢ·(rowᵢ·x)·rowᵢ, where wᵢ is <paramref name="weight"/> times the row's own weight, if any are given.</summary>
     [MethodImpl(Simd.Hot)]
-    public static void AddGramProduct(ReadOnlySpan<float> rows, float weight, ReadOnlySpan<float> rowWeights, ReadOnlySpan<float> x, Span<float> y)
+    public static void AddGramProduct(
+        ReadOnlySpan<float> rows, float weight, ReadOnlySpan<float> rowWeights, ReadOnlySpan<float> x, Span<float> y)
     {
         int dimension = x.Length;
         int row = 0;
@@ -146,6 +147,7 @@ internal static class SetKernels
         private static Vector<float> AddSquare(Vector<float> value, Vector<float> sum) => Vector.MultiplyAddEstimate(value, value, sum);
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        private Vector4 Column(nuint at) => new(Unsafe.Add(ref _a, at), Unsafe.Add(ref _b, at), Unsafe.Add(ref _c, at), Unsafe.Add(ref _d, at));
+        private Vector4 Column(nuint at) =>
+            new(Unsafe.Add(ref _a, at), Unsafe.Add(ref _b, at), Unsafe.Add(ref _c, at), Unsafe.Add(ref _d, at));
     }
 }

@@ -34,7 +34,8 @@ internal sealed class Experiment
 
     /// <summary>The scores of the uncompressed vectors.</summary>
     public RetrievalScores Ceiling(Assessment assessment) => EuclideanSearch.Evaluate(
-        Items.Data, (Queries ?? Items.Select(assessment.Truth.QueryItems)).Data, Items.Columns, assessment.Truth, assessment.Measures, _run.Workspace);
+        Items.Data, (Queries ?? Items.Select(assessment.Truth.QueryItems)).Data, Items.Columns, assessment.Truth, assessment.Measures,
+            _run.Workspace);
 
     /// <summary>Trains one model and scores it in each way. The time leaves out the GMP that the methods share.</summary>
     public Trial Run(HashMethod method, int bits, long seed, params Assessment[] assessments)

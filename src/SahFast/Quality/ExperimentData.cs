@@ -9,6 +9,7 @@ internal sealed record ExperimentData(Material Training, Material Items, Materia
     public ExperimentData PoolGlobally(bool maximum, Workers workers)
     {
         Material items = Items.PoolGlobally(maximum, workers);
-        return new ExperimentData(Training == Items ? items : Training.PoolGlobally(maximum, workers), items, Queries?.PoolGlobally(maximum, workers));
+        return new ExperimentData(
+            Training == Items ? items : Training.PoolGlobally(maximum, workers), items, Queries?.PoolGlobally(maximum, workers));
     }
 }

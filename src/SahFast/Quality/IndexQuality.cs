@@ -11,7 +11,8 @@ internal static class IndexQuality
     private delegate void DistanceScan(IndexSearcher searcher, int query, Span<long> ids, Span<float> distances, int worker);
 
     /// <summary>Indexes <paramref name="items"/> under <paramref name="model"/> and scores that index.</summary>
-    public static RetrievalScores Evaluate(HashModel model, Matrix<float> items, Matrix<float> queries, Assessment assessment, Workers workers)
+    public static RetrievalScores Evaluate(
+        HashModel model, Matrix<float> items, Matrix<float> queries, Assessment assessment, Workers workers)
     {
         using var index = new HashIndex(model, keepVectors: assessment.Score == Score.Exact);
         index.Add(new ItemBatch { Vectors = items.Data });
@@ -34,7 +35,8 @@ internal static class IndexQuality
             searcher.Distances(queries.Row(query), ids, distances, Score.Asymmetric);
             OrderById(ids, distances);
             Span<Hit> found = hits.Row(worker);
-            found = found[..searcher.Search(queries.Row(query), found, new SearchOptions { Score = Score.Exact, Shortlist = assessment.Shortlist })];
+            found = found[..searcher.Search(
+                queries.Row(query), found, new SearchOptions { Score = Score.Exact, Shortlist = assessment.Shortlist })];
             for (int rank = 0, level = 0; rank < found.Length; rank++)
             {
                 level = found[rank].Distance == found[level].Distance ? level : rank;
@@ -45,7 +47,8 @@ internal static class IndexQuality
 
     /// <summary>With a code for each query, and so by Hamming distance.</summary>
     public static RetrievalScores Evaluate(HashIndex index, Matrix<byte> queries, Assessment assessment, Workers workers) =>
-        Evaluate(index, assessment, workers, (searcher, query, ids, distances, _) => searcher.Distances(queries.Row(query), ids, distances));
+        Evaluate(
+            index, assessment, workers, (searcher, query, ids, distances, _) => searcher.Distances(queries.Row(query), ids, distances));
 
     /// <summary>The relative error with which the model's decoder rebuilds <paramref name="vectors"/> from their codes.</summary>
     public static double? Reconstruction(HashModel model, Matrix<float> vectors)

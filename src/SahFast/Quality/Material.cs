@@ -25,8 +25,11 @@ internal sealed class Material
     /// <summary>The items of all the parts, which are of one kind and dimension, in order.</summary>
     public static Material Join(params Material[] parts) =>
         parts.Length == 1 ? parts[0]
-        : parts[0].Sets is null ? new Material(new Matrix<float>([.. parts.SelectMany(part => part._vectors!.Data)], parts.Sum(part => part.Count), parts[0].Dimension))
-        : new Material(new ChosenSets([.. parts.SelectMany(part => Enumerable.Range(0, part.Count).Select(set => (part.Sets!, set)))], parts[0].Dimension));
+        : parts[0].Sets is null
+            ? new Material(
+                new Matrix<float>([.. parts.SelectMany(part => part._vectors!.Data)], parts.Sum(part => part.Count), parts[0].Dimension))
+        : new Material(new ChosenSets(
+            [.. parts.SelectMany(part => Enumerable.Range(0, part.Count).Select(set => (part.Sets!, set)))], parts[0].Dimension));
 
     public Material Select(int[] rows) => Sets is null
         ? new Material(_vectors!.Select(rows))

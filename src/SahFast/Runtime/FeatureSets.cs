@@ -21,7 +21,8 @@ public sealed class FeatureSets : IFeatureSets
         int ragged = Array.FindIndex(_sets, set => set.Length % dimension != 0);
         if (ragged >= 0)
         {
-            throw new ArgumentException($"set {ragged} has {_sets[ragged].Length} values, not a multiple of the dimension {dimension}", nameof(sets));
+            throw new ArgumentException(
+                $"set {ragged} has {_sets[ragged].Length} values, not a multiple of the dimension {dimension}", nameof(sets));
         }
     }
 

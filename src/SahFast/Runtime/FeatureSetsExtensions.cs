@@ -29,6 +29,8 @@ internal static class FeatureSetsExtensions
         });
     }
 
-    /// <summary>Up to <paramref name="count"/> of the sets, for statistics that need not see them all. No seed changes the choice.</summary>
+    /// <summary>
+    /// Up to <paramref name="count"/> of the sets, for statistics that need not see them all. No seed changes the choice.
+    /// </summary>
     public static int[] Spread(this IFeatureSets sets, int count) => new SeededRandom(0).Sample(sets.Count, count);
 }

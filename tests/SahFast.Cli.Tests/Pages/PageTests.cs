@@ -20,7 +20,10 @@ public class PageTests
     [InlineData(true)]
     public void SvgChart_IsWellFormedAndLeavesOutMissingValues(bool logarithmic)
     {
-        var chart = new SvgChart(Awkward, "\u0001", ["8", "16", Awkward], [new(Awkward, [0.5, double.NaN, 20], [0.1, 0, 1])]) { Logarithmic = logarithmic };
+        var chart = new SvgChart(Awkward, "\u0001", ["8", "16", Awkward], [new(Awkward, [0.5, double.NaN, 20], [0.1, 0, 1])])
+        {
+            Logarithmic = logarithmic,
+        };
         XElement lines = XElement.Parse(chart.Lines()), bars = XElement.Parse(chart.Bars());
         double[] heights = [.. Shapes(lines, "circle").Select(dot => (double)dot.Attribute("cy")!)];
         Assert.Equal(2, heights.Length);

@@ -169,6 +169,7 @@ public sealed class PhotoCommandTests : IDisposable
     private static string? FirstName(JsonElement line) => line.GetProperty("hits")[0].GetProperty("name").GetString();
 
     private static double ExactPrecision(Run run) => double.Parse(
-        run.Output.Split('\n').Select(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries)).Single(words => words is ["exact", ..])[1],
+        run.Output.Split('\n').Select(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries))
+            .Single(words => words is ["exact", ..])[1],
         System.Globalization.CultureInfo.InvariantCulture);
 }

@@ -50,7 +50,8 @@ public class EvalCommandTests : CommandTest
     {
         string queries = SaveRandom("queries.npy", 9, Dimension), index = Make("v.sahx", "index", Vectors, "--bits", "16");
         float[][] items = [.. Load<float>(Vectors).Chunk(Dimension)];
-        string truth = Save("truth.npy", [.. Load<float>(queries).Chunk(Dimension).SelectMany(query => NaiveRetrieval.Nearest(items, query, 5))], 9, 5);
+        string truth = Save(
+            "truth.npy", [.. Load<float>(queries).Chunk(Dimension).SelectMany(query => NaiveRetrieval.Nearest(items, query, 5))], 9, 5);
         JsonElement expected = Eval(index, queries, "--truth", truth);
         Assert.Equal("asymmetric", expected.GetProperty("score").GetString());
         Assert.Equal(expected.GetRawText(), Eval(index, queries, "--truth", "euclidean:5").GetRawText());
@@ -58,7 +59,8 @@ public class EvalCommandTests : CommandTest
         File.Move(Vectors, Folder["moved.npy"]);
         Run.Sahfast("eval", index, queries, "--truth", "euclidean:5").FailsWith(1, "v.sahx", "--items");
         Assert.Equal(Map(expected), Map(Eval(index, queries, "--truth", "euclidean:5", "--items", Folder["moved.npy"])));
-        Run.Sahfast("eval", index, queries, "--truth", "euclidean:5", "--items", SaveRandom("other.npy", Count, Dimension)).FailsWith(1, "other.npy", "does not hold");
+        Run.Sahfast("eval", index, queries, "--truth", "euclidean:5", "--items", SaveRandom("other.npy", Count, Dimension))
+            .FailsWith(1, "other.npy", "does not hold");
     }
 
     [Fact]
@@ -66,7 +68,8 @@ public class EvalCommandTests : CommandTest
     {
         string index = Make("v.sahx", "index", Vectors, "--bits", "16", "--keep-vectors");
         Assert.Equal(1, Map(Eval(index, "--truth", "euclidean:5")), 1e-9);
-        Assert.Equal(Map(Eval(index, "--truth", "euclidean:5", "--score", "asymmetric")), Map(Eval(index, "--truth", "euclidean:5", "--shortlist", "1")), 1e-9);
+        Assert.Equal(Map(Eval(index, "--truth", "euclidean:5", "--score", "asymmetric")),
+            Map(Eval(index, "--truth", "euclidean:5", "--shortlist", "1")), 1e-9);
     }
 
     [Fact]

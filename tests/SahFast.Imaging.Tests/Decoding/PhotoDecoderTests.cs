@@ -36,7 +36,8 @@ public sealed class PhotoDecoderTests : IDisposable
         var format = new SKImageInfo(3, 1, SKColorType.Rgba8888, SKAlphaType.Unpremul);
         using var image = SKImage.FromPixelCopy(format, new byte[] { 9, 9, 9, 0, 0, 0, 255, 51, 1, 2, 3, 255 });
         using SKData png = image.Encode();
-        Assert.Equal([255, 255, 255, 255, 204, 204, 255, 255, 1, 2, 3, 255], PhotoDecoder.Decode(TestPhotos.Write(_folder["a.png"], png.ToArray())).Pixels);
+        Assert.Equal([255, 255, 255, 255, 204, 204, 255, 255, 1, 2, 3, 255],
+            PhotoDecoder.Decode(TestPhotos.Write(_folder["a.png"], png.ToArray())).Pixels);
     }
 
     [Theory]
@@ -57,7 +58,8 @@ public sealed class PhotoDecoderTests : IDisposable
             stored.Packed[pixel] = 0xFF000000 | (uint)(0x282828 * ((3 * (pixel / stored.Width / Cell)) + (pixel % stored.Width / Cell)));
         }
 
-        byte[] exif = [0xFF, 0xE1, 0, 34, .. "Exif\0\0MM\0*"u8, 0, 0, 0, 8, 0, 1, 1, 0x12, 0, 3, 0, 0, 0, 1, 0, orientation, 0, 0, 0, 0, 0, 0];
+        byte[] exif =
+            [0xFF, 0xE1, 0, 34, .. "Exif\0\0MM\0*"u8, 0, 0, 0, 8, 0, 1, 1, 0x12, 0, 3, 0, 0, 0, 1, 0, orientation, 0, 0, 0, 0, 0, 0];
         string path = TestPhotos.Write(_folder["turned.jpg"], [0xFF, 0xD8, .. exif, .. PhotoEncoder.Jpeg(stored, 100)[2..]]);
         static char Letter(uint pixel) => (char)('a' + (((pixel & 0xFF) + 20) / 40));
 
@@ -107,7 +109,8 @@ public sealed class PhotoDecoderTests : IDisposable
     [DataFact]
     public void Decode_ReadsEverySample()
     {
-        string[] files = [.. Directory.GetFiles(DataFactAttribute.Locate("formats"), "*", SearchOption.AllDirectories).Where(PhotoFormats.HasPhotoExtension)];
+        string[] files = [.. Directory.GetFiles(DataFactAttribute.Locate("formats"), "*", SearchOption.AllDirectories)
+            .Where(PhotoFormats.HasPhotoExtension)];
         Assert.True(files.Length > 200);
         Assert.All(files, file => Assert.Equal(new Size(16, 16), PhotoDecoder.Decode(file, _ => new Size(16, 16)).Size));
     }
@@ -117,7 +120,8 @@ public sealed class PhotoDecoderTests : IDisposable
     {
         string[] references = Directory.GetFiles(DataFactAttribute.Locate("formats/jpeg"), "*.png");
         Assert.NotEmpty(references);
-        Assert.All(references, png => Assert.InRange(MeanDifference(PhotoDecoder.Decode(png), PhotoDecoder.Decode(Path.ChangeExtension(png, ".jpg"))), 0, 2));
+        Assert.All(references,
+            png => Assert.InRange(MeanDifference(PhotoDecoder.Decode(png), PhotoDecoder.Decode(Path.ChangeExtension(png, ".jpg"))), 0, 2));
     }
 
     private static double MeanDifference(RgbImage expected, RgbImage actual)

@@ -14,7 +14,8 @@ public sealed class PhotoIndexerTests : IDisposable
     private readonly TempFolder _folder = new();
     private readonly CountingExtractor _extractor;
 
-    public PhotoIndexerTests() => _extractor = new CountingExtractor(new CnnExtractor(new() { Path = TestNetworks.Convolutional(_folder["net.onnx"]) }));
+    public PhotoIndexerTests() =>
+        _extractor = new CountingExtractor(new CnnExtractor(new() { Path = TestNetworks.Convolutional(_folder["net.onnx"]) }));
 
     private string Photos => _folder["photos"];
 
@@ -82,7 +83,8 @@ public sealed class PhotoIndexerTests : IDisposable
         _extractor.TakeCalls();
 
         using var interruption = new Interruption(stage, step);
-        Assert.ThrowsAny<OperationCanceledException>(() => PhotoIndexer.Update(Photos, IndexPath, _extractor, options, interruption, interruption.Token));
+        Assert.ThrowsAny<OperationCanceledException>(
+            () => PhotoIndexer.Update(Photos, IndexPath, _extractor, options, interruption, interruption.Token));
         Assert.False(File.Exists(IndexPath));
         Update(options);
 
@@ -104,7 +106,8 @@ public sealed class PhotoIndexerTests : IDisposable
         PhotoIndexReport report = Update();
 
         Assert.Equal(3, report.Count);
-        Assert.Equal(["blank.png", "cut.jpg", "gone.jpg", "huge.png", "self.jpg", "sub/phone.HEIC"], report.Skipped.Select(skipped => skipped.Name));
+        Assert.Equal(
+            ["blank.png", "cut.jpg", "gone.jpg", "huge.png", "self.jpg", "sub/phone.HEIC"], report.Skipped.Select(skipped => skipped.Name));
         Assert.Equal("is featureless", report.Skipped[0].Reason);
     }
 
@@ -163,7 +166,8 @@ public sealed class PhotoIndexerTests : IDisposable
         using var index = HashIndex.Open(IndexPath);
         using var other = new CnnExtractor(new() { Path = _folder["net.onnx"], InputSize = 32 });
 
-        Assert.Contains("\"cnn size=64\" features, and these are \"cnn size=32\"", Assert.Throws<InvalidDataException>(() => new PhotoSearcher(index, other)).Message);
+        Assert.Contains("\"cnn size=64\" features, and these are \"cnn size=32\"",
+            Assert.Throws<InvalidDataException>(() => new PhotoSearcher(index, other)).Message);
         Assert.Throws<InvalidDataException>(() => PhotoIndexer.Update(Photos, _folder["other.sahx"], other, new() { Model = index.Model }));
         TestNetworks.Convolutional(_folder["net.onnx"], seed: 1);
         Assert.Contains("network=", Assert.Throws<InvalidDataException>(() => Extractors.For(index.Model)).Message);

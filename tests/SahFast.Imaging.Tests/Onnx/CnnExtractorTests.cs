@@ -55,7 +55,8 @@ public sealed class CnnExtractorTests : IDisposable
         static bool Near(float expected, float actual) => Math.Abs(expected - actual) < 1e-4;
 
         Assert.Equal(channels.Select(channel => map.Max(row => row[channel])), Extract(options with { Pooling = GlobalPooling.Max }));
-        NetworkOptions[] averages = [options with { Pooling = GlobalPooling.Average }, options with { Layer = "pooled" }, options with { Layer = "vector" }];
+        NetworkOptions[] averages =
+            [options with { Pooling = GlobalPooling.Average }, options with { Layer = "pooled" }, options with { Layer = "vector" }];
         Assert.All(averages, average => Assert.Equal(channels.Select(channel => map.Average(row => row[channel])), Extract(average), Near));
     }
 
@@ -64,14 +65,17 @@ public sealed class CnnExtractorTests : IDisposable
     [InlineData(true, 28 * 8)]
     public void Extract_RunsAtAnotherSize(bool keepAspect, int positions)
     {
-        using var extractor = new CnnExtractor(new() { Path = Convolutional(_folder["net.onnx"]), InputSize = 128, KeepAspect = keepAspect });
-        Assert.Equal(positions * Channels, extractor.Extract(TestPhotos.Write(_folder["wide.png"], TestPhotos.Png(TestPhotos.Picture(1, 300, 100)))).Length);
+        using var extractor = new CnnExtractor(
+            new() { Path = Convolutional(_folder["net.onnx"]), InputSize = 128, KeepAspect = keepAspect });
+        Assert.Equal(positions * Channels,
+            extractor.Extract(TestPhotos.Write(_folder["wide.png"], TestPhotos.Png(TestPhotos.Picture(1, 300, 100)))).Length);
     }
 
     [Fact]
     public void Description_RemakesTheExtractor_WhereverItsFileLies()
     {
-        var options = new NetworkOptions { Path = Convolutional(_folder["my 100% net.onnx"]), InputSize = 32, KeepAspect = true, Mean = [0.1f, 2, 3], Colors = ColorOrder.Bgr };
+        var options = new NetworkOptions { Path = Convolutional(_folder["my 100% net.onnx"]), InputSize = 32, KeepAspect = true,
+            Mean = [0.1f, 2, 3], Colors = ColorOrder.Bgr };
         using var original = new CnnExtractor(options);
         var description = new FeatureDescription(original.Description);
         using var remade = new CnnExtractor(CnnExtractor.OptionsOf(description));
@@ -88,7 +92,8 @@ public sealed class CnnExtractorTests : IDisposable
     {
         string Refusal(NetworkOptions options) => Assert.Throws<InvalidDataException>(() => new CnnExtractor(options)).Message;
 
-        Assert.Contains("no layer \"conv5\"; its last are patches, map", Refusal(new() { Path = Convolutional(_folder["a.onnx"]), Layer = "conv5" }));
+        Assert.Contains(
+            "no layer \"conv5\"; its last are patches, map", Refusal(new() { Path = Convolutional(_folder["a.onnx"]), Layer = "conv5" }));
         Assert.Contains("b.onnx: cannot run with these settings", Refusal(new() { Path = Transformer(_folder["b.onnx"]), InputSize = 96 }));
         Assert.Contains("c.onnx: is not an ONNX network", Refusal(new() { Path = TestPhotos.Write(_folder["c.onnx"], 1) }));
         Assert.Throws<ArgumentException>(() => new CnnExtractor(new() { Path = _folder["a.onnx"], Deviation = [1, 0, 1] }));
@@ -120,7 +125,8 @@ public sealed class CnnExtractorTests : IDisposable
         using FeatureSetFile reference = FeatureSetFile.Open(DataFactAttribute.Locate("holidays-resnet18/features.npy"));
         string name = File.ReadLines(DataFactAttribute.Locate("holidays-resnet18/names.txt")).First();
         float[] buffer = [];
-        Assert.InRange(TensorPrimitives.CosineSimilarity(reference.Read(0, ref buffer), extractor.Extract(DataFactAttribute.Locate($"holidays/{name}"))), 0.98, 1);
+        Assert.InRange(TensorPrimitives.CosineSimilarity(
+            reference.Read(0, ref buffer), extractor.Extract(DataFactAttribute.Locate($"holidays/{name}"))), 0.98, 1);
     }
 
     private static float[] Extract(NetworkOptions options)

@@ -21,7 +21,8 @@ internal static class TestNetworks
 
     /// <summary>Layers "patches", "map", "pooled" and "vector". The first output is "map".</summary>
     public static string Convolutional(string path, int seed = 0) => Write(
-        path, [1, 3, Side, Side], "map", seed, [Patches("image"), Node("Relu", ["patches"], "map"), Node("GlobalAveragePool", ["map"], "pooled"), Node("Flatten", ["pooled"], "vector")]);
+        path, [1, 3, Side, Side], "map", seed, [Patches("image"), Node("Relu", ["patches"], "map"),
+            Node("GlobalAveragePool", ["map"], "pooled"), Node("Flatten", ["pooled"], "vector")]);
 
     /// <summary>The same convolution, with its input and output channels last.</summary>
     public static string ChannelsLast(string path) => Write(path, [1, Side, Side, 3], "map", 0,
@@ -31,7 +32,9 @@ internal static class TestNetworks
         Node("Transpose", ["patches"], "map", Numbers("perm", 0, 2, 3, 1)),
     ]);
 
-    /// <summary>The same convolution as a transformer's tokens, after a class token and four registers. It takes only its own size.</summary>
+    /// <summary>
+    /// The same convolution as a transformer's tokens, after a class token and four registers. It takes only its own size.
+    /// </summary>
     public static string Transformer(string path) => Write(path, [1, 3, Side, Side], "tokens", 0,
     [
         Tensor("flat", Int64, [3], MemoryMarshal.AsBytes<long>([1, Channels, Side / Patch * Side / Patch])),
@@ -44,7 +47,8 @@ internal static class TestNetworks
 
     private static string Write(string path, int[] inputShape, string output, int seed, ProtoField[] content)
     {
-        ProtoField shape = Message(TensorTypeShape, inputShape.Select(side => Message(ShapeDimension, Integer(DimensionValue, (ulong)side))));
+        ProtoField shape = Message(
+            TensorTypeShape, inputShape.Select(side => Message(ShapeDimension, Integer(DimensionValue, (ulong)side))));
         ProtoField type = Message(ValueInfoType, Message(TypeTensor, Integer(TensorTypeElement, Float), shape));
         ProtoField graph = Message(ModelGraph,
         [
@@ -61,11 +65,13 @@ internal static class TestNetworks
     private static ProtoField Patches(string input) => Node("Conv", [input, "weights"], "patches", Numbers("strides", Patch, Patch));
 
     private static ProtoField Node(string operation, string[] inputs, string output, params ProtoField[] attributes) =>
-        Message(GraphNode, [.. inputs.Select(input => String(NodeInput, input)), String(NodeOutput, output), String(4, operation), .. attributes]);
+        Message(GraphNode,
+            [.. inputs.Select(input => String(NodeInput, input)), String(NodeOutput, output), String(4, operation), .. attributes]);
 
     private static ProtoField Numbers(string name, params ulong[] values) =>
         Message(NodeAttribute, [String(1, name), .. values.Select(value => Integer(8, value)), Integer(20, 7)]);
 
     private static ProtoField Tensor(string name, ulong element, ulong[] shape, ReadOnlySpan<byte> values) =>
-        Message(GraphInitializer, [.. shape.Select(side => Integer(1, side)), Integer(2, element), String(TensorName, name), Wrap(9, [values.ToArray()])]);
+        Message(GraphInitializer,
+            [.. shape.Select(side => Integer(1, side)), Integer(2, element), String(TensorName, name), Wrap(9, [values.ToArray()])]);
 }

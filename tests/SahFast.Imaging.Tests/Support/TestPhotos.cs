@@ -40,7 +40,8 @@ internal static class TestPhotos
         for (int shape = 0; shape < 24; shape++)
         {
             (int left, int top) = (random.Next(width), random.Next(height));
-            (int across, int down) = (Math.Min(width - left, 1 + random.Next(1 + (width / 3))), Math.Min(height - top, 1 + random.Next(1 + (height / 3))));
+            (int across, int down) =
+                (Math.Min(width - left, 1 + random.Next(1 + (width / 3))), Math.Min(height - top, 1 + random.Next(1 + (height / 3))));
             for (int y = top; y < top + down; y++)
             {
                 image.Packed.Slice((y * width) + left, across).Fill(palette[shape % 3]);

@@ -49,7 +49,8 @@ public class EmbeddingTests
     public void Sah_DrawsTheFinishedVectorToItsCodes()
     {
         (double mu, int size) = (Model.Pooling!.Mu, Model.PooledDimension);
-        double[,] g = NaiveEmbedding.RootProject(NaivePaper.GeneralizedMaxPool(Embed(Sets[3]), mu), Array("finish_weights"), Column("finish_bias"));
+        double[,] g = NaiveEmbedding.RootProject(
+            NaivePaper.GeneralizedMaxPool(Embed(Sets[3]), mu), Array("finish_weights"), Column("finish_bias"));
         NaiveWeights weights = Synthetic.Weights((LinearHasher)Model.Hasher, Model.Decoder);
         double[,] phi = Model.Pooled(Sets[3]).Column();
 
@@ -82,7 +83,8 @@ public class EmbeddingTests
     [Fact]
     public void KMeans_FindsTheMeansOfSeparateGroups()
     {
-        Matrix<float> centres = KMeans.Centres(new Matrix<float>([0, 1, 2, 100, 101, 105], 6, 1), 2, 5, new SeededRandom(0), new Workspace(1));
+        Matrix<float> centres = KMeans.Centres(
+            new Matrix<float>([0, 1, 2, 100, 101, 105], 6, 1), 2, 5, new SeededRandom(0), new Workspace(1));
         Assert.Equal([1, 102], centres.Data.Order());
     }
 

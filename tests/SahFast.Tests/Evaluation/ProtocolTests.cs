@@ -7,7 +7,8 @@ public class ProtocolTests
     [Fact]
     public void Holidays_LeavesOutTheQueryAndTakesOtherNamesAsDistractors()
     {
-        GroundTruth truth = Protocols.Holidays(["jpg/100000.jpg", "100001.JPG", "cat.jpg", "100002.jpg.npy", "100100.jpg", "200000.jpg", null]);
+        GroundTruth truth = Protocols.Holidays(
+            ["jpg/100000.jpg", "100001.JPG", "cat.jpg", "100002.jpg.npy", "100100.jpg", "200000.jpg", null]);
         RetrievalScores scores = Score(truth, new Measures(), [0, 1, 2, 3, 4, 5, 6], [1, 1, 1, 1, 0, 1, 1]);
         Assert.Equal([0, 4], truth.QueryItems!);
         Assert.Equal(1, scores.Queries);
@@ -24,7 +25,8 @@ public class ProtocolTests
         string[] names = [.. Enumerable.Range(0, 8).Select(number => $"ukbench{7 - number:00000}.jpg"), "other.jpg"];
         GroundTruth truth = Protocols.UkBench(names);
         Assert.Equal(Enumerable.Range(0, 8), truth.QueryItems!);
-        RetrievalScores scores = Score(truth.Select([0, 7]), new Measures(RecallAt: 4), [0, 1, 2, 9, 9, 9, 9, 9, 3], [9, 9, 9, 9, 3, 2, 1, 0, 9]);
+        RetrievalScores scores = Score(
+            truth.Select([0, 7]), new Measures(RecallAt: 4), [0, 1, 2, 9, 9, 9, 9, 9, 3], [9, 9, 9, 9, 3, 2, 1, 0, 9]);
         Assert.Equal(3.5, Protocols.UkBenchGroupSize * scores.Recall[0], 1e-12);
     }
 
@@ -60,7 +62,8 @@ public class ProtocolTests
     public void Landmarks_JoinGoodAndOkAndIgnoreJunk()
     {
         using TempFolder folder = Landmarks("oxc1_souls_1 136.5 34.1 648.5 955.7\r\n");
-        (GroundTruth truth, LandmarkQuery[] queries) = LandmarkProtocol.Read(folder.Root, ["souls_1.jpg", "souls_2.jpg", "x.jpg", "a/souls_3.jpg"]);
+        (GroundTruth truth, LandmarkQuery[] queries) = LandmarkProtocol.Read(
+            folder.Root, ["souls_1.jpg", "souls_2.jpg", "x.jpg", "a/souls_3.jpg"]);
         Assert.Equal([new LandmarkQuery("souls_1", 136.5f, 34.1f, 648.5f, 955.7f)], queries);
         Assert.Equal(0.791667, Score(truth, new Measures(), [0, 1, 2, 3]).MeanAveragePrecision, 1e-6);
     }
@@ -73,7 +76,8 @@ public class ProtocolTests
     public void Landmarks_NameTheFileAtFault(string query, string secondItem, string message)
     {
         using TempFolder folder = Landmarks(query);
-        Assert.Contains(message, Assert.Throws<InvalidDataException>(() => LandmarkProtocol.Read(folder.Root, ["souls_1", secondItem])).Message);
+        Assert.Contains(
+            message, Assert.Throws<InvalidDataException>(() => LandmarkProtocol.Read(folder.Root, ["souls_1", secondItem])).Message);
     }
 
     [Fact]

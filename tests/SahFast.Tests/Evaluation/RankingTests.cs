@@ -51,7 +51,8 @@ public class RankingTests
         double Mean(Func<bool[], double> measure) => NaiveRetrieval.MeanOverTieOrders(items, measure);
         Assert.Equal(total, ranking.Positives);
         Assert.Equal(Mean(order => NaiveRetrieval.AveragePrecision(order, trapezoid)), ranking.AveragePrecision(rule), 1e-10);
-        Assert.Equal(Mean(order => NaiveRetrieval.AveragePrecision([.. order.Take(top)], trapezoid)), ranking.AveragePrecision(rule, top), 1e-10);
+        Assert.Equal(
+            Mean(order => NaiveRetrieval.AveragePrecision([.. order.Take(top)], trapezoid)), ranking.AveragePrecision(rule, top), 1e-10);
         Assert.Equal(Mean(order => order.Take(top).Count(hit => hit)) / Math.Max(total, 1), ranking.Recall(top), 1e-10);
     }
 

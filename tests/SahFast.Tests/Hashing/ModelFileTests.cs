@@ -24,7 +24,9 @@ public class ModelFileTests
     {
         HashModel model = HashModel.FromBytes(Stored(name));
         var random = new SeededRandom(9);
-        float[] vectors = model.PoolsSets ? model.Pooled(Synthetic.Sets(8, model.Dimension, random)) : Synthetic.Vectors(8, model.Dimension, random).Data;
+        float[] vectors = model.PoolsSets
+            ? model.Pooled(Synthetic.Sets(8, model.Dimension, random))
+            : Synthetic.Vectors(8, model.Dimension, random).Data;
         Assert.Equal(codes, Convert.ToHexString(model.Codes(vectors)));
     }
 
@@ -35,12 +37,14 @@ public class ModelFileTests
     public void SaveAndLoad_KeepEverything(HashMethod method, FeatureEmbedding embedding)
     {
         using var folder = new TempFolder();
-        HashModel model = Trainer.Train(new FeatureSets(Sets, 8), new TrainingOptions { Method = method, Bits = 5, Embedding = embedding, FeatureSource = "sieve №3" });
+        HashModel model = Trainer.Train(
+            new FeatureSets(Sets, 8), new TrainingOptions { Method = method, Bits = 5, Embedding = embedding, FeatureSource = "sieve №3" });
         model.Save(folder["m.sahm"]);
         var loaded = HashModel.Load(folder["m.sahm"]);
         Assert.Equal(model.ToBytes(), loaded.ToBytes());
         Assert.Equal(model.Pooled(Sets), loaded.Pooled(Sets));
-        Assert.Equal((method, 5, 8, 60, "sieve №3"), (loaded.Method, loaded.Bits, loaded.Dimension, loaded.TrainingSamples, loaded.FeatureSource));
+        Assert.Equal(
+            (method, 5, 8, 60, "sieve №3"), (loaded.Method, loaded.Bits, loaded.Dimension, loaded.TrainingSamples, loaded.FeatureSource));
     }
 
     [Fact]

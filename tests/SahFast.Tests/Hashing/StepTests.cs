@@ -57,12 +57,16 @@ public class StepTests
     public void CodeStep_MatchesTheReferenceExactly(int seed, byte columns, byte length, bool twoThreads)
     {
         var random = new SeededRandom(seed);
-        Matrix<float> Whole(int rows, int width) => new([.. Enumerable.Range(0, rows * width).Select(_ => random.Next(9) - 4f)], rows, width);
+        Matrix<float> Whole(int rows, int width) =>
+            new([.. Enumerable.Range(0, rows * width).Select(_ => random.Next(9) - 4f)], rows, width);
         int[] counts = [1, 63, 64, 65, 192, 193, 1537, 3100];
         (int bits, int dimension) = (1 + (length % 19), 1 + (columns % 21));
-        (Matrix<float> x, Matrix<float> start, Matrix<float> a) = (Whole(counts[random.Next(counts.Length)], dimension), Whole(bits, dimension), Whole(bits, dimension));
+        (Matrix<float> x, Matrix<float> start, Matrix<float> a) =
+            (Whole(counts[random.Next(counts.Length)], dimension), Whole(bits, dimension), Whole(bits, dimension));
         (Matrix<float> half, float[] bias) = (Whole(bits, bits), Whole(1, bits).Data);
-        var g = new Matrix<float>([.. Build(bits, bits, (i, j) => i == j ? 0 : half[i, j] + half[j, i]).Cast<double>().Select(value => (float)value)], bits, bits);
+        var g = new Matrix<float>(
+            [.. Build(bits, bits, (i, j) => i == j ? 0 : half[i, j] + half[j, i]).Cast<double>().Select(value => (float)value)], bits,
+                bits);
 
         var coded = new CodedSamples(Samples.AsGiven(x), new LinearHasher(start, bias), new Workspace(twoThreads ? 2 : 1));
         double[,] columnsOfX = x.Data.Columns(dimension);
@@ -90,7 +94,8 @@ public class StepTests
 
         double[,] columnsOfX = x.Data.Columns(x.Columns);
         (NaiveWeights expected, List<double> objectives) =
-            NaivePaper.Rba(columnsOfX, NaivePaper.Signs(Multiply(start.Weights.Wide(), columnsOfX)), settings.Lambda, settings.Beta, settings.Iterations);
+            NaivePaper.Rba(columnsOfX, NaivePaper.Signs(Multiply(start.Weights.Wide(), columnsOfX)), settings.Lambda, settings.Beta,
+                settings.Iterations);
         NaiveWeights actual = Synthetic.Weights(trained.Encoder, trained.Decoder);
         Synthetic.AssertClose(expected.W1, actual.W1, 1e-4);
         Synthetic.AssertClose(expected.C1, actual.C1, 1e-3);

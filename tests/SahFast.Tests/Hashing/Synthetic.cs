@@ -26,7 +26,9 @@ internal static class Synthetic
     public static Matrix<float> Activations(int rows, int columns, SeededRandom random, double scale = 1, double noise = 0.7)
     {
         Matrix<float> shared = Gaussian(1, columns, random);
-        return new([.. Enumerable.Range(0, rows * columns).Select(at => (float)(scale * Math.Abs(shared.Data[at % columns] + (noise * random.NextGaussian()))))], rows, columns);
+        return new(
+            [.. Enumerable.Range(0, rows * columns)
+                .Select(at => (float)(scale * Math.Abs(shared.Data[at % columns] + (noise * random.NextGaussian()))))], rows, columns);
     }
 
     public static float[][] Sets(int count, int dimension, SeededRandom random, double scale = 1) =>
@@ -36,7 +38,8 @@ internal static class Synthetic
 
     public static double[,] Wide(this Matrix<double> matrix) => NaiveAlgebra.Build(matrix.Rows, matrix.Columns, (i, j) => matrix[i, j]);
 
-    public static double[,] Columns(this float[] rows, int dimension) => NaiveAlgebra.Build(dimension, rows.Length / dimension, (i, j) => rows[(j * dimension) + i]);
+    public static double[,] Columns(this float[] rows, int dimension) =>
+        NaiveAlgebra.Build(dimension, rows.Length / dimension, (i, j) => rows[(j * dimension) + i]);
 
     public static double[,] Column(this float[] values) => values.Columns(values.Length);
 

@@ -52,7 +52,8 @@ public class TrainerTests
     {
         var random = new SeededRandom(3);
         var log = new ObjectiveLog();
-        HashModel model = Trainer.Train(new FeatureSets(Synthetic.Sets(120, 16, random, scale: 10), 16), EightBits with { Paper = paper }, log);
+        HashModel model = Trainer.Train(
+            new FeatureSets(Synthetic.Sets(120, 16, random, scale: 10), 16), EightBits with { Paper = paper }, log);
         float[] image = Synthetic.Activations(40, 16, random, scale: 10).Data;
         (double gamma, double mu) = (model.Pooling!.Joint!.Gamma, model.Pooling.Mu);
         double[,] v = image.Columns(16);
@@ -77,7 +78,8 @@ public class TrainerTests
     public void RankDeficientData_TrainsNormally(HashMethod method, bool paper)
     {
         // Four distinct rows, repeated; constant columns; and columns that copy each other.
-        float[] x = [.. Enumerable.Range(0, 400 * 24).Select(at => (at % 24 % 3) switch { 0 => 7e3f, 1 => at / 24 % 2 * 2e3f, _ => at / 48 % 2 * 1e3f })];
+        float[] x = [.. Enumerable.Range(0, 400 * 24)
+            .Select(at => (at % 24 % 3) switch { 0 => 7e3f, 1 => at / 24 % 2 * 2e3f, _ => at / 48 % 2 * 1e3f })];
         byte[] codes = Trainer.Train(x, 24, new TrainingOptions { Method = method, Bits = 8, Paper = paper }).Codes(x);
         Assert.Equal(4, codes.Distinct().Count());
         Assert.Equal(codes[..^4], codes[4..]);
@@ -89,9 +91,11 @@ public class TrainerTests
         // Four columns move together by ±50 about 1000, and the other 212 barely.
         const int Dimension = 216;
         var random = new SeededRandom(8);
-        float[] x = [.. Enumerable.Range(0, 25_000 * Dimension).Select(at => 1000 + (at % Dimension < 4 ? (at / Dimension % 2 * 100) - 50 : (float)random.NextDouble()))];
+        float[] x = [.. Enumerable.Range(0, 25_000 * Dimension)
+            .Select(at => 1000 + (at % Dimension < 4 ? (at / Dimension % 2 * 100) - 50 : (float)random.NextDouble()))];
         var options = new TrainingOptions { Bits = 1 };
-        Assert.NotNull(PrincipalSubspace.IfWorthwhile(Samples.Center(x, Dimension, 8, new Workers(1)), new TrainingRun(options, new Workspace(1))));
+        Assert.NotNull(
+            PrincipalSubspace.IfWorthwhile(Samples.Center(x, Dimension, 8, new Workers(1)), new TrainingRun(options, new Workspace(1))));
 
         HashModel model = Trainer.Train(x, Dimension, options);
         Assert.Equal(model.ToBytes(), Trainer.Train(x, Dimension, options with { Threads = 2 }).ToBytes());
@@ -154,7 +158,8 @@ public class TrainerTests
         Assert.Throws<ArgumentException>(() => Trainer.Train(new float[100], 10, EightBits with { Method = HashMethod.Sah }));
         Assert.Throws<ArgumentOutOfRangeException>(() => Trainer.Train(new float[100], 10, EightBits with { Lambda = double.NaN }));
         Assert.Throws<ArgumentOutOfRangeException>(() => Trainer.Train(new float[100], 10, EightBits with { Bits = 4097 }));
-        Assert.Throws<OperationCanceledException>(() => Trainer.Train(new float[100], 10, EightBits, null, new CancellationToken(canceled: true)));
+        Assert.Throws<OperationCanceledException>(
+            () => Trainer.Train(new float[100], 10, EightBits, null, new CancellationToken(canceled: true)));
 
         HashEncoder encoder = Trainer.Train(new float[100], 10, EightBits).CreateEncoder();
         Assert.Throws<ArgumentException>(() => encoder.Encode(new float[11], new byte[2]));

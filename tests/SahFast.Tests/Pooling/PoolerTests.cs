@@ -50,7 +50,8 @@ public class PoolerTests
     public void PhiStep_MatchesTheClosedFormOnIllConditionedSets(int seed, byte rows, byte columns)
     {
         var random = new SeededRandom(seed);
-        Matrix<float> features = Synthetic.Activations(1 + (rows % 90), 2 + (columns % 45), random, scale: 100, noise: Math.Pow(10, -random.Next(6)));
+        Matrix<float> features = Synthetic.Activations(
+            1 + (rows % 90), 2 + (columns % 45), random, scale: 100, noise: Math.Pow(10, -random.Next(6)));
         double mu = Trace(features) * Math.Pow(10, -1.5 - (8 * random.NextDouble()));
         double gamma = Math.Pow(10, random.Next(6) - 2) / mu;
         (Pooler pooler, NaiveWeights weights) = Joint(features.Columns, 1 + random.Next(features.Columns), gamma, mu, random);
@@ -66,12 +67,14 @@ public class PoolerTests
     {
         var joint = new JointTerm(new Matrix<float>(1, 2), [0], new Matrix<float>(2, 1), [0, 0], gamma: 1);
         var pooler = new Pooler(new PoolingRule(2, Mu: 1, UnitLength: false, Joint: joint));
-        Assert.All(Routes, route => Synthetic.AssertClose(new double[,] { { 2.0 / 6 }, { 0 } }, Pool(pooler, new([2, 0], 1, 2), route), 1e-6));
+        Assert.All(
+            Routes, route => Synthetic.AssertClose(new double[,] { { 2.0 / 6 }, { 0 } }, Pool(pooler, new([2, 0], 1, 2), route), 1e-6));
     }
 
     [Fact]
     public void BlankFeatures_PoolToZero() =>
-        Assert.Equal(new double[3, 1], Pool(new Pooler(new PoolingRule(3, 1, UnitLength: true)), new Matrix<float>(4, 3), PoolingRoute.Cheapest));
+        Assert.Equal(
+            new double[3, 1], Pool(new Pooler(new PoolingRule(3, 1, UnitLength: true)), new Matrix<float>(4, 3), PoolingRoute.Cheapest));
 
     private static double Trace(Matrix<float> features) => NaivePaper.Squares(features.Wide());
 

@@ -7,7 +7,9 @@ public class KernelsTests
     [Fact]
     public void Tier_IsTheOneThatTheRunAskedFor()
     {
-        string usual = System.Runtime.Intrinsics.X86.Avx2.IsSupported ? "Avx2" : System.Numerics.Vector.IsHardwareAccelerated ? "Vector128" : "Scalar";
+        string usual = System.Runtime.Intrinsics.X86.Avx2.IsSupported ? "Avx2" : System.Numerics.Vector.IsHardwareAccelerated
+            ? "Vector128"
+            : "Scalar";
         Assert.Equal(Environment.GetEnvironmentVariable("SAHFAST_EXPECTED_TIER") ?? usual, Kernels.Tier.ToString());
     }
 }

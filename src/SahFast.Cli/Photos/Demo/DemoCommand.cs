@@ -10,8 +10,10 @@ internal sealed class DemoCommand : Subcommand
     private const string DefaultOutput = "sahfast-demo";
 
     private readonly Argument<string?> _folder = Parameters.OptionalPath("FOLDER", "Your photos. Default: scenes that the demo draws.");
-    private readonly Option<string> _output = Parameters.Output("FOLDER", $"Where the page, the index and the queries go. Default: {DefaultOutput}.");
-    private readonly Option<bool> _synthetic = Parameters.Flag("--synthetic", "Use made-up local features, not pictures. It needs no native library.");
+    private readonly Option<string> _output = Parameters.Output(
+        "FOLDER", $"Where the page, the index and the queries go. Default: {DefaultOutput}.");
+    private readonly Option<bool> _synthetic = Parameters.Flag(
+        "--synthetic", "Use made-up local features, not pictures. It needs no native library.");
     private readonly PhotoOptions _photos = new();
 
     public DemoCommand()

@@ -23,8 +23,10 @@ internal sealed class DemoScores
         Rows = Array.ConvertAll(Enum.GetValues<Score>(), score =>
         {
             RetrievalScores quality = Scoreboard.Evaluate(
-                truth, ids.Length, (query, distances, _) => searcher.Distances(queries[query], [], distances, score), new Measures(), new Workers(1));
-            return new[] { Parameters.NameOf(score), $"{100 * quality.MeanAveragePrecision:F1}", $"{Microseconds(searcher, queries, score):F1}" };
+                truth, ids.Length, (query, distances, _) => searcher.Distances(queries[query], [], distances, score), new Measures(),
+                    new Workers(1));
+            return new[] { Parameters.NameOf(score), $"{100 * quality.MeanAveragePrecision:F1}",
+                $"{Microseconds(searcher, queries, score):F1}" };
         });
     }
 

@@ -34,7 +34,8 @@ internal static class Drawing
         float Gain() => light * random.Between(0.93, 1.07);
 
         using SKImage picture = PhotoEncoder.ToSkia(source);
-        using SKShader shader = picture.ToShader(SKShaderTileMode.Mirror, SKShaderTileMode.Mirror, new SKSamplingOptions(SKFilterMode.Linear), view);
+        using SKShader shader = picture.ToShader(
+            SKShaderTileMode.Mirror, SKShaderTileMode.Mirror, new SKSamplingOptions(SKFilterMode.Linear), view);
         using var tint = SKColorFilter.CreateColorMatrix([Gain(), 0, 0, 0, 0, 0, Gain(), 0, 0, 0, 0, 0, Gain(), 0, 0, 0, 0, 0, 1, 0]);
         using var paint = new SKPaint { Shader = shader, ColorFilter = tint };
         canvas.DrawPaint(paint);

@@ -19,9 +19,11 @@ internal sealed class PhotoDemo(string outputFolder, FeatureExtractor extractor,
 
     public void RunOnScenes()
     {
-        PhotoFolder collection = Write("scenes", Scenes * Views, view => $"scene-{view / Views:D2}-view-{view % Views}.jpg", view => View(view / Views, view));
+        PhotoFolder collection = Write(
+            "scenes", Scenes * Views, view => $"scene-{view / Views:D2}-view-{view % Views}.jpg", view => View(view / Views, view));
         PhotoFolder queries = Write("queries", Scenes, QueryName, scene => View(scene, -1 - scene));
-        using HashIndex index = Index(collection, $"Synthetic pictures, not photos: {Views} warped views of each of {Scenes} drawn scenes.");
+        using HashIndex index = Index(
+            collection, $"Synthetic pictures, not photos: {Views} warped views of each of {Scenes} drawn scenes.");
         Search(index, queries, (query, id) => id / Views == query, "a further view of each scene");
     }
 
@@ -33,7 +35,8 @@ internal sealed class PhotoDemo(string outputFolder, FeatureExtractor extractor,
         long[] ids = [.. index.Items.Select(item => item.Id)];
         long[] chosen = Array.ConvertAll(new SeededRandom(0).Sample(ids.Length, Queries), row => ids[row]);
         PhotoFolder queries = Write("queries", chosen.Length, QueryName, query => Drawing.Warp(
-            PhotoDecoder.Decode(PhotoSearcher.PathOf(index, chosen[query]), size => RgbImage.Fit(size, QuerySide)), new SeededRandom(query)));
+            PhotoDecoder.Decode(PhotoSearcher.PathOf(index, chosen[query]), size => RgbImage.Fit(size, QuerySide)),
+                new SeededRandom(query)));
         Search(index, queries, (query, id) => id == chosen[query], $"warped copies of {chosen.Length} of them");
     }
 
@@ -72,11 +75,13 @@ internal sealed class PhotoDemo(string outputFolder, FeatureExtractor extractor,
         var clock = Stopwatch.StartNew();
         var run = new PhotoRun(extractor, _workers, context.Progress);
         (PhotoFile Photo, float[] Vector)[] pooled =
-            [.. run.Pool(queries.Photos, index.Model!).SelectMany(batch => batch.Photos.Zip(batch.Vectors.ToArray().Chunk(index.Model!.PooledDimension)))];
+            [.. run.Pool(queries.Photos, index.Model!)
+                .SelectMany(batch => batch.Photos.Zip(batch.Vectors.ToArray().Chunk(index.Model!.PooledDimension)))];
         Say(pooled.Length > 0
             ? $"Searched with {queriesAre}, encoded at {pooled.Length / clock.Elapsed.TotalSeconds:F1} pictures a second."
             : throw run.NothingReadable(queries));
-        var scores = new DemoScores(index, Array.ConvertAll(pooled, query => query.Vector), (query, id) => isRight(pooled[query].Photo.Position, id));
+        var scores = new DemoScores(
+            index, Array.ConvertAll(pooled, query => query.Vector), (query, id) => isRight(pooled[query].Photo.Position, id));
         scores.Print(context.Output);
 
         var page = new PhotoPage("SahFast demo");

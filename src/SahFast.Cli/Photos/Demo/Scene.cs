@@ -27,11 +27,13 @@ internal sealed class Scene
         float horizon = _random.Between(120, 190), groundHue = _random.Between(20, 220);
         for (int ridge = 0; ridge < 3; ridge++)
         {
-            Ridge(horizon + (ridge * 28), _random.Between(15, 80) / (ridge + 1), SKColor.FromHsl(groundHue + (ridge * 10), 35, 62 - (ridge * 12)));
+            Ridge(horizon + (ridge * 28), _random.Between(15, 80) / (ridge + 1),
+                SKColor.FromHsl(groundHue + (ridge * 10), 35, 62 - (ridge * 12)));
         }
 
         Action<SKColor>[] kinds = [House, Tower, Pine, Tree, Balloon, Boat, Flower];
-        (Action<SKColor> Draw, float Hue)[] cast = [.. _random.Sample(kinds.Length, 2).Select(kind => (kinds[kind], _random.Between(0, 360)))];
+        (Action<SKColor> Draw, float Hue)[] cast =
+            [.. _random.Sample(kinds.Length, 2).Select(kind => (kinds[kind], _random.Between(0, 360)))];
         int things = 6 + _random.Next(8);
         for (int thing = 0; thing < things; thing++)
         {
@@ -78,7 +80,8 @@ internal sealed class Scene
     private void Ridge(float foot, float rise, SKColor color)
     {
         int peaks = 4 + _random.Next(9);
-        IEnumerable<SKPoint> crest = Enumerable.Range(0, peaks + 1).Select(peak => new SKPoint(Width * peak / peaks, foot - _random.Between(0, rise)));
+        IEnumerable<SKPoint> crest = Enumerable.Range(0, peaks + 1)
+            .Select(peak => new SKPoint(Width * peak / peaks, foot - _random.Between(0, rise)));
         Polygon(color, [.. crest, new(Width, Height), new(0, Height)]);
     }
 
@@ -96,7 +99,8 @@ internal sealed class Scene
         _canvas.DrawRect(-16, (-11 * floors) - 4, 32, (11 * floors) + 4, Ink(color));
         for (int window = 0; window < 3 * floors; window++)
         {
-            _canvas.DrawRect(-12 + (9 * (window % 3)), -11 * (1 + (window / 3)), 6, 7, Ink(_random.Next(3) == 0 ? SKColors.Black : SKColors.LightYellow));
+            _canvas.DrawRect(-12 + (9 * (window % 3)), -11 * (1 + (window / 3)), 6, 7,
+                Ink(_random.Next(3) == 0 ? SKColors.Black : SKColors.LightYellow));
         }
     }
 
@@ -106,7 +110,8 @@ internal sealed class Scene
         for (int tier = 0; tier < 4; tier++)
         {
             (float half, float foot) = (19 - (4 * tier), -8 - (12 * tier));
-            Polygon(new SKColor((byte)(color.Red / 5), (byte)(70 + (color.Green / 4)), 50), new(-half, foot), new(0, foot - 22), new(half, foot));
+            Polygon(new SKColor((byte)(color.Red / 5), (byte)(70 + (color.Green / 4)), 50), new(-half, foot), new(0, foot - 22),
+                new(half, foot));
         }
     }
 

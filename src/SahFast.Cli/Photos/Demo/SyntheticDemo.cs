@@ -32,7 +32,8 @@ internal sealed class SyntheticDemo : IFeatureSets
         context.Output.WriteLine($"Synthetic data, not photos: {sets.Count} sets of {FewestFeatures} to {MostFeatures} local features "
             + $"of dimension {sets.Dimension}, {Views} noisy views of each of {Scenes} scenes.");
         var clock = Stopwatch.StartNew();
-        HashModel model = Trainer.Train(sets, new TrainingOptions { Bits = Bits, Threads = context.Threads }, context.Progress, context.Cancellation);
+        HashModel model = Trainer.Train(
+            sets, new TrainingOptions { Bits = Bits, Threads = context.Threads }, context.Progress, context.Cancellation);
         context.Output.WriteLine($"Trained SAH for {Bits} bits in {clock.Elapsed.TotalSeconds:F2} s, on the {Kernels.Tier} kernels.");
 
         clock.Restart();

@@ -147,7 +147,8 @@ internal sealed class CodedSamples
         for (; at + Vector<float>.Count <= values.Length; at += Vector<float>.Count)
         {
             ref float sum = ref sums[at];
-            Vector.MultiplyAddEstimate(Vector.LoadUnsafe(in values[at]), new Vector<float>(factor), Vector.LoadUnsafe(ref sum)).StoreUnsafe(ref sum);
+            Vector.MultiplyAddEstimate(Vector.LoadUnsafe(in values[at]), new Vector<float>(factor), Vector.LoadUnsafe(ref sum))
+                .StoreUnsafe(ref sum);
         }
 
         for (; at < values.Length; at++)

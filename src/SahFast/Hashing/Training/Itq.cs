@@ -21,7 +21,8 @@ internal static class Itq
         run);
 
     /// <summary>The first encoder of RBA or BA.</summary>
-    public static LinearHasher Start(Samples samples, Matrix<double> scatter, TrainingRun run) => Train(samples, scatter, DefaultIterations, StartSamples, run);
+    public static LinearHasher Start(Samples samples, Matrix<double> scatter, TrainingRun run) =>
+        Train(samples, scatter, DefaultIterations, StartSamples, run);
 
     private static LinearHasher Train(Samples samples, Matrix<double> scatter, int iterations, int rotationSamples, TrainingRun run)
     {
@@ -29,7 +30,8 @@ internal static class Itq
         var random = new SeededRandom(run.Options.Seed);
         Matrix<float> axes = PrincipalAxes.Of(scatter, bits, run.Workspace).Axes;
         Matrix<double> rotation = RandomRotation(bits, random, run.Workspace);
-        Matrix<float> projected = samples.Project(axes, run.Workers, random.Sample(samples.Count, run.Options.Paper ? samples.Count : rotationSamples));
+        Matrix<float> projected = samples.Project(
+            axes, run.Workers, random.Sample(samples.Count, run.Options.Paper ? samples.Count : rotationSamples));
         double squares = projected.Data.Length + SumOfSquares(projected);
 
         var coded = new CodedSamples(Samples.AsGiven(projected), new LinearHasher(rotation.ToSingle(), new float[bits]), run.Workspace);

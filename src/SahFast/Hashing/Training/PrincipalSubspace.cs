@@ -18,7 +18,8 @@ internal sealed class PrincipalSubspace
     private PrincipalSubspace(Samples original, int dimension, TrainingRun run)
     {
         _original = original;
-        Matrix<double> scatter = original.Scatter(run.Workspace, new SeededRandom(0).Sample(original.Count, Math.Max(SamplesForAxes, 8 * dimension)));
+        Matrix<double> scatter = original.Scatter(
+            run.Workspace, new SeededRandom(0).Sample(original.Count, Math.Max(SamplesForAxes, 8 * dimension)));
         Matrix<float> axes = PrincipalAxes.Of(scatter, dimension, run.Workspace).Axes;
         _axes = axes.ToDouble();
         Samples = Samples.AsGiven(original.Project(axes, run.Workers));
@@ -37,7 +38,9 @@ internal sealed class PrincipalSubspace
 
     /// <summary>The same encoder and decoder, for the original vectors.</summary>
     public (LinearHasher Encoder, Decoder Decoder) Lift(Autoencoder trained, Workspace workspace) => (
-        _original.ToHasher(Dense.Product(trained.Encoder.Weights.ToDouble(), Op.None, _axes, Op.None, workspace), trained.Encoder.Bias.ToDouble()),
+        _original.ToHasher(
+            Dense.Product(trained.Encoder.Weights.ToDouble(), Op.None, _axes, Op.None, workspace), trained.Encoder.Bias.ToDouble()),
         _original.ToDecoder(
-            Dense.Product(_axes, Op.Transpose, trained.Decoder.Weights.ToDouble(), Op.None, workspace), _axes.TransposeTimes(trained.Decoder.Bias.ToDouble())));
+            Dense.Product(_axes, Op.Transpose, trained.Decoder.Weights.ToDouble(), Op.None, workspace),
+                _axes.TransposeTimes(trained.Decoder.Bias.ToDouble())));
 }

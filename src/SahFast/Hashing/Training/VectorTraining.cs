@@ -13,7 +13,8 @@ internal static class VectorTraining
             var subspace = PrincipalSubspace.IfWorthwhile(samples, run);
             Autoencoder trained = subspace is null
                 ? TrainRba(samples, run)
-                : TrainRba(subspace.Samples, run with { Options = run.Options with { Iterations = run.Options.Iterations ?? PrincipalSubspace.Iterations } });
+                : TrainRba(subspace.Samples,
+                    run with { Options = run.Options with { Iterations = run.Options.Iterations ?? PrincipalSubspace.Iterations } });
             return subspace?.Lift(trained, run.Workspace) ?? (trained.Encoder, trained.Decoder);
         }
 

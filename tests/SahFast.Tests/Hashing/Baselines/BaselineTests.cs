@@ -34,7 +34,8 @@ public class BaselineTests
         foreach (float scale in new[] { 1e-12f, 1e12f })
         {
             float[] awkward = [.. data.Select((_, at) => scale * (100 + Awkward(data, at)))];
-            Assert.InRange(ClusterPrecision(Trainer.Train(awkward, Dimension, new TrainingOptions { Method = method, Bits = bits }), awkward), 0.5, 1);
+            Assert.InRange(
+                ClusterPrecision(Trainer.Train(awkward, Dimension, new TrainingOptions { Method = method, Bits = bits }), awkward), 0.5, 1);
         }
 
         // The second half of the rows repeats the first, and the columns from the eighth on are constant or repeat the first.
@@ -76,7 +77,8 @@ public class BaselineTests
         return Scoreboard.Evaluate(
             Protocols.Labels([.. codes.Select((_, row) => $"{row % 8}")]),
             codes.Length,
-            (query, distances, _) => Array.ConvertAll(codes, code => (float)TensorPrimitives.HammingBitDistance<byte>(code, codes[query])).CopyTo(distances),
+            (query, distances, _) =>
+                Array.ConvertAll(codes, code => (float)TensorPrimitives.HammingBitDistance<byte>(code, codes[query])).CopyTo(distances),
             new Measures(),
             new Workers(1)).MeanAveragePrecision;
     }

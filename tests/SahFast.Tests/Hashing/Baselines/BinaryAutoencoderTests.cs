@@ -52,7 +52,8 @@ public class BinaryAutoencoderTests
         foreach ((int sample, float[] code) in problem.Solve().Index().TakeLast(10))
         {
             Assert.All(code, sign => Assert.Equal(1, Math.Abs(sign)));
-            double best = Enumerable.Range(0, code.Length).Min(flip => problem.Cost(sample, [.. code.Select((sign, bit) => bit == flip ? -sign : sign)]));
+            double best = Enumerable.Range(0, code.Length)
+                .Min(flip => problem.Cost(sample, [.. code.Select((sign, bit) => bit == flip ? -sign : sign)]));
             Assert.InRange(problem.Cost(sample, code), 0, best + 1e-2);
         }
     }
@@ -63,7 +64,8 @@ public class BinaryAutoencoderTests
         const int Bits = 16, Count = 50;
         var random = new SeededRandom(3);
         var workspace = new Workspace(1);
-        Matrix<double> decoder = random.Gaussian(Bits, 40).ToDouble(), a = Dense.Product(decoder, Op.None, decoder, Op.Transpose, workspace);
+        Matrix<double> decoder = random.Gaussian(Bits, 40).ToDouble(),
+            a = Dense.Product(decoder, Op.None, decoder, Op.Transpose, workspace);
         float[] targets = Array.ConvertAll(random.Gaussian(Count, Bits).Data, value => 40 * value);
         float[] relaxed = new float[targets.Length], codes = new float[targets.Length], exact = new float[Bits], scratch = [];
         new CodeRelaxation(a.ToSingle(), workspace).Solve(targets, relaxed, codes, ref scratch, workspace);
@@ -93,7 +95,8 @@ public class BinaryAutoencoderTests
 
     private sealed class Problem(SeededRandom random, int samples, int bits, int dimension)
     {
-        private readonly Matrix<float> _samples = new(Array.ConvertAll(random.Gaussian(samples, dimension).Data, value => 3 * value), samples, dimension);
+        private readonly Matrix<float> _samples = new(
+            Array.ConvertAll(random.Gaussian(samples, dimension).Data, value => 3 * value), samples, dimension);
         private readonly Matrix<float> _decoder = random.Gaussian(bits + 1, dimension);
         private readonly Matrix<float> _encoded = LinearSvms.Signs(random.Gaussian(samples, bits));
         private readonly double _mu = Math.Pow(10, random.Next(8) - 5);

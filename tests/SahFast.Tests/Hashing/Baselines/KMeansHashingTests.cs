@@ -9,7 +9,8 @@ public class KMeansHashingTests
 {
     [Fact]
     public void Allocate_BalancesTheProductsOfVariances() =>
-        Assert.Equal([[0, 3, 5, 7], [1, 2, 4, 6]], Subspaces.Allocate([200, 64, 32, 16, 5, 4, 2, 1], bits: 8).Select(subspace => subspace.Components.Order().ToArray()).ToArray());
+        Assert.Equal([[0, 3, 5, 7], [1, 2, 4, 6]],
+            Subspaces.Allocate([200, 64, 32, 16, 5, 4, 2, 1], bits: 8).Select(subspace => subspace.Components.Order().ToArray()).ToArray());
 
     [Property]
     public void Allocate_UsesEachComponentAndBitOnce(byte bitsLessOne, byte spare, byte rank)
@@ -25,7 +26,8 @@ public class KMeansHashingTests
     public void Iterate_EndsWhereNoSmallMoveOfACentreHelps()
     {
         Matrix<float> points = new SeededRandom(2).Gaussian(600, 3);
-        Array.ForEach([.. Enumerable.Range(0, points.Rows)], row => points[row, 0] = (3 * points[row, 0]) + (points[row, 2] * points[row, 1]));
+        Array.ForEach(
+            [.. Enumerable.Range(0, points.Rows)], row => points[row, 0] = (3 * points[row, 0]) + (points[row, 2] * points[row, 1]));
         var means = new AffinityKMeans(points, bits: 2, new Workspace(1));
         double Objective() => NaiveBaselines.AffinityObjective(points.Jagged(), [.. means.Centres.Data.Chunk(3)], means.Side, lambda: 10);
         double first = Objective();

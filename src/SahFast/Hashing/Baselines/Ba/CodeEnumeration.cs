@@ -29,7 +29,8 @@ internal sealed class CodeEnumeration
     public void Solve(ReadOnlySpan<float> target, Span<float> code)
     {
         // The linear term is a sum of one entry for the low bits and one for the high.
-        Span<float> low = stackalloc float[1 << _lowBits], high = stackalloc float[1 << (_bits - _lowBits)], costs = stackalloc float[low.Length];
+        Span<float> low = stackalloc float[1 << _lowBits], high = stackalloc float[1 << (_bits - _lowBits)],
+            costs = stackalloc float[low.Length];
         TabulateLinear(target[.._lowBits], low);
         TabulateLinear(target[_lowBits..], high);
         (float Cost, int Number) best = (float.PositiveInfinity, 0);

@@ -128,7 +128,8 @@ internal sealed class LinearSvms
             for (int at = 0; at < active.Length; at++)
             {
                 int sample = active[at];
-                float* row = origin + ((long)sample * sums.Length), later = origin + ((long)active[Math.Min(at + 2, active.Length - 1)] * sums.Length);
+                float* row = origin + ((long)sample * sums.Length),
+                    later = origin + ((long)active[Math.Min(at + 2, active.Length - 1)] * sums.Length);
                 for (int column = 0; column < sums.Length; column += Simd.CacheLine / sizeof(float))
                 {
                     Simd.Prefetch(later + column);
@@ -150,10 +151,13 @@ internal sealed class LinearSvms
             vector(open[index]).CopyTo(_byDimension.Row(index));
         }
 
-        Gemm.Multiply<float>(1, _byDimension.RowRange(0, open.Count), Op.None, _samples, Op.Transpose, 0, _bySample.RowRange(0, open.Count), _workspace);
+        Gemm.Multiply<float>(
+            1, _byDimension.RowRange(0, open.Count), Op.None, _samples, Op.Transpose, 0, _bySample.RowRange(0, open.Count), _workspace);
     }
 
-    /// <summary>Each row of <see cref="_byDimension"/> becomes the sum of the samples, weighed by its row of <see cref="_bySample"/>.</summary>
+    /// <summary>
+    /// Each row of <see cref="_byDimension"/> becomes the sum of the samples, weighed by its row of <see cref="_bySample"/>.
+    /// </summary>
     private void SumSamples(int rows) =>
         Gemm.Multiply<float>(1, _bySample.RowRange(0, rows), Op.None, _samples, Op.None, 0, _byDimension.RowRange(0, rows), _workspace);
 
@@ -161,7 +165,8 @@ internal sealed class LinearSvms
     private List<SvmProblem> Advance(List<SvmProblem> open, Func<SvmProblem, int, Workspace, bool> advance)
     {
         var unfinished = new bool[open.Count];
-        _workspace.Workers.For(open.Count, (index, worker) => unfinished[index] = advance(open[index], index, _workspace.ForWorker(worker)));
+        _workspace.Workers.For(
+            open.Count, (index, worker) => unfinished[index] = advance(open[index], index, _workspace.ForWorker(worker)));
         return [.. open.Where((_, index) => unfinished[index])];
     }
 }

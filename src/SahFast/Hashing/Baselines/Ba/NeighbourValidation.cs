@@ -17,7 +17,8 @@ internal sealed class NeighbourValidation
     public NeighbourValidation(Matrix<float> samples, long seed, Workspace workspace)
     {
         int neighbours = Math.Max(1, samples.Rows / SamplesPerNeighbour);
-        _truth = EuclideanSearch.Truth(samples.Data, new SeededRandom(seed).Sample(samples.Rows, Queries), samples.Columns, neighbours, workspace);
+        _truth = EuclideanSearch.Truth(
+            samples.Data, new SeededRandom(seed).Sample(samples.Rows, Queries), samples.Columns, neighbours, workspace);
 
         // With k positives, the precision of the top k is their recall.
         _measures = new Measures(Top: 1, RecallAt: neighbours);
@@ -32,6 +33,7 @@ internal sealed class NeighbourValidation
 
         // L − bᵀb′ is twice the Hamming distance.
         return Scoreboard.Evaluate(
-            _truth, codes.Rows, (query, row, _) => TensorPrimitives.Subtract(codes.Columns, agreements.Row(query), row), _measures, _workspace.Workers).Recall[0];
+            _truth, codes.Rows, (query, row, _) => TensorPrimitives.Subtract(codes.Columns, agreements.Row(query), row), _measures,
+                _workspace.Workers).Recall[0];
     }
 }

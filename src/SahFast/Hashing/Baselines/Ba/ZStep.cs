@@ -69,7 +69,8 @@ internal sealed class ZStep(Matrix<float> samples, Workspace workspace)
         ForBlocks((first, count, worker) =>
         {
             Range block = (first * a.Rows)..((first + count) * a.Rows);
-            relaxation.Solve(targets.Data.AsSpan(block), relaxed.Data.AsSpan(block), codes.Data.AsSpan(block), ref _scratch[worker], workspace.ForWorker(worker));
+            relaxation.Solve(targets.Data.AsSpan(block), relaxed.Data.AsSpan(block), codes.Data.AsSpan(block), ref _scratch[worker],
+                workspace.ForWorker(worker));
         });
         return codes;
     }

@@ -30,7 +30,8 @@ internal sealed class AffinityKMeans
         _sums = new Matrix<double>(1 << bits, points.Columns);
         _counts = new int[1 << bits];
         _cells = [.. Enumerable.Repeat(-1, points.Rows)];
-        Side = 2 * Enumerable.Range(0, points.Rows).Average(row => (double)TensorPrimitives.SumOfMagnitudes(points.Row(row)[..bits])) / bits;
+        Side = 2 * Enumerable.Range(0, points.Rows)
+            .Average(row => (double)TensorPrimitives.SumOfMagnitudes(points.Row(row)[..bits])) / bits;
         for (int cell = 0; cell < Centres.Rows; cell++)
         {
             for (int bit = 0; bit < bits; bit++)
@@ -67,7 +68,8 @@ internal sealed class AffinityKMeans
         for (int first = 0; first < _points.Rows; first += BlockRows)
         {
             int count = Math.Min(BlockRows, _points.Rows - first);
-            Gemm.Multiply<float>(-2, _points.RowRange(first, count), Op.None, centres, Op.Transpose, 0, scores.RowRange(0, count), _workspace);
+            Gemm.Multiply<float>(
+                -2, _points.RowRange(first, count), Op.None, centres, Op.Transpose, 0, scores.RowRange(0, count), _workspace);
             for (int row = 0; row < count; row++)
             {
                 TensorPrimitives.Add(scores.Row(row), norms, scores.Row(row));

@@ -25,7 +25,8 @@ internal sealed class CellHasher(Matrix<float> weights, float[] bias, int[] subs
 
         int cells = stored.Sum(share => 1 << (int)share);
         return new CellHasher(
-            parts.GetMatrix("cell_weights", cells, dimension), parts.GetVector("cell_bias", cells), Array.ConvertAll(stored, share => (int)share));
+            parts.GetMatrix("cell_weights", cells, dimension), parts.GetVector("cell_bias", cells),
+                Array.ConvertAll(stored, share => (int)share));
     }
 
     public override void Store(ModelParts parts)

@@ -35,8 +35,10 @@ internal static class KMeansHashing
         });
 
         // The nearest centre c has the highest 2c·Px − ‖c‖², which is linear in x.
-        double[] weights = [.. centres.Zip(axes).SelectMany(each => Dense.Product(each.First, Op.None, each.Second.ToDouble(), Op.None, run.Workspace).Data)];
-        double[] bias = [.. centres.SelectMany(cells => cells.Data.Chunk(cells.Columns)).Select(centre => -centre.Sum(value => value * value))];
+        double[] weights = [.. centres.Zip(axes)
+            .SelectMany(each => Dense.Product(each.First, Op.None, each.Second.ToDouble(), Op.None, run.Workspace).Data)];
+        double[] bias =
+            [.. centres.SelectMany(cells => cells.Data.Chunk(cells.Columns)).Select(centre => -centre.Sum(value => value * value))];
         LinearHasher scores = samples.ToHasher(new Matrix<double>(Dense.Scaled(2, weights), bias.Length, samples.Dimension), bias);
         return new CellHasher(scores.Weights, scores.Bias, Array.ConvertAll(subspaces, subspace => subspace.Bits));
     }

@@ -32,5 +32,6 @@ internal static class Subspaces
         return subspaces;
     }
 
-    private static int[] Split(int total, int parts) => [.. Enumerable.Range(0, parts).Select(part => (total / parts) + (part < total % parts ? 1 : 0))];
+    private static int[] Split(int total, int parts) =>
+        [.. Enumerable.Range(0, parts).Select(part => (total / parts) + (part < total % parts ? 1 : 0))];
 }

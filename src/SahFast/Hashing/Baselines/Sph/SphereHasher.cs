@@ -23,7 +23,8 @@ internal sealed class SphereHasher : Hasher
     {
         (_pivots, _radii, _mean, _scale) = (pivots, radii, mean, scale);
         var doubled = new Matrix<float>(Array.ConvertAll(pivots.Data, value => -2 * value), Bits, Dimension);
-        _squaresLessNorm = new AffineMap(doubled, [.. Enumerable.Range(0, Bits).Select(bit => TensorPrimitives.SumOfSquares(pivots.Row(bit)))]);
+        _squaresLessNorm = new AffineMap(
+            doubled, [.. Enumerable.Range(0, Bits).Select(bit => TensorPrimitives.SumOfSquares(pivots.Row(bit)))]);
     }
 
     public static SphereHasher Load(ModelParts parts, int bits, int dimension) => new(
@@ -49,7 +50,8 @@ internal sealed class SphereHasher : Hasher
             Span<float> centred = Buffers.Take(ref scratch, rows * Dimension);
             for (int row = 0; row < rows; row++)
             {
-                TensorPrimitives.Subtract(vectors.Slice((first + row) * Dimension, Dimension), _mean, centred.Slice(row * Dimension, Dimension));
+                TensorPrimitives.Subtract(
+                    vectors.Slice((first + row) * Dimension, Dimension), _mean, centred.Slice(row * Dimension, Dimension));
             }
 
             TensorPrimitives.Multiply(centred, _scale, centred);
