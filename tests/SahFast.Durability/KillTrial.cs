@@ -15,7 +15,8 @@ internal static class KillTrial
         for (int kill = 0; kill < kills; kill++)
         {
             var start = new ProcessStartInfo(
-                "dotnet", [typeof(KillTrial).Assembly.Location, "write", path]) { RedirectStandardOutput = true };
+                "dotnet", [typeof(KillTrial).Assembly.Location, "write", path])
+            { RedirectStandardOutput = true };
             using Process writer = Process.Start(start)!;
             string first;
             try

@@ -106,7 +106,8 @@ internal sealed class PhotoOptions
             // The settings of one network mean nothing to another, but still hold for the same file in a new place.
             options = (recorded is not null && CnnExtractor.IsNetworkOf(recorded, network)
                 ? options
-                : new NetworkOptions()) with { Path = network };
+                : new NetworkOptions()) with
+            { Path = network };
         }
 
         try

@@ -124,11 +124,11 @@ internal sealed class CompareCommand : Subcommand
 
     private Comparison Start(CommandContext context, QueryPlan plan) =>
         new(context, plan, _truth.Measures(context), context.Get(_score) ?? Score.Hamming)
-    {
-        Methods = context.ListOr(_methods, Enum.GetValues<HashMethod>()),
-        Lengths = [.. context.ListOr(_bits, [8, 16, 32, 64]).Order()],
-        Seeds = context.Get(_seeds) ?? DefaultSeeds,
-    };
+        {
+            Methods = context.ListOr(_methods, Enum.GetValues<HashMethod>()),
+            Lengths = [.. context.ListOr(_bits, [8, 16, 32, 64]).Order()],
+            Seeds = context.Get(_seeds) ?? DefaultSeeds,
+        };
 
     private void Print(CommandContext context, Comparison comparison, ExperimentData data)
     {

@@ -68,8 +68,11 @@ internal sealed class IndexedItems(HashIndex index, string path, string? given, 
     {
         HashModel model = StoredFile.ModelOf(index, path);
         var joined = new HashIndex(model, keepVectors);
-        joined.Add(new ItemBatch { Codes = Codes([.. Enumerable.Range(0, _items.Length)]).Data,
-            Vectors = keepVectors ? Vectors(null, context).Data : [] });
+        joined.Add(new ItemBatch
+        {
+            Codes = Codes([.. Enumerable.Range(0, _items.Length)]).Data,
+            Vectors = keepVectors ? Vectors(null, context).Data : []
+        });
         var encoder = new BatchEncoder(model, distractors.Path, context);
         foreach (Batch batch in distractors.Pool(model, ItemRange.All(distractors.Count), context))
         {

@@ -96,10 +96,10 @@ internal sealed class QueryPlanner(Catalogue items, Catalogue? queries, CommandC
     // -1 is padding, unless it is an id.
     private int? RowOf(long id) =>
         (items.Ids is null ? id >= 0 && id < items.Count ? (int)id : -1 : Array.BinarySearch(items.Ids, id)) switch
-    {
-        >= 0 and int row => row,
-        _ => id == -1 ? -1 : null,
-    };
+        {
+            >= 0 and int row => row,
+            _ => id == -1 ? -1 : null,
+        };
 
     private IEnumerable<int> Find(IEnumerable<string> stems)
     {

@@ -43,8 +43,11 @@ internal sealed record PooledSets(IFeatureSets Sets, PoolingRule Rule, Matrix<fl
     {
         PooledSets joint = rule.Finish is null ? Of(Sets, rule, workers, progress) : DrawToCodes(rule, workers);
         return rule.UnitLength
-            ? joint with { MeanLoss = rule.Mu * Math.Pow(TensorPrimitives.Distance<float>(Vectors.Data, joint.Vectors.Data),
-                2) / Vectors.Rows }
+            ? joint with
+            {
+                MeanLoss = rule.Mu * Math.Pow(TensorPrimitives.Distance<float>(Vectors.Data, joint.Vectors.Data),
+                2) / Vectors.Rows
+            }
             : joint;
     }
 

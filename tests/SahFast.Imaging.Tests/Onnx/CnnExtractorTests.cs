@@ -74,8 +74,14 @@ public sealed class CnnExtractorTests : IDisposable
     [Fact]
     public void Description_RemakesTheExtractor_WhereverItsFileLies()
     {
-        var options = new NetworkOptions { Path = Convolutional(_folder["my 100% net.onnx"]), InputSize = 32, KeepAspect = true,
-            Mean = [0.1f, 2, 3], Colors = ColorOrder.Bgr };
+        var options = new NetworkOptions
+        {
+            Path = Convolutional(_folder["my 100% net.onnx"]),
+            InputSize = 32,
+            KeepAspect = true,
+            Mean = [0.1f, 2, 3],
+            Colors = ColorOrder.Bgr
+        };
         using var original = new CnnExtractor(options);
         var description = new FeatureDescription(original.Description);
         using var remade = new CnnExtractor(CnnExtractor.OptionsOf(description));
