@@ -14,9 +14,10 @@ internal static class KillTrial
         long saved = 0;
         for (int kill = 0; kill < kills; kill++)
         {
-            var start = new ProcessStartInfo(
-                "dotnet", [typeof(KillTrial).Assembly.Location, "write", path])
-            { RedirectStandardOutput = true };
+            var start = new ProcessStartInfo("dotnet", [typeof(KillTrial).Assembly.Location, "write", path])
+            {
+                RedirectStandardOutput = true,
+            };
             using Process writer = Process.Start(start)!;
             string first;
             try

@@ -26,7 +26,8 @@ internal static class StoredTarget
         }
 
         using var named = new HashIndex(HashModel.Load(Path.Combine(folder, "Rba.sahm")), keepVectors: true);
-        named.Add(new ItemBatch { Vectors = vectors.AsSpan(0, 3 * Dimension), Ids = [9, -2, 40], Names = ["a", null, "é"], Stamps = [1, 2, 3] });
+        ReadOnlySpan<float> three = vectors.AsSpan(0, 3 * Dimension);
+        named.Add(new ItemBatch { Vectors = three, Ids = [9, -2, 40], Names = ["a", null, "é"], Stamps = [1, 2, 3] });
         named.SetProperty("key", "value");
         named.Save(Path.Combine(folder, "named.sahx"));
         named.Remove(9);

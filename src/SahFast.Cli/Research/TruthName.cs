@@ -32,6 +32,8 @@ internal sealed record TruthName(TruthKind Kind, string? Path = null, int Neighb
             ("ukbench", null) => new(TruthKind.UkBench),
 
             // A bare word is more likely a misspelt protocol than a missing file.
-            _ => text.Contains('.') || (text.Length > 0 && File.Exists(InputPath.Parse(text).File)) ? new(TruthKind.Neighbours, text) : null,
+            _ => text.Contains('.') || (text.Length > 0 && File.Exists(InputPath.Parse(text).File))
+                ? new(TruthKind.Neighbours, text)
+                : null,
         };
 }

@@ -42,13 +42,8 @@ internal sealed record PooledSets(IFeatureSets Sets, PoolingRule Rule, Matrix<fl
     public PooledSets Under(PoolingRule rule, Workers workers, IProgress<ProgressReport>? progress = null)
     {
         PooledSets joint = rule.Finish is null ? Of(Sets, rule, workers, progress) : DrawToCodes(rule, workers);
-        return rule.UnitLength
-            ? joint with
-            {
-                MeanLoss = rule.Mu * Math.Pow(TensorPrimitives.Distance<float>(Vectors.Data, joint.Vectors.Data),
-                2) / Vectors.Rows
-            }
-            : joint;
+        double moved = TensorPrimitives.Distance<float>(Vectors.Data, joint.Vectors.Data);
+        return rule.UnitLength ? joint with { MeanLoss = rule.Mu * moved * moved / Vectors.Rows } : joint;
     }
 
     private PooledSets DrawToCodes(PoolingRule rule, Workers workers)
