@@ -22,7 +22,9 @@ internal static class ResultsSummary
             "times the peer's speed (1 is level)",
             [.. headlines.Select(headline => $"{headline.Work}, against {headline.Peer}")],
             [new ChartSeries("SahFast", [.. headlines.Select(headline => headline.Ratio)])])
-        { Logarithmic = true };
+        {
+            Logarithmic = true,
+        };
         Repository.WriteResult(ChartFile, chart.Bars());
         string pages = ReportPage.FormatTable(
             ["Page", "Measures", "Command"],

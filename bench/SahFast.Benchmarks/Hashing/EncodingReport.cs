@@ -18,10 +18,9 @@ internal sealed class EncodingReport() : Report("encoding", "Encoding one image 
         Image[] images = [new(1369, 512), new(2000, 1024)];
         page.Paragraph(
             $"From local features to a {HashingPeer.CodeLength}-bit SAH code, Φ-step included, at the default μ, on one thread. " +
-            $"{SyntheticMaps.Description} " +
-            $"The LAPACK column is `ssyrk` and `spotrf` alone ({OpenBlas.Describe()}), the least that the paper's closed form costs. " +
-            $"The others are the whole step in {peer.Describe()}: by that closed form, and by SahFast's own route. " +
-            "The pooled vectors agree to 1e-4.");
+            $"{SyntheticMaps.Description} The LAPACK column is `ssyrk` and `spotrf` alone ({OpenBlas.Describe()}), the least that the " +
+            $"paper's closed form costs. The others are the whole step in {peer.Describe()}: by that closed form, and by SahFast's own " +
+            "route. The pooled vectors agree to 1e-4.");
         page.Table(
             ["Features", "SahFast", "LAPACK", "Speed", "NumPy, Cholesky", "Speed", "NumPy, conjugate gradients", "Speed"],
             images.Select(image => Compare(image, peer, page)));

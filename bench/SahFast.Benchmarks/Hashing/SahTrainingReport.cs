@@ -40,11 +40,10 @@ internal sealed class SahTrainingReport() : Report("training-sets", "Training on
         }
 
         page.Paragraph(
-            $"SAH on {Sets:N0} sets of {Features}×{Dimension} in memory, {CodeLength} bits, one thread. {SyntheticMaps.Description} " +
-            $"The peer is the same algorithm, constants and iterations in float32 {peer.Describe()}. " +
-            "Like SahFast it keeps nothing of a set between rounds. " +
-            "β is given, which turns off the ridge that SahFast adds by default on few samples. " +
-            $"The error is the relative reconstruction error of the first {ScoredSets} sets.");
+            $"SAH on {Sets:N0} sets of {Features}×{Dimension} in memory, {CodeLength} bits, one thread. {SyntheticMaps.Description} The " +
+            $"peer is the same algorithm, constants and iterations in float32 {peer.Describe()}. Like SahFast it keeps nothing of a set " +
+            "between rounds. β is given, which turns off the ridge that SahFast adds by default on few samples. The error is the " +
+            $"relative reconstruction error of the first {ScoredSets} sets.");
         page.Table(
             ["NumPy pools by", "SahFast's time", "NumPy's time", "Speed", "SahFast's error", "NumPy's error"],
             [Compare("the paper's closed form: SYRK and Cholesky", false), Compare("SahFast's route: conjugate gradients", true)]);

@@ -36,12 +36,11 @@ internal sealed class CifarSection
     public void Write(ReportPage page)
     {
         page.Heading("CIFAR-10").Paragraph(
-            $"CIFAR-10 (Krizhevsky), as lossy JPEG: the first {CifarPart.QueriesPerClass} test images of each class, where the paper asks "
-                + "all 1,000, " +
-            $"against all the training images, with class labels as truth, mAP of the top {CifarPart.Top:N0} " +
-            $"over the positives among them, Hamming distance, seed 0. The features are ResNet-18's last map at "
-                + $"{CifarFeatures.InputSize}×{CifarFeatures.InputSize}, unwhitened, " +
-            "where the paper has VGG's. The published rows are quoted from the paper and were not rerun.");
+            $"CIFAR-10 (Krizhevsky), as lossy JPEG: the first {CifarPart.QueriesPerClass} test images of each class, where the paper " +
+            $"asks all 1,000, against all the training images, with class labels as truth, mAP of the top {CifarPart.Top:N0} over the " +
+            "positives among them, Hamming distance, seed 0. The features are ResNet-18's last map at " +
+            $"{CifarFeatures.InputSize}×{CifarFeatures.InputSize}, unwhitened, where the paper has VGG's. The published rows are quoted " +
+            "from the paper and were not rerun.");
         if (Measured.Length > 0)
         {
             ChartSeries[] series = [.. Measured, PublishedSah, PublishedDeepBit];

@@ -49,17 +49,15 @@ internal sealed class HolidaysSection
     {
         page.Heading("Six methods on Holidays").Paragraph(
             "811 of the 1,491 INRIA Holidays photos (Jégou, Douze and Schmid), at about 400×300, with 300 queries. " +
-            $"{HolidaysPart.TrainingPhotos:N0} photos of BSDS500 (Arbeláez et al.) and Caltech-101 (Fei-Fei, Fergus and Perona) train the "
-                + "models, where the paper has 10,000 " +
-            $"from Flickr; {HolidaysPart.DistractorPhotos:N0} more are the distractors, where it has 100,000. The network is ResNet-18, "
-                + "not VGG, and as it has no " +
-            "fully-connected layer, its average pooling stands in. Oxford5k was not at hand.");
+            $"{HolidaysPart.TrainingPhotos:N0} photos of BSDS500 (Arbeláez et al.) and Caltech-101 (Fei-Fei, Fergus and Perona) train " +
+            $"the models, where the paper has 10,000 from Flickr; {HolidaysPart.DistractorPhotos:N0} more are the distractors, where it " +
+            "has 100,000. The network is ResNet-18, not VGG, and as it has no fully-connected layer, its average pooling stands in. " +
+            "Oxford5k was not at hand.");
         page.Paragraph(
-            $"Means of {HolidaysPart.Seeds} seeds, with the standard deviation; KMH draws no random numbers. Each cell gives the mAP by "
-                + "Hamming distance, then in brackets " +
-            "the mAP with distractors and the relative reconstruction error. SAH's error is that of its own pooled vectors, which it moves "
-                + "towards the decoder's range. " +
-            "[The choice of defaults](defaults.md) has the search for a gain from SAH on held-out training photos.");
+            $"Means of {HolidaysPart.Seeds} seeds, with the standard deviation; KMH draws no random numbers. Each cell gives the mAP by " +
+            "Hamming distance, then in brackets the mAP with distractors and the relative reconstruction error. SAH's error is that of " +
+            "its own pooled vectors, which it moves towards the decoder's range. [The choice of defaults](defaults.md) has the search " +
+            "for a gain from SAH on held-out training photos.");
         foreach (Results results in Measured)
         {
             Write(page, results);

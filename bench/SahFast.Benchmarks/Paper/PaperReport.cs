@@ -29,11 +29,9 @@ internal sealed class PaperReport() : Report("paper", "The paper's claims, measu
     {
         (SpeedSection speed, HolidaysSection holidays, CifarSection cifar) = (new(), new(), new());
         page.Paragraph(
-            "The claims of Do, Le Tan, Pham and Cheung, *Simultaneous Feature Aggregating and Hashing for Large-scale Image Search* (CVPR "
-                + "2017), " +
-            "beside what SahFast measures. mAP is in percent, averaged over all orders of tied items. Our data and network are not the "
-                + "paper's, " +
-            "so differences between methods compare with its own, and absolute figures do not.");
+            "The claims of Do, Le Tan, Pham and Cheung, *Simultaneous Feature Aggregating and Hashing for Large-scale Image Search* " +
+            "(CVPR 2017), beside what SahFast measures. mAP is in percent, averaged over all orders of tied items. Our data and network " +
+            "are not the paper's, so differences between methods compare with its own, and absolute figures do not.");
         page.Table(
             ["The paper", "Measured", "Verdict"],
             speed.Claims().Concat(holidays.Claims()).Concat(cifar.Claims())

@@ -32,16 +32,13 @@ internal sealed class SpeedSection
     {
         page.Heading("RBA against BA").Paragraph(
             "Processor time on one thread, ITQ's start included, with seed 0; RBA's is the mean of a run before BA's and one after. " +
-            $"MNIST (LeCun, Cortes and Burges) and Fashion-MNIST (Zalando Research): 60,000 images, {IdxSpeedPart.Queries} test images as "
-                + "queries, " +
-            $"{IdxSpeedPart.Neighbours} Euclidean neighbours as truth. Fashion-MNIST stands in for the paper's GIST of CIFAR-10, and "
-                + "descriptors from our extractor " +
-            $"for its SIFT1M: {SiftSpeedPart.Items:N0} from the BSDS500 and Caltech-101 photos, {SiftSpeedPart.Training:N0} for training "
-                + $"and {SiftSpeedPart.Queries} queries " +
-            $"from Holidays, {SiftSpeedPart.Neighbours:N0} neighbours, and mAP of the whole ranking. The paper timed Matlab; here both "
-                + "methods run on the same kernels. " +
-            "RBA has its defaults, so where the dimension is large for the code it works in a principal subspace ([the "
-                + "method](../docs/method.md)).");
+            $"MNIST (LeCun, Cortes and Burges) and Fashion-MNIST (Zalando Research): 60,000 images, {IdxSpeedPart.Queries} test images " +
+            $"as queries, {IdxSpeedPart.Neighbours} Euclidean neighbours as truth. Fashion-MNIST stands in for the paper's GIST of " +
+            $"CIFAR-10, and descriptors from our extractor for its SIFT1M: {SiftSpeedPart.Items:N0} from the BSDS500 and Caltech-101 " +
+            $"photos, {SiftSpeedPart.Training:N0} for training and {SiftSpeedPart.Queries} queries from Holidays, " +
+            $"{SiftSpeedPart.Neighbours:N0} neighbours, and mAP of the whole ranking. The paper timed Matlab; here both methods run on " +
+            "the same kernels. RBA has its defaults, so where the dimension is large for the code it works in a principal subspace " +
+            "([the method](../docs/method.md)).");
         if (Measured.Length > 0)
         {
             WriteTraining(page);
@@ -60,9 +57,9 @@ internal sealed class SpeedSection
         {
             const int Side = RbaAgainstBaBenchmarks.Side;
             page.Paragraph(
-                $"Step by step, by BenchmarkDotNet, on {RbaAgainstBaBenchmarks.Images:N0} Fashion-MNIST images at {Side}×{Side} pixels: "
-                    + "RBA's time, BA's, and their ratio. " +
-                "The steps are each method's first, from ITQ's codes. BA enumerates all codes below 16 bits.");
+                $"Step by step, by BenchmarkDotNet, on {RbaAgainstBaBenchmarks.Images:N0} Fashion-MNIST images at {Side}×{Side} pixels: " +
+                "RBA's time, BA's, and their ratio. The steps are each method's first, from ITQ's codes. BA enumerates all codes below " +
+                "16 bits.");
             page.Table(
                 ["Bits", .. saved.Rows.Select(row => row.Step).Distinct()], saved.Rows.GroupBy(row => row.Bits).Select(length => length
                 .Select(row => $"{Show.Time(row.RbaSeconds)}, {Show.Time(row.BaSeconds)}: {Show.Ratio(row.BaSeconds / row.RbaSeconds)}")
@@ -77,9 +74,8 @@ internal sealed class SpeedSection
         if (part.Load() is { } saved)
         {
             page.Paragraph(
-                $"BA's authors fit its SVMs with LIBLINEAR. Ours have the same objective and stopping rule; here both fit "
-                    + $"{LiblinearPart.Bits} bits " +
-                $"to {LiblinearPart.Images:N0} images, from zero. A lower objective is better.");
+                "BA's authors fit its SVMs with LIBLINEAR. Ours have the same objective and stopping rule; here both fit " +
+                $"{LiblinearPart.Bits} bits to {LiblinearPart.Images:N0} images, from zero. A lower objective is better.");
             page.Table(["Data", "Our time", "LIBLINEAR's", "Our speed", "Our mean objective", "LIBLINEAR's"], saved.Rows.Select(row => new[]
             {
                 row.DataSet, Show.Time(row.Seconds), Show.Time(row.PeerSeconds), Show.Ratio(row.PeerSeconds / row.Seconds),

@@ -35,10 +35,9 @@ internal sealed class IndexingRateReport() : Report("photo-indexing", "Indexing 
                 + "alternating with the indexing. Indexing is everything from the files to the saved index. The target is 80%.")
             .Table(["Run", "Photos", "Threads", "Indexing, photos/s", "Bare, photos/s", "Share"], rows)
             .Paragraph(
-                $"The input size is {extractor.Input.Side}. The photos are INRIA Holidays (Jégou, Douze and Schmid) at about 400×300. "
-                + $"The large ones are mosaics of them, {Camera.Width}×{Camera.Height} at JPEG quality 90; they are decoded at reduced "
-                + "scale, "
-                + "but every byte of a JPEG must still be entropy-decoded.");
+                $"The input size is {extractor.Input.Side}. The photos are INRIA Holidays (Jégou, Douze and Schmid) at about 400×300. " +
+                $"The large ones are mosaics of them, {Camera.Width}×{Camera.Height} at JPEG quality 90; they are decoded at reduced " +
+                "scale, but every byte of a JPEG must still be entropy-decoded.");
 
         string[] Compare(string name, PhotoFolder folder, PhotoIndexOptions options, int rounds)
         {

@@ -15,11 +15,10 @@ internal sealed class MultiIndexReport() : Report("multi-index", "Multi-index ha
         double building = Compare("uniform", WithNearQueries(Uniform(64, Count)), rows);
         Compare("real", patches.Encode(patches.Train(64), Count), rows);
         page.Paragraph(
-                "Ten million 64-bit codes, one thread, time for a query. Both ways must return the same ids and distances. " +
-                "A query uses the tables only while their estimated cost is below a scan's, and else scans. " +
-                "Each uniform query is an item with 0 to 4 bits " +
-                $"flipped. Real codes are {ImagePatches.Description}. A radius search returns at most 1,000 hits. " +
-                $"Building the tables took {Show.Time(building)}.")
+                "Ten million 64-bit codes, one thread, time for a query. Both ways must return the same ids and distances. A query uses " +
+                "the tables only while their estimated cost is below a scan's, and else scans. Each uniform query is an item with 0 to " +
+                $"4 bits flipped. Real codes are {ImagePatches.Description}. A radius search returns at most 1,000 hits. Building the " +
+                $"tables took {Show.Time(building)}.")
             .Table(["Codes", "Search", "Queries a call", "Mean hits", "Scan", "With tables", "Speed-up"], rows);
     }
 

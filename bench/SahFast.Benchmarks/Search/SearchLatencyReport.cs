@@ -29,10 +29,10 @@ internal sealed class SearchLatencyReport() : Report("search-latency", "Search l
         ChildProcess[] runs = [.. Enumerable.Range(0, 21).Select(_ => ChildProcess.Run(command, arguments))];
         BenchmarkException.ThrowUnless(runs[0].Output.Contains("\"distance\"", StringComparison.Ordinal), "The command found nothing.");
         page.Heading("Start to first result").Paragraph(
-            $"The Native AOT command takes {Show.Time(Timing.Median(runs.Select(run => run.Seconds)))} from its start to its exit " +
-            $"to search a million 64-bit codes for one query (the median of {runs.Length} runs; " +
-            $"peak memory {Show.Bytes(runs.Max(run => run.PeakBytes))}). " +
-            "That includes mapping the file, which is in the page cache, and checking the checksums of all its codes.");
+            $"The Native AOT command takes {Show.Time(Timing.Median(runs.Select(run => run.Seconds)))} from its start to its exit to " +
+            $"search a million 64-bit codes for one query (the median of {runs.Length} runs; peak memory " +
+            $"{Show.Bytes(runs.Max(run => run.PeakBytes))}). That includes mapping the file, which is in the page cache, and checking " +
+            "the checksums of all its codes.");
     }
 
     private static void UnderWrites(ReportPage page, CodeSet set, HashIndex index)

@@ -104,10 +104,8 @@ internal sealed class PhotoOptions
         if (context.Get(_network) is { } network)
         {
             // The settings of one network mean nothing to another, but still hold for the same file in a new place.
-            options = (recorded is not null && CnnExtractor.IsNetworkOf(recorded, network)
-                ? options
-                : new NetworkOptions()) with
-            { Path = network };
+            bool same = recorded is not null && CnnExtractor.IsNetworkOf(recorded, network);
+            options = (same ? options : new NetworkOptions()) with { Path = network };
         }
 
         try
