@@ -128,7 +128,7 @@ class Pooler:
     def conjugate_gradients(self, features, residual):
         phi, direction, regularized = (np.zeros_like(residual) for _ in range(3))
         last_energy = ONE
-        while np.linalg.norm(residual) > 2e-5 * np.linalg.norm(phi):
+        while np.linalg.norm(residual) > 5e-5 * np.linalg.norm(phi):
             preconditioned = self.inverse @ residual if self.joint else residual
             energy = residual @ preconditioned
             direction = preconditioned + energy / last_energy * direction

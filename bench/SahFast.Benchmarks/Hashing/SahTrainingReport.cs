@@ -46,7 +46,7 @@ internal sealed class SahTrainingReport() : Report("training-sets", "Training on
             $"relative reconstruction error of the first {ScoredSets} sets.");
         page.Table(
             ["NumPy pools by", "SahFast's time", "NumPy's time", "Speed", "SahFast's error", "NumPy's error"],
-            [Compare("the paper's closed form: SYRK and Cholesky", false), Compare("SahFast's route: conjugate gradients", true)]);
+            [Compare("the paper's closed form: SYRK and Cholesky", false), Compare("conjugate gradients, as SahFast does", true)]);
         page.Heading("Two threads").Table(
             ["One thread", "Two threads", "Gain"],
             [[Show.Time(threads[0].Seconds), Show.Time(threads[1].Seconds), Show.Ratio(threads[1].SpeedOver(threads[0]))]]);

@@ -20,7 +20,7 @@ internal sealed class HolidaysSection
             yield break;
         }
 
-        yield return Lead("SAH gains 2 to 3 points over GMP+RBA", Measured, 2,
+        yield return Lead("SAH gains 2 to 3 points over GMP+RBA", defaults, 2,
             (results, bits) => results.Precision("sah", bits) - results.Precision("rba", bits));
         yield return Lead("SAH beats ITQ, BA, KMH and SPH, with distractors too", defaults, 0,
             (results, bits) => results.Precision("sah", bits, HolidaysPart.Crowded)
@@ -63,6 +63,9 @@ internal sealed class HolidaysSection
             Write(page, results);
         }
 
+        page.Paragraph(
+            "With `--paper`, RBA has β = 1 and SAH has β = 0.1. On SIFT's short pooled vectors both outweigh the data, the larger " +
+            "more so. A lead of SAH there comes with that constant, and both trail ITQ.");
         page.Paragraph(PaperReport.Provenance([.. _parts.Select(part => (part, part.Load()?.Machine))]));
     }
 

@@ -12,7 +12,7 @@ internal sealed class ConjugateGradients(Regularizer regularizer, int dimension)
     public const double MaxCondition = 300;
 
     // No eigenvalue is below 1, so the residual's length bounds the error's.
-    private const float Tolerance = 2e-5f;
+    private const float Tolerance = 5e-5f;
     private const int MaxSteps = 120;
 
     private readonly float[] _residual = new float[dimension];

@@ -18,9 +18,7 @@ internal static class SetKernels
         double squares = 0;
         for (; rows.Length >= 4 * dimension; rows = rows[(4 * dimension)..])
         {
-            var four = new FourRows(rows, dimension);
-            squares += four.SumOfSquares();
-            four.AddTo(sum, Vector4.One);
+            squares += new FourRows(rows, dimension).AddToWhileSquaring(sum);
         }
 
         for (; !rows.IsEmpty; rows = rows[dimension..])
@@ -96,40 +94,16 @@ internal static class SetKernels
             return dots;
         }
 
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public float SumOfSquares()
-        {
-            Vector<float> a = default, b = default, c = default, d = default;
-            nuint at = 0;
-            for (; at + Width <= _length; at += Width)
-            {
-                a = AddSquare(Vector.LoadUnsafe(ref _a, at), a);
-                b = AddSquare(Vector.LoadUnsafe(ref _b, at), b);
-                c = AddSquare(Vector.LoadUnsafe(ref _c, at), c);
-                d = AddSquare(Vector.LoadUnsafe(ref _d, at), d);
-            }
-
-            float squares = Vector.Sum(a + b + (c + d));
-            for (; at < _length; at++)
-            {
-                squares += Column(at).LengthSquared();
-            }
-
-            return squares;
-        }
-
         /// <summary>These rows are in cache by now, so memory is kept busy fetching the next four.</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public unsafe void AddTo(Span<float> y, Vector4 factors)
+        public void AddTo(Span<float> y, Vector4 factors)
         {
             ref float sums = ref MemoryMarshal.GetReference(y);
             Vector<float> a = new(factors.X), b = new(factors.Y), c = new(factors.Z), d = new(factors.W);
             nuint at = 0;
             for (; at + Width <= _length; at += Width)
             {
-                float* next = (float*)Unsafe.AsPointer(ref _d) + _length + (4 * at);
-                Simd.Prefetch(next);
-                Simd.Prefetch(next + (2 * Width));
+                PrefetchFollowing(at);
                 Vector<float> sum = Vector.LoadUnsafe(ref _a, at) * a;
                 sum = Vector.MultiplyAddEstimate(Vector.LoadUnsafe(ref _b, at), b, sum);
                 sum = Vector.MultiplyAddEstimate(Vector.LoadUnsafe(ref _c, at), c, sum);
@@ -143,8 +117,40 @@ internal static class SetKernels
             }
         }
 
+        /// <summary>Adds these rows to y, and returns the sum of their squares.</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        private static Vector<float> AddSquare(Vector<float> value, Vector<float> sum) => Vector.MultiplyAddEstimate(value, value, sum);
+        public float AddToWhileSquaring(Span<float> y)
+        {
+            ref float sums = ref MemoryMarshal.GetReference(y);
+            Vector<float> squaresOfAll = default;
+            nuint at = 0;
+            for (nuint end = _length & ~(Width - 1); at < end; at += Width)
+            {
+                PrefetchFollowing(at);
+                Vector<float> a = Vector.LoadUnsafe(ref _a, at), b = Vector.LoadUnsafe(ref _b, at);
+                Vector<float> c = Vector.LoadUnsafe(ref _c, at), d = Vector.LoadUnsafe(ref _d, at);
+                squaresOfAll += Vector.MultiplyAddEstimate(a, a, b * b) + Vector.MultiplyAddEstimate(c, c, d * d);
+                (a + b + (c + d) + Vector.LoadUnsafe(ref sums, at)).StoreUnsafe(ref sums, at);
+            }
+
+            float squares = Vector.Sum(squaresOfAll);
+            for (; at < _length; at++)
+            {
+                squares += Column(at).LengthSquared();
+                Unsafe.Add(ref sums, at) += Vector4.Sum(Column(at));
+            }
+
+            return squares;
+        }
+
+        /// <summary>Over a sweep of these rows, fetches the four that follow them, front to back.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private unsafe void PrefetchFollowing(nuint at)
+        {
+            float* following = (float*)Unsafe.AsPointer(ref _d) + _length + (4 * at);
+            Simd.Prefetch(following);
+            Simd.Prefetch(following + (2 * Width));
+        }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         private Vector4 Column(nuint at) =>
