@@ -5,7 +5,8 @@ using SahFast.Quality;
 
 namespace SahFast.Benchmarks.Paper;
 
-internal sealed record SpeedRow(int Bits, double RbaSeconds, double BaSeconds, double RbaPrecision, double BaPrecision)
+internal sealed record SpeedRow(
+    int Bits, double RbaSeconds, double BaSeconds, double RbaPrecision, double BaPrecision, double UnvalidatedPrecision)
 {
     public double Ratio() => BaSeconds / RbaSeconds;
 }
@@ -52,7 +53,10 @@ internal abstract class SpeedPart(string name, string dataSet)
             (double before, HashModel rba) = Train(HashMethod.Rba, bits, training.Rows);
             (double seconds, HashModel ba) = Train(HashMethod.Ba, bits, training.Rows);
             double after = Train(HashMethod.Rba, bits, training.Rows).Seconds;
-            yield return new SpeedRow(bits, (before + after) / 2, seconds, Precision(rba), Precision(ba));
+
+            // Giving λ its default value turns the validation off.
+            HashModel unvalidated = Trainer.Train(training.Data, training.Columns, new TrainingOptions { Bits = bits, Lambda = 0.01 });
+            yield return new SpeedRow(bits, (before + after) / 2, seconds, Precision(rba), Precision(ba), Precision(unvalidated));
         }
     }
 }

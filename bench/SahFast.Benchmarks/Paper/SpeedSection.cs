@@ -26,6 +26,10 @@ internal sealed class SpeedSection
             "RBA retrieves as well as BA (taken as at most a point below)",
             string.Join("; ", Measured.Select(set => $"{set.DataSet} {Claim.Range(set.Rows.Select(Lead), PaperReport.Points)}")),
             Claim.VerdictOf(rows.Select(row => Lead(row) >= -1)));
+        yield return new Claim(
+            "The same, where RBA may not keep its ITQ start",
+            string.Join("; ", Measured.Select(set => $"{set.DataSet} {Claim.Range(set.Rows.Select(UnvalidatedLead), PaperReport.Points)}")),
+            Claim.VerdictOf(rows.Select(row => UnvalidatedLead(row) >= -1)));
     }
 
     public void Write(ReportPage page)
@@ -38,7 +42,8 @@ internal sealed class SpeedSection
             $"photos, {SiftSpeedPart.Training:N0} for training and {SiftSpeedPart.Queries} queries from Holidays, " +
             $"{SiftSpeedPart.Neighbours:N0} neighbours, and mAP of the whole ranking. The paper timed Matlab; here both methods run on " +
             "the same kernels. RBA has its defaults, so where the dimension is large for the code it works in a principal subspace " +
-            "([the method](../docs/method.md)).");
+            "([the method](../docs/method.md)). Like BA, it keeps its ITQ start where that validates better. The last column " +
+            "is RBA without that check. The MNIST and Fashion-MNIST parts ran side by side, a core each.");
         if (Measured.Length > 0)
         {
             WriteTraining(page);
@@ -50,6 +55,8 @@ internal sealed class SpeedSection
     }
 
     private static double Lead(SpeedRow row) => 100 * (row.RbaPrecision - row.BaPrecision);
+
+    private static double UnvalidatedLead(SpeedRow row) => 100 * (row.UnvalidatedPrecision - row.BaPrecision);
 
     private static void WriteSteps(ReportPage page, StepsPart part)
     {
@@ -93,11 +100,12 @@ internal sealed class SpeedSection
         var chart = new SvgChart("How much faster RBA trains than BA", "BA's time ÷ RBA's",
             [.. SpeedPart.Lengths.Select(bits => $"{bits}")], [.. series, claimed]);
         page.Chart("speed", "BA's training time over RBA's, by code length", (chart with { CategoryLabel = "bits" }).Lines());
-        page.Table(["Data", "Bits", "RBA", "BA", "Ratio", "RBA's mAP", "BA's mAP"], Measured.SelectMany(set => set.Rows.Select(row => new[]
+        IEnumerable<string[]> rows = Measured.SelectMany(set => set.Rows.Select(row => new[]
         {
             set.DataSet, $"{row.Bits}", Show.Time(row.RbaSeconds), Show.Time(row.BaSeconds), Show.Ratio(row.Ratio()),
-            $"{100 * row.RbaPrecision:0.0}", $"{100 * row.BaPrecision:0.0}",
-        })));
+            $"{100 * row.RbaPrecision:0.0}", $"{100 * row.BaPrecision:0.0}", $"{100 * row.UnvalidatedPrecision:0.0}",
+        }));
+        page.Table(["Data", "Bits", "RBA", "BA", "Ratio", "RBA's mAP", "BA's mAP", "RBA's, unvalidated"], rows);
         SpeedRow longest = Measured.Select(set => set.Rows[^1]).MinBy(row => row.Ratio())!;
         page.Headline($"RBA training, {longest.Bits} bits", "Binary Autoencoder", longest.Ratio());
     }

@@ -18,6 +18,19 @@ internal sealed class LinearHasher(Matrix<float> weights, float[] bias) : Hasher
 
     public override void Project(ReadOnlySpan<float> vectors, Span<float> outputs, ref float[] scratch) => _map.Apply(vectors, outputs);
 
+    /// <summary>The rows' codes as ±1.</summary>
+    public Matrix<float> Signs(ReadOnlySpan<float> vectors)
+    {
+        var signs = new Matrix<float>(vectors.Length / Dimension, Bits);
+        _map.Apply(vectors, signs.Data);
+        foreach (ref float output in signs.Data.AsSpan())
+        {
+            output = output >= 0 ? 1 : -1;
+        }
+
+        return signs;
+    }
+
     public override void Store(ModelParts parts)
     {
         parts.Arrays["W1"] = Weights;

@@ -1,3 +1,4 @@
+using SahFast.Formats;
 using SahFast.Hashing;
 using SahFast.Hashing.Training;
 using SahFast.LinearAlgebra;
@@ -113,6 +114,20 @@ public class TrainerTests
         byte[] itq = Trainer.Train(x, 64, options with { Method = HashMethod.Itq }).Codes(unseen);
         int Differing(TrainingOptions rba) => Trainer.Train(x, 64, rba).Codes(unseen).Zip(itq, (a, b) => int.PopCount(a ^ b)).Sum();
         Assert.InRange(Differing(options), 0, Differing(options with { Beta = 1 }) / 3);
+    }
+
+    [DataFact]
+    public void Rba_KeepsItsStartWhereThatFindsMoreNeighbours()
+    {
+        using var sift = FeatureSetFile.Open(DataFactAttribute.Locate("hesaff/all_souls_000026.jpg.hesaff.sift"));
+        float[] buffer = [];
+
+        // Twice over, to have enough samples for the validation.
+        float[] x = [.. sift.Read(0, ref buffer), .. sift.Read(0, ref buffer)];
+        var options = new TrainingOptions { Bits = 64 };
+        byte[] itq = Trainer.Train(x, 128, options with { Method = HashMethod.Itq }).Codes(x);
+        Assert.Equal(itq, Trainer.Train(x, 128, options).Codes(x));
+        Assert.NotEqual(itq, Trainer.Train(x, 128, options with { Lambda = 0.01 }).Codes(x));
     }
 
     [Fact]

@@ -37,10 +37,10 @@ internal sealed class PrincipalSubspace
     }
 
     /// <summary>The same encoder and decoder, for the original vectors.</summary>
-    public (LinearHasher Encoder, Decoder Decoder) Lift(Autoencoder trained, Workspace workspace) => (
+    public (LinearHasher Encoder, Decoder Decoder) Lift(LinearHasher encoder, Decoder decoder, Workspace workspace) => (
         _original.ToHasher(
-            Dense.Product(trained.Encoder.Weights.ToDouble(), Op.None, _axes, Op.None, workspace), trained.Encoder.Bias.ToDouble()),
+            Dense.Product(encoder.Weights.ToDouble(), Op.None, _axes, Op.None, workspace), encoder.Bias.ToDouble()),
         _original.ToDecoder(
-            Dense.Product(_axes, Op.Transpose, trained.Decoder.Weights.ToDouble(), Op.None, workspace),
-                _axes.TransposeTimes(trained.Decoder.Bias.ToDouble())));
+            Dense.Product(_axes, Op.Transpose, decoder.Weights.ToDouble(), Op.None, workspace),
+                _axes.TransposeTimes(decoder.Bias.ToDouble())));
 }

@@ -53,14 +53,8 @@ internal static class BinaryAutoencoder
     }
 
     /// <summary>The codes that BA starts from, a row of ±1 for each sample.</summary>
-    public static Matrix<float> ItqCodes(Samples samples, TrainingRun run)
-    {
-        LinearHasher itq = Itq.Start(samples, samples.Scatter(run.Workspace), run);
-        var codes = new Matrix<float>(samples.Count, itq.Bits);
-        float[] scratch = [];
-        itq.Project(samples.Raw(0, samples.Count), codes.Data, ref scratch);
-        return LinearSvms.Signs(codes);
-    }
+    public static Matrix<float> ItqCodes(Samples samples, TrainingRun run) =>
+        Itq.Start(samples, samples.Scatter(run.Workspace), run).Signs(samples.Raw(0, samples.Count));
 
     /// <summary>Least squares with an intercept: a row for each bit, and the intercept last.</summary>
     public static Matrix<float> FitDecoder(Matrix<float> samples, Matrix<float> codes, Workspace workspace)

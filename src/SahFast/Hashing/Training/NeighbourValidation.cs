@@ -2,9 +2,9 @@ using System.Numerics.Tensors;
 using SahFast.Evaluation;
 using SahFast.LinearAlgebra;
 
-namespace SahFast.Hashing.Baselines.Ba;
+namespace SahFast.Hashing.Training;
 
-/// <summary>BA's check on each new encoder: how many of 200 samples' Euclidean neighbours its codes retrieve.</summary>
+/// <summary>A check on an encoder: how many of 200 samples' Euclidean neighbours its codes retrieve.</summary>
 internal sealed class NeighbourValidation
 {
     private const int Queries = 200;
@@ -34,6 +34,6 @@ internal sealed class NeighbourValidation
         // L − bᵀb′ is twice the Hamming distance.
         return Scoreboard.Evaluate(
             _truth, codes.Rows, (query, row, _) => TensorPrimitives.Subtract(codes.Columns, agreements.Row(query), row), _measures,
-                _workspace.Workers).Recall[0];
+            _workspace.Workers).Recall[0];
     }
 }
