@@ -18,6 +18,9 @@ internal sealed class TrainingGrowthReport() : Report("training-growth", "Traini
         page.Heading("RBA, from memory")
             .Paragraph("Fashion-MNIST (Zalando Research), and the same with nine more copies, each shifted by one more pixel.")
             .Table(header, [OnVectors(copies: 1), OnVectors(copies: 10)]);
+        page.Heading("RBA, by the command")
+            .Paragraph("`sahfast train`, the Native AOT binary, on Fashion-MNIST's gzipped file. Its time includes reading the file.")
+            .Table(header, [ByCommand()]);
         page.Heading("SAH, streamed from a .npy file")
             .Paragraph($"{SyntheticMaps.Description} The file was just written, so it is read from the page cache.")
             .Table(header, [OnSets(100, 1369), OnSets(1000, 137), OnSets(1000, 1369)]);
@@ -25,6 +28,14 @@ internal sealed class TrainingGrowthReport() : Report("training-growth", "Traini
 
     private static string[] OnVectors(int copies) =>
         Row($"{60_000 * copies:N0} × {Dimension}", 60_000L * copies * Dimension, ChildProcess.Run(TrainOnVectors, $"{copies}"));
+
+    private static string[] ByCommand()
+    {
+        using var folder = new ScratchFolder();
+        var run = ChildProcess.Run(
+            Repository.AotCommand, "train", DataSets.FashionMnist("train"), "-o", folder["model.sahm"], "--threads", "1", "--quiet");
+        return Row($"60,000 × {Dimension}", 60_000L * Dimension, run, run.Seconds);
+    }
 
     private static string[] OnSets(int count, int features)
     {
@@ -35,9 +46,9 @@ internal sealed class TrainingGrowthReport() : Report("training-growth", "Traini
             ChildProcess.Run(TrainOnSets, folder["sets.npy"]));
     }
 
-    private static string[] Row(string input, long values, ChildProcess run) =>
+    private static string[] Row(string input, long values, ChildProcess run, double? seconds = null) =>
     [
-        input, Show.Bytes(4 * values), Show.Time(double.Parse(run.Output, CultureInfo.InvariantCulture)),
+        input, Show.Bytes(4 * values), Show.Time(seconds ?? double.Parse(run.Output, CultureInfo.InvariantCulture)),
         Show.Bytes(run.PeakBytes), Show.Ratio(run.PeakBytes / (4.0 * values)),
     ];
 

@@ -43,7 +43,7 @@ internal sealed class SpeedSection
             $"{SiftSpeedPart.Neighbours:N0} neighbours, and mAP of the whole ranking. The paper timed Matlab; here both methods run on " +
             "the same kernels. RBA has its defaults, so where the dimension is large for the code it works in a principal subspace " +
             "([the method](../docs/method.md)). Like BA, it keeps its ITQ start where that validates better. The last column " +
-            "is RBA without that check. The MNIST and Fashion-MNIST parts ran side by side, a core each.");
+            "is RBA without that check. The MNIST and Fashion-MNIST parts are run side by side, a core each.");
         if (Measured.Length > 0)
         {
             WriteTraining(page);

@@ -10,6 +10,7 @@ namespace SahFast.Evaluation;
 internal static class EuclideanSearch
 {
     private const int ItemBlock = 512;
+    private const int MinQueryBlock = 32;
     private const int MaxQueryBlock = 256;
     private const int MaxHeldDistances = 1 << 25;
 
@@ -53,7 +54,10 @@ internal static class EuclideanSearch
         ReadOnlyMemory<float> items, ReadOnlyMemory<float> queries, int dimension, Workspace workspace, DistanceReader read)
     {
         int itemCount = items.Length / dimension, queryCount = queries.Length / dimension;
-        int queryBlock = Math.Min(queryCount, Math.Clamp(MaxHeldDistances / Math.Max(itemCount, 1), 1, MaxQueryBlock));
+
+        // The distances take no more memory than short vectors themselves do.
+        int widest = Math.Clamp(dimension / 4, MinQueryBlock, MaxQueryBlock);
+        int queryBlock = Math.Min(queryCount, Math.Clamp(MaxHeldDistances / Math.Max(itemCount, 1), 1, widest));
         var distances = new Matrix<double>(queryBlock, itemCount);
         var wideQueries = new Matrix<double>(queryBlock, dimension);
         var wideItems = new Matrix<double>?[workspace.Workers.Count];

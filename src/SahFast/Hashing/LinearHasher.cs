@@ -23,12 +23,7 @@ internal sealed class LinearHasher(Matrix<float> weights, float[] bias) : Hasher
     {
         var signs = new Matrix<float>(vectors.Length / Dimension, Bits);
         _map.Apply(vectors, signs.Data);
-        foreach (ref float output in signs.Data.AsSpan())
-        {
-            output = output >= 0 ? 1 : -1;
-        }
-
-        return signs;
+        return Dense.Signs(signs);
     }
 
     public override void Store(ModelParts parts)

@@ -63,6 +63,17 @@ internal static class Dense
         }
     }
 
+    /// <summary>Turns each value into ±1, in place.</summary>
+    public static Matrix<float> Signs(Matrix<float> outputs)
+    {
+        foreach (ref float output in outputs.Data.AsSpan())
+        {
+            output = (2 * (output >= 0 ? 1 : 0)) - 1;
+        }
+
+        return outputs;
+    }
+
     public static double Trace(this Matrix<double> a) => Enumerable.Range(0, a.Rows).Sum(at => a[at, at]);
 
     public static double[] ToDouble(this float[] values) => Array.ConvertAll(values, value => (double)value);

@@ -8,6 +8,7 @@ namespace SahFast.Hashing.Training;
 internal sealed class NeighbourValidation
 {
     private const int Queries = 200;
+    private const int QueryBlock = 42;
     private const int SamplesPerNeighbour = 500;
 
     private readonly GroundTruth _truth;
@@ -28,12 +29,21 @@ internal sealed class NeighbourValidation
     public double Precision(Matrix<float> codes)
     {
         Matrix<float> queries = codes.Select(_truth.QueryItems);
-        Matrix<float> agreements = new(queries.Rows, codes.Rows);
-        Gemm.Multiply<float>(1, queries, Op.None, codes, Op.Transpose, 0, agreements, _workspace);
+        var agreements = new Matrix<float>(QueryBlock, codes.Rows);
+        var board = new Scoreboard(_truth, codes.Rows, _measures, _workspace.Workers.Count);
+        for (int first = 0; first < queries.Rows; first += QueryBlock)
+        {
+            int rows = Math.Min(QueryBlock, queries.Rows - first);
+            Gemm.Multiply<float>(
+                1, queries.RowRange(first, rows), Op.None, codes, Op.Transpose, 0, agreements.RowRange(0, rows), _workspace);
+            _workspace.Workers.For(rows, (row, worker) =>
+            {
+                // L − bᵀb′ is twice the Hamming distance.
+                TensorPrimitives.Subtract(codes.Columns, agreements.Row(row), board.Distances(worker));
+                board.Record(first + row, worker);
+            });
+        }
 
-        // L − bᵀb′ is twice the Hamming distance.
-        return Scoreboard.Evaluate(
-            _truth, codes.Rows, (query, row, _) => TensorPrimitives.Subtract(codes.Columns, agreements.Row(query), row), _measures,
-            _workspace.Workers).Recall[0];
+        return board.Summarize().Recall[0];
     }
 }

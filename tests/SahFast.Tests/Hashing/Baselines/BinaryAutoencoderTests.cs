@@ -87,7 +87,7 @@ public class BinaryAutoencoderTests
     public void FitDecoder_RecoversALinearMap()
     {
         var random = new SeededRandom(1);
-        Matrix<float> codes = LinearSvms.Signs(random.Gaussian(100, 2));
+        Matrix<float> codes = Dense.Signs(random.Gaussian(100, 2));
         var samples = new Matrix<float>([.. codes.Jagged().Select(code => (2 * code[0]) - code[1] + 5)], 100, 1);
         float[] decoder = BinaryAutoencoder.FitDecoder(samples, codes, new Workspace(1)).Data;
         Assert.All(new[] { 2f, -1, 5 }, (expected, at) => Assert.Equal(expected, decoder[at], 1e-4));
@@ -98,7 +98,7 @@ public class BinaryAutoencoderTests
         private readonly Matrix<float> _samples = new(
             Array.ConvertAll(random.Gaussian(samples, dimension).Data, value => 3 * value), samples, dimension);
         private readonly Matrix<float> _decoder = random.Gaussian(bits + 1, dimension);
-        private readonly Matrix<float> _encoded = LinearSvms.Signs(random.Gaussian(samples, bits));
+        private readonly Matrix<float> _encoded = Dense.Signs(random.Gaussian(samples, bits));
         private readonly double _mu = Math.Pow(10, random.Next(8) - 5);
 
         public float[][] Solve() => new ZStep(_samples, new Workspace(2)).Solve(_decoder, _encoded, _mu).Jagged();

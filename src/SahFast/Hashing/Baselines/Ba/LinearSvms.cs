@@ -40,17 +40,6 @@ internal sealed class LinearSvms
 
     public IReadOnlyList<SvmProblem> Problems { get; }
 
-    /// <summary>Turns outputs into codes of ±1, in place.</summary>
-    public static Matrix<float> Signs(Matrix<float> outputs)
-    {
-        foreach (ref float output in outputs.Data.AsSpan())
-        {
-            output = (2 * (output >= 0 ? 1 : 0)) - 1;
-        }
-
-        return outputs;
-    }
-
     /// <summary>The samples' codes under the present weights, a row of ±1 each.</summary>
     public Matrix<float> Encode()
     {
@@ -59,7 +48,7 @@ internal sealed class LinearSvms
             Problems[bit].Outputs.CopyTo(_bySample.Row(bit));
         }
 
-        return Signs(_bySample.Transposed());
+        return Dense.Signs(_bySample.Transposed());
     }
 
     /// <summary>Fits the bits whose column of ±1 <paramref name="codes"/> has changed, each from its last weights.</summary>
