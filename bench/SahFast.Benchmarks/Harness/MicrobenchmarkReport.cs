@@ -16,7 +16,9 @@ internal sealed class MicrobenchmarkReport() : Report("jit-and-aot", "BenchmarkD
             "BenchmarkDotNet failed: its log is above.");
         page.Paragraph(
             "Medians of short runs, one thread, with the bytes allocated by a call. Native AOT is built for x86-64-v3, " +
-            "as the command is. BenchmarkDotNet runs the two jobs one after the other, so these ratios include the machine's drift.");
+            "as the command is. BenchmarkDotNet runs the two jobs one after the other, so these ratios include the machine's drift. " +
+            "BenchmarkDotNet counts the whole process, so a few kilobytes a run show as bytes a call; the latency pages count the " +
+            "calling thread.");
         page.Table(
             ["Benchmark", "JIT", "Native AOT", "AOT's speed", "Allocated, JIT", "Allocated, AOT"],
             results.GroupBy(result => NameOf(result.BenchmarkCase)).Select(pair =>
