@@ -64,8 +64,8 @@ internal sealed class HolidaysSection
         }
 
         page.Paragraph(
-            "With `--paper`, RBA has β = 1 and SAH has β = 0.1. On SIFT's short pooled vectors both outweigh the data, the larger " +
-            "more so. A lead of SAH there comes with that constant, and both trail ITQ.");
+            "With `--paper`, RBA has β = 1 and SAH has β = 0.1. The paper's unnormalised pooled vectors are short on our features, so " +
+            "β outweighs the data: both methods fall to chance with cnn, and trail ITQ with SIFT, where SAH has the smaller β.");
         page.Paragraph(PaperReport.Provenance([.. _parts.Select(part => (part, part.Load()?.Machine))]));
     }
 

@@ -42,7 +42,7 @@ internal static class VectorTraining
     }
 
     /// <summary>
-    /// RBA's codes always rebuild the vectors better than ITQ's, but on some data, such as SIFT, they find fewer neighbours. So,
+    /// RBA's objective is not retrieval, and on some data, such as SIFT, its codes find fewer neighbours than ITQ's. So,
     /// as BA does, training keeps its start where that validates better, unless the caller has chosen the constants.
     /// </summary>
     private static bool RetrievesBetter(LinearHasher itq, LinearHasher rba, Samples samples, TrainingRun run)
