@@ -67,18 +67,6 @@ internal sealed class Samples
 
     public ReadOnlySpan<float> Raw(int first, int count) => _values.Span.Slice(first * Dimension, count * Dimension);
 
-    /// <summary>A copy of the chosen rows, as given.</summary>
-    public Matrix<float> Gather(ReadOnlySpan<int> rows)
-    {
-        var gathered = new Matrix<float>(rows.Length, Dimension);
-        for (int at = 0; at < rows.Length; at++)
-        {
-            Raw(rows[at], 1).CopyTo(gathered.Row(at));
-        }
-
-        return gathered;
-    }
-
     public ReadOnlySpan2D<float> Centered(int first, int count, ref float[] buffer)
     {
         if (_asGiven)

@@ -1,3 +1,4 @@
+using SahFast.Evaluation;
 using SahFast.Hashing.Baselines;
 using SahFast.LinearAlgebra;
 
@@ -52,7 +53,9 @@ internal static class VectorTraining
             return false;
         }
 
-        Matrix<float> rows = samples.Gather(new SeededRandom(run.Options.Seed).Sample(samples.Count, MostToValidate));
+        int[] chosen = new SeededRandom(run.Options.Seed).Sample(samples.Count, MostToValidate);
+        float[] values = RowSelection.Gather(samples.Raw(0, samples.Count), samples.Dimension, chosen);
+        var rows = new Matrix<float>(values, chosen.Length, samples.Dimension);
         var validation = new NeighbourValidation(rows, run.Options.Seed, run.Workspace);
         return validation.Precision(itq.Signs(rows.Data)) > ItqMargin * validation.Precision(rba.Signs(rows.Data));
     }
