@@ -1,36 +1,31 @@
+using System.Numerics;
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using SahFast.LinearAlgebra;
+using static SahFast.LinearAlgebra.Shapes;
 
 namespace SahFast.Evaluation;
 
 /// <summary>
-/// Brute-force Euclidean distances, as products of blocks. The products are in double: in float, ‖x‖² − 2q·x + ‖q‖² cancels
-/// and misorders near neighbours.
+/// Brute-force Euclidean search. It works in double unless told otherwise: in float, ‖x‖² − 2q·x + ‖q‖² cancels far from the
+/// origin, and misorders near neighbours.
 /// </summary>
 internal static class EuclideanSearch
 {
-    private const int ItemBlock = 512;
-    private const int MinQueryBlock = 32;
-    private const int MaxQueryBlock = 256;
+    private const int MaxQueryGroup = 256;
     private const int MaxHeldDistances = 1 << 25;
 
-    private delegate void DistanceReader(int query, Span<double> squaredDistances, int worker);
-
     /// <summary>Each query's <paramref name="k"/> nearest rows, or all if there are fewer, ordered by distance and then by row.</summary>
-    public static GroundTruth Truth(ReadOnlyMemory<float> items, ReadOnlyMemory<float> queries, int dimension, int k, Workspace workspace)
-    {
-        var truths = new QueryTruth[queries.Length / dimension];
-        Scan(items, queries, dimension, workspace, (query, distances, _) => truths[query] = new QueryTruth(Nearest(distances, k, -1), []));
-        return new GroundTruth(truths);
-    }
+    public static GroundTruth Truth(
+        ReadOnlyMemory<float> items, ReadOnlyMemory<float> queries, int dimension, int k, Workspace workspace) =>
+        new([.. Nearest<double>(items, queries, null, dimension, k, workspace).Select(nearest => new QueryTruth(nearest, []))]);
 
     /// <summary>The same for queries that are rows of the collection, each left out of its own ranking.</summary>
-    public static GroundTruth Truth(ReadOnlyMemory<float> items, int[] queryItems, int dimension, int k, Workspace workspace)
+    public static GroundTruth Truth<T>(ReadOnlyMemory<float> items, int[] queryItems, int dimension, int k, Workspace workspace)
+        where T : unmanaged, IFloatingPointIeee754<T>
     {
-        var truths = new QueryTruth[queryItems.Length];
-        Scan(items, RowSelection.Gather(items.Span, dimension, queryItems), dimension, workspace, (query, distances, _) =>
-            truths[query] = new QueryTruth(Nearest(distances, k, queryItems[query]), [queryItems[query]]));
-        return new GroundTruth(truths) { QueryItems = queryItems };
+        int[][] nearest = Nearest<T>(items, RowSelection.Gather(items.Span, dimension, queryItems), queryItems, dimension, k, workspace);
+        return new GroundTruth([.. nearest.Zip(queryItems, (rows, own) => new QueryTruth(rows, [own]))]) { QueryItems = queryItems };
     }
 
     /// <summary>Scores the ranking by the uncompressed vectors, which is the ceiling for their codes.</summary>
@@ -38,85 +33,123 @@ internal static class EuclideanSearch
         ReadOnlyMemory<float> items, ReadOnlyMemory<float> queries, int dimension, GroundTruth truth, Measures measures,
         Workspace workspace)
     {
-        var board = new Scoreboard(truth, items.Length / dimension, measures, workspace.Workers.Count);
-        Scan(items, queries, dimension, workspace, (query, distances, worker) =>
+        const int Block = DistanceBlocks<double>.Items;
+        int itemCount = items.Length / dimension, queryCount = queries.Length / dimension;
+        int group = Math.Min(queryCount, Math.Clamp(MaxHeldDistances / Math.Max(itemCount, 1), 1, MaxQueryGroup));
+        var board = new Scoreboard(truth, itemCount, measures, workspace.Workers.Count);
+        var distances = new Matrix<double>(group, itemCount);
+        var blocks = new DistanceBlocks<double>?[workspace.Workers.Count];
+        for (int first = 0; first < queryCount; first += group)
         {
-            // Squares of large floats would overflow.
-            TensorPrimitives.Max(distances, 0, distances);
-            TensorPrimitives.Sqrt(distances, distances);
-            TensorPrimitives.ConvertTruncating<double, float>(distances, board.Distances(worker));
-            board.Record(query, worker);
-        });
+            Matrix<double> asked = Rows<double>(queries, first, Math.Min(group, queryCount - first), dimension);
+            workspace.Workers.For(DivideUp(itemCount, Block), (block, worker) =>
+            {
+                int item = block * Block;
+                (blocks[worker] ??= new DistanceBlocks<double>(items, dimension, workspace.ForWorker(worker)))
+                    .Compute(asked, item, distances.Span.Slice(0, item, asked.Rows, Math.Min(Block, itemCount - item)));
+            });
+            workspace.Workers.For(asked.Rows, (row, worker) =>
+            {
+                // Squares of large floats would overflow.
+                Span<double> squares = distances.Row(row);
+                TensorPrimitives.Add(squares, TensorPrimitives.SumOfSquares<double>(asked.Row(row)), squares);
+                TensorPrimitives.Max(squares, 0, squares);
+                TensorPrimitives.Sqrt(squares, squares);
+                TensorPrimitives.ConvertTruncating<double, float>(squares, board.Distances(worker));
+                board.Record(first + row, worker);
+            });
+        }
+
         return board.Summarize();
     }
 
-    private static void Scan(
-        ReadOnlyMemory<float> items, ReadOnlyMemory<float> queries, int dimension, Workspace workspace, DistanceReader read)
+    private static int[][] Nearest<T>(
+        ReadOnlyMemory<float> items, ReadOnlyMemory<float> queries, int[]? skipped, int dimension, int k, Workspace workspace)
+        where T : unmanaged, IFloatingPointIeee754<T>
     {
-        int itemCount = items.Length / dimension, queryCount = queries.Length / dimension;
-
-        // The distances take no more memory than short vectors themselves do.
-        int widest = Math.Clamp(dimension / 4, MinQueryBlock, MaxQueryBlock);
-        int queryBlock = Math.Min(queryCount, Math.Clamp(MaxHeldDistances / Math.Max(itemCount, 1), 1, widest));
-        var distances = new Matrix<double>(queryBlock, itemCount);
-        var wideQueries = new Matrix<double>(queryBlock, dimension);
-        var wideItems = new Matrix<double>?[workspace.Workers.Count];
-        var itemNorms = new double[itemCount];
-        for (int firstQuery = 0; firstQuery < queryCount; firstQuery += queryBlock)
+        int itemCount = items.Length / dimension;
+        var nearest = new int[queries.Length / dimension][];
+        int groups = Math.Min(nearest.Length, RoundUp(DivideUp(nearest.Length, MaxQueryGroup), workspace.Workers.Count));
+        workspace.Workers.For(groups, (group, worker) =>
         {
-            int rows = Math.Min(queryBlock, queryCount - firstQuery);
-            Widen(queries, firstQuery, rows, wideQueries);
-            workspace.Workers.For((itemCount + ItemBlock - 1) / ItemBlock, (block, worker) =>
+            int first = (int)((long)nearest.Length * group / groups), end = (int)(nearest.Length * (group + 1L) / groups);
+            Matrix<T> asked = Rows<T>(queries, first, end - first, dimension);
+            Kept<T>[] kept = [.. Enumerable.Range(first, asked.Rows).Select(query => new Kept<T>(k, skipped?[query] ?? -1))];
+            var blocks = new DistanceBlocks<T>(items, dimension, workspace.ForWorker(worker));
+            var distances = new Matrix<T>(asked.Rows, DistanceBlocks<T>.Items);
+            for (int item = 0, count; item < itemCount; item += count)
             {
-                int first = block * ItemBlock, count = Math.Min(ItemBlock, itemCount - first);
-                Matrix<double> wide = wideItems[worker] ??= new Matrix<double>(Math.Min(ItemBlock, itemCount), dimension);
-                Widen(items, first, count, wide);
-                for (int item = 0; firstQuery == 0 && item < count; item++)
+                count = Math.Min(distances.Columns, itemCount - item);
+                blocks.Compute(asked, item, distances.Span.Slice(0, 0, asked.Rows, count));
+                for (int row = 0; row < asked.Rows; row++)
                 {
-                    itemNorms[first + item] = TensorPrimitives.SumOfSquares<double>(wide.Row(item));
+                    kept[row].Offer(distances.Row(row)[..count], item);
                 }
+            }
 
-                Gemm.Multiply<double>(-2, wideQueries.RowRange(0, rows), Op.None, wide.RowRange(0, count), Op.Transpose,
-                    0, distances.Span.Slice(0, first, rows, count), workspace.ForWorker(worker));
-            });
-            workspace.Workers.For(rows, (row, worker) =>
-            {
-                Span<double> squared = distances.Row(row);
-                TensorPrimitives.Add(squared, itemNorms, squared);
-                TensorPrimitives.Add(squared, TensorPrimitives.SumOfSquares<double>(wideQueries.Row(row)), squared);
-                read(firstQuery + row, squared, worker);
-            });
-        }
+            Array.ConvertAll(kept, rows => rows.Drain()).CopyTo(nearest, first);
+        });
+        return nearest;
     }
 
-    private static void Widen(ReadOnlyMemory<float> rows, int first, int count, Matrix<double> destination) =>
-        TensorPrimitives.ConvertTruncating<float, double>(
-            rows.Span.Slice(first * destination.Columns, count * destination.Columns), destination.Data);
+    private static Matrix<T> Rows<T>(ReadOnlyMemory<float> values, int first, int count, int dimension)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        var rows = new Matrix<T>(count, dimension);
+        TensorPrimitives.ConvertTruncating<float, T>(values.Span.Slice(first * dimension, count * dimension), rows.Data);
+        return rows;
+    }
 
-    private static int[] Nearest(ReadOnlySpan<double> distances, int k, int skipped)
+    /// <summary>The k nearest of the items offered, which must come in ascending order.</summary>
+    private sealed class Kept<T>(int k, int skipped)
+        where T : unmanaged, IFloatingPointIeee754<T>
     {
         // Negated keys keep the farthest, and of those the last, on top.
-        var kept = new PriorityQueue<int, (double, int)>();
-        double bound = double.PositiveInfinity;
-        for (int item = 0; item < distances.Length; item++)
+        private readonly PriorityQueue<int, (T Distance, int Item)> _heap = new();
+        private T _bound = T.PositiveInfinity;
+
+        [MethodImpl(Simd.Hot)]
+        public void Offer(ReadOnlySpan<T> distances, int first)
         {
-            if (distances[item] < bound && item != skipped)
+            int lanes = Vector<T>.Count;
+            for (int start = 0; start < distances.Length; start += lanes)
             {
-                kept.Enqueue(item, (-distances[item], -item));
-                if (kept.Count > k)
+                if (start + lanes <= distances.Length && !Vector.LessThanAny(new Vector<T>(distances[start..]), new Vector<T>(_bound)))
                 {
-                    kept.Dequeue();
-                    bound = distances[kept.Peek()];
+                    continue;
+                }
+
+                for (int at = start; at < Math.Min(distances.Length, start + lanes); at++)
+                {
+                    if (distances[at] < _bound && first + at != skipped)
+                    {
+                        Keep(first + at, distances[at]);
+                    }
                 }
             }
         }
 
-        var nearest = new int[kept.Count];
-        for (int rank = nearest.Length - 1; rank >= 0; rank--)
+        public int[] Drain()
         {
-            nearest[rank] = kept.Dequeue();
+            var nearest = new int[_heap.Count];
+            for (int rank = nearest.Length - 1; rank >= 0; rank--)
+            {
+                nearest[rank] = _heap.Dequeue();
+            }
+
+            return nearest;
         }
 
-        return nearest;
+        private void Keep(int item, T distance)
+        {
+            if (_heap.Count < k)
+            {
+                _heap.Enqueue(item, (-distance, -item));
+                return;
+            }
+
+            _heap.EnqueueDequeue(item, (-distance, -item));
+            _bound = _heap.TryPeek(out _, out (T Distance, int) farthest) ? -farthest.Distance : _bound;
+        }
     }
 }

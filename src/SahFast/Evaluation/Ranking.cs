@@ -43,6 +43,21 @@ internal sealed class Ranking
         }
     }
 
+    /// <summary>The same from how many items, and how many positives among them, lie at each whole distance.</summary>
+    public void LoadCounts(ReadOnlySpan<int> items, ReadOnlySpan<int> positives)
+    {
+        _groups.Clear();
+        Positives = 0;
+        for (int distance = 0, nearer = 0; distance < items.Length; nearer += items[distance++])
+        {
+            if (positives[distance] > 0)
+            {
+                _groups.Add(new TieGroup(nearer, Positives, items[distance], positives[distance]));
+                Positives += positives[distance];
+            }
+        }
+    }
+
     /// <summary>Average precision of the first <paramref name="top"/> items, over the positives among them; 0 if there is none.</summary>
     public double AveragePrecision(PrecisionRule rule, int top = int.MaxValue)
     {

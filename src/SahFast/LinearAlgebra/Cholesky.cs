@@ -9,6 +9,7 @@ internal static unsafe class Cholesky
 {
     private const int LeafOrder = 16;
     private const int MaxStep = 128;
+    private const int MinShareRows = 16;
 
     /// <summary>Replaces A by L. Returns false, with A spoilt, if a pivot is not positive and finite.</summary>
     public static bool TryFactor<T>(Span2D<T> a, Workspace workspace)
@@ -29,8 +30,8 @@ internal static unsafe class Cholesky
         fixed (T* factorOrigin = factor, rowsOrigin = rows)
         {
             Block<T> lower = Block<T>.Of(factor, factorOrigin), sides = Block<T>.Of(rows, rowsOrigin);
-            Triangular<T>.SolveForward(lower, sides, workspace);
-            Triangular<T>.SolveBackward(lower, sides, workspace);
+            int shares = Math.Clamp(sides.Rows / MinShareRows, 1, workspace.Workers.Count);
+            workspace.Run(shares, new SharedSolve<T>(lower, sides, shares));
         }
     }
 
@@ -80,5 +81,17 @@ internal static unsafe class Cholesky
         }
 
         return true;
+    }
+
+    /// <summary>Right-hand sides are independent, so each thread takes its share through both triangles.</summary>
+    private readonly struct SharedSolve<T>(Block<T> lower, Block<T> sides, int shares) : IKernelJob
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        public void Run(int task, Workspace own)
+        {
+            int first = (int)((long)sides.Rows * task / shares), end = (int)(sides.Rows * (task + 1L) / shares);
+            Triangular<T>.SolveForward(lower, sides.RowRange(first, end - first), own);
+            Triangular<T>.SolveBackward(lower, sides.RowRange(first, end - first), own);
+        }
     }
 }

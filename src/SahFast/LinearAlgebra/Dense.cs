@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Numerics.Tensors;
 
 namespace SahFast.LinearAlgebra;
@@ -55,11 +56,12 @@ internal static class Dense
         }
     }
 
-    public static void ScaleRows(this Matrix<float> a, ReadOnlySpan<double> factors)
+    public static void ScaleRows<T>(this Matrix<T> a, ReadOnlySpan<double> factors)
+        where T : unmanaged, INumberBase<T>
     {
         for (int row = 0; row < a.Rows; row++)
         {
-            TensorPrimitives.Multiply(a.Row(row), (float)factors[row], a.Row(row));
+            TensorPrimitives.Multiply(a.Row(row), T.CreateTruncating(factors[row]), a.Row(row));
         }
     }
 

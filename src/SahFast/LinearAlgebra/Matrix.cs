@@ -31,23 +31,13 @@ internal sealed class Matrix<T>
 
     public static implicit operator ReadOnlySpan2D<T>(Matrix<T> matrix) => matrix.Span;
 
+    /// <summary>For a large matrix that workers fill, so that no one thread first clears it.</summary>
+    public static Matrix<T> Uninitialized(int rows, int columns) =>
+        new(GC.AllocateUninitializedArray<T>(checked(rows * columns)), rows, columns);
+
     public Span<T> Row(int row) => Data.AsSpan(row * Columns, Columns);
 
     public Span2D<T> RowRange(int first, int count) => Data.AsSpan(first * Columns, count * Columns).AsMatrix(count, Columns);
 
     public Matrix<T> Clone() => new((T[])Data.Clone(), Rows, Columns);
-
-    public Matrix<T> Transposed()
-    {
-        var transposed = new Matrix<T>(Columns, Rows);
-        for (int row = 0; row < Rows; row++)
-        {
-            for (int column = 0; column < Columns; column++)
-            {
-                transposed[column, row] = this[row, column];
-            }
-        }
-
-        return transposed;
-    }
 }

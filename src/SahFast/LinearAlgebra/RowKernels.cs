@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 
 namespace SahFast.LinearAlgebra;
 
-/// <summary>Operations on single rows. The decompositions call them on rows too short to repay the checks of TensorPrimitives.</summary>
+/// <summary>Operations on single rows. They are for rows too short to repay the checks of TensorPrimitives.</summary>
 internal static unsafe class RowKernels
 {
     [MethodImpl(Simd.Hot)]
@@ -39,6 +39,33 @@ internal static unsafe class RowKernels
         }
 
         for (; i < length; i++)
+        {
+            y[i] += factor * x[i];
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void AddScaled(float factor, ReadOnlySpan<float> x, Span<float> y)
+    {
+        fixed (float* from = x, to = y[..x.Length])
+        {
+            AddScaled(factor, from, to, x.Length);
+        }
+    }
+
+    /// <summary>y += factor·x, in double.</summary>
+    [MethodImpl(Simd.Hot)]
+    public static void AddWidened(double factor, ReadOnlySpan<float> x, Span<double> y)
+    {
+        int i = 0, half = Vector<double>.Count;
+        for (; i < Simd.VectorPart<float>(x.Length); i += 2 * half)
+        {
+            Vector.Widen(new Vector<float>(x[i..]), out Vector<double> low, out Vector<double> high);
+            (new Vector<double>(y[i..]) + (low * factor)).CopyTo(y[i..]);
+            (new Vector<double>(y[(i + half)..]) + (high * factor)).CopyTo(y[(i + half)..]);
+        }
+
+        for (; i < x.Length; i++)
         {
             y[i] += factor * x[i];
         }

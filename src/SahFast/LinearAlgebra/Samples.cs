@@ -13,6 +13,7 @@ internal sealed class Samples
 {
     private const int StripeRows = 2048;
     private const int BlockRows = 96;
+    private const int PrefetchBytes = 2048;
     private readonly ReadOnlyMemory<float> _values;
     private readonly bool _asGiven;
 
@@ -41,14 +42,14 @@ internal sealed class Samples
     {
         int count = values.Length / dimension;
         var total = new double[dimension + 1];
-        var partials = new Matrix<double>(workers.Count, dimension + 1);
+        var partials = new Matrix<double>(workers.Slots(), dimension + 1);
         workers.Reduce(
             (count + StripeRows - 1) / StripeRows,
-            (stripe, worker) =>
+            (stripe, _, slot) =>
             {
                 int first = stripe * StripeRows;
                 ReadOnlySpan<float> rows = values.Span.Slice(first * dimension, Math.Min(StripeRows, count - first) * dimension);
-                Span<double> partial = partials.Row(worker);
+                Span<double> partial = partials.Row(slot);
                 partial[^1] = SumDeviations(rows, values.Span[..dimension], partial[..^1]);
                 if (!double.IsFinite(partial[^1]))
                 {
@@ -56,7 +57,7 @@ internal sealed class Samples
                     throw new InvalidDataException("the values are too large: their differences overflow float32");
                 }
             },
-            worker => TensorPrimitives.Add(total, partials.Row(worker), total));
+            slot => TensorPrimitives.Add(total, partials.Row(slot), total));
 
         double[] shift = Dense.Scaled(1.0 / count, total.AsSpan(..^1));
         double variance = (total[^1] / count) - TensorPrimitives.SumOfSquares<double>(shift);
@@ -92,6 +93,7 @@ internal sealed class Samples
             int at = 0;
             for (; at + width <= mean.Length; at += width)
             {
+                Simd.PrefetchAhead(in row[at], PrefetchBytes);
                 ((Vector.LoadUnsafe(in row[at]) - Vector.LoadUnsafe(in mean[at])) * Scale).StoreUnsafe(ref centered[at]);
             }
 
@@ -102,11 +104,23 @@ internal sealed class Samples
         }
     }
 
+    /// <summary>A copy of the chosen rows, centred.</summary>
+    public Matrix<float> Gather(int[] chosen, Workers workers)
+    {
+        var rows = Matrix<float>.Uninitialized(chosen.Length, Dimension);
+        workers.For(Shapes.DivideUp(rows.Rows, BlockRows), (block, _) =>
+        {
+            int first = block * BlockRows;
+            CopyCentered(chosen, first, rows.Data.AsSpan(first * Dimension, Math.Min(BlockRows, rows.Rows - first) * Dimension));
+        });
+        return rows;
+    }
+
     /// <summary>The centred rows, or the chosen ones, in the coordinates of <paramref name="axes"/>.</summary>
     public Matrix<float> Project(Matrix<float> axes, Workers workers, int[]? chosen = null)
     {
         var map = new AffineMap(axes, new float[axes.Rows]);
-        var projected = new Matrix<float>(chosen?.Length ?? Count, axes.Rows);
+        var projected = Matrix<float>.Uninitialized(chosen?.Length ?? Count, axes.Rows);
         var blocks = new float[]?[workers.Count];
         workers.For(Shapes.DivideUp(projected.Rows, BlockRows), (block, worker) =>
         {
@@ -117,40 +131,6 @@ internal sealed class Samples
             map.Apply(centered, projected.Data.AsSpan(first * axes.Rows));
         });
         return projected;
-    }
-
-    /// <summary>XᵀX of the centred rows, or of the chosen ones: float products over stripes, summed in double.</summary>
-    public Matrix<double> Scatter(Workspace workspace, int[]? chosen = null)
-    {
-        int count = chosen?.Length ?? Count;
-        var scatter = new Matrix<double>(Dimension, Dimension);
-        var product = new Matrix<float>(Dimension, Dimension);
-        var stripe = new Matrix<float>(Math.Min(StripeRows, count), Dimension);
-        var widened = new Matrix<double>(workspace.Workers.Count, Dimension);
-        for (int first = 0; first < count; first += StripeRows)
-        {
-            int rows = Math.Min(StripeRows, count - first);
-            workspace.Workers.For((rows + BlockRows - 1) / BlockRows, (block, _) =>
-            {
-                int start = block * BlockRows;
-                CopyCentered(chosen, first + start, stripe.Data.AsSpan(start * Dimension, Math.Min(BlockRows, rows - start) * Dimension));
-            });
-            Syrk.Update<float>(1, stripe.RowRange(0, rows), Op.Transpose, 0, product, workspace);
-            workspace.Workers.For((Dimension + BlockRows - 1) / BlockRows, (block, worker) =>
-            {
-                for (int row = block * BlockRows; row < Math.Min(Dimension, (block + 1) * BlockRows); row++)
-                {
-                    Span<double> lower = scatter.Row(row)[..(row + 1)];
-                    TensorPrimitives.ConvertTruncating<float, double>(product.Row(row)[..lower.Length], widened.Row(worker));
-                    TensorPrimitives.Add(lower, widened.Row(worker)[..lower.Length], lower);
-                }
-            });
-        }
-
-        Syrk.MirrorLower<double>(scatter);
-        return double.IsFinite(scatter.Trace())
-            ? scatter
-            : throw new InvalidDataException("the values are too large: their squares overflow float32");
     }
 
     private void CopyCentered(int[]? chosen, int first, Span<float> destination)
@@ -177,6 +157,7 @@ internal sealed class Samples
             int at = 0;
             for (; at + Vector<float>.Count <= row.Length; at += Vector<float>.Count)
             {
+                Simd.PrefetchAhead(in row[at], PrefetchBytes);
                 Vector<float> deviations = Vector.LoadUnsafe(in row[at]) - Vector.LoadUnsafe(in origin[at]);
                 Vector<double> low = Vector.WidenLower(deviations), high = Vector.WidenUpper(deviations);
                 (Vector.LoadUnsafe(ref sums[at]) + low).StoreUnsafe(ref sums[at]);

@@ -36,6 +36,11 @@ internal static unsafe class Simd
         }
     }
 
+    /// <summary>A prefetch cannot fault, so nothing is pinned or checked.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void PrefetchAhead(ref readonly float value, nuint bytesAhead) =>
+        Prefetch((byte*)Unsafe.AsPointer(ref Unsafe.AsRef(in value)) + bytesAhead);
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Prefetch(void* start, int bytes)
     {

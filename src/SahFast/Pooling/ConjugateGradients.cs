@@ -21,6 +21,9 @@ internal sealed class ConjugateGradients(Regularizer regularizer, int dimension)
     private readonly float[] _regularizedDirection = new float[dimension];
     private readonly float[] _product = new float[dimension];
 
+    /// <summary>The length of the last solve's first step. For P = I it is 1/(1 + ‖Vu‖²/μ), where u is the target's direction.</summary>
+    public float FirstDistance { get; private set; }
+
     /// <summary>Solves (P + VᵀV/μ)φ = <paramref name="target"/>. Returns false where the accuracy is not certain.</summary>
     public bool TrySolve(in LocalFeatures features, double mu, ReadOnlySpan<double> target, Span<double> solution, Span<float> phi)
     {
@@ -28,15 +31,23 @@ internal sealed class ConjugateGradients(Regularizer regularizer, int dimension)
         double length = TensorPrimitives.Norm(target);
         TensorPrimitives.Divide(target, length > 0 ? length : 1, solution);
         TensorPrimitives.ConvertTruncating<double, float>(solution, _residual);
+        phi.Clear();
         bool converged = Iterate(features, (float)(1 / mu), phi);
         TensorPrimitives.ConvertTruncating<float, double>(phi, solution);
         TensorPrimitives.Multiply(solution, length, solution);
         return converged;
     }
 
+    /// <summary>Moves <paramref name="phi"/> from GMP's solution to the Φ-step's. The residual there needs no pass over V.</summary>
+    public bool TryMoveFromGmp(in LocalFeatures features, double mu, Span<float> phi)
+    {
+        regularizer.ResidualAtGmp(phi, _residual);
+        return Iterate(features, (float)(1 / mu), phi);
+    }
+
     private bool Iterate(in LocalFeatures features, float weight, Span<float> phi)
     {
-        phi.Clear();
+        FirstDistance = 0;
         Array.Clear(_direction);
         Array.Clear(_regularizedDirection);
         float lastEnergy = 1;
@@ -63,6 +74,7 @@ internal sealed class ConjugateGradients(Regularizer regularizer, int dimension)
                 return false;
             }
 
+            FirstDistance = step == 0 ? distance : FirstDistance;
             TensorPrimitives.MultiplyAdd(_direction, distance, phi, phi);
             TensorPrimitives.MultiplyAdd(_product, -distance, _residual, _residual);
         }

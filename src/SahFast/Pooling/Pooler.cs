@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using SahFast.Embedding;
 
 namespace SahFast.Pooling;
 
@@ -10,6 +11,11 @@ internal enum PoolingRoute
     Dual,
     Primal,
 }
+
+/// <summary>What lets a set's Φ-step start from its unit GMP vector.</summary>
+/// <param name="Length">The length of GMP's solution at the Φ-step's t, or 0 where it is not known.</param>
+/// <param name="Trace">The trace of VᵀV.</param>
+internal readonly record struct GmpScale(float Length, double Trace);
 
 /// <summary>Generalized Max Pooling and SAH's Φ-step, for one set at a time. It owns its scratch.</summary>
 internal sealed class Pooler
@@ -44,6 +50,9 @@ internal sealed class Pooler
     /// <summary>The route that solved the last set.</summary>
     public PoolingRoute LastRoute { get; private set; }
 
+    /// <summary>The last set's scale, under a rule without a joint term.</summary>
+    public GmpScale LastScale { get; private set; }
+
     /// <summary>Pools <paramref name="rows"/>, one local feature a row.</summary>
     public void Pool(ReadOnlySpan<float> rows, Span<float> phi, PoolingRoute route = PoolingRoute.Cheapest)
     {
@@ -66,8 +75,26 @@ internal sealed class Pooler
             phi[at] = length > 0 ? (float)(_solution[at] / length) : 0;
         }
 
+        // GMP's first step runs along Vᵀ1, so it has measured what UnitSimilarity would.
+        bool measured = LastRoute == PoolingRoute.ConjugateGradients && _iterative.FirstDistance > 0;
+        LastScale = new(measured ? (float)(length / (_iterative.FirstDistance * TensorPrimitives.Norm<double>(_target))) : 0, trace);
+
         _rule.Finish?.Apply(phi, phi, ref _scratch);
         _afterFinish?.DrawToCodes(phi, _product);
+    }
+
+    /// <summary>As <see cref="Pool"/>, within its tolerance and in fewer passes, for a set whose GMP vector is known.</summary>
+    public void PoolFrom(ReadOnlySpan<float> gmp, GmpScale scale, ReadOnlySpan<float> rows, Span<float> phi)
+    {
+        TensorPrimitives.Multiply(gmp, scale.Length, phi);
+        if (_joint && _rule.UnitLength && scale.Length > 0 && SuitsIteration(scale.Trace)
+            && _iterative.TryMoveFromGmp(Prepare(rows), _rule.Mu, phi))
+        {
+            Normalization.ToUnitLength(phi);
+            return;
+        }
+
+        Pool(rows, phi);
     }
 
     /// <summary>
@@ -123,12 +150,9 @@ internal sealed class Pooler
 
     private PoolingRoute Solve(in LocalFeatures features, double trace, double similarity, PoolingRoute route, Span<float> scratch)
     {
-        double condition = _regularizer.Largest + (trace / _rule.Mu);
         if (route == PoolingRoute.Cheapest)
         {
-            // An embedding's trace is only an estimate, so there the iteration itself finds out.
-            bool iterate = (_rule.Embedding is null ? condition : _regularizer.Largest) <= ConjugateGradients.MaxCondition;
-            route = iterate ? PoolingRoute.ConjugateGradients : DirectRoute(features);
+            route = SuitsIteration(trace) ? PoolingRoute.ConjugateGradients : DirectRoute(features);
         }
 
         if (route == PoolingRoute.ConjugateGradients)
@@ -151,6 +175,10 @@ internal sealed class Pooler
             : throw new InvalidDataException(
                 $"mu = {_rule.Mu:G3} is too small for features whose squares sum to {trace:G3}: raise it, or rescale them");
     }
+
+    /// <summary>An embedding's trace is only an estimate, so there the iteration itself finds out.</summary>
+    private bool SuitsIteration(double trace) =>
+        _regularizer.Largest + (_rule.Embedding is null ? trace / _rule.Mu : 0) <= ConjugateGradients.MaxCondition;
 
     /// <summary>The dual's n×n product is a full GEMM, so it stops being cheaper somewhat before n = D.</summary>
     private static PoolingRoute DirectRoute(in LocalFeatures features) =>

@@ -12,6 +12,7 @@ namespace SahFast.Pooling;
 internal sealed class Regularizer
 {
     private readonly float[] _singleAxes;
+    private readonly float[] _singleExcess;
     private readonly float[] _singleInverseExcess;
     private readonly float[] _singlePull;
 
@@ -21,7 +22,8 @@ internal sealed class Regularizer
         Excess = Array.ConvertAll(eigenvalues, value => value - elsewhere);
         InverseExcess = Array.ConvertAll(eigenvalues, value => (1 / value) - (1 / elsewhere));
         Largest = eigenvalues.Append(elsewhere).Max();
-        (_singleAxes, _singleInverseExcess, _singlePull) = (axes.ToSingle().Data, InverseExcess.ToSingle(), pull.ToSingle());
+        (_singleAxes, _singlePull) = (axes.ToSingle().Data, pull.ToSingle());
+        (_singleExcess, _singleInverseExcess) = (Excess.ToSingle(), InverseExcess.ToSingle());
     }
 
     /// <summary>Orthonormal rows U, such that P = Elsewhere·I + Uᵀ·diag(Excess)·U.</summary>
@@ -70,6 +72,13 @@ internal sealed class Regularizer
     {
         TensorPrimitives.Multiply(x, (float)(1 / Elsewhere), y);
         SetKernels.AddGramProduct(_singleAxes, 1, _singleInverseExcess, x, y);
+    }
+
+    /// <summary>What the Φ-step's system leaves unmet at GMP's solution g: pull − (P − I)g.</summary>
+    public void ResidualAtGmp(ReadOnlySpan<float> g, Span<float> residual)
+    {
+        TensorPrimitives.MultiplyAdd(g, (float)(1 - Elsewhere), _singlePull, residual);
+        SetKernels.AddGramProduct(_singleAxes, -1, _singleExcess, g, residual);
     }
 
     /// <summary>The Φ-step of a finished vector g, in place: P⁻¹(g + pull), at unit length.</summary>

@@ -78,6 +78,7 @@ internal static class SetKernels
             nuint at = 0;
             for (; at + Width <= _length; at += Width)
             {
+                Prefetch(6, 2 * at);
                 Vector<float> value = Vector.LoadUnsafe(ref values, at);
                 a = Vector.MultiplyAddEstimate(Vector.LoadUnsafe(ref _a, at), value, a);
                 b = Vector.MultiplyAddEstimate(Vector.LoadUnsafe(ref _b, at), value, b);
@@ -94,7 +95,6 @@ internal static class SetKernels
             return dots;
         }
 
-        /// <summary>These rows are in cache by now, so memory is kept busy fetching the next four.</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public void AddTo(Span<float> y, Vector4 factors)
         {
@@ -103,7 +103,7 @@ internal static class SetKernels
             nuint at = 0;
             for (; at + Width <= _length; at += Width)
             {
-                PrefetchFollowing(at);
+                Prefetch(8, 2 * at);
                 Vector<float> sum = Vector.LoadUnsafe(ref _a, at) * a;
                 sum = Vector.MultiplyAddEstimate(Vector.LoadUnsafe(ref _b, at), b, sum);
                 sum = Vector.MultiplyAddEstimate(Vector.LoadUnsafe(ref _c, at), c, sum);
@@ -126,7 +126,8 @@ internal static class SetKernels
             nuint at = 0;
             for (nuint end = _length & ~(Width - 1); at < end; at += Width)
             {
-                PrefetchFollowing(at);
+                Prefetch(6, 4 * at);
+                Prefetch(6, (4 * at) + (2 * Width));
                 Vector<float> a = Vector.LoadUnsafe(ref _a, at), b = Vector.LoadUnsafe(ref _b, at);
                 Vector<float> c = Vector.LoadUnsafe(ref _c, at), d = Vector.LoadUnsafe(ref _d, at);
                 squaresOfAll += Vector.MultiplyAddEstimate(a, a, b * b) + Vector.MultiplyAddEstimate(c, c, d * d);
@@ -143,14 +144,9 @@ internal static class SetKernels
             return squares;
         }
 
-        /// <summary>Over a sweep of these rows, fetches the four that follow them, front to back.</summary>
+        /// <summary>The sweeps of these rows share the fetching of four later ones, so that memory is never idle.</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        private unsafe void PrefetchFollowing(nuint at)
-        {
-            float* following = (float*)Unsafe.AsPointer(ref _d) + _length + (4 * at);
-            Simd.Prefetch(following);
-            Simd.Prefetch(following + (2 * Width));
-        }
+        private void Prefetch(nuint row, nuint at) => Simd.PrefetchAhead(in _a, ((row * _length) + at) * sizeof(float));
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         private Vector4 Column(nuint at) =>

@@ -3,36 +3,48 @@ namespace SahFast;
 /// <summary>A parallel sum whose rounding does not depend on the number of threads.</summary>
 internal static class OrderedReduction
 {
+    /// <summary>How many terms can be held at once. With more than one a worker, a fast worker need not wait for a slow one.</summary>
+    public static int Slots(this Workers workers) => workers.Count == 1 ? 1 : 3 * workers.Count;
+
     /// <summary>
-    /// Runs <c>compute(task, worker)</c> in parallel. After each, the same worker calls <c>merge(worker)</c>,
-    /// one at a time and in task order.
+    /// Runs <c>compute(task, worker, slot)</c> in parallel, which leaves its term in a slot below <see cref="Slots"/>.
+    /// Calls <c>merge(slot)</c> for each term, one at a time and in task order.
     /// </summary>
-    public static void Reduce(this Workers workers, int tasks, Action<int, int> compute, Action<int> merge)
+    public static void Reduce(this Workers workers, int tasks, Action<int, int, int> compute, Action<int> merge)
     {
-        var turnTaken = new object();
+        var filled = new bool[workers.Slots()];
         int lastClaimed = -1;
-        int turn = 0;
+        int merged = 0;
+        bool failed = false;
         workers.For(tasks, (_, worker) =>
         {
             // Claimed here, so that a cancelled loop leaves no gap for a later task to wait on.
             int task = Interlocked.Increment(ref lastClaimed);
+            for (var wait = default(SpinWait); task - Volatile.Read(ref merged) >= filled.Length; wait.SpinOnce(sleep1Threshold: -1))
+            {
+                if (Volatile.Read(ref failed))
+                {
+                    return;
+                }
+            }
+
             try
             {
-                compute(task, worker);
-            }
-            finally
-            {
-                lock (turnTaken)
+                compute(task, worker, task % filled.Length);
+                lock (filled)
                 {
-                    while (turn != task)
+                    filled[task % filled.Length] = true;
+                    for (int slot; filled[slot = merged % filled.Length]; Volatile.Write(ref merged, merged + 1))
                     {
-                        Monitor.Wait(turnTaken);
+                        merge(slot);
+                        filled[slot] = false;
                     }
-
-                    turn++;
-                    Monitor.PulseAll(turnTaken);
-                    merge(worker);
                 }
+            }
+            catch
+            {
+                Volatile.Write(ref failed, true);
+                throw;
             }
         });
     }

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.ExceptionServices;
 
 namespace SahFast;
@@ -8,6 +9,12 @@ namespace SahFast;
 /// </summary>
 internal sealed class Workers : IThreadPoolWorkItem
 {
+    /// <summary>
+    /// How long a thread spins for the next loop, or for the end of this one, before it sleeps. A sleeper can take as long to
+    /// wake as a short loop takes to run, and may then wait for the core of the thread that woke it.
+    /// </summary>
+    private static readonly long SpinTicks = Stopwatch.Frequency / 1000;
+
     private readonly object _finished = new();
     private Action<int, int>? _body;
     private ExceptionDispatchInfo? _failure;
@@ -16,6 +23,7 @@ internal sealed class Workers : IThreadPoolWorkItem
     private int _lastTask;
     private int _openSeats;
     private int _unfinishedSeats;
+    private int _helpers;
 
     public Workers(int count, CancellationToken cancellation = default)
     {
@@ -47,9 +55,10 @@ internal sealed class Workers : IThreadPoolWorkItem
         }
 
         (_body, _tasks, _lastTask, _failure, _unfinishedSeats) = (body, tasks, -1, null, seats);
-        Volatile.Write(ref _openSeats, seats);
-        for (int seat = 0; seat < seats; seat++)
+        Interlocked.Exchange(ref _openSeats, seats);
+        for (int helpers = Volatile.Read(ref _helpers); helpers < seats; helpers++)
         {
+            Interlocked.Increment(ref _helpers);
             ThreadPool.UnsafeQueueUserWorkItem(this, preferLocal: false);
         }
 
@@ -61,6 +70,46 @@ internal sealed class Workers : IThreadPoolWorkItem
     }
 
     void IThreadPoolWorkItem.Execute()
+    {
+        while (true)
+        {
+            while (SpinUntil(ref _openSeats, zero: false))
+            {
+                TakeSeat();
+            }
+
+            // A loop that opens as this helper leaves may have counted on it, and queued no other.
+            Interlocked.Decrement(ref _helpers);
+            if (Volatile.Read(ref _openSeats) == 0)
+            {
+                return;
+            }
+
+            Interlocked.Increment(ref _helpers);
+        }
+    }
+
+    /// <summary>Whether <paramref name="value"/> became zero, or other than zero, in time. Any thread that needs the core gets it.</summary>
+    private static bool SpinUntil(ref int value, bool zero)
+    {
+        long deadline = Stopwatch.GetTimestamp() + SpinTicks;
+        for (int spin = 1; Volatile.Read(ref value) == 0 != zero; spin++)
+        {
+            Thread.SpinWait(4);
+            if (spin % 32 == 0)
+            {
+                Thread.Yield();
+                if (Stopwatch.GetTimestamp() > deadline)
+                {
+                    return false;
+                }
+            }
+        }
+
+        return true;
+    }
+
+    private void TakeSeat()
     {
         int seat;
         do
@@ -108,10 +157,9 @@ internal sealed class Workers : IThreadPoolWorkItem
 
     private void WaitForSeats()
     {
-        // The last tasks usually end within microseconds of each other, far sooner than a sleeping thread wakes.
-        for (int spin = 0; spin < 400 && Volatile.Read(ref _unfinishedSeats) != 0; spin++)
+        if (SpinUntil(ref _unfinishedSeats, zero: true))
         {
-            Thread.SpinWait(8);
+            return;
         }
 
         lock (_finished)

@@ -59,7 +59,7 @@ public class StepTests
         var random = new SeededRandom(seed);
         Matrix<float> Whole(int rows, int width) =>
             new([.. Enumerable.Range(0, rows * width).Select(_ => random.Next(9) - 4f)], rows, width);
-        int[] counts = [1, 63, 64, 65, 192, 193, 1537, 3100];
+        int[] counts = [1, 63, 64, 65, 192, 193, 1537, 13_000];
         (int bits, int dimension) = (1 + (length % 19), 1 + (columns % 21));
         (Matrix<float> x, Matrix<float> start, Matrix<float> a) =
             (Whole(counts[random.Next(counts.Length)], dimension), Whole(bits, dimension), Whole(bits, dimension));

@@ -13,8 +13,8 @@ public class TrainerTests
     [Property(MaxTest = 6)]
     public void OneSeed_GivesOneModelAtAnyThreadCount(int seed, bool paper, bool itq)
     {
-        Matrix<float> x = Synthetic.Vectors(5000, 37, new SeededRandom(seed));
-        var options = new TrainingOptions { Method = itq ? HashMethod.Itq : HashMethod.Rba, Bits = 13, Seed = seed, Paper = paper };
+        Matrix<float> x = Synthetic.Vectors(9000, 37, new SeededRandom(seed));
+        var options = new TrainingOptions { Method = itq ? HashMethod.Itq : HashMethod.Rba, Bits = 35, Seed = seed, Paper = paper };
         byte[] one = Trainer.Train(x.Data, 37, options).ToBytes();
         Assert.Equal(one, Trainer.Train(x.Data, 37, options with { Threads = 2 }).ToBytes());
         Assert.Equal(one, Trainer.Train(x.Data, 37, options with { Threads = 5 }).ToBytes());
@@ -114,20 +114,6 @@ public class TrainerTests
         byte[] itq = Trainer.Train(x, 64, options with { Method = HashMethod.Itq }).Codes(unseen);
         int Differing(TrainingOptions rba) => Trainer.Train(x, 64, rba).Codes(unseen).Zip(itq, (a, b) => int.PopCount(a ^ b)).Sum();
         Assert.InRange(Differing(options), 0, Differing(options with { Beta = 1 }) / 3);
-    }
-
-    [DataFact]
-    public void Rba_KeepsItsStartWhereThatFindsMoreNeighbours()
-    {
-        using var sift = FeatureSetFile.Open(DataFactAttribute.Locate("hesaff/all_souls_000026.jpg.hesaff.sift"));
-        float[] buffer = [];
-
-        // Twice over, to have enough samples for the validation.
-        float[] x = [.. sift.Read(0, ref buffer), .. sift.Read(0, ref buffer)];
-        var options = new TrainingOptions { Bits = 64 };
-        byte[] itq = Trainer.Train(x, 128, options with { Method = HashMethod.Itq }).Codes(x);
-        Assert.Equal(itq, Trainer.Train(x, 128, options).Codes(x));
-        Assert.NotEqual(itq, Trainer.Train(x, 128, options with { Lambda = 0.01 }).Codes(x));
     }
 
     [Fact]

@@ -62,6 +62,22 @@ public class PoolerTests
         }
     }
 
+    [Property]
+    public void PhiStep_FromGmp_AgreesWithAFreshOne(int seed, byte rows, byte columns, byte bits)
+    {
+        var random = new SeededRandom(seed);
+        Matrix<float> features = Synthetic.Activations(1 + (rows % 70), 1 + (columns % 45), random, Math.Pow(10, random.Next(7) - 3));
+        double mu = Trace(features) * Math.Pow(10, 0.5 - (4 * random.NextDouble())), gamma = Math.Pow(10, 2 * random.NextDouble()) / mu;
+        PoolingRule rule = JointRule(features.Columns, 1 + (bits % features.Columns), gamma, mu, random).Rule with { UnitLength = true };
+        (var plain, var joint) = (new Pooler(rule with { Joint = null }), new Pooler(rule));
+        float[] gmp = new float[features.Columns], moved = new float[features.Columns];
+        plain.Pool(features.Data, gmp);
+        joint.PoolFrom(gmp, plain.LastScale, features.Data, moved);
+
+        Assert.Equal(plain.LastRoute == PoolingRoute.ConjugateGradients, plain.LastScale.Length > 0);
+        Synthetic.AssertClose(Pool(joint, features, PoolingRoute.Primal), moved.Column(), 2e-4);
+    }
+
     [Fact]
     public void PhiStep_WithZeroWeights_IsARidge()
     {
@@ -80,13 +96,19 @@ public class PoolerTests
 
     private static (Pooler, NaiveWeights) Joint(int dimension, int bits, double gamma, double mu, SeededRandom random)
     {
+        (PoolingRule rule, NaiveWeights weights) = JointRule(dimension, bits, gamma, mu, random);
+        return (new Pooler(rule), weights);
+    }
+
+    private static (PoolingRule Rule, NaiveWeights Weights) JointRule(int dimension, int bits, double gamma, double mu, SeededRandom random)
+    {
         double scale = 1 / Math.Sqrt(dimension);
         var encoder = new LinearHasher(Synthetic.Gaussian(bits, dimension, random, scale), Synthetic.Gaussian(1, bits, random, 0.1).Data);
         var decoder = new Decoder(
             random.Next(2) == 0 ? encoder.Weights.Transposed() : Synthetic.Gaussian(dimension, bits, random, scale),
             Synthetic.Gaussian(1, dimension, random, 0.1).Data);
         var rule = new PoolingRule(dimension, mu, UnitLength: false, Joint: Sah.ToJointTerm(encoder, decoder, gamma));
-        return (new Pooler(rule), Synthetic.Weights(encoder, decoder));
+        return (rule, Synthetic.Weights(encoder, decoder));
     }
 
     private static double[,] Pool(Pooler pooler, Matrix<float> features, PoolingRoute route)

@@ -1,3 +1,5 @@
+using System.Diagnostics;
+
 namespace SahFast.Tests.Runtime;
 
 public class WorkersTests
@@ -19,6 +21,22 @@ public class WorkersTests
         }
 
         Assert.All(runs, count => Assert.Equal(20, count));
+    }
+
+    // The pauses straddle the moment at which an idle helper goes back to the pool.
+    [Fact]
+    public void For_GetsItsHelperAfterAnyPause()
+    {
+        var workers = new Workers(2);
+        using var together = new Barrier(2);
+        for (int pause = 0; pause < 60; pause++)
+        {
+            workers.For(2, (_, _) => Assert.True(together.SignalAndWait(TimeSpan.FromMinutes(1))));
+            for (long start = Stopwatch.GetTimestamp(); Stopwatch.GetElapsedTime(start).TotalMicroseconds < 700 + (10 * pause);)
+            {
+                Thread.SpinWait(1);
+            }
+        }
     }
 
     [Fact]

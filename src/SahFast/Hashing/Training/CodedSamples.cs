@@ -15,13 +15,16 @@ internal sealed class CodedSamples
 {
     // A block's rows and scores stay in the L2 cache. A stripe is one task, and one term of the ordered sum.
     private const int BlockSamples = 192;
-    private const int StripeSamples = 8 * BlockSamples;
+    private const int MaxStripeBlocks = 6;
+    private const int StripesWanted = 32;
 
     // Not a power of two, so that a column's scores fall in different cache sets.
     private const int ScoreStride = BlockSamples + 16;
 
     private readonly Workspace _workspace;
     private readonly Scratch?[] _scratch;
+    private readonly Matrix<float>?[] _crossChanges;
+    private readonly int _stripeSamples;
 
     /// <summary>Starts from the codes that <paramref name="hasher"/> gives.</summary>
     public CodedSamples(Samples samples, Hasher hasher, Workspace workspace)
@@ -30,6 +33,8 @@ internal sealed class CodedSamples
         Codes = new BitMatrix(hasher.Bits, samples.Count);
         Cross = new Matrix<double>(hasher.Bits, samples.Dimension);
         _scratch = new Scratch[workspace.Workers.Count];
+        _crossChanges = new Matrix<float>[workspace.Workers.Slots()];
+        _stripeSamples = BlockSamples * Math.Clamp(samples.Count / BlockSamples / StripesWanted, 1, MaxStripeBlocks);
         ForEachBlock((block, scratch) => Assign(block, hasher, scratch), crossWeight: 1);
     }
 
@@ -55,26 +60,19 @@ internal sealed class CodedSamples
         ForEachBlock((block, scratch) => Descend(block, weights, coupling, scratch), crossWeight: 2);
 
     private void ForEachBlock(Action<Block, Scratch> process, double crossWeight) => _workspace.Workers.Reduce(
-        Shapes.DivideUp(Samples.Count, StripeSamples),
-        (stripe, worker) =>
+        Shapes.DivideUp(Samples.Count, _stripeSamples),
+        (stripe, worker, slot) =>
         {
-            Scratch scratch = _scratch[worker] ??= new Scratch(Codes.Rows, Samples.Dimension, _workspace.ForWorker(worker));
+            Scratch scratch = _scratch[worker] ??= new Scratch(Codes.Rows, _workspace.ForWorker(worker));
+            scratch.CrossChange = _crossChanges[slot] ??= new Matrix<float>(Codes.Rows, Samples.Dimension);
             Array.Clear(scratch.CrossChange.Data);
-            int end = (int)Math.Min(Samples.Count, (stripe + 1L) * StripeSamples);
-            for (int first = stripe * StripeSamples; first < end; first += BlockSamples)
+            int end = (int)Math.Min(Samples.Count, (stripe + 1L) * _stripeSamples);
+            for (int first = stripe * _stripeSamples; first < end; first += BlockSamples)
             {
                 process(new Block(first, Math.Min(BlockSamples, end - first)), scratch);
             }
         },
-        worker =>
-        {
-            Scratch scratch = _scratch[worker]!;
-            for (int bit = 0; bit < Codes.Rows; bit++)
-            {
-                TensorPrimitives.ConvertTruncating<float, double>(scratch.CrossChange.Row(bit), scratch.Widened);
-                TensorPrimitives.MultiplyAdd(scratch.Widened, crossWeight, Cross.Row(bit), Cross.Row(bit));
-            }
-        });
+        slot => RowKernels.AddWidened(crossWeight, _crossChanges[slot]!.Data, Cross.Data));
 
     [MethodImpl(Simd.Hot)]
     private void Assign(Block block, Hasher hasher, Scratch scratch)
@@ -127,7 +125,7 @@ internal sealed class CodedSamples
                 {
                     int lane = BitOperations.TrailingZeroCount(flips);
                     float sign = ((int)((signs >> lane) & 1) * 2) - 1;
-                    AddScaled(rows.GetRowSpan((word * 64) + lane), sign, crossChange);
+                    RowKernels.AddScaled(sign, rows.GetRowSpan((word * 64) + lane), crossChange);
                     if (coupling is not null)
                     {
                         AddScaledToColumn(coupling.OffDiagonal.Row(bit), -2 * sign, scratch.Scores.Data.AsSpan((word * 64) + lane));
@@ -136,24 +134,6 @@ internal sealed class CodedSamples
 
                 words[word] = signs;
             }
-        }
-    }
-
-    // Rows can be a few vectors long, where a call into TensorPrimitives costs more than the sum.
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void AddScaled(ReadOnlySpan<float> values, float factor, Span<float> sums)
-    {
-        int at = 0;
-        for (; at + Vector<float>.Count <= values.Length; at += Vector<float>.Count)
-        {
-            ref float sum = ref sums[at];
-            Vector.MultiplyAddEstimate(Vector.LoadUnsafe(in values[at]), new Vector<float>(factor), Vector.LoadUnsafe(ref sum))
-                .StoreUnsafe(ref sum);
-        }
-
-        for (; at < values.Length; at++)
-        {
-            sums[at] += factor * values[at];
         }
     }
 
@@ -186,7 +166,7 @@ internal sealed class CodedSamples
 
     private readonly record struct Block(int First, int Count);
 
-    private sealed class Scratch(int bits, int dimension, Workspace workspace)
+    private sealed class Scratch(int bits, Workspace workspace)
     {
         public float[] Rows = [];
 
@@ -196,9 +176,8 @@ internal sealed class CodedSamples
 
         public float[] Signs { get; } = new float[bits * BlockSamples];
 
-        public Matrix<float> CrossChange { get; } = new(bits, dimension);
-
-        public double[] Widened { get; } = new double[dimension];
+        /// <summary>What the stripe in hand adds to BX.</summary>
+        public Matrix<float> CrossChange { get; set; } = new(0, 0);
     }
 }
 

@@ -34,12 +34,14 @@ internal static class Itq
             axes, run.Workers, random.Sample(samples.Count, run.Options.Paper ? samples.Count : rotationSamples));
         double squares = projected.Data.Length + SumOfSquares(projected);
 
-        var coded = new CodedSamples(Samples.AsGiven(projected), new LinearHasher(rotation.ToSingle(), new float[bits]), run.Workspace);
+        Matrix<float> rounded = rotation.ToSingle();
+        var coded = new CodedSamples(Samples.AsGiven(projected), new LinearHasher(rounded, new float[bits]), run.Workspace);
         for (int iteration = 1; iteration <= iterations; iteration++)
         {
             if (iteration > 1)
             {
-                coded.Quantize(rotation.ToSingle());
+                TensorPrimitives.ConvertTruncating<double, float>(rotation.Data, rounded.Data);
+                coded.Quantize(rounded);
             }
 
             Svd.NearestOrthogonal<double>(coded.Cross, rotation, run.Workspace);

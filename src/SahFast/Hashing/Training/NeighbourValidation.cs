@@ -1,49 +1,95 @@
-using System.Numerics.Tensors;
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using SahFast.Bits;
 using SahFast.Evaluation;
 using SahFast.LinearAlgebra;
 
 namespace SahFast.Hashing.Training;
 
-/// <summary>A check on an encoder: how many of 200 samples' Euclidean neighbours its codes retrieve.</summary>
+/// <summary>A check on an encoder: how well its codes retrieve the Euclidean neighbours of 200 samples.</summary>
 internal sealed class NeighbourValidation
 {
     private const int Queries = 200;
-    private const int QueryBlock = 42;
     private const int SamplesPerNeighbour = 500;
+    private const int BlockRows = 96;
 
+    private readonly Matrix<float> _samples;
     private readonly GroundTruth _truth;
-    private readonly Measures _measures;
-    private readonly Workspace _workspace;
+    private readonly Workers _workers;
 
+    /// <summary>The distances are in float, so <paramref name="samples"/> must lie near the origin for their spread.</summary>
     public NeighbourValidation(Matrix<float> samples, long seed, Workspace workspace)
     {
         int neighbours = Math.Max(1, samples.Rows / SamplesPerNeighbour);
-        _truth = EuclideanSearch.Truth(
+        _truth = EuclideanSearch.Truth<float>(
             samples.Data, new SeededRandom(seed).Sample(samples.Rows, Queries), samples.Columns, neighbours, workspace);
-
-        // With k positives, the precision of the top k is their recall.
-        _measures = new Measures(Top: 1, RecallAt: neighbours);
-        _workspace = workspace;
+        (_samples, _workers) = (samples, workspace.Workers);
     }
 
-    public double Precision(Matrix<float> codes)
-    {
-        Matrix<float> queries = codes.Select(_truth.QueryItems);
-        var agreements = new Matrix<float>(QueryBlock, codes.Rows);
-        var board = new Scoreboard(_truth, codes.Rows, _measures, _workspace.Workers.Count);
-        for (int first = 0; first < queries.Rows; first += QueryBlock)
-        {
-            int rows = Math.Min(QueryBlock, queries.Rows - first);
-            Gemm.Multiply<float>(
-                1, queries.RowRange(first, rows), Op.None, codes, Op.Transpose, 0, agreements.RowRange(0, rows), _workspace);
-            _workspace.Workers.For(rows, (row, worker) =>
-            {
-                // L − bᵀb′ is twice the Hamming distance.
-                TensorPrimitives.Subtract(codes.Columns, agreements.Row(row), board.Distances(worker));
-                board.Record(first + row, worker);
-            });
-        }
+    /// <summary>BA's measure, for a row of ±1 a sample: the precision of the top k, which with k neighbours is their recall.</summary>
+    public double Precision(Matrix<float> codes) => Mean(
+        Pack(codes.Columns, (first, outputs) => codes.Data.AsSpan(first * codes.Columns, outputs.Length).CopyTo(outputs)),
+        ranking => ranking.Recall(ranking.Positives));
 
-        return board.Summarize().Recall[0];
+    public double MeanAveragePrecision(AffineMap encoder) => Mean(
+        Pack(encoder.Outputs, (first, outputs) =>
+            encoder.Apply(_samples.Data.AsSpan(first * encoder.Inputs, outputs.Length / encoder.Outputs * encoder.Inputs), outputs)),
+        ranking => ranking.AveragePrecision(PrecisionRule.Step));
+
+    /// <summary>Adds one to the count at each code's distance from <paramref name="query"/>.</summary>
+    [MethodImpl(Simd.Hot)]
+    private static void CountDistances(ReadOnlySpan<ulong> codes, ReadOnlySpan<ulong> query, Span<int> counts)
+    {
+        ulong head = query[0];
+        for (int start = 0; start < codes.Length; start += query.Length)
+        {
+            int distance = BitOperations.PopCount(codes[start] ^ head);
+            for (int word = 1; word < query.Length; word++)
+            {
+                distance += BitOperations.PopCount(codes[start + word] ^ query[word]);
+            }
+
+            counts[distance]++;
+        }
+    }
+
+    private Matrix<ulong> Pack(int bits, Action<int, Span<float>> writeOutputsFrom)
+    {
+        var codes = new Matrix<ulong>(_samples.Rows, Shapes.DivideUp(bits, 64));
+        var blocks = new Matrix<float>(_workers.Count, BlockRows * bits);
+        _workers.For(Shapes.DivideUp(codes.Rows, BlockRows), (block, worker) =>
+        {
+            int first = block * BlockRows, count = Math.Min(BlockRows, codes.Rows - first);
+            Span<float> outputs = blocks.Row(worker)[..(count * bits)];
+            writeOutputsFrom(first, outputs);
+            for (int row = 0; row < count; row++)
+            {
+                for (int bit = 0; bit < bits; bit += 64)
+                {
+                    codes[first + row, bit / 64] = SignBits.ToWord(outputs.Slice((row * bits) + bit, Math.Min(64, bits - bit)));
+                }
+            }
+        });
+        return codes;
+    }
+
+    private double Mean(Matrix<ulong> codes, Func<Ranking, double> measure)
+    {
+        var scores = new double[_truth.Queries.Count];
+        var rankings = new Ranking?[_workers.Count];
+        _workers.For(scores.Length, (query, worker) =>
+        {
+            ReadOnlySpan<ulong> asked = codes.Row(_truth.QueryItems![query]);
+            int[] items = new int[(64 * codes.Columns) + 1], positives = new int[items.Length];
+            CountDistances(codes.Data, asked, items);
+            CountDistances(codes.Select(_truth.Queries[query].Positives).Data, asked, positives);
+
+            // A query is left out of its own ranking.
+            items[0]--;
+            Ranking ranking = rankings[worker] ??= new Ranking();
+            ranking.LoadCounts(items, positives);
+            scores[query] = measure(ranking);
+        });
+        return scores.Average();
     }
 }

@@ -20,8 +20,16 @@ internal sealed class Rba
     private readonly Matrix<double> _encoderFactor;
     private readonly double _anchorWeight;
     private readonly Matrix<double> _anchor;
-    private Matrix<double> _w1;
-    private Matrix<double> _w2;
+    private readonly Matrix<double> _w1;
+    private readonly Matrix<double> _w2;
+    private readonly Matrix<double> _w2Transposed;
+
+    // W₂ᵀW₂, which both the objective and the B-step need.
+    private readonly Matrix<double> _decoderGram;
+
+    // L×D scratch, kept so that an iteration leaves little garbage.
+    private readonly Matrix<double> _wide;
+    private readonly Matrix<float> _narrow;
     private double[] _c1;
     private double[] _c2;
 
@@ -33,6 +41,8 @@ internal sealed class Rba
         _offset = run.Options.Paper ? samples.Mean.ToDouble() : new double[dimension];
         _scatterTrace = scatter.Trace();
         (_w1, _c1, _w2, _c2) = (new(bits, dimension), new double[bits], new(dimension, bits), new double[dimension]);
+        (_w2Transposed, _decoderGram) = (new(bits, dimension), new(bits, bits));
+        (_wide, _narrow) = (new(bits, dimension), new(bits, dimension));
         _anchorWeight = settings.Anchor * settings.Lambda * _scatterTrace / bits;
         _anchor = ScaleToCodes((settings.Itq ?? start).Weights.ToDouble(), scatter);
 
@@ -79,16 +89,19 @@ internal sealed class Rba
         Matrix<double> gram = _coded.Gram();
 
         // W₁ = λ(B − c₁1ᵀ)Xᵀ (λXXᵀ + βI)⁻¹, with the anchor's share on both sides
-        Matrix<double> encoderTarget = Dense.Combine(_settings.Lambda, _coded.Cross, _anchorWeight, _anchor);
+        Matrix<double> encoderTarget = _wide;
+        TensorPrimitives.Multiply(_anchor.Data, _anchorWeight, encoderTarget.Data);
+        TensorPrimitives.MultiplyAdd(_coded.Cross.Data, _settings.Lambda, encoderTarget.Data, encoderTarget.Data);
         encoderTarget.AddOuter(_settings.Lambda, Dense.Combine(1, codeSums, -Count, _c1), _offset);
-        _w1 = encoderTarget.Clone();
+        encoderTarget.Data.CopyTo(_w1.Data, 0);
         Cholesky.Solve<double>(_encoderFactor, _w1, _workspace);
 
         // W₂ = (X − c₂1ᵀ)Bᵀ (BBᵀ + βI)⁻¹
-        Matrix<double> crossTransposed = _coded.Cross.Transposed();
-        _w2 = crossTransposed.Clone();
+        _coded.Cross.TransposeTo(_w2);
         _w2.AddOuter(1, Dense.Combine(1, _offset, -1, _c2), codeSums);
         Cholesky.Solve<double>(Dense.FactorWithRidge(gram, _settings.Beta, rounding: 1e-14, _workspace), _w2, _workspace);
+        _w2.TransposeTo(_w2Transposed);
+        Gemm.Multiply<double>(1, _w2Transposed, Op.None, _w2, Op.None, 0, _decoderGram, _workspace);
 
         double[] mappedOffset = _w1.Times(_offset);
         _c1 = Dense.Combine(1.0 / Count, codeSums, -1, mappedOffset);
@@ -96,28 +109,28 @@ internal sealed class Rba
 
         // With the biases at their optimum, each loss is that of the codes less their mean.
         gram.AddOuter(-1.0 / Count, codeSums, codeSums);
-        double reconstruction = _scatterTrace - (2 * Dot(_w2.Data, crossTransposed.Data))
-            + Dot(Dense.Product(_w2, Op.None, gram, Op.None, _workspace).Data, _w2.Data);
+        double reconstruction = _scatterTrace - (2 * Dot(_w2Transposed.Data, _coded.Cross.Data)) + Dot(_decoderGram.Data, gram.Data);
 
         // W₁'s normal equations give λ‖W₁X‖² + β‖W₁‖² without another product.
         double encoder = (_settings.Lambda * (gram.Trace() - (2 * Dot(_w1.Data, _coded.Cross.Data)) - (Count * Squared(mappedOffset))))
             + Dot(_w1.Data, encoderTarget.Data) + (_anchorWeight * (Squared(_anchor.Data) - (2 * Dot(_w1.Data, _anchor.Data))));
-        return (reconstruction + encoder + (_settings.Beta * Squared(_w2.Data))) / 2;
+        return (reconstruction + encoder + (_settings.Beta * _decoderGram.Trace())) / 2;
     }
 
     /// <summary>The B-step, with Q = W₂ᵀ(X − c₂1ᵀ) + λ(W₁X + c₁1ᵀ) as one product.</summary>
     public void UpdateCodes()
     {
         (double[] encoderBias, double[] decoderBias) = CenteredBiases;
-        Matrix<double> weights = Dense.Combine(1, _w2.Transposed(), _settings.Lambda, _w1);
+        TensorPrimitives.MultiplyAdd(_w1.Data, _settings.Lambda, _w2Transposed.Data, _wide.Data);
+        TensorPrimitives.ConvertTruncating<double, float>(_wide.Data, _narrow.Data);
         double[] bias = Dense.Combine(-1, _w2.TransposeTimes(decoderBias), _settings.Lambda, encoderBias);
-        Matrix<float> coupling = Dense.Product(_w2, Op.Transpose, _w2, Op.None, _workspace).ToSingle();
+        Matrix<float> coupling = _decoderGram.ToSingle();
         for (int bit = 0; bit < coupling.Rows; bit++)
         {
             coupling[bit, bit] = 0;
         }
 
-        _coded.Improve(weights.ToSingle(), new BitCoupling(coupling, bias.ToSingle()));
+        _coded.Improve(_narrow, new BitCoupling(coupling, bias.ToSingle()));
     }
 
     /// <summary>The multiple of <paramref name="weights"/> whose outputs come closest to the codes.</summary>

@@ -10,6 +10,8 @@ namespace SahFast.LinearAlgebra.Eigen;
 internal sealed unsafe class DivideAndConquer<T>(int order, Workspace workspace) : IDisposable
     where T : unmanaged, IFloatingPointIeee754<T>
 {
+    private const int RootsPerTask = 16;
+
     // One block holds the eigenvectors, their copies during a join, and the join's mixing matrix.
     private readonly NativeMatrix<T> _memory = new(3 * order, order);
     private readonly double[] _coupling = new double[order];
@@ -20,6 +22,8 @@ internal sealed unsafe class DivideAndConquer<T>(int order, Workspace workspace)
     private readonly Support[] _support = new Support[order];
     private readonly int[] _ascending = new int[order];
     private readonly int[] _active = new int[order];
+    private Action<int, int>? _findSomeRoots;
+    private int _activeCount;
 
     /// <summary>Which half's columns an eigenvector fills, or that it takes no part in the join.</summary>
     private enum Support : byte
@@ -142,15 +146,20 @@ internal sealed unsafe class DivideAndConquer<T>(int order, Workspace workspace)
             (poles[i], z[i]) = (values[_active[i]], _coupling[_active[i]]);
         }
 
-        for (int i = 0; i < active; i++)
-        {
-            _roots[i] = SecularEquation.FindRoot(poles, z, i);
-        }
-
+        _activeCount = active;
+        workspace.Workers.For(Shapes.DivideUp(active, RootsPerTask), _findSomeRoots ??= FindSomeRoots);
         SecularEquation.Refit(poles, _roots, z, _scratch);
         for (int i = 0; i < active; i++)
         {
             _coupling[_active[i]] = z[i];
+        }
+    }
+
+    private void FindSomeRoots(int task, int worker)
+    {
+        for (int i = task * RootsPerTask; i < Math.Min(_activeCount, (task + 1) * RootsPerTask); i++)
+        {
+            _roots[i] = SecularEquation.FindRoot(_poles.AsSpan(0, _activeCount), _z.AsSpan(0, _activeCount), i);
         }
     }
 

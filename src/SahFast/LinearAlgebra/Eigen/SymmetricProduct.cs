@@ -9,7 +9,7 @@ internal readonly unsafe struct SymmetricProduct<T>(Block<T> a, Block<T> x, Bloc
 {
     public const int MaxParts = 8;
 
-    private const int OrderPerPart = 256;
+    private const int OrderPerPart = 128;
 
     /// <summary>Leaves y in the first row of <paramref name="scratch"/>, which has <see cref="MaxParts"/> rows.</summary>
     public static void Multiply(Block<T> a, T* x, Block<T> scratch, Workspace workspace)

@@ -11,6 +11,7 @@ internal sealed unsafe class SearchRunner
     // A larger group shares each tile more widely, but its hits and programs must stay in the cache.
     private const int MinGroup = 8;
     private const int MaxGroup = 512;
+    private const int MinSharedGroup = 48;
     private const int GroupHits = 32 << 10;
     private const int GroupBits = 128 << 10;
 
@@ -22,11 +23,11 @@ internal sealed unsafe class SearchRunner
     private readonly Scanner[] _scanners;
     private readonly bool[] _started;
     private readonly List<PlaneRange> _ranges = [];
+    private readonly List<Range> _groups = [];
     private readonly Action<int, int> _searchGroup;
     private readonly Action<int, int> _scanRange;
     private SearchPlan _plan;
     private PinnedBatch _batch;
-    private int _groupSize;
     private int _splitQuery;
 
     public SearchRunner(PlaneLayout layout, HashModel? model, Workers workers)
@@ -79,17 +80,30 @@ internal sealed unsafe class SearchRunner
             return;
         }
 
+        ListGroups();
+        _workers.For(_groups.Count, _searchGroup);
+    }
+
+    /// <summary>Each round of groups takes at most half of what is left, so that threads of unequal speed end together.</summary>
+    private void ListGroups()
+    {
         int largest = Math.Clamp(Math.Min(GroupHits / _plan.Candidates, GroupBits / _layout.Bits), MinGroup, MaxGroup);
-        int rounds = DivideUp(DivideUp(_batch.Count, largest), _workers.Count);
-        _groupSize = DivideUp(_batch.Count, rounds * _workers.Count);
-        _workers.For(DivideUp(_batch.Count, _groupSize), _searchGroup);
+        _groups.Clear();
+        for (int first = 0; first < _batch.Count;)
+        {
+            int share = DivideUp(_batch.Count - first, _workers.Count);
+            int size = DivideUp(share, Math.Max(DivideUp(share, largest), _workers.Count > 1 && share >= 2 * MinSharedGroup ? 2 : 1));
+            for (int worker = 0; worker < _workers.Count && first < _batch.Count; worker++)
+            {
+                _groups.Add(first..(first += Math.Min(size, _batch.Count - first)));
+            }
+        }
     }
 
     private void SearchGroup(int group, int worker)
     {
         Scanner scanner = _scanners[worker];
-        int first = group * _groupSize;
-        int members = Math.Min(_groupSize, _batch.Count - first);
+        (int first, int members) = _groups[group].GetOffsetAndLength(_batch.Count);
         for (int member = 0; member < members; member++)
         {
             scanner.Probe(scanner.Start(member, _batch[first + member], _plan), _plan, inBatch: members >= Scanner.SmallestBatch);
