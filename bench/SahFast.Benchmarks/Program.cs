@@ -24,7 +24,8 @@ internal static class Program
                 ChildProcess.Serve(rest);
                 return 0;
             case ["micro", .. var rest]:
-                return BenchmarkSwitcher.FromAssembly(typeof(Program).Assembly).Run(rest, MicrobenchmarkConfig.Jit())
+                return BenchmarkSwitcher.FromAssemblies([typeof(Program).Assembly, typeof(SearchBenchmarks).Assembly])
+                    .Run(rest, MicrobenchmarkConfig.Jit())
                     .Any(summary => summary.HasCriticalValidationErrors || summary.Reports.Any(report => !report.Success)) ? 1 : 0;
             case ["summary"]:
                 ResultsSummary.Write();

@@ -96,6 +96,10 @@ def train_rba(vectors, bits, seed, lam, beta, iterations, shortcuts):
     return w1 @ axes.T if shortcuts else w1, c1
 
 
+def unit(vector):
+    return vector / np.linalg.norm(vector)
+
+
 class Pooler:
     """Solves (P + VᵀV/μ)φ = t·Vᵀ1/μ + pull for a unit φ: GMP, or with a model's weights the Φ-step."""
 
@@ -114,19 +118,31 @@ class Pooler:
     def __call__(self, features):
         total = np.ones(len(features), np.float32) @ features
         if self.joint:
-            # The t at which GMP's φ, estimated along Vᵀ1, has unit length.
-            length = np.linalg.norm(total)
-            along = features @ (total / length)
-            total *= (self.mu + along @ along) / length
-        phi = self.solve(features, total / self.mu + self.pull)
-        return phi / np.linalg.norm(phi)
+            total *= self.similarity(features, total)
+        return unit(self.solve(features, total / self.mu + self.pull))
 
-    def cholesky(self, features, target):
+    def similarity(self, features, total):
+        """The t at which GMP's φ, estimated along Vᵀ1, has unit length."""
+        length = np.linalg.norm(total)
+        along = features @ (total / length)
+        return (self.mu + along @ along) / length
+
+    def gmp(self, features):
+        """GMP's solution at the Φ-step's t."""
+        total = np.ones(len(features), np.float32) @ features
+        return self.solve(features, total / self.mu) * self.similarity(features, total)
+
+    def from_gmp(self, features, gmp):
+        """The Φ-step as a correction to GMP's solution, which needs no pass for its right-hand side."""
+        return unit(self.solve(features, self.pull + gmp - self.regularizer @ gmp, gmp))
+
+    def cholesky(self, features, residual, start=0):
         system = blas.ssyrk(1 / self.mu, features.T, beta=1, c=self.regularizer, lower=True)
-        return lapack.sposv(system, target, lower=True, overwrite_a=True)[1]
+        return start + lapack.sposv(system, residual, lower=True, overwrite_a=True)[1]
 
-    def conjugate_gradients(self, features, residual):
-        phi, direction, regularized = (np.zeros_like(residual) for _ in range(3))
+    def conjugate_gradients(self, features, residual, start=0):
+        direction, regularized = np.zeros_like(residual), np.zeros_like(residual)
+        phi = start + direction
         last_energy = ONE
         while np.linalg.norm(residual) > 5e-5 * np.linalg.norm(phi):
             preconditioned = self.inverse @ residual if self.joint else residual
@@ -144,7 +160,9 @@ def train_sah(sets, bits, seed, lam, beta, iterations, rounds, mu, gamma, iterat
     weights = None
     for _ in range(rounds):
         pooler = Pooler(sets.shape[2], mu, iterative, weights, gamma * mu)
-        vectors = np.stack([pooler(features) for features in sets])
+        if weights is None:
+            gmp = [pooler.gmp(features) for features in sets]
+        vectors = np.stack(list(map(unit, gmp) if weights is None else map(pooler.from_gmp, sets, gmp)))
         x = Centred(vectors)
         outputs = itq(x, bits, seed) @ x.rows.T if weights is None else weights[0] @ vectors.T + weights[1][:, None]
         weights = rba(x, signs(outputs), lam, beta, iterations)

@@ -10,9 +10,6 @@ namespace SahFast.Benchmarks.Harness;
 /// <summary>BenchmarkDotNet's settings: short jobs that count allocations.</summary>
 internal static class MicrobenchmarkConfig
 {
-    /// <summary>The category of the quick benchmarks that need no peer or data set, and are compared on the JIT and Native AOT.</summary>
-    public const string JitAndAot = "JitAndAot";
-
     public const string JitJob = "JIT";
     public const string AotJob = "Native AOT";
 

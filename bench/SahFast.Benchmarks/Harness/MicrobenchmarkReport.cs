@@ -1,5 +1,3 @@
-using BenchmarkDotNet.Configs;
-using BenchmarkDotNet.Filters;
 using BenchmarkDotNet.Reports;
 using BenchmarkDotNet.Running;
 
@@ -9,24 +7,22 @@ internal sealed class MicrobenchmarkReport() : Report("jit-and-aot", "BenchmarkD
 {
     public override void Run(ReportPage page)
     {
-        IConfig config = MicrobenchmarkConfig.Both().AddFilter(new AnyCategoriesFilter([MicrobenchmarkConfig.JitAndAot]));
-        BenchmarkReport[] results = [.. BenchmarkRunner.Run(typeof(Report).Assembly, config).SelectMany(summary => summary.Reports)];
+        BenchmarkReport[] results =
+            [.. BenchmarkRunner.Run(typeof(SearchBenchmarks).Assembly, MicrobenchmarkConfig.Both()).SelectMany(summary => summary.Reports)];
         BenchmarkException.ThrowUnless(
             results.Length > 0 && results.All(result => result.Success),
             "BenchmarkDotNet failed: its log is above.");
         page.Paragraph(
-            "Medians of short runs, one thread, with the bytes allocated by a call. Native AOT is built for x86-64-v3, " +
-            "as the command is. BenchmarkDotNet runs the two jobs one after the other, so these ratios include the machine's drift. " +
-            "BenchmarkDotNet counts the whole process, so a few kilobytes a run show as bytes a call; the latency pages count the " +
-            "calling thread.");
+            "Medians of short runs, one thread, with the bytes allocated by a call. BenchmarkDotNet runs the two jobs one after the " +
+            "other, so their times differ by the machine's drift, and it counts the whole process, so a few kilobytes a run show as " +
+            "bytes a call. [Native AOT beside the JIT](aot-speed.md) alternates the builds and counts the calling thread.");
         page.Table(
-            ["Benchmark", "JIT", "Native AOT", "AOT's speed", "Allocated, JIT", "Allocated, AOT"],
+            ["Benchmark", "JIT", "Native AOT", "Allocated, JIT", "Allocated, AOT"],
             results.GroupBy(result => NameOf(result.BenchmarkCase)).Select(pair =>
             {
                 BenchmarkReport jit = pair.Single(result => result.BenchmarkCase.Job.Id == MicrobenchmarkConfig.JitJob);
                 BenchmarkReport aot = pair.Single(result => result.BenchmarkCase.Job.Id == MicrobenchmarkConfig.AotJob);
-                string speed = Show.Ratio(Seconds(jit) / Seconds(aot));
-                return new[] { pair.Key, Show.Time(Seconds(jit)), Show.Time(Seconds(aot)), speed, Allocated(jit), Allocated(aot) };
+                return new[] { pair.Key, Show.Time(Seconds(jit)), Show.Time(Seconds(aot)), Allocated(jit), Allocated(aot) };
             }));
     }
 

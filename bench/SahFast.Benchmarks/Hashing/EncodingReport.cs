@@ -44,7 +44,7 @@ internal sealed class EncodingReport() : Report("encoding", "Encoding one image 
         foreach (bool iterative in new[] { false, true })
         {
             peer.Call("encode", iterative);
-            Matrices.RequireAgreement<float>("The Φ-step", pooled, peer.Call("last_pooled").Result.Deserialize<float[]>());
+            Agreement.Require<float>("The Φ-step", pooled, peer.Call("last_pooled").Result.Deserialize<float[]>());
         }
 
         var system = new Matrix<float>(image.Dimension, image.Dimension);

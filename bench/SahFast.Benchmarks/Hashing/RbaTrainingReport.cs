@@ -25,10 +25,8 @@ internal sealed class RbaTrainingReport() : Report("training-vectors", "Training
         contest.TimeRba(threads: 1);
         CompareRba(page, peer, contest);
         CompareItq(page, peer, contest);
-        Timing[] threads = Timing.AlternateSelfTimed(5, () => contest.TimeRba(threads: 1), () => contest.TimeRba(threads: 2));
-        page.Heading("RBA on two threads").Table(
-            ["One thread", "Two threads", "Gain"],
-            [[Show.Time(threads[0].Seconds), Show.Time(threads[1].Seconds), Show.Ratio(threads[1].SpeedOver(threads[0]))]]);
+        page.Heading("RBA on two threads").Paragraph(Scaling.Method)
+            .Table(Scaling.Header, [Scaling.Measure(21, threads => () => contest.TimeRba(threads))]);
     }
 
     private static void CompareRba(ReportPage page, PythonPeer peer, Contest contest)

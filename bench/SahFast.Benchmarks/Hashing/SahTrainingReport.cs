@@ -20,36 +20,35 @@ internal sealed class SahTrainingReport() : Report("training-sets", "Training on
         double Ours(int threads) =>
             Timing.Time(() => model = Trainer.Train(new FeatureSets(maps, Dimension), options with { Threads = threads }));
 
-        Timing[] threads = Timing.AlternateSelfTimed(2, () => Ours(1), () => Ours(2));
+        string[] scaling = Scaling.Measure(11, threads => () => Ours(threads));
         double ourError = ErrorOf(model!, maps);
         string[] Compare(string route, bool iterative)
         {
-            // NumPy is slow enough to run once, so SahFast runs just before and just after it.
-            double before = Ours(1);
             (double mu, double gamma) = (model!.Pooling!.Mu, model.Pooling.Joint!.Gamma);
-            double theirs = peer.Call("train_sah", CodeLength, 0, Lambda, Beta, Iterations, Rounds, mu, gamma, iterative).Seconds;
-            double ours = (before + Ours(1)) / 2, theirError = peer.Call("reconstruction_error", ScoredSets).Result.GetDouble();
+            Timing[] times = Timing.AlternateSelfTimed(
+                3,
+                () => Ours(1),
+                () => peer.Call("train_sah", CodeLength, 0, Lambda, Beta, Iterations, Rounds, mu, gamma, iterative).Seconds);
+            double speed = times[0].SpeedOver(times[1]), theirError = peer.Call("reconstruction_error", ScoredSets).Result.GetDouble();
             BenchmarkException.ThrowUnless(
                 Math.Abs(ourError / theirError - 1) < 0.1, $"SAH's error is {ourError:G3}, and NumPy's {theirError:G3}.");
             if (!iterative)
             {
-                page.Headline("SAH training", "NumPy's closed form", theirs / ours);
+                page.Headline("SAH training", "NumPy's closed form", speed);
             }
 
-            return [route, Show.Time(ours), Show.Time(theirs), Show.Ratio(theirs / ours), $"{ourError:0.000}", $"{theirError:0.000}"];
+            return [route, .. times.Select(time => Show.Time(time.Seconds)), Show.Ratio(speed), $"{ourError:0.000}", $"{theirError:0.000}"];
         }
 
         page.Paragraph(
             $"SAH on {Sets:N0} sets of {Features}×{Dimension} in memory, {CodeLength} bits, one thread. {SyntheticMaps.Description} The " +
-            $"peer is the same algorithm, constants and iterations in float32 {peer.Describe()}. Like SahFast it keeps nothing of a set " +
-            "between rounds. β is given, which turns off the ridge that SahFast adds by default on few samples. The error is the " +
-            $"relative reconstruction error of the first {ScoredSets} sets.");
+            $"peer is the same algorithm, constants and iterations in float32 {peer.Describe()}. Like SahFast it keeps only GMP's " +
+            "vector and its scale of a set between rounds. β is given, which turns off the ridge that SahFast adds by default on few " +
+            $"samples. The error is the relative reconstruction error of the first {ScoredSets} sets.");
         page.Table(
             ["NumPy pools by", "SahFast's time", "NumPy's time", "Speed", "SahFast's error", "NumPy's error"],
             [Compare("the paper's closed form: SYRK and Cholesky", false), Compare("conjugate gradients, as SahFast does", true)]);
-        page.Heading("Two threads").Table(
-            ["One thread", "Two threads", "Gain"],
-            [[Show.Time(threads[0].Seconds), Show.Time(threads[1].Seconds), Show.Ratio(threads[1].SpeedOver(threads[0]))]]);
+        page.Heading("Two threads").Paragraph(Scaling.Method).Table(Scaling.Header, [scaling]);
     }
 
     private static float[][] Share(PythonPeer peer)

@@ -33,7 +33,7 @@ internal sealed class FactorizationReport() : Report("factorizations", "Cholesky
             OnCopy(input, ours, () => Cholesky.TryFactor(ours.Span, workspace)),
             OnCopy(input, upper, () => OpenBlas.Cholesky(upper, 'U')),
             OnCopy(input, lower, () => OpenBlas.Cholesky(lower, 'L')));
-        Matrices.RequireAgreement<T>(row[0], ours.Row(order - 1), upper.Row(order - 1));
+        Agreement.Require<T>(row[0], ours.Row(order - 1), upper.Row(order - 1));
         return row;
     }
 
@@ -49,10 +49,10 @@ internal sealed class FactorizationReport() : Report("factorizations", "Cholesky
             OnCopy(input, theirs, () => OpenBlas.Eigen(theirs, 'U', theirValues, work)),
             OnCopy(input, theirs, () => OpenBlas.Eigen(theirs, 'L', theirValues, work)));
         Array.Reverse(theirValues);
-        Matrices.RequireAgreement<T>(row[0], values, theirValues.AsSpan(0, count));
+        Agreement.Require<T>(row[0], values, theirValues.AsSpan(0, count));
         T[] cosines =
             [.. Enumerable.Range(0, count).Select(rank => T.Abs(TensorPrimitives.Dot<T>(vectors.Row(rank), theirs.Row(order - 1 - rank))))];
-        Matrices.RequireAgreement<T>(row[0], cosines, [.. Enumerable.Repeat(T.One, count)]);
+        Agreement.Require<T>(row[0], cosines, [.. Enumerable.Repeat(T.One, count)]);
         return row;
     }
 

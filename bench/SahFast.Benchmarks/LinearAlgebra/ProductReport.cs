@@ -63,7 +63,7 @@ internal sealed class ProductReport() : Report("products", "Matrix products besi
     {
         var product = new Product(shape);
         Timing[] timings = Timing.AlternateSelfTimed(
-            5,
+            31,
             [.. new[] { Peak(1), Peak(2), product.Ours(1), product.Ours(2) }.Select(work => Timing.Turn(() => Timing.Time(work))),
                 ThenRest(product.Theirs(2)), ThenRest(product.Theirs(1))]);
         product.RequireAgreement();
@@ -119,7 +119,7 @@ internal sealed class ProductReport() : Report("products", "Matrix products besi
             }
         };
 
-        public void RequireAgreement() => Matrices.RequireAgreement<float>(shape.Name, _ours.Data, _theirs.Data);
+        public void RequireAgreement() => Agreement.Require<float>(shape.Name, _ours.Data, _theirs.Data);
 
         private static Matrix<float> Operand(int rows, int columns, Op op) =>
             op == Op.None ? Matrices.Uniform<float>(rows, columns) : Matrices.Uniform<float>(columns, rows);

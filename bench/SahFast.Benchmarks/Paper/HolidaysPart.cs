@@ -28,15 +28,13 @@ internal abstract class HolidaysPart(string features, bool paper) : PaperPart<Fi
     public const string Crowded = "with distractors";
     public const string Asymmetric = "asymmetric";
 
+    public static readonly int[] Lengths = [8, 16, 24, 32, 64];
+
     private static readonly string[] Conditions = [Plain, Crowded, Asymmetric];
 
     public string Label => paper ? $"{features}, --paper" : features;
 
     public bool IsLiteral => paper;
-
-    public virtual int[] Lengths => [8, 16, 32, 64];
-
-    public virtual int SeedsOf(HashMethod method) => method == HashMethod.Kmh ? 1 : Seeds;
 
     protected abstract FeatureExtractor CreateExtractor();
 
@@ -74,7 +72,10 @@ internal abstract class HolidaysPart(string features, bool paper) : PaperPart<Fi
         }
     }
 
-    private IEnumerable<Figure> Compare(string input, Experiment experiment, HashMethod[] methods, Assessment[] assessments) => methods
+    private static int SeedsOf(HashMethod method) => method == HashMethod.Kmh ? 1 : Seeds;
+
+    private static IEnumerable<Figure> Compare(
+        string input, Experiment experiment, HashMethod[] methods, Assessment[] assessments) => methods
         .SelectMany(method => Lengths.Select(
             bits => Enumerable.Range(0, SeedsOf(method)).Select(seed => experiment.Run(method, bits, seed, assessments)).ToArray()))
         .SelectMany(trials =>
@@ -99,10 +100,4 @@ internal sealed class LiteralCnnPart() : CnnHolidaysPart(paper: true);
 
 internal sealed class DefaultSiftPart() : SiftHolidaysPart(paper: false);
 
-/// <summary>A smaller run: the literal Φ-step embeds every descriptor again in each round.</summary>
-internal sealed class LiteralSiftPart() : SiftHolidaysPart(paper: true)
-{
-    public override int[] Lengths => [32];
-
-    public override int SeedsOf(HashMethod method) => method == HashMethod.Sah ? 1 : base.SeedsOf(method);
-}
+internal sealed class LiteralSiftPart() : SiftHolidaysPart(paper: true);

@@ -1,6 +1,4 @@
 using SahFast.Cli.Research;
-using SahFast.Evaluation;
-using SahFast.Hashing;
 
 namespace SahFast.Benchmarks.Paper;
 
@@ -25,7 +23,7 @@ internal sealed class HolidaysSection
         yield return Lead("SAH beats ITQ, BA, KMH and SPH, with distractors too", defaults, 0,
             (results, bits) => results.Precision("sah", bits, HolidaysPart.Crowded)
             - ((string[])["itq", "ba", "kmh", "sph"]).Max(method => results.Precision(method, bits, HolidaysPart.Crowded)));
-        (double Sah, double Rba, double Best)[] errors = [.. defaults.SelectMany(results => results.Part.Lengths.Select(bits =>
+        (double Sah, double Rba, double Best)[] errors = [.. defaults.SelectMany(results => HolidaysPart.Lengths.Select(bits =>
             (results.Error("sah", bits), results.Error("rba", bits),
                 ((string[])["rba", "itq", "ba"]).Min(method => results.Error(method, bits)))))];
         yield return new Claim(
@@ -73,8 +71,8 @@ internal sealed class HolidaysSection
         paper,
         string.Join(
             "; ", settings.Select(results =>
-                $"{results.Part.Label}: {Claim.Range(results.Part.Lengths.Select(bits => lead(results, bits)), PaperReport.Points)}")),
-        Claim.VerdictOf(settings.SelectMany(results => results.Part.Lengths.Select(bits => lead(results, bits) > wanted))));
+                $"{results.Part.Label}: {Claim.Range(HolidaysPart.Lengths.Select(bits => lead(results, bits)), PaperReport.Points)}")),
+        Claim.VerdictOf(settings.SelectMany(results => HolidaysPart.Lengths.Select(bits => lead(results, bits) > wanted))));
 
     private static void Write(ReportPage page, Results results)
     {
@@ -92,25 +90,20 @@ internal sealed class HolidaysSection
 
         IEnumerable<IEnumerable<string>> methods = rows.Where(row => row.Bits is not null).GroupBy(row => (row.Method, row.Input))
             .Select(line => line
-            .Select(row => $"{Show(row.Precision)} ({results.Precision(row.Method, row.Bits, HolidaysPart.Crowded, row.Input):0.0}; "
-            + $"{row.Reconstruction?.Mean:0.00})")
-            .Prepend(NameOf(line.First())));
+                .Select(row => $"{PaperReport.Percent(row.Precision)} "
+                    + $"({results.Precision(row.Method, row.Bits, HolidaysPart.Crowded, row.Input):0.0}; {row.Reconstruction?.Mean:0.00})")
+                .Prepend(NameOf(line.First())));
         IEnumerable<IEnumerable<string>> asymmetric = results.Under(HolidaysPart.Asymmetric).Where(row => row.Method is "sah" or "rba")
             .GroupBy(row => row.Method)
-            .Select(line => line.Select(row => Show(row.Precision)).Prepend($"{NameOf(line.First())}, asymmetric score"));
-        page.Table(["Method", .. part.Lengths.Select(bits => $"{bits} bits")], methods.Concat(asymmetric));
+            .Select(line => line.Select(row => PaperReport.Percent(row.Precision))
+                .Prepend($"{NameOf(line.First())}, asymmetric score"));
+        page.Table(["Method", .. HolidaysPart.Lengths.Select(bits => $"{bits} bits")], methods.Concat(asymmetric));
         page.Paragraph(string.Join(' ', rows.Where(row => row.Bits is null).Select(row =>
             $"Uncompressed, {(row.Input == "gmp" ? "GMP" : row.Input)}: {100 * row.Precision.Mean:0.0} "
-                + $"({results.Precision(row.Method, null, HolidaysPart.Crowded, row.Input):0.0})."))
-            + (part.SeedsOf(HashMethod.Sah) is < HolidaysPart.Seeds and int seeds
-                ? $" For want of processor time, SAH has only {seeds} seed{(seeds == 1 ? "" : "s")} here."
-                : ""));
+                + $"({results.Precision(row.Method, null, HolidaysPart.Crowded, row.Input):0.0}).")));
     }
 
     private static string NameOf(ComparisonRow row) => row.Method.ToUpperInvariant() + (row.Input == "gmp" ? "" : $" on the {row.Input}");
-
-    private static string Show(Spread precision) =>
-        $"{100 * precision.Mean:0.0}{(precision.Deviation > 0 ? $" ± {100 * precision.Deviation:0.0}" : "")}";
 
     private sealed record Results(HolidaysPart Part, Figure[] Figures)
     {

@@ -1,3 +1,5 @@
+using SahFast.Evaluation;
+
 namespace SahFast.Benchmarks.Paper;
 
 /// <summary>What the paper says, what was measured, and whether they agree.</summary>
@@ -18,6 +20,9 @@ internal sealed record Claim(string Paper, string Measured, string Verdict)
 internal sealed class PaperReport() : Report("paper", "The paper's claims, measured", ReportKind.Quality)
 {
     public const string Points = "+0.0;−0.0;0.0";
+
+    public static string Percent(Spread precision) =>
+        $"{100 * precision.Mean:0.0}{(precision.Deviation > 0 ? $" ± {100 * precision.Deviation:0.0}" : "")}";
 
     /// <summary>The line that closes a section: how to run its parts, on what they ran, and which have not been run.</summary>
     public static string Provenance(params (Report Part, string? Machine)[] parts) =>

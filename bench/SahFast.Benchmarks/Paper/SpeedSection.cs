@@ -27,7 +27,7 @@ internal sealed class SpeedSection
             string.Join("; ", Measured.Select(set => $"{set.DataSet} {Claim.Range(set.Rows.Select(Lead), PaperReport.Points)}")),
             Claim.VerdictOf(rows.Select(row => Lead(row) >= -1)));
         yield return new Claim(
-            "The same, where RBA may not keep its ITQ start",
+            "The same, where RBA does not validate its encoder",
             string.Join("; ", Measured.Select(set => $"{set.DataSet} {Claim.Range(set.Rows.Select(UnvalidatedLead), PaperReport.Points)}")),
             Claim.VerdictOf(rows.Select(row => UnvalidatedLead(row) >= -1)));
     }
@@ -35,15 +35,16 @@ internal sealed class SpeedSection
     public void Write(ReportPage page)
     {
         page.Heading("RBA against BA").Paragraph(
-            "Processor time on one thread, ITQ's start included, with seed 0; RBA's is the mean of a run before BA's and one after. " +
+            $"Means of {SpeedPart.Seeds} seeds, with the standard deviation. Times are processor time on one thread, ITQ's start " +
+            "included; RBA's is the mean of a run before BA's and one after. " +
             $"MNIST (LeCun, Cortes and Burges) and Fashion-MNIST (Zalando Research): 60,000 images, {IdxSpeedPart.Queries} test images " +
             $"as queries, {IdxSpeedPart.Neighbours} Euclidean neighbours as truth. Fashion-MNIST stands in for the paper's GIST of " +
             $"CIFAR-10, and descriptors from our extractor for its SIFT1M: {SiftSpeedPart.Items:N0} from the BSDS500 and Caltech-101 " +
             $"photos, {SiftSpeedPart.Training:N0} for training and {SiftSpeedPart.Queries} queries from Holidays, " +
             $"{SiftSpeedPart.Neighbours:N0} neighbours, and mAP of the whole ranking. The paper timed Matlab; here both methods run on " +
             "the same kernels. RBA has its defaults, so where the dimension is large for the code it works in a principal subspace " +
-            "([the method](../docs/method.md)). Like BA, it keeps its ITQ start where that validates better. The last column " +
-            "is RBA without that check. The MNIST and Fashion-MNIST parts are run side by side, a core each.");
+            "([the method](../docs/method.md)). Like BA, it validates its encoder on training samples. The last column " +
+            "is RBA without that check. The parts are run two at a time, a core each.");
         if (Measured.Length > 0)
         {
             WriteTraining(page);
@@ -54,9 +55,9 @@ internal sealed class SpeedSection
         WriteSvms(page, new LiblinearPart());
     }
 
-    private static double Lead(SpeedRow row) => 100 * (row.RbaPrecision - row.BaPrecision);
+    private static double Lead(SpeedRow row) => 100 * (row.RbaPrecision.Mean - row.BaPrecision.Mean);
 
-    private static double UnvalidatedLead(SpeedRow row) => 100 * (row.UnvalidatedPrecision - row.BaPrecision);
+    private static double UnvalidatedLead(SpeedRow row) => 100 * (row.UnvalidatedPrecision.Mean - row.BaPrecision.Mean);
 
     private static void WriteSteps(ReportPage page, StepsPart part)
     {
@@ -103,7 +104,7 @@ internal sealed class SpeedSection
         IEnumerable<string[]> rows = Measured.SelectMany(set => set.Rows.Select(row => new[]
         {
             set.DataSet, $"{row.Bits}", Show.Time(row.RbaSeconds), Show.Time(row.BaSeconds), Show.Ratio(row.Ratio()),
-            $"{100 * row.RbaPrecision:0.0}", $"{100 * row.BaPrecision:0.0}", $"{100 * row.UnvalidatedPrecision:0.0}",
+            PaperReport.Percent(row.RbaPrecision), PaperReport.Percent(row.BaPrecision), PaperReport.Percent(row.UnvalidatedPrecision),
         }));
         page.Table(["Data", "Bits", "RBA", "BA", "Ratio", "RBA's mAP", "BA's mAP", "RBA's, unvalidated"], rows);
         SpeedRow longest = Measured.Select(set => set.Rows[^1]).MinBy(row => row.Ratio())!;

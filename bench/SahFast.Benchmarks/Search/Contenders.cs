@@ -29,15 +29,15 @@ internal abstract class Contender(SearchTask task)
         return timings;
     }
 
-    protected abstract void Search(int first, int count);
-
-    private double SecondsPerQuery() => Timing.Time(() =>
+    public double SecondsPerQuery() => Timing.Time(() =>
     {
         for (int first = 0; first < Task.Queries; first += Task.Batch)
         {
             Search(first, Task.Batch);
         }
     }) / Task.Queries;
+
+    protected abstract void Search(int first, int count);
 }
 
 internal sealed class SahFastSearch(SearchTask task, HashIndex index, int threads = 1, float? radius = null) : Contender(task)

@@ -2,7 +2,7 @@ using System.Globalization;
 using System.Numerics;
 using System.Runtime.InteropServices;
 using SahFast.Search;
-using static SahFast.Benchmarks.Search.CodeSet;
+using static SahFast.Workloads.CodeSet;
 
 namespace SahFast.Benchmarks.Search;
 

@@ -1,5 +1,5 @@
 using SahFast.Search;
-using static SahFast.Benchmarks.Search.CodeSet;
+using static SahFast.Workloads.CodeSet;
 
 namespace SahFast.Benchmarks.Search;
 

@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using SahFast.Formats;
 using SahFast.Search;
-using static SahFast.Benchmarks.Search.CodeSet;
+using static SahFast.Workloads.CodeSet;
 
 namespace SahFast.Benchmarks.Search;
 

@@ -1,6 +1,6 @@
 using SahFast.Bits;
 using SahFast.Search;
-using static SahFast.Benchmarks.Search.CodeSet;
+using static SahFast.Workloads.CodeSet;
 
 namespace SahFast.Benchmarks.Search;
 
@@ -99,15 +99,13 @@ internal sealed class SearchSpeedReport() : Report("search-speed", "Exact Hammin
             new(shortCodes, QueryCount, QueryCount, 10), new(longCodes, QueryCount, QueryCount, 10),
             new(longCodes, 100, 1, 10), new(Uniform(64, 10 * Million), 40, 1, 10),
         ];
-        page.Heading("Two threads").Table(["Codes", "Bits", "Queries a call", "One thread", "Two threads", "Speed-up"], tasks.Select(task =>
+        page.Heading("Two threads").Paragraph(Scaling.Method);
+        page.Table(["Codes", "Bits", "Queries a call", .. Scaling.Header], tasks.Select(string[] (task) =>
         {
             using HashIndex index = task.Set.ToIndex();
-            Timing[] times = Contender.Race(7, new SahFastSearch(task, index), new SahFastSearch(task, index, threads: 2));
-            return new[]
-            {
-                $"{task.Set.Count:N0}", $"{task.Set.Bits}", $"{task.Batch:N0}",
-                Show.Time(times[0].Seconds), Show.Time(times[1].Seconds), Show.Ratio(times[1].SpeedOver(times[0])),
-            };
+            Contender.Race(1, new SahFastSearch(task, index), new SahFastSearch(task, index, threads: 2));
+            string[] scaling = Scaling.Measure(31, threads => Timing.Turn(new SahFastSearch(task, index, threads).SecondsPerQuery));
+            return [$"{task.Set.Count:N0}", $"{task.Set.Bits}", $"{task.Batch:N0}", .. scaling];
         }));
     }
 

@@ -1,10 +1,9 @@
 using System.Numerics;
-using System.Numerics.Tensors;
 using SahFast.LinearAlgebra;
 
-namespace SahFast.Benchmarks.LinearAlgebra;
+namespace SahFast.Workloads;
 
-/// <summary>Inputs for the kernels' benchmarks, and the check on their answers.</summary>
+/// <summary>Inputs for the kernels' benchmarks.</summary>
 internal static class Matrices
 {
     public static Matrix<T> Uniform<T>(int rows, int columns)
@@ -28,12 +27,5 @@ internal static class Matrices
         Syrk.Update<T>(T.One, Uniform<T>(2 * order, order), Op.Transpose, T.Zero, scatter, new Workspace(1));
         Syrk.MirrorLower(scatter.Span);
         return scatter;
-    }
-
-    public static void RequireAgreement<T>(string work, ReadOnlySpan<T> ours, ReadOnlySpan<T> theirs, double tolerance = 1e-4)
-        where T : unmanaged, IFloatingPointIeee754<T>
-    {
-        double difference = double.CreateTruncating(TensorPrimitives.Distance(ours, theirs) / TensorPrimitives.Norm(theirs));
-        BenchmarkException.ThrowUnless(difference <= tolerance, $"{work}: the answers differ by {difference:G2} of their norm.");
     }
 }

@@ -1,6 +1,6 @@
 using System.Diagnostics;
 
-namespace SahFast.Benchmarks.Harness;
+namespace SahFast.Workloads;
 
 /// <summary>One contender's seconds, a value for each round.</summary>
 internal sealed record Timing(double[] Rounds)

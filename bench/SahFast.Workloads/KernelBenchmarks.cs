@@ -1,9 +1,8 @@
 using BenchmarkDotNet.Attributes;
 using SahFast.LinearAlgebra;
 
-namespace SahFast.Benchmarks.LinearAlgebra;
+namespace SahFast.Workloads;
 
-[BenchmarkCategory(MicrobenchmarkConfig.JitAndAot)]
 public class KernelBenchmarks
 {
     private const int Order = 512;

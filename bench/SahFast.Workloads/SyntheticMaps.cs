@@ -1,9 +1,8 @@
 using System.Numerics.Tensors;
-using SahFast.Benchmarks.LinearAlgebra;
 using SahFast.Formats;
 using SahFast.LinearAlgebra;
 
-namespace SahFast.Benchmarks.Hashing;
+namespace SahFast.Workloads;
 
 /// <summary>Sets that resemble a network's last convolutional map: non-negative, about half zero, and correlated within an image.</summary>
 internal sealed class SyntheticMaps(int count, int features, int dimension) : IFeatureSets

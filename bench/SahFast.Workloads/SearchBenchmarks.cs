@@ -1,10 +1,9 @@
 using BenchmarkDotNet.Attributes;
 using SahFast.Search;
 
-namespace SahFast.Benchmarks.Search;
+namespace SahFast.Workloads;
 
 /// <summary>Searches of a million uniform 64-bit codes.</summary>
-[BenchmarkCategory(MicrobenchmarkConfig.JitAndAot)]
 public class SearchBenchmarks
 {
     private const int Batch = 100;

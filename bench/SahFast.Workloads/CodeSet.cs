@@ -1,7 +1,7 @@
 using System.Runtime.InteropServices;
 using SahFast.Search;
 
-namespace SahFast.Benchmarks.Search;
+namespace SahFast.Workloads;
 
 /// <summary>Codes to index and codes to ask for, as rows.</summary>
 internal sealed record CodeSet(int Bits, byte[] Codes, byte[] Queries)
