@@ -16,8 +16,10 @@ internal sealed class TrainingGrowthReport() : Report("training-growth", "Traini
             $"{HashingPeer.CodeLength} bits, one thread. Each row is one run in a fresh process, and its peak is the whole resident set: " +
             "the .NET runtime, the JIT and any input held in memory. Its time includes JIT compilation.");
         page.Heading("RBA, from memory")
-            .Paragraph("Fashion-MNIST (Zalando Research), and the same with nine more copies, each shifted by one more pixel.")
-            .Table(header, [OnVectors(copies: 1), OnVectors(copies: 10)]);
+            .Paragraph(
+                "Fashion-MNIST (Zalando Research), and the same with nine more copies, each shifted by one more pixel. The last column " +
+                "leaves out the runtime's own share, which is what a process that only reads the input holds beside it.")
+            .Table([.. header, "Held by training"], [OnVectors(copies: 1), OnVectors(copies: 10)]);
         page.Heading("RBA, by the command")
             .Paragraph("`sahfast train`, the Native AOT binary, on Fashion-MNIST's gzipped file. Its time includes reading the file.")
             .Table(header, [ByCommand()]);
@@ -26,8 +28,13 @@ internal sealed class TrainingGrowthReport() : Report("training-growth", "Traini
             .Table(header, [OnSets(100, 1369), OnSets(1000, 137), OnSets(1000, 1369)]);
     }
 
-    private static string[] OnVectors(int copies) =>
-        Row($"{60_000 * copies:N0} × {Dimension}", 60_000L * copies * Dimension, ChildProcess.Run(TrainOnVectors, $"{copies}"));
+    private static string[] OnVectors(int copies)
+    {
+        long values = 60_000L * copies * Dimension;
+        var run = ChildProcess.Run(TrainOnVectors, $"{copies}");
+        long added = run.PeakBytes - ChildProcess.Run(OnlyReadVectors, $"{copies}").PeakBytes;
+        return [.. Row($"{60_000 * copies:N0} × {Dimension}", values, run), Show.Ratio(1 + (added / (4.0 * values)))];
+    }
 
     private static string[] ByCommand()
     {
@@ -54,6 +61,14 @@ internal sealed class TrainingGrowthReport() : Report("training-growth", "Traini
 
     private static string TrainOnVectors(string[] arguments)
     {
+        float[] vectors = ReadVectors(arguments);
+        return $"{Timing.Time(() => Trainer.Train(vectors, Dimension, Options))}";
+    }
+
+    private static string OnlyReadVectors(string[] arguments) => $"{ReadVectors(arguments).Length}";
+
+    private static float[] ReadVectors(string[] arguments)
+    {
         using var file = VectorFile.Open(DataSets.FashionMnist("train"));
         int copies = int.Parse(arguments[0], CultureInfo.InvariantCulture), length = (int)file.Count * Dimension;
         float[] vectors = new float[copies * length];
@@ -63,7 +78,7 @@ internal sealed class TrainingGrowthReport() : Report("training-growth", "Traini
             Array.Copy(vectors, copy, vectors, copy * length, length - copy);
         }
 
-        return $"{Timing.Time(() => Trainer.Train(vectors, Dimension, Options))}";
+        return vectors;
     }
 
     private static string TrainOnSets(string[] arguments)

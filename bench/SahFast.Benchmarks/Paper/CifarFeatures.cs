@@ -3,18 +3,19 @@ using System.IO.Compression;
 using System.Numerics.Tensors;
 using SahFast.Benchmarks.Quality;
 using SahFast.Formats;
+using SahFast.LinearAlgebra;
 using SahFast.Onnx;
 using SahFast.Storage;
 
 namespace SahFast.Benchmarks.Paper;
 
-/// <summary>CIFAR-10 as sets of convolutional features. They take about 20 ms an image to make, so they are kept as float16.</summary>
+/// <summary>CIFAR-10 as sets of convolutional features. They take about 30 ms an image to make, so they are kept as float16.</summary>
 /// <param name="Sets">An N×n×D .npy file.</param>
 /// <param name="Labels">Each image's class.</param>
 internal sealed record CifarFeatures(string Sets, string[] Labels)
 {
-    /// <summary>Chosen on 1,500 training images, where 96 lost three points of mAP and 160 gained one.</summary>
-    public const int InputSize = 128;
+    /// <summary>Chosen on 2,000 training images, where 128, 192 and 224 each found fewer of their own class.</summary>
+    public const int InputSize = 160;
 
     /// <param name="archive">A .tar.gz of train/CLASS/ and test/CLASS/.</param>
     /// <param name="split">"train" or "test".</param>
@@ -43,12 +44,13 @@ internal sealed record CifarFeatures(string Sets, string[] Labels)
     private static void Extract(string[] files, Stream stream)
     {
         using var network = new CnnExtractor(new NetworkOptions { InputSize = InputSize, KeepAspect = false });
-        var narrow = new Half[network.Extract(files[0]).Length];
-        NpyWriter.WriteHeader<Half>(stream, files.Length, narrow.Length / network.Dimension, network.Dimension);
-        foreach (string file in files)
+        var workers = new Workers(Environment.ProcessorCount);
+        var narrow = new Matrix<Half>(64 * workers.Count, network.Extract(files[0]).Length);
+        NpyWriter.WriteHeader<Half>(stream, files.Length, narrow.Columns / network.Dimension, network.Dimension);
+        foreach (string[] batch in files.Chunk(narrow.Rows))
         {
-            TensorPrimitives.ConvertToHalf(network.Extract(file), narrow);
-            NpyWriter.WriteValues<Half>(stream, narrow);
+            workers.For(batch.Length, (at, _) => TensorPrimitives.ConvertToHalf(network.Extract(batch[at]), narrow.Row(at)));
+            NpyWriter.WriteValues<Half>(stream, narrow.Data.AsSpan(0, batch.Length * narrow.Columns));
         }
     }
 }

@@ -13,7 +13,7 @@ internal sealed class CifarPart() : PaperPart<ComparisonRow>("cifar", "CIFAR-10 
 {
     public const int Top = 1000;
     public const int ItemsPerClass = 5000;
-    public const int QueriesPerClass = 200;
+    public const int QueriesPerClass = 1000;
 
     public static readonly int[] Lengths = [16, 32, 64];
 

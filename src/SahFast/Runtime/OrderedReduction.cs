@@ -13,15 +13,14 @@ internal static class OrderedReduction
     public static void Reduce(this Workers workers, int tasks, Action<int, int, int> compute, Action<int> merge)
     {
         var filled = new bool[workers.Slots()];
-        int lastClaimed = -1;
         int merged = 0;
         bool failed = false;
-        workers.For(tasks, (_, worker) =>
+        workers.For(tasks, (task, worker) =>
         {
-            // Claimed here, so that a cancelled loop leaves no gap for a later task to wait on.
-            int task = Interlocked.Increment(ref lastClaimed);
             for (var wait = default(SpinWait); task - Volatile.Read(ref merged) >= filled.Length; wait.SpinOnce(sleep1Threshold: -1))
             {
+                // The term that this one waits for may never come.
+                workers.Cancellation.ThrowIfCancellationRequested();
                 if (Volatile.Read(ref failed))
                 {
                     return;

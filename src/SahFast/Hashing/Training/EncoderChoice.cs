@@ -12,8 +12,8 @@ internal static class EncoderChoice
     private const int FewestSamples = 5000;
     private const int MostSamples = 12_288;
 
-    /// <summary>Another encoder must beat RBA's by about the validation's own noise.</summary>
-    private const double Margin = 1.02;
+    /// <summary>Another encoder must beat RBA's by about twice the validation's own noise.</summary>
+    private const double Margin = 1.04;
 
     /// <summary>A caller who has chosen the constants gets RBA's.</summary>
     public static LinearHasher Best(LinearHasher rba, LinearHasher itq, Samples samples, TrainingRun run)
