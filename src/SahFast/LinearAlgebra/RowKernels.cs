@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 
 namespace SahFast.LinearAlgebra;
 
-/// <summary>Operations on single rows. They are for rows too short to repay the checks of TensorPrimitives.</summary>
+/// <summary>Operations on single rows, which may be too short to repay the checks of TensorPrimitives.</summary>
 internal static unsafe class RowKernels
 {
     [MethodImpl(Simd.Hot)]

@@ -3,8 +3,8 @@ namespace SahFast;
 /// <summary>A parallel sum whose rounding does not depend on the number of threads.</summary>
 internal static class OrderedReduction
 {
-    /// <summary>How many terms can be held at once. With more than one a worker, a fast worker need not wait for a slow one.</summary>
-    public static int Slots(this Workers workers) => workers.Count == 1 ? 1 : 3 * workers.Count;
+    /// <summary>How many terms can be held at once. With some to spare, a fast worker need not wait for a slow one.</summary>
+    public static int Slots(this Workers workers) => workers.Count == 1 ? 1 : workers.Count + 4;
 
     /// <summary>
     /// Runs <c>compute(task, worker, slot)</c> in parallel, which leaves its term in a slot below <see cref="Slots"/>.
