@@ -41,7 +41,7 @@ internal sealed class RbaTrainingReport() : Report("training-vectors", "Training
             $"The peer has the same constants, in float32 {peer.Describe()}, blocked for the cache. It forms B·X as a dense product in " +
             "each iteration. SahFast takes two shortcuts on data of this size: it trains in a principal subspace, for " +
             $"{PrincipalSubspace.Iterations} iterations against the paper's {Iterations}, and it fits that subspace and ITQ's rotation " +
-            "on samples of the rows. NumPy is timed without them and with them.");
+            "on samples of the rows. NumPy is timed without them and with them. Only SahFast goes on to refine and validate its encoder.");
         Tabulate(page, outcomes, "NumPy, the paper's algorithm", "NumPy, with SahFast's shortcuts");
         page.Headline("RBA training", "the paper's algorithm in NumPy", outcomes[0].Timing.SpeedOver(outcomes[1].Timing));
     }

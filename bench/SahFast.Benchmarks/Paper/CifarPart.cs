@@ -14,6 +14,12 @@ internal sealed class CifarPart() : PaperPart<ComparisonRow>("cifar", "CIFAR-10 
     public const int Top = 1000;
     public const int ItemsPerClass = 5000;
     public const int QueriesPerClass = 1000;
+    public const int Seeds = 3;
+    public const string Tuned = "tuned";
+
+    // Chosen with 1,000 training images as the queries and the rest as the collection.
+    public const double TunedLambda = 10;
+    public const double TunedMu = 1e6;
 
     public static readonly int[] Lengths = [16, 32, 64];
 
@@ -26,18 +32,24 @@ internal sealed class CifarPart() : PaperPart<ComparisonRow>("cifar", "CIFAR-10 
         var data = new ExperimentData(items, items, new Material(testSets));
         var assessment = new Assessment(Protocols.Labels(train.Labels, test.Labels), new Measures(Top));
         var run = new TrainingRun(new TrainingOptions { Threads = Environment.ProcessorCount }, new Workspace(Environment.ProcessorCount));
-        (string Input, ExperimentData Data, HashMethod[] Methods)[] inputs =
+        TrainingRun tuned = run with { Options = run.Options with { Lambda = TunedLambda, Mu = TunedMu } };
+        (string Input, ExperimentData Data, TrainingRun Run, HashMethod[] Methods)[] inputs =
         [
-            ("gmp", data, [HashMethod.Sah, HashMethod.Rba]),
-            ("average", data.PoolGlobally(maximum: false, run.Workers), [HashMethod.Itq, HashMethod.Kmh, HashMethod.Sph]),
+            ("gmp", data, run, [HashMethod.Sah, HashMethod.Rba]),
+            (Tuned, data, tuned, [HashMethod.Sah, HashMethod.Rba, HashMethod.Itq]),
+            ("average", data.PoolGlobally(maximum: false, run.Workers), run, [HashMethod.Itq, HashMethod.Kmh, HashMethod.Sph]),
         ];
-        foreach ((string input, ExperimentData material, HashMethod[] methods) in inputs)
+        foreach ((string input, ExperimentData material, TrainingRun settings, HashMethod[] methods) in inputs)
         {
-            var experiment = new Experiment(material, run);
+            var experiment = new Experiment(material, settings);
             foreach ((HashMethod method, int bits) in methods.SelectMany(method => Lengths.Select(bits => (method, bits))))
             {
-                yield return ComparisonRow.Of(input, [experiment.Run(method, bits, seed: 0, assessment)]) with { Seconds = null };
+                IEnumerable<int> seeds = Enumerable.Range(0, method == HashMethod.Kmh ? 1 : Seeds);
+                Trial[] trials = [.. seeds.Select(seed => experiment.Run(method, bits, seed, assessment))];
+                yield return ComparisonRow.Of(input, trials) with { Seconds = null };
             }
+
+            yield return ComparisonRow.Ceiling(input, experiment.Ceiling(assessment));
         }
     }
 }

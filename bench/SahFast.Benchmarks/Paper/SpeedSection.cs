@@ -44,7 +44,7 @@ internal sealed class SpeedSection
             $"{SiftSpeedPart.Neighbours:N0} neighbours, and mAP of the whole ranking. The paper timed Matlab; here both methods run on " +
             "the same kernels. RBA has its defaults, so where the dimension is large for the code it works in a principal subspace " +
             "([the method](../docs/method.md)). Like BA, it validates its encoder on training samples. The last column " +
-            "is RBA without that check. The parts are run two at a time, a core each.");
+            "is RBA without that check. These parts are run side by side with others.");
         if (Measured.Length > 0)
         {
             WriteTraining(page);

@@ -67,6 +67,7 @@ internal sealed class DefaultsReport() : Report("defaults", "The choice of defau
                 Row("SAH, the default", run.Options),
                 .. new[] { 0.3, 1, 3, 10 }.Select(
                     gammaMu => Row($"SAH, γμ = {gammaMu}", run.Options with { Gamma = gammaMu / gmp.Rule.Mu })),
+                Row("SAH, λ = 10", run.Options with { Lambda = 10 }),
                 Row("SAH, 1 round", run.Options with { Rounds = 1 }),
                 Row("SAH, 6 rounds", run.Options with { Rounds = 6 }),
                 Row("SAH, each round from a fresh ITQ", run.Options with { Rounds = 1 }, TrainCold),

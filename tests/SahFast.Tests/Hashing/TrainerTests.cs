@@ -13,7 +13,7 @@ public class TrainerTests
     [Property(MaxTest = 6)]
     public void OneSeed_GivesOneModelAtAnyThreadCount(int seed, bool paper, bool itq)
     {
-        Matrix<float> x = Synthetic.Vectors(9000, 37, new SeededRandom(seed));
+        Matrix<float> x = Synthetic.Vectors(13_000, 37, new SeededRandom(seed));
         var options = new TrainingOptions { Method = itq ? HashMethod.Itq : HashMethod.Rba, Bits = 35, Seed = seed, Paper = paper };
         byte[] one = Trainer.Train(x.Data, 37, options).ToBytes();
         Assert.Equal(one, Trainer.Train(x.Data, 37, options with { Threads = 2 }).ToBytes());

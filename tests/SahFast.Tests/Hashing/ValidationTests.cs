@@ -24,9 +24,9 @@ public class ValidationTests
         RetrievalScores expected = EuclideanSearch.Evaluate(
             codes.Data, codes.Select(truth.QueryItems).Data, bits, truth, new Measures(RecallAt: neighbours), workspace);
 
-        var validation = new NeighbourValidation(x, seed, workspace);
+        var validation = new NeighbourValidation(x, 200, seed, workspace);
         Assert.Equal(expected.Recall[0], validation.Precision(codes), 1e-12);
-        Assert.Equal(expected.MeanAveragePrecision, validation.MeanAveragePrecision(new AffineMap(hasher.Weights, hasher.Bias)), 1e-12);
+        Assert.Equal(expected.MeanAveragePrecision, validation.MeanAveragePrecision(hasher), 1e-12);
     }
 
     [Property(MaxTest = 20)]
@@ -41,6 +41,29 @@ public class ValidationTests
         Synthetic.AssertClose(weights.Wide(), Multiply(stretch, q), 1e-9);
     }
 
+    // Skewed samples pull the least-squares plane away from the one that separates them.
+    [Fact]
+    public void MarginFit_AgreesWithMoreSignsAndKeepsTheSpread()
+    {
+        const int Count = 4000;
+        var workspace = new Workspace(2);
+        Matrix<float> raw = Synthetic.Gaussian(Count, 3, new SeededRandom(2));
+        var samples = Samples.Center(Array.ConvertAll(raw.Data, value => MathF.Exp(value / 2)), 3, rmsNorm: 8, workspace.Workers);
+        Matrix<float> rows = samples.Gather([.. Enumerable.Range(0, Count)], workspace.Workers);
+        var signs = new Matrix<float>([.. Enumerable.Range(0, Count).Select(row => rows[row, 0] + rows[row, 1] > -3 ? 1f : -1)], 1, Count);
+        Matrix<double> covariance = Dense.Scaled(1.0 / Count, samples.Scatter(workspace));
+        Matrix<double> squares = Dense.Scaled(1.0 / Count, Dense.Product(signs.ToDouble(), Op.None, rows.ToDouble(), Op.None, workspace));
+        SahFast.LinearAlgebra.Cholesky.Solve<double>(Dense.FactorWithRidge(covariance, 0, 1e-12, workspace), squares, workspace);
+        var start = new LinearHasher(squares.ToSingle(), [signs.Data.Average()]);
+
+        (Matrix<double> weights, double[] bias) = MarginFit.Refine(start, rows, signs, covariance, workspace);
+
+        int Errors(LinearHasher hasher) => hasher.Signs(rows.Data).Data.Zip(signs.Data).Count(pair => pair.First != pair.Second);
+        double Variance(Matrix<double> w) => Multiply(Multiply(w.Wide(), covariance.Wide()), Transpose(w.Wide()))[0, 0];
+        Assert.InRange(Errors(new LinearHasher(weights.ToSingle(), bias.ToSingle())), 0, Errors(start) / 2);
+        Assert.Equal(1, Variance(weights) / Variance(squares), 1e-5);
+    }
+
     [Fact]
     public void OnCenteredRows_GivesTheHashersOutputs()
     {
@@ -50,14 +73,14 @@ public class ValidationTests
         var hasher = new LinearHasher(Synthetic.Gaussian(4, 7, random), Synthetic.Gaussian(1, 4, random).Data);
         float[] raw = new float[50 * 4], centered = new float[50 * 4], scratch = [];
         hasher.Project(x.Data, raw, ref scratch);
-        samples.OnCenteredRows(hasher).Apply(samples.Gather([.. Enumerable.Range(0, 50)], new Workers(1)).Data, centered);
+        samples.OnCenteredRows(hasher).Project(samples.Gather([.. Enumerable.Range(0, 50)], new Workers(1)).Data, centered, ref scratch);
         Synthetic.AssertClose(raw.Column(), centered.Column(), 1e-5);
     }
 
     [Fact]
     public void ManyIdenticalRows_PassValidation()
     {
-        float[] x = [.. Enumerable.Repeat(0.1f, 6000 * 8)];
+        float[] x = [.. Enumerable.Repeat(0.1f, 13_000 * 8)];
         Assert.Single(Trainer.Train(x, 8, new TrainingOptions { Bits = 8 }).Codes(x).Distinct());
     }
 

@@ -12,11 +12,11 @@ internal static class InputUnits
         return new LinearHasher(rounded, Dense.Combine(1, bias, -1, rounded.ToDouble().Times(samples.Mean.ToDouble())).ToSingle());
     }
 
-    /// <summary>The way back: a map that gives, for the centred rows, the signs that <paramref name="hasher"/> gives for the raw.</summary>
-    public static AffineMap OnCenteredRows(this Samples samples, LinearHasher hasher)
+    /// <summary>The way back: what gives, for the centred rows, the outputs that <paramref name="hasher"/> gives for the raw.</summary>
+    public static LinearHasher OnCenteredRows(this Samples samples, LinearHasher hasher)
     {
         double[] atMean = Dense.Combine(1, hasher.Weights.ToDouble().Times(samples.Mean.ToDouble()), 1, hasher.Bias.ToDouble());
-        return new AffineMap(Dense.Scaled(1.0 / samples.Scale, hasher.Weights.ToDouble()).ToSingle(), atMean.ToSingle());
+        return new LinearHasher(Dense.Scaled(1.0 / samples.Scale, hasher.Weights.ToDouble()).ToSingle(), atMean.ToSingle());
     }
 
     public static Decoder ToDecoder(this Samples samples, Matrix<double> weights, ReadOnlySpan<double> bias) => new(

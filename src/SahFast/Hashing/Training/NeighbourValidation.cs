@@ -6,10 +6,9 @@ using SahFast.LinearAlgebra;
 
 namespace SahFast.Hashing.Training;
 
-/// <summary>A check on an encoder: how well its codes retrieve the Euclidean neighbours of 200 samples.</summary>
+/// <summary>A check on an encoder: how well its codes retrieve the Euclidean neighbours of some samples.</summary>
 internal sealed class NeighbourValidation
 {
-    private const int Queries = 200;
     private const int SamplesPerNeighbour = 500;
     private const int BlockRows = 96;
 
@@ -18,11 +17,11 @@ internal sealed class NeighbourValidation
     private readonly Workers _workers;
 
     /// <summary>The distances are in float, so <paramref name="samples"/> must lie near the origin for their spread.</summary>
-    public NeighbourValidation(Matrix<float> samples, long seed, Workspace workspace)
+    public NeighbourValidation(Matrix<float> samples, int queries, long seed, Workspace workspace)
     {
         int neighbours = Math.Max(1, samples.Rows / SamplesPerNeighbour);
         _truth = EuclideanSearch.Truth<float>(
-            samples.Data, new SeededRandom(seed).Sample(samples.Rows, Queries), samples.Columns, neighbours, workspace);
+            samples.Data, new SeededRandom(seed).Sample(samples.Rows, queries), samples.Columns, neighbours, workspace);
         (_samples, _workers) = (samples, workspace.Workers);
     }
 
@@ -31,9 +30,13 @@ internal sealed class NeighbourValidation
         Pack(codes.Columns, (first, outputs) => codes.Data.AsSpan(first * codes.Columns, outputs.Length).CopyTo(outputs)),
         ranking => ranking.Recall(ranking.Positives));
 
-    public double MeanAveragePrecision(AffineMap encoder) => Mean(
-        Pack(encoder.Outputs, (first, outputs) =>
-            encoder.Apply(_samples.Data.AsSpan(first * encoder.Inputs, outputs.Length / encoder.Outputs * encoder.Inputs), outputs)),
+    public double MeanAveragePrecision(Hasher encoder) => Mean(
+        Pack(encoder.Bits, (first, outputs) =>
+        {
+            float[] scratch = [];
+            int count = outputs.Length / encoder.Bits;
+            encoder.Project(_samples.Data.AsSpan(first * encoder.Dimension, count * encoder.Dimension), outputs, ref scratch);
+        }),
         ranking => ranking.AveragePrecision(PrecisionRule.Step));
 
     /// <summary>Adds one to the count at each code's distance from <paramref name="query"/>.</summary>

@@ -8,8 +8,8 @@ namespace SahFast.Hashing.Training;
 /// </summary>
 internal sealed class PrincipalSubspace
 {
-    /// <summary>Twice the paper's. They are cheap here, and win back most of what the dropped directions cost.</summary>
-    public const int Iterations = 20;
+    /// <summary>More than the paper's 10. They are cheap here, and win back some of what the dropped directions cost.</summary>
+    public const int Iterations = 16;
 
     private const int SamplesForAxes = 12_288;
     private readonly Samples _original;

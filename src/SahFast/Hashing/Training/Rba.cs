@@ -1,10 +1,11 @@
 using System.Numerics.Tensors;
+using SahFast.Bits;
 using SahFast.LinearAlgebra;
 
 namespace SahFast.Hashing.Training;
 
-/// <summary>A trained encoder and decoder, and RBA's objective for one sample, in the input's squared units.</summary>
-internal sealed record Autoencoder(LinearHasher Encoder, Decoder Decoder, double Objective);
+/// <summary>A trained encoder and decoder, the codes B, and RBA's objective for one sample, in the input's squared units.</summary>
+internal sealed record Autoencoder(LinearHasher Encoder, Decoder Decoder, BitMatrix Codes, double Objective);
 
 /// <summary>
 /// The Relaxed Binary Autoencoder, the paper's Algorithm 1. The paper's X is the centred samples plus an offset: their
@@ -75,7 +76,8 @@ internal sealed class Rba
 
         (double[] encoderBias, double[] decoderBias) = rba.CenteredBiases;
         return new Autoencoder(
-            samples.ToHasher(rba._w1, encoderBias), samples.ToDecoder(rba._w2, decoderBias), objective / samples.Scale / samples.Scale);
+            samples.ToHasher(rba._w1, encoderBias), samples.ToDecoder(rba._w2, decoderBias), rba._coded.Codes,
+            objective / samples.Scale / samples.Scale);
     }
 
     private static double Dot(ReadOnlySpan<double> left, ReadOnlySpan<double> right) => TensorPrimitives.Dot(left, right);

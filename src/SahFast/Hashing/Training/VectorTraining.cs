@@ -29,7 +29,6 @@ internal static class VectorTraining
         Matrix<double> scatter = samples.Scatter(run.Workspace);
         LinearHasher start = Itq.Start(samples, scatter, run);
         Autoencoder trained = Rba.Train(samples, scatter, start, RbaSettings.For(HashMethod.Rba, samples, scatter, run.Options), run);
-        LinearHasher best = EncoderChoice.Best(trained.Encoder, start, samples, run);
-        return (best, best == trained.Encoder ? trained.Decoder : LeastSquaresDecoder.Fit(samples, best, run.Workspace));
+        return EncoderChoice.Best(trained, start, samples, scatter, run);
     }
 }

@@ -13,6 +13,7 @@ internal static class BinaryAutoencoder
 
     // Doubling this often takes μ past any reconstruction error of samples in [0, 1], so the codes settle before the schedule ends.
     private const int DefaultSteps = 32;
+    private const int ValidationQueries = 200;
 
     public static LinearHasher Train(Samples samples, TrainingRun run)
     {
@@ -20,7 +21,7 @@ internal static class BinaryAutoencoder
         var data = new UnitRange(samples);
         var svms = new LinearSvms(data.Rows, run.Options.Bits, run.Workspace);
         var zStep = new ZStep(data.Rows, run.Workspace);
-        var validation = new NeighbourValidation(data.Rows, run.Options.Seed, run.Workspace);
+        var validation = new NeighbourValidation(data.Rows, ValidationQueries, run.Options.Seed, run.Workspace);
         Matrix<float> codes = ItqCodes(samples, run);
         Iterate? accepted = null;
         for (int step = 0; ; step++)
