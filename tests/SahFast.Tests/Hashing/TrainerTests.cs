@@ -1,4 +1,3 @@
-using SahFast.Formats;
 using SahFast.Hashing;
 using SahFast.Hashing.Training;
 using SahFast.LinearAlgebra;
