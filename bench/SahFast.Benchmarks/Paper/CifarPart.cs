@@ -1,10 +1,10 @@
 using SahFast.Cli.Research;
 using SahFast.Evaluation;
+using SahFast.Experiments;
 using SahFast.Formats;
 using SahFast.Hashing;
 using SahFast.Hashing.Training;
 using SahFast.LinearAlgebra;
-using SahFast.Quality;
 
 namespace SahFast.Benchmarks.Paper;
 

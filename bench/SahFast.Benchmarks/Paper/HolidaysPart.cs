@@ -1,6 +1,7 @@
 using SahFast.Benchmarks.Quality;
 using SahFast.Cli.Research;
 using SahFast.Evaluation;
+using SahFast.Experiments;
 using SahFast.Formats;
 using SahFast.Hashing;
 using SahFast.Hashing.Training;
@@ -9,7 +10,6 @@ using SahFast.Imaging.Folders;
 using SahFast.Imaging.Sift;
 using SahFast.LinearAlgebra;
 using SahFast.Onnx;
-using SahFast.Quality;
 using SahFast.Search;
 
 namespace SahFast.Benchmarks.Paper;

@@ -1,7 +1,7 @@
 using SahFast.Evaluation;
+using SahFast.Experiments;
 using SahFast.Hashing;
 using SahFast.LinearAlgebra;
-using SahFast.Quality;
 
 namespace SahFast.Benchmarks.Paper;
 

@@ -1,13 +1,13 @@
 using System.Numerics.Tensors;
 using SahFast.Embedding;
 using SahFast.Evaluation;
+using SahFast.Experiments;
 using SahFast.Formats;
 using SahFast.Hashing;
 using SahFast.Hashing.Training;
 using SahFast.LinearAlgebra;
 using SahFast.Onnx;
 using SahFast.Pooling;
-using SahFast.Quality;
 
 namespace SahFast.Benchmarks.Quality;
 

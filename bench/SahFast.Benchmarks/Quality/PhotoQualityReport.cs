@@ -1,10 +1,10 @@
 using SahFast.Evaluation;
+using SahFast.Experiments;
 using SahFast.Formats;
 using SahFast.Hashing;
 using SahFast.Imaging;
 using SahFast.Imaging.Sift;
 using SahFast.Onnx;
-using SahFast.Quality;
 using SahFast.Search;
 
 namespace SahFast.Benchmarks.Quality;

@@ -1,8 +1,8 @@
 using SahFast.Evaluation;
+using SahFast.Experiments;
 using SahFast.Hashing;
 using SahFast.Hashing.Training;
 using SahFast.LinearAlgebra;
-using SahFast.Quality;
 using SahFast.Search;
 
 namespace SahFast.Benchmarks.Quality;

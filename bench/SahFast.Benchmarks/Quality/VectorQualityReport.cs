@@ -1,9 +1,9 @@
 using SahFast.Evaluation;
+using SahFast.Experiments;
 using SahFast.Formats;
 using SahFast.Hashing;
 using SahFast.Hashing.Training;
 using SahFast.LinearAlgebra;
-using SahFast.Quality;
 using SahFast.Search;
 
 namespace SahFast.Benchmarks.Quality;

@@ -2,11 +2,11 @@ using System.CommandLine;
 using SahFast.Cli.Inputs;
 using SahFast.Cli.Photos;
 using SahFast.Embedding;
+using SahFast.Experiments;
 using SahFast.Formats;
 using SahFast.Hashing;
 using SahFast.Imaging;
 using SahFast.Onnx;
-using SahFast.Quality;
 using SahFast.Search;
 
 namespace SahFast.Cli.Research;

@@ -1,9 +1,9 @@
 using SahFast.Evaluation;
+using SahFast.Experiments;
 using SahFast.Hashing;
 using SahFast.Hashing.Training;
 using SahFast.LinearAlgebra;
 using SahFast.Pooling;
-using SahFast.Quality;
 using SahFast.Search;
 
 namespace SahFast.Cli.Research;

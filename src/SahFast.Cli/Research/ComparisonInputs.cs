@@ -1,9 +1,9 @@
 using SahFast.Cli.Inputs;
 using SahFast.Cli.Photos;
+using SahFast.Experiments;
 using SahFast.Imaging;
 using SahFast.Imaging.Folders;
 using SahFast.LinearAlgebra;
-using SahFast.Quality;
 
 namespace SahFast.Cli.Research;
 

@@ -1,5 +1,5 @@
 using SahFast.Evaluation;
-using SahFast.Quality;
+using SahFast.Experiments;
 
 namespace SahFast.Cli.Research;
 

@@ -1,11 +1,11 @@
 using System.CommandLine;
 using SahFast.Cli.Inputs;
 using SahFast.Evaluation;
+using SahFast.Experiments;
 using SahFast.Formats;
 using SahFast.Hashing;
 using SahFast.Imaging.Folders;
 using SahFast.LinearAlgebra;
-using SahFast.Quality;
 using SahFast.Search;
 
 namespace SahFast.Cli.Research;

@@ -1,6 +1,6 @@
 using System.Text.Json;
 using SahFast.Evaluation;
-using SahFast.Quality;
+using SahFast.Experiments;
 
 namespace SahFast.Cli.Research;
 

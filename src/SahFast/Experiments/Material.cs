@@ -3,7 +3,7 @@ using SahFast.Evaluation;
 using SahFast.LinearAlgebra;
 using SahFast.Pooling;
 
-namespace SahFast.Quality;
+namespace SahFast.Experiments;
 
 /// <summary>Items as an experiment takes them: vectors, or sets of local features that each model pools by its own rule.</summary>
 internal sealed class Material

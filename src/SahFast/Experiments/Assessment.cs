@@ -1,7 +1,7 @@
 using SahFast.Evaluation;
 using SahFast.Search;
 
-namespace SahFast.Quality;
+namespace SahFast.Experiments;
 
 /// <summary>How codes are to be judged: against what, by which measures, and ranked by which score.</summary>
 internal sealed record Assessment(GroundTruth Truth, Measures Measures, Score Score = Score.Hamming)

@@ -3,7 +3,7 @@ using SahFast.Hashing;
 using SahFast.LinearAlgebra;
 using SahFast.Search;
 
-namespace SahFast.Quality;
+namespace SahFast.Experiments;
 
 /// <summary>Scores the rankings that an index gives. The rows of a ground truth are the index's items in order of id.</summary>
 internal static class IndexQuality

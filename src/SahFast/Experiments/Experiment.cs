@@ -5,7 +5,7 @@ using SahFast.Hashing.Training;
 using SahFast.LinearAlgebra;
 using SahFast.Pooling;
 
-namespace SahFast.Quality;
+namespace SahFast.Experiments;
 
 /// <summary>Trains and scores many models on the same data. Sets are embedded and pooled with GMP once, for all of them.</summary>
 internal sealed class Experiment

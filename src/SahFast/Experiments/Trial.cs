@@ -1,7 +1,7 @@
 using SahFast.Evaluation;
 using SahFast.Hashing;
 
-namespace SahFast.Quality;
+namespace SahFast.Experiments;
 
 /// <summary>One trained model's figures.</summary>
 /// <param name="Method">What was trained.</param>

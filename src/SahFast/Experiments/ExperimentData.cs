@@ -1,4 +1,4 @@
-namespace SahFast.Quality;
+namespace SahFast.Experiments;
 
 /// <summary>What an experiment runs on. All of it is vectors, or all of it sets.</summary>
 /// <param name="Training">What models learn from; it may be the items themselves.</param>
