@@ -1,7 +1,7 @@
 using System.Globalization;
 using SahFast.Durability;
 
-// Trials of the index that need real processes, real disks or real time. .ci/checks/index-durability.sh runs them.
+// Trials of the index that need real processes, real disks or real time. tests/checks/index-durability.sh runs them.
 Console.WriteLine(args switch
 {
     ["write", string path] => KillTrial.WriteUntilKilled(path),

@@ -2,7 +2,7 @@ using SahFast.Search;
 
 namespace SahFast.Cli.Tests.Scale;
 
-/// <summary>The exact bytes. .ci/checks/scale.sh has Faiss and PostgreSQL read such files.</summary>
+/// <summary>The exact bytes. tests/checks/scale.sh has Faiss and PostgreSQL read such files.</summary>
 public sealed class IndexExportTests : IDisposable
 {
     // Bits, bytes a code, count, trained, metric.

@@ -14,7 +14,7 @@ declared=$(clang -E -P "$library/sahfast.h" | grep -oE 'sahfast_[a-z_]+\(' | tr 
 exported=$(nm -D --defined-only "$library/libsahfast.so" | grep -oE 'sahfast_[a-z_]+' | sort)
 diff <(echo "$declared") <(echo "$exported")
 clang++ -fsyntax-only -Wall -Werror -x c++ "$library/sahfast.h"
-for source in "$root/tests/native/interface_test.c" "$root/samples/c/search.c"; do
+for source in "$root/tests/checks/support/interface_test.c" "$root/samples/c/search.c"; do
     clang -std=c11 -Wall -Wextra -Wpedantic -Werror -pthread "$source" -o "$(basename "$source" .c)" \
         -I"$library" -L"$library" -lsahfast -lm -Wl,-rpath,"$library"
 done

@@ -9,7 +9,7 @@ mkdir "$work/bin" "$work/data" "$work/manual"
 cp "$SAHFAST" "$work/bin/sahfast"
 export PATH="$work/bin:/usr/bin:/bin"
 
-(cd "$work/data" && python3 "$root/.ci/checks/lone_binary.py")
+(cd "$work/data" && python3 "$root/tests/checks/support/lone_binary.py")
 
 # Every command that the page on vectors shows, in order.
 cd "$work/manual"

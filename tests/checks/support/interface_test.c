@@ -1,4 +1,4 @@
-/* Uses every function of sahfast.h. Runs in a folder that .ci/checks/c-interface.sh has filled through the command:
+/* Uses every function of sahfast.h. Runs in a folder that tests/checks/c-interface.sh has filled through the command:
  * a 64-bit model of 100 sets, the sets, and their pooled vectors and codes. */
 #include <math.h>
 #include <pthread.h>

@@ -3,4 +3,4 @@
 # needs: python3-numpy
 set -euo pipefail
 dotnet build samples/SearchService -c Release -v q --nologo
-/usr/bin/python3 -B tests/checks/search_service.py
+/usr/bin/python3 -B tests/checks/support/search_service.py

@@ -2,6 +2,7 @@
 # The index beside readers for a minute, under 200 kills of its writer, and on a full disk.
 # needs: util-linux mount
 set -euo pipefail
+dotnet build tests/SahFast.Durability -c Release -v q
 trial=artifacts/bin/SahFast.Durability/release/SahFast.Durability.dll
 folder=$(mktemp -d)
 trap 'wait; rm -rf "$folder"' EXIT

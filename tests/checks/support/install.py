@@ -50,7 +50,7 @@ def new_host(package, program):
     run("dotnet", "new", "console", "-n", "Host", "-o", "host", "--no-restore", "--no-update-check")
     pathlib.Path("nuget.config").write_text(f'<configuration><packageSources><add key="local" value="{FEED}"/></packageSources></configuration>')
     run("dotnet", "add", "host", "package", package, "--version", VERSION, "--no-restore")
-    shutil.copy(ROOT / "tests/checks/hosts" / program, "host/Program.cs")
+    shutil.copy(ROOT / "tests/checks/support/hosts" / program, "host/Program.cs")
 
 
 class Install(Check):
