@@ -2,10 +2,6 @@ using System.CommandLine;
 using System.CommandLine.Help;
 using System.CommandLine.Parsing;
 using SahFast.Cli.Commands;
-using SahFast.Cli.Photos;
-using SahFast.Cli.Photos.Demo;
-using SahFast.Cli.Research;
-using SahFast.Cli.Scale;
 
 namespace SahFast.Cli;
 

@@ -1,7 +1,6 @@
 using System.Runtime.InteropServices;
 using System.Text;
 using SahFast.Cli;
-
 using var interruption = new CancellationTokenSource();
 using var onInterrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop);
 using var onTerminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);

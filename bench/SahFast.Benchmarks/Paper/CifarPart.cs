@@ -1,4 +1,4 @@
-using SahFast.Cli.Research;
+using SahFast.Cli.Commands;
 using SahFast.Evaluation;
 using SahFast.Experiments;
 using SahFast.Formats;

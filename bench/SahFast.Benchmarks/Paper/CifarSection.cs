@@ -1,5 +1,5 @@
+using SahFast.Cli.Commands;
 using SahFast.Cli.Pages;
-using SahFast.Cli.Research;
 
 namespace SahFast.Benchmarks.Paper;
 

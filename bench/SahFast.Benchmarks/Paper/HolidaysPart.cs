@@ -1,5 +1,5 @@
 using SahFast.Benchmarks.Quality;
-using SahFast.Cli.Research;
+using SahFast.Cli.Commands;
 using SahFast.Evaluation;
 using SahFast.Experiments;
 using SahFast.Formats;

@@ -1,4 +1,4 @@
-using SahFast.Cli.Research;
+using SahFast.Cli.Commands;
 
 namespace SahFast.Benchmarks.Paper;
 

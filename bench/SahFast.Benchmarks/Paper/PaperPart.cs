@@ -1,7 +1,7 @@
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Serialization;
-using SahFast.Cli.Research;
+using SahFast.Cli.Commands;
 
 namespace SahFast.Benchmarks.Paper;
 

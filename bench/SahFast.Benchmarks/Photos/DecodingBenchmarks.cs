@@ -1,6 +1,6 @@
 using System.Drawing;
 using BenchmarkDotNet.Attributes;
-using SahFast.Cli.Photos.Demo;
+using SahFast.Cli.Commands;
 using SahFast.Imaging;
 using SahFast.Imaging.Decoding;
 

@@ -1,5 +1,5 @@
 using System.Drawing;
-using SahFast.Cli.Photos.Demo;
+using SahFast.Cli.Commands;
 using SahFast.Imaging;
 using SahFast.Imaging.Decoding;
 using SahFast.Imaging.Folders;

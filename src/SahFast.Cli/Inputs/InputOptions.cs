@@ -1,5 +1,4 @@
 using System.CommandLine;
-using SahFast.Cli.Photos;
 using SahFast.Formats;
 using SahFast.Hashing;
 

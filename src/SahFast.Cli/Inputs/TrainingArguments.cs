@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.Globalization;
-using SahFast.Cli.Photos;
 using SahFast.Embedding;
 using SahFast.Hashing;
 

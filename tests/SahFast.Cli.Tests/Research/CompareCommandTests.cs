@@ -1,6 +1,6 @@
 using System.Globalization;
 using System.Text.Json;
-using SahFast.Cli.Research;
+using SahFast.Cli.Commands;
 using SahFast.Cli.Tests.Commands;
 using SahFast.Evaluation;
 

@@ -1,0 +1,49 @@
+using SahFast.Cli.Inputs;
+using SahFast.Hashing;
+using SahFast.Imaging;
+using SahFast.Imaging.Decoding;
+using SahFast.Imaging.Folders;
+using SahFast.Search;
+
+namespace SahFast.Cli.Commands;
+
+/// <summary>Runs <see cref="PhotoIndexer"/> for a command, and says what it did.</summary>
+internal static class FolderIndexing
+{
+    /// <summary>The extractor of the model given, else that of the index being resumed or rerun, as far as the options allow.</summary>
+    public static FeatureExtractor ExtractorFor(PhotoInput input, string indexPath, HashModel? model, CommandContext context)
+    {
+        PhotoDecoder.RequireLibrary();
+        if (model is not null)
+        {
+            return Failures.Blame(input.Path, () => input.Options.Extractor(context, model));
+        }
+
+        using HashIndex? former = PhotoIndexer.TryOpen(IndexDraft.UnfinishedIndex(indexPath)) ?? PhotoIndexer.TryOpen(indexPath);
+        return input.Options.ExtractorLike(context, former?.Model);
+    }
+
+    public static PhotoFolder Part(PhotoFolder folder, Shard? shard) => shard?.Of(folder.Photos.Count) is { } range
+        ? folder with { Photos = [.. folder.Photos.Skip((int)range.First).Take((int)range.Count)], IsShard = true }
+        : folder;
+
+    public static PhotoIndexReport Run(
+        PhotoFolder folder, string indexPath, FeatureExtractor extractor, PhotoIndexOptions options, CommandContext context)
+    {
+        options = options with { Threads = context.Threads };
+        PhotoIndexReport report = PhotoIndexer.Update(folder, indexPath, extractor, options, context.Progress, context.Cancellation);
+        SkipNotice.Warn(context, report.Skipped);
+        return report;
+    }
+
+    public static void Tell(PhotoIndexReport report, string indexPath, bool ownModel, CommandContext context)
+    {
+        context.Note($"{(report.Replaced ? "rebuilt" : "wrote")} {indexPath}: {report.Count} photos; "
+            + $"{report.Added} new, {report.Changed} changed, {report.Removed} removed, {report.Skipped.Count} skipped");
+        if (report.HasOutgrownModel)
+        {
+            context.Warn($"the collection has outgrown its model, which was trained on {report.TrainingPhotos} photos; "
+                + (ownModel ? "run again with --retrain for better results" : "train one on more for better results"));
+        }
+    }
+}

@@ -1,0 +1,102 @@
+using System.CommandLine;
+using SahFast.Cli.Inputs;
+using SahFast.Cli.Pages;
+using SahFast.Formats;
+using SahFast.Hashing;
+using SahFast.Search;
+
+namespace SahFast.Cli.Commands;
+
+internal sealed class SearchCommand : Subcommand
+{
+    private const int CodeBatch = 4096;
+
+    private readonly Argument<string> _index = Parameters.Path("INDEX", "The index to search.");
+    private readonly Argument<string[]> _queries = new("QUERIES")
+    {
+        Description = "Vectors, sets of local features or photos, as were indexed. Queries are numbered on from file to file.",
+        Arity = ArgumentArity.ZeroOrMore,
+    };
+
+    private readonly Option<bool> _json = Parameters.Flag("--json", "Print one line of JSON a query.");
+    private readonly SearchArguments _search = new();
+    private readonly PhotoSearchOptions _photos = new();
+    private readonly CodeOptions _codes = new();
+    private readonly InputOptions _inputs = new();
+
+    public SearchCommand()
+        : base(
+            "search",
+            "Find each query's nearest items, ordered by distance and then id.",
+            "sahfast search vectors.sahx queries.npy -k 5",
+            "sahfast search pictures.sahx query.jpg --html hits.html",
+            "sahfast search codes.sahx --codes codes.npy --radius 4 --json")
+    {
+        Add(_index);
+        Add(_queries);
+        _search.AddTo(this);
+        Add(_json);
+        _photos.AddTo(this);
+        _codes.AddTo(this);
+        _inputs.AddTo(this);
+    }
+
+    public override void Run(CommandContext context)
+    {
+        (string indexPath, string[] paths) = (context.Get(_index), context.Get(_queries));
+        bool byCodes = _codes.Choose(context, paths.Length > 0, "QUERIES") is not null;
+        _search.Validate(context, byCodes);
+        context.Refuse("cannot go with --codes", byCodes ? [_photos.Crop] : []);
+        string? pagePath = context.Get(_photos.Html);
+        OutputFile.CheckAll([pagePath], [indexPath, .. paths]);
+        PhotoPage? page = pagePath is null ? null : new PhotoPage($"Nearest in {Path.GetFileName(indexPath)}");
+        using HashIndex index = StoredFile.OpenIndex(indexPath);
+        HashModel? model = byCodes ? null : StoredFile.ModelOf(index, indexPath);
+        QueryRunner runner = _search.CreateRunner(context, index, indexPath, byCodes);
+        using var printer = new HitPrinter(index, context.Get(_json), context);
+        IEnumerable<QueryResult> results = model is null
+            ? SearchCodes(runner, index.Bits, context)
+            : SearchInputs(runner, model, paths, context);
+        foreach (QueryResult result in results)
+        {
+            printer.Print(result);
+            page?.AddResult(index, result);
+        }
+
+        page?.Save(pagePath!, context);
+    }
+
+    private IEnumerable<QueryResult> SearchCodes(QueryRunner runner, int bits, CommandContext context)
+    {
+        using CodeFile file = _codes.Open(context, bits);
+        foreach ((long first, int count) in ItemRange.All(file.Count).Walk(CodeBatch, "searching", context))
+        {
+            var codes = new byte[count * file.CodeBytes];
+            file.Read(first, codes);
+            foreach ((int row, ReadOnlyMemory<Hit> hits) in runner.Search(codes, count).Index())
+            {
+                yield return new QueryResult(first + row, null, hits);
+            }
+        }
+    }
+
+    private IEnumerable<QueryResult> SearchInputs(QueryRunner runner, HashModel model, string[] paths, CommandContext context)
+    {
+        long numbered = 0;
+        foreach (string path in paths)
+        {
+            using Input input = _photos.Cropped(_inputs.Open(context, path, InputRole.Queries, model), context);
+            foreach (Batch batch in input.Pool(model, ItemRange.All(input.Count), context))
+            {
+                foreach ((int row, ReadOnlyMemory<Hit> hits) in runner.Search(batch.Vectors, batch.Count).Index())
+                {
+                    long item = batch.First + row;
+                    yield return new QueryResult(
+                        numbered + item, input.Names?[(int)item], hits, (input as PhotoInput)?.Folder.Photos[(int)item]);
+                }
+            }
+
+            numbered += input.Count;
+        }
+    }
+}

@@ -1,0 +1,46 @@
+using System.Text.RegularExpressions;
+
+namespace SahFast.Tests;
+
+/// <summary>The folders of the engine and of the command use each other only in the order that docs/architecture.md states.</summary>
+public sealed partial class LayerTests
+{
+    [Theory]
+    [InlineData("The engine", "SahFast")]
+    [InlineData("The command", "SahFast.Cli")]
+    public void Folders_UseOnlyThoseAboveThem(string heading, string project)
+    {
+        List<string> layers = DocumentedLayers(heading);
+        string source = Path.Combine(Checkout.Root, "src", project);
+        Dictionary<string, string[]> code = Directory.GetDirectories(source).ToDictionary(
+            folder => Path.GetFileName(folder),
+            folder => Directory.GetFiles(folder, "*.cs", SearchOption.AllDirectories));
+        Assert.Equal(layers.Order(), code.Where(folder => folder.Value.Length > 0).Select(folder => folder.Key).Order());
+
+        IEnumerable<string> upwardUses =
+            from layer in layers.Index()
+            from file in code[layer.Item]
+            let text = CommentOrString().Replace(File.ReadAllText(file), "")
+            from later in layers.Skip(layer.Index + 1)
+            where Regex.IsMatch(text, $@"\b{Regex.Escape(project)}\.{later}\b") || NamesTypeOf(text, later, code[later])
+            select $"{Path.GetRelativePath(source, file)} uses {later}";
+        Assert.Empty(upwardUses);
+    }
+
+    // A sibling namespace can be reached without a using, as in Search.Hit.
+    private static bool NamesTypeOf(string text, string layer, string[] files) =>
+        Regex.Matches(text, $@"(?<![\w.]){layer}\.(\w+)")
+            .Any(use => files.Any(file => Path.GetFileNameWithoutExtension(file) == use.Groups[1].Value));
+
+    private static List<string> DocumentedLayers(string heading) =>
+    [
+        .. File.ReadLines(Path.Combine(Checkout.Root, "docs", "architecture.md"))
+            .SkipWhile(line => line != $"## {heading}").Skip(1)
+            .TakeWhile(line => !line.StartsWith('#'))
+            .Where(line => line.StartsWith("| `", StringComparison.Ordinal))
+            .Select(line => line.Split('`')[1]),
+    ];
+
+    [GeneratedRegex("//.*|\".*?\"")]
+    private static partial Regex CommentOrString();
+}
