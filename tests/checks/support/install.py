@@ -61,6 +61,11 @@ class Install(Check):
                 self.assertIn(b"IsAotCompatible", package.read(f"lib/net10.0/{name}.dll"))
                 self.assertIn(f"lib/net10.0/{name}.pdb", symbols.namelist())
 
+    def test_libraries_accept_only_their_own_version_of_each_other(self):
+        for name, needed in [("SahFast.Imaging", "SahFast"), ("SahFast.Onnx", "SahFast.Imaging")]:
+            with zipfile.ZipFile(FEED / f"{name}.{VERSION}.nupkg") as package:
+                self.assertIn(f'id="{needed}" version="[{VERSION}]"', package.read(f"{name}.nuspec").decode())
+
     def test_tool_finds_a_photo(self):
         self.assertLess((FEED / f"SahFast.Cli.{VERSION}.nupkg").stat().st_size, 200e6)
         run("dotnet", "tool", "install", "SahFast.Cli", "--version", VERSION, "--source", FEED, "--tool-path", "tools")
