@@ -120,9 +120,7 @@ public sealed partial class HashIndex
             throw new InvalidDataException($"{path}: the index's model cannot be read: {exception.Message}", exception);
         }
 
-        bool fits = (model is null || model.Bits == shape.Layout.Bits)
-            && (shape.VectorDimension == 0 || shape.VectorDimension == model?.PooledDimension);
-        return fits ? model : throw IndexDamage.Of(path, "its model does not fit its items");
+        return shape.Fits(model) ? model : throw IndexDamage.Of(path, "its model does not fit its items");
     }
 
     private Section ModelSection() => Model is null ? Section.Empty : MemorySection.Wrap(Model.ToBytes());

@@ -62,16 +62,16 @@ public sealed class IndexDamageTests : IDisposable
     public void LaterVersion_IsNamed()
     {
         byte[] bytes = [.. _sound];
-        bytes[4] = 2;
+        bytes[4] = 3;
         MemoryMarshal.Write(bytes.AsSpan(508), Crc32C.Append(0, bytes.AsSpan(0, 508)));
         File.WriteAllBytes(Path, bytes);
-        Assert.Contains("format version 2", Assert.Throws<InvalidDataException>(Verify).Message, StringComparison.Ordinal);
+        Assert.Contains("format version 3", Assert.Throws<InvalidDataException>(Verify).Message, StringComparison.Ordinal);
     }
 
     [Fact]
     public void NonsenseUnderSoundChecksums_IsRefusedOrReadSafely()
     {
-        var header = MemoryMarshal.Read<IndexHeader>(_sound.AsSpan(8));
+        var header = MemoryMarshal.Read<IndexHeader>(_sound.AsSpan(4));
         using var file = IndexFile.Open(_folder["sound"], FileAccess.Read, out Snapshot state);
         (int Offset, int Length)[] sections =
         [

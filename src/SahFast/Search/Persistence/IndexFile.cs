@@ -41,13 +41,17 @@ internal sealed class IndexFile : IDisposable
     }
 
     /// <summary>Replaces <paramref name="path"/>, whole or not at all, with the compacted state.</summary>
-    public static void Write(string path, Snapshot state, Section model, CancellationToken cancellation) => AtomicFile.Write(path, stream =>
-    {
-        var writer = new SectionWriter(stream.SafeFileHandle, IndexHeader.Initial, path);
-        IEnumerable<Segment> segments = SegmentMerger.Merge(state.Segments, state.WantsTables, cancellation);
-        byte[] header = writer.Finish(ManifestWriter.Write(state, model, segments, writer.Write)).ToBytes();
-        stream.Write([.. header, .. header]);
-    });
+    public static void Write(string path, Snapshot state, Section model, CancellationToken cancellation) =>
+        Write(path, () => state, model, SegmentMerger.Merge(state.Segments, state.WantsTables, cancellation));
+
+    /// <summary>The same for segments that are made as they are written. The state is read again once they are.</summary>
+    public static void Write(string path, Func<Snapshot> state, Section model, IEnumerable<Segment> segments) =>
+        AtomicFile.Write(path, stream =>
+        {
+            var writer = new SectionWriter(stream.SafeFileHandle, IndexHeader.Initial(state().Shape.FormatVersion), path);
+            byte[] header = writer.Finish(ManifestWriter.Write(state, model, segments, writer.Write)).ToBytes();
+            stream.Write([.. header, .. header]);
+        });
 
     /// <summary>Whether most of the file holds nothing that <paramref name="state"/> needs.</summary>
     public bool IsMostlyWaste(Snapshot state)
@@ -66,7 +70,7 @@ internal sealed class IndexFile : IDisposable
         IndexHeader header;
         try
         {
-            header = writer.Finish(ManifestWriter.Write(state, Model, state.Segments, Place));
+            header = writer.Finish(ManifestWriter.Write(() => state, Model, state.Segments, Place));
             RandomAccess.FlushToDisk(_handle);
             _header = header;
         }

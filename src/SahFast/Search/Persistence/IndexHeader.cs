@@ -7,25 +7,26 @@ namespace SahFast.Search.Persistence;
 /// The commit record. The file's first two sectors each hold a copy, and a save rewrites one after the other,
 /// so neither a torn write nor damage to one copy can lose a save.
 /// </summary>
+/// <param name="Version">The file's format.</param>
 /// <param name="Generation">Counts the saves.</param>
 /// <param name="End">The end of the saved bytes. Anything after it is left from an interrupted save.</param>
 /// <param name="ManifestOffset">Where the current manifest starts.</param>
 /// <param name="ManifestLength">Its length.</param>
 /// <param name="BodyChecksum">The checksum of everything between the copies and <paramref name="End"/>.</param>
-[StructLayout(LayoutKind.Sequential)]
-internal readonly record struct IndexHeader(long Generation, long End, long ManifestOffset, int ManifestLength, uint BodyChecksum)
+[StructLayout(LayoutKind.Sequential, Pack = 4)]
+internal readonly record struct IndexHeader(
+    int Version, long Generation, long End, long ManifestOffset, int ManifestLength, uint BodyChecksum)
 {
     public const int CopyBytes = 512;
     public const int Bytes = 2 * CopyBytes;
-    private const int Version = 1;
-    private const int VersionAt = 4;
-    private const int FieldsAt = 8;
+    private const int NewestVersion = 2;
+    private const int FieldsAt = 4;
     private const int ChecksumAt = CopyBytes - sizeof(uint);
 
-    /// <summary>The state of a new file before its first save.</summary>
-    public static IndexHeader Initial => new(0, Bytes, 0, 0, 0);
-
     public static ReadOnlySpan<byte> Magic => "SAHX"u8;
+
+    /// <summary>The state of a new file before its first save.</summary>
+    public static IndexHeader Initial(int version) => new(version, 0, Bytes, 0, 0, 0);
 
     /// <summary>The newer of the sound copies.</summary>
     public static IndexHeader Read(SafeFileHandle file, string path, out bool bothSound)
@@ -47,7 +48,6 @@ internal readonly record struct IndexHeader(long Generation, long End, long Mani
     {
         var copy = new byte[CopyBytes];
         Magic.CopyTo(copy);
-        MemoryMarshal.Write(copy.AsSpan(VersionAt), Version);
         MemoryMarshal.Write(copy.AsSpan(FieldsAt), in this);
         MemoryMarshal.Write(copy.AsSpan(ChecksumAt), Crc32C.Append(0, copy.AsSpan(0, ChecksumAt)));
         return copy;
@@ -60,10 +60,11 @@ internal readonly record struct IndexHeader(long Generation, long End, long Mani
             return null;
         }
 
-        int version = MemoryMarshal.Read<int>(copy[VersionAt..]);
-        return version == Version
-            ? MemoryMarshal.Read<IndexHeader>(copy[FieldsAt..])
-            : throw new InvalidDataException($"{path}: the index has format version {version}, and this SahFast reads version {Version}");
+        IndexHeader header = MemoryMarshal.Read<IndexHeader>(copy[FieldsAt..]);
+        return header.Version is >= 1 and <= NewestVersion
+            ? header
+            : throw new InvalidDataException(
+                $"{path}: the index has format version {header.Version}, and this SahFast reads versions 1 to {NewestVersion}");
     }
 
     private static InvalidDataException Unreadable(ReadOnlySpan<byte> start, string path) =>

@@ -6,34 +6,48 @@ namespace SahFast.Search.Persistence;
 internal static class ManifestWriter
 {
     /// <summary>Calls <paramref name="place"/> for each section as it comes, so the segments need not be in memory together.</summary>
-    public static Section Write(Snapshot state, Section model, IEnumerable<Segment> segments, Func<Section, long> place)
+    public static Section Write(Func<Snapshot> state, Section model, IEnumerable<Segment> segments, Func<Section, long> place)
     {
+        long modelOffset = place(model);
+        using var segmentBytes = new MemoryStream();
+        using var segmentWriter = new BinaryWriter(segmentBytes);
+        foreach (Segment segment in segments)
+        {
+            WriteSegment(segmentWriter, segment, place);
+        }
+
         using var bytes = new MemoryStream();
         using var writer = new BinaryWriter(bytes);
+        WriteState(writer, state(), model, modelOffset);
+        segmentBytes.WriteTo(bytes);
+        return MemorySection.Wrap(bytes.ToArray());
+    }
+
+    private static void WriteState(BinaryWriter writer, Snapshot state, Section model, long modelOffset)
+    {
         writer.Write(state.Shape.Layout.Bits);
         writer.Write(state.Shape.VectorDimension);
         writer.Write(state.NextId);
         writer.Write(state.WantsTables);
-        WriteSections(writer, [model], place);
+        writer.Write(modelOffset);
+        writer.Write(model.Length);
         writer.Write(state.Properties.Count);
         foreach ((string key, string value) in state.Properties.OrderBy(property => property.Key, StringComparer.Ordinal))
         {
             writer.Write(key);
             writer.Write(value);
         }
+    }
 
-        foreach (Segment segment in segments)
-        {
-            writer.Write(segment.Slots);
-            writer.Write(segment.FirstId);
-            writer.Write(segment.LastId);
-            writer.Write(segment.Removed.Count);
-            writer.Write(segment.Tables?.Count ?? 0);
-            writer.Write(segment.Tables?.Width ?? 0);
-            WriteSections(writer, segment.Sections, place);
-        }
-
-        return MemorySection.Wrap(bytes.ToArray());
+    private static void WriteSegment(BinaryWriter writer, Segment segment, Func<Section, long> place)
+    {
+        writer.Write(segment.Slots);
+        writer.Write(segment.FirstId);
+        writer.Write(segment.LastId);
+        writer.Write(segment.Removed.Count);
+        writer.Write(segment.Tables?.Count ?? 0);
+        writer.Write(segment.Tables?.Width ?? 0);
+        WriteSections(writer, segment.Sections, place);
     }
 
     private static void WriteSections(BinaryWriter writer, IEnumerable<Section> sections, Func<Section, long> place)

@@ -44,7 +44,7 @@ internal sealed class SectionWriter(SafeFileHandle file, IndexHeader previous, s
     public IndexHeader Finish(Section manifest)
     {
         long offset = Write(manifest);
-        return new IndexHeader(previous.Generation + 1, _end, offset, manifest.Length, _bodyChecksum);
+        return new IndexHeader(previous.Version, previous.Generation + 1, _end, offset, manifest.Length, _bodyChecksum);
     }
 
     private void Append(ReadOnlySpan<byte> bytes)
