@@ -32,6 +32,11 @@ internal sealed class InputOptions
         Cancellation = context.Cancellation,
     };
 
+    /// <summary>Opens several paths as one input.</summary>
+    public Input Open(CommandContext context, string[] paths, InputRole role = InputRole.Items, HashModel? model = null) =>
+        paths is [var path] ? Open(context, path, role, model)
+        : PhotoInput.TryOpen(context, paths, _photos, model) ?? throw new UsageException($"unexpected argument '{paths[1]}'");
+
     /// <summary>Opens <paramref name="path"/>, for <paramref name="model"/> if there is one yet.</summary>
     public Input Open(CommandContext context, string path, InputRole role = InputRole.Items, HashModel? model = null)
     {

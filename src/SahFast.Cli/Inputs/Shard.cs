@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Globalization;
+using SahFast.Search;
 
 namespace SahFast.Cli.Inputs;
 
@@ -10,6 +11,9 @@ internal readonly record struct Shard(int Number, int Total)
 
     public static Option<Shard?> CreateOption() => Parameters.Parsed(
         "--shard", "I/N", "Do only part I of N, counted from 0. Ids stay those of the whole input.", "I/N with I from 0 to N-1", Parse);
+
+    /// <summary>Notes which part an index holds.</summary>
+    public void RecordIn(HashIndex index) => index.SetProperty("shard", string.Create(CultureInfo.InvariantCulture, $"{Number}/{Total}"));
 
     public ItemRange Of(long count)
     {

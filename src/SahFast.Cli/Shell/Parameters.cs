@@ -11,6 +11,9 @@ internal static class Parameters
     public static Argument<string?> OptionalPath(string name, string description) =>
         new(name) { Description = description, Arity = ArgumentArity.ZeroOrOne };
 
+    public static Argument<string[]> Paths(string name, string description) =>
+        new(name) { Description = description, Arity = ArgumentArity.ZeroOrMore };
+
     public static Option<string> Output(string helpName, string description)
     {
         var option = Parsed("--output", helpName, description, "a path", text => text.Length > 0 ? text : null);

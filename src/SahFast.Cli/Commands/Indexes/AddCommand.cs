@@ -9,7 +9,7 @@ namespace SahFast.Cli.Commands;
 internal sealed class AddCommand : Subcommand
 {
     private readonly Argument<string> _index = Parameters.Path("INDEX", "The index to change.");
-    private readonly Argument<string?> _input = Parameters.OptionalPath("INPUT", InputOptions.Description);
+    private readonly Argument<string[]> _input = Parameters.Paths("INPUT", InputOptions.Description);
     private readonly Option<bool> _replace = Parameters.Flag(
         "--replace", "Let an id that is already there take the new item. Of repeats, the last wins.");
     private readonly ItemOptions _items = new("onwards from the largest so far");
@@ -32,16 +32,16 @@ internal sealed class AddCommand : Subcommand
 
     public override void Run(CommandContext context)
     {
-        (string indexPath, string? path) = (context.Get(_index), context.Get(_input));
-        _codes.Choose(context, path is not null, "INPUT");
+        (string indexPath, string[] paths) = (context.Get(_index), context.Get(_input));
+        _codes.Choose(context, paths.Length > 0, "INPUT");
         context.Refuse("needs --ids", _items.HasIds(context) ? [] : [_replace]);
         using HashIndex index = StoredFile.OpenIndex(indexPath, forWriting: true);
         long before = index.Count;
-        if (path is not null)
+        if (paths.Length > 0)
         {
             HashModel model = StoredFile.ModelOf(index, indexPath);
-            using Input input = _inputs.Open(context, path, InputRole.Items, model);
-            _items.Read(context, input.Count, input.Names, index, context.Get(_replace))
+            using Input input = _inputs.Open(context, paths, InputRole.Items, model);
+            _items.Read(context, input, index, context.Get(_replace))
                 .AddInput(index, model, input, ItemRange.All(input.Count), context);
         }
         else if (index.KeepsVectors)

@@ -18,6 +18,10 @@ internal sealed class ItemOptions(string defaultIds)
 
     public IEnumerable<string?> Paths(CommandContext context) => [context.Get(_names), context.Get(_ids)];
 
+    /// <summary>The labels of an input's items.</summary>
+    public ItemLabels Read(CommandContext context, Input input, HashIndex? existing = null, bool replace = false) =>
+        Read(context, input.Count, input.Names, existing, replace);
+
     /// <summary>Reads and checks the lists, so that a fault in them shows before any long work.</summary>
     public ItemLabels Read(
         CommandContext context, long count, IReadOnlyList<string>? fileNames, HashIndex? existing = null, bool replace = false)

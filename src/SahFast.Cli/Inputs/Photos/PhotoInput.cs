@@ -20,6 +20,10 @@ internal sealed class PhotoInput(string path, PhotoFolder folder, PhotoOptions o
 
     public override IReadOnlyList<string> Names { get; } = [.. folder.Photos.Select(photo => photo.Name)];
 
+    /// <summary>Null unless the paths hold photos.</summary>
+    public static PhotoInput? TryOpen(CommandContext context, string[] paths, PhotoOptions options, HashModel? model) =>
+        paths is [var path] ? TryOpen(context, path, options, model) : null;
+
     /// <summary>The photos at a path, or null where it holds something else.</summary>
     public static PhotoInput? TryOpen(CommandContext context, string path, PhotoOptions options, HashModel? model)
     {
