@@ -17,10 +17,16 @@ internal static unsafe class OpenBlas
     {
         string Text(string function) => Marshal.PtrToStringAnsi(((delegate* unmanaged<nint>)Find(function))())!;
         string kernel = Text("openblas_get_corename");
+        KernelTier tier = kernel.ToUpperInvariant() switch
+        {
+            "SKYLAKEX" or "COOPERLAKE" or "SAPPHIRERAPIDS" => KernelTier.Avx512,
+            "HASWELL" or "ZEN" => KernelTier.Avx2,
+            _ => KernelTier.Vector128,
+        };
         BenchmarkException.ThrowUnless(
-            Kernels.Tier != KernelTier.Avx2
-                || kernel.ToUpperInvariant() is "ZEN" or "HASWELL" or "SKYLAKEX" or "COOPERLAKE" or "SAPPHIRERAPIDS",
-            $"OpenBLAS chose its {kernel} kernel, which has no AVX2. Set OPENBLAS_CORETYPE to Haswell, Zen or SkylakeX.");
+            tier >= Kernels.Tier,
+            $"OpenBLAS chose its {kernel} kernel, which is below the {Kernels.Tier} tier. " +
+            $"Set OPENBLAS_CORETYPE to {(Kernels.Tier == KernelTier.Avx512 ? "SkylakeX" : "Haswell")}.");
         return $"{string.Join(' ', Text("openblas_get_config").Split(' ')[..2])} on its {kernel} kernel";
     }
 

@@ -11,4 +11,7 @@ public enum KernelTier
 
     /// <summary>AVX2 with FMA.</summary>
     Avx2,
+
+    /// <summary>AVX-512 F, BW, DQ and VL, on top of AVX2 with FMA.</summary>
+    Avx512,
 }
