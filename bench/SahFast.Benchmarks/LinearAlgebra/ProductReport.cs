@@ -1,4 +1,3 @@
-using System.Numerics;
 using SahFast.LinearAlgebra;
 
 namespace SahFast.Benchmarks.LinearAlgebra;
@@ -43,7 +42,7 @@ internal sealed class ProductReport() : Report("products", "Matrix products besi
     private static string[] CompareOnOneThread(Shape shape, ReportPage page)
     {
         var product = new Product(shape);
-        Timing[] timings = Timing.Alternate(Rounds, product.Ours(1), product.Theirs(1), () => FmaPeak.Run(Vector<float>.One));
+        Timing[] timings = Timing.Alternate(Rounds, product.Ours(1), product.Theirs(1), () => FmaPeak.Run());
         product.RequireAgreement();
         (Timing ours, Timing theirs, Timing peak) = (timings[0], timings[1], timings[2]);
         if (shape == Square)
@@ -74,7 +73,7 @@ internal sealed class ProductReport() : Report("products", "Matrix products besi
     private static Action Peak(int threads)
     {
         var workers = new Workers(threads);
-        return () => workers.For(16, (_, _) => FmaPeak.Run(Vector<float>.One));
+        return () => workers.For(16, (_, _) => FmaPeak.Run());
     }
 
     // OpenBLAS's idle threads spin for about 0.1 s, and would take a core from the next turn.

@@ -1,5 +1,7 @@
 using System.Numerics;
+using System.Runtime.Intrinsics;
 using SahFast.LinearAlgebra;
+using SahFast.LinearAlgebra.Products;
 using SahFast.Reference;
 using static SahFast.Tests.LinearAlgebra.MatrixCases;
 
@@ -26,10 +28,33 @@ public abstract class ProductTests<T>
     [InlineData(64, 64, 1500, true, false)]
     [InlineData(20, 1100, 130, false, true)]
     [InlineData(1, 203, 600, false, false)]
+    [InlineData(8, 64, 600, false, false)]
+    [InlineData(12, 96, 2000, true, false)]
+    [InlineData(50, 48, 300, false, false)]
+    [InlineData(50, 24, 300, false, false)]
     [InlineData(5, 7, 0, false, false)]
     [InlineData(0, 7, 5, false, false)]
     public void Gemm_HandlesSkinnyAndEmptyShapes(int rows, int columns, int depth, bool transposeA, bool transposeB) =>
         CheckGemm(new MatrixCases(1), rows, columns, depth, transposeA, transposeB);
+
+    [Property]
+    public unsafe void Microkernel_On512BitLanes_MatchesTheReferenceOnAnyProcessor(int seed)
+    {
+        var cases = new MatrixCases(seed);
+        (int rows, int columns, int depth) = (cases.Size(Microkernel<T>.Rows), 2 * Vector512<T>.Count, cases.Size(49));
+        double beta = cases.Pick(0, 1, 0.5);
+        double[,] a = cases.Uniform(rows, depth), b = cases.Uniform(depth, columns), start = cases.Uniform(rows, columns);
+        Framed<T> left = new(a), right = new(b), c = beta == 0 ? new(rows, columns) : new(start);
+        fixed (T* aOrigin = left.Span, bOrigin = right.Span, cOrigin = c.Span)
+        {
+            Microkernel<T>.Multiply<Vector512<T>, Vector512Reals<T>>(
+                -T.One, Block<T>.Of(left.Span, aOrigin), bOrigin, Block<T>.Of(right.Span, bOrigin).RowStride,
+                T.CreateChecked(beta), cOrigin, Block<T>.Of(c.Span, cOrigin).RowStride);
+        }
+
+        double[,] product = NaiveAlgebra.Multiply(a, b);
+        AssertClose(NaiveAlgebra.Build(rows, columns, (i, j) => (beta * start[i, j]) - product[i, j]), c.Read(), Tolerance(depth));
+    }
 
     [Property]
     public void Gemm_GivesARowTheSameBitsAloneAsInABatch(int seed, bool transposeB)

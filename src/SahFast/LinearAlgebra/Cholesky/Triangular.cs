@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using SahFast.LinearAlgebra.Products;
 
 namespace SahFast.LinearAlgebra;
@@ -106,7 +107,8 @@ internal static unsafe class Triangular<T>
                 int count = Math.Min(Microkernel<T>.Rows, triangle.Rows - solved);
                 int first = downwards ? solved : triangle.Rows - solved - count, firstSolved = downwards ? 0 : first + count;
                 Block<T> coefficients = triangle.Slice(first, firstSolved, count, solved);
-                Microkernel<T>.Multiply(-T.One, coefficients, panel.At(firstSolved, 0), T.One, panel.At(first, 0), panel.RowStride);
+                Microkernel<T>.Multiply(
+                    -T.One, coefficients, panel.At(firstSolved, 0), panel.RowStride, T.One, panel.At(first, 0), panel.RowStride);
                 for (int done = 0; done < count; done++)
                 {
                     int row = downwards ? first + done : first + count - 1 - done, firstKnown = downwards ? first : row + 1;
@@ -118,17 +120,32 @@ internal static unsafe class Triangular<T>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         private static void Eliminate(T* coefficients, T* known, int count, T pivot, T* unknowns)
         {
-            Vector<T> left = Vector.Load(unknowns), right = Vector.Load(unknowns + Vector<T>.Count);
-            for (int i = 0; i < count; i++, known += Microkernel<T>.Columns)
+            if (Kernels.UsesAvx512)
             {
-                var factor = new Vector<T>(-coefficients[i]);
-                left = Simd.MultiplyAdd(factor, Vector.Load(known), left);
-                right = Simd.MultiplyAdd(factor, Vector.Load(known + Vector<T>.Count), right);
+                Eliminate<Vector512<T>, Vector512Reals<T>>(coefficients, (Vector512<T>*)known, count, pivot, (Vector512<T>*)unknowns);
+            }
+            else
+            {
+                Eliminate<Vector<T>, VectorReals<T>>(coefficients, (Vector<T>*)known, count, pivot, (Vector<T>*)unknowns);
+            }
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static void Eliminate<TVector, TLanes>(T* coefficients, TVector* known, int count, T pivot, TVector* unknowns)
+            where TVector : unmanaged
+            where TLanes : IRealLanes<TVector, T>
+        {
+            TVector left = unknowns[0], right = unknowns[1];
+            for (int i = 0; i < count; i++, known += 2)
+            {
+                TVector factor = TLanes.Broadcast(-coefficients[i]);
+                left = TLanes.MultiplyAdd(factor, known[0], left);
+                right = TLanes.MultiplyAdd(factor, known[1], right);
             }
 
-            T inverse = T.One / pivot;
-            (left * inverse).Store(unknowns);
-            (right * inverse).Store(unknowns + Vector<T>.Count);
+            TVector inverse = TLanes.Broadcast(T.One / pivot);
+            unknowns[0] = TLanes.Multiply(left, inverse);
+            unknowns[1] = TLanes.Multiply(right, inverse);
         }
     }
 }

@@ -11,9 +11,9 @@ namespace SahFast.LinearAlgebra;
 internal sealed class AffineMap
 {
     private const int TileRows = Microkernel<float>.Rows;
-    private const int PanelsForOneRow = 4;
+    private const int PairsForOneRow = 4;
 
-    // A panel holds two vectors of outputs for each input, then their biases.
+    // A panel holds a tile's width of outputs for each input, then their biases.
     private readonly float[] _panels;
     private readonly int _panelLength;
 
@@ -23,11 +23,10 @@ internal sealed class AffineMap
     {
         (Outputs, Inputs) = (weights.Rows, weights.Columns);
         _panelLength = (Inputs + 1) * PanelWidth;
-        int groups = (Outputs + (PanelsForOneRow * PanelWidth) - 1) / (PanelsForOneRow * PanelWidth);
-        _panels = new float[groups * PanelsForOneRow * _panelLength];
+        _panels = new float[Shapes.RoundUp(Outputs, PairsForOneRow * PairWidth) / PanelWidth * _panelLength];
         for (int output = 0; output < Outputs; output++)
         {
-            Span<float> lane = _panels.AsSpan((output / PanelWidth * _panelLength) + (output % PanelWidth));
+            Span<float> lane = _panels.AsSpan(LaneOf(output));
             ReadOnlySpan<float> row = weights.Row(output);
             for (int input = 0; input < row.Length; input++)
             {
@@ -44,6 +43,9 @@ internal sealed class AffineMap
 
     private static int PanelWidth => Microkernel<float>.Columns;
 
+    // One row is bound by reading W, so it keeps to Vector<T> under AVX-512, where wider groups would only read more padding.
+    private static int PairWidth => 2 * Vector<float>.Count;
+
     /// <summary>Maps each row of <paramref name="rows"/> to a row of <paramref name="results"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Apply(ReadOnlySpan<float> rows, Span<float> results)
@@ -57,7 +59,7 @@ internal sealed class AffineMap
 
         for (; row < count; row++)
         {
-            for (int output = 0; output < Outputs; output += PanelsForOneRow * PanelWidth)
+            for (int output = 0; output < Outputs; output += PairsForOneRow * PairWidth)
             {
                 MapRow(rows.Slice(row * Inputs, Inputs), output, results.Slice(row * Outputs, Outputs));
             }
@@ -84,7 +86,7 @@ internal sealed class AffineMap
     {
         low += Low(ref biases);
         high += High(ref biases);
-        if (output + PanelWidth <= row.Length)
+        if (output + PairWidth <= row.Length)
         {
             low.StoreUnsafe(ref row[output]);
             high.StoreUnsafe(ref row[output + Vector<float>.Count]);
@@ -97,6 +99,9 @@ internal sealed class AffineMap
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int LaneOf(int output) => (output / PanelWidth * _panelLength) + (output % PanelWidth);
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private unsafe void MapTiles(ReadOnlySpan<float> rows, Span<float> results)
     {
@@ -107,11 +112,15 @@ internal sealed class AffineMap
             float* panel = panels;
             for (int output = 0; output < Outputs; output += PanelWidth, panel += _panelLength)
             {
-                Microkernel<float>.Multiply(1, tile, panel, 0, sums, PanelWidth);
+                Microkernel<float>.Multiply(1, tile, panel, PanelWidth, 0, sums, PanelWidth);
                 for (int row = 0; row < TileRows; row++)
                 {
-                    ref float sum = ref sums[row * PanelWidth];
-                    Store(Low(ref sum), High(ref sum), ref panel[Inputs * PanelWidth], results.Slice(row * Outputs, Outputs), output);
+                    Span<float> mapped = results.Slice(row * Outputs, Outputs);
+                    for (int lane = 0; lane < PanelWidth; lane += PairWidth)
+                    {
+                        ref float sum = ref sums[(row * PanelWidth) + lane];
+                        Store(Low(ref sum), High(ref sum), ref panel[(Inputs * PanelWidth) + lane], mapped, output + lane);
+                    }
                 }
             }
         }
@@ -121,10 +130,10 @@ internal sealed class AffineMap
     private void MapRow(ReadOnlySpan<float> row, int output, Span<float> results)
     {
         Vector<float> a0 = default, b0 = default, a1 = default, b1 = default, a2 = default, b2 = default, a3 = default, b3 = default;
-        ref float panel0 = ref _panels[output / PanelWidth * _panelLength];
-        ref float panel1 = ref Unsafe.Add(ref panel0, _panelLength);
-        ref float panel2 = ref Unsafe.Add(ref panel1, _panelLength);
-        ref float panel3 = ref Unsafe.Add(ref panel2, _panelLength);
+        ref float panel0 = ref _panels[LaneOf(output)];
+        ref float panel1 = ref _panels[LaneOf(output + PairWidth)];
+        ref float panel2 = ref _panels[LaneOf(output + (2 * PairWidth))];
+        ref float panel3 = ref _panels[LaneOf(output + (3 * PairWidth))];
         foreach (float input in row)
         {
             Accumulate(input, Low(ref panel0), High(ref panel0), ref a0, ref b0);
@@ -138,8 +147,8 @@ internal sealed class AffineMap
         }
 
         Store(a0, b0, ref panel0, results, output);
-        Store(a1, b1, ref panel1, results, output + PanelWidth);
-        Store(a2, b2, ref panel2, results, output + (2 * PanelWidth));
-        Store(a3, b3, ref panel3, results, output + (3 * PanelWidth));
+        Store(a1, b1, ref panel1, results, output + PairWidth);
+        Store(a2, b2, ref panel2, results, output + (2 * PairWidth));
+        Store(a3, b3, ref panel3, results, output + (3 * PairWidth));
     }
 }

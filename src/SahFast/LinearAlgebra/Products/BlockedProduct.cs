@@ -14,12 +14,17 @@ internal unsafe struct BlockedProduct<T>(T alpha, Block<T> a, Block<T> b, T beta
     private const int MaxDepth = 256;
     private const int PackedBytes = 256 * 1024;
     private const int StripRows = 16 * Microkernel<T>.Rows;
+    private const int MaxUnpackedRowBytes = 1024;
     private const int TasksPerThread = 4;
     private const long MultipliesPerTask = 1 << 20;
 
     private int _depthStep;
     private int _taskRows;
     private int _taskColumns;
+
+    // Packing does not pay for two tiles of rows, unless B's rows are so far apart that a panel would crowd into a few cache sets.
+    private readonly bool ReadsBInPlace => c.Rows <= 2 * Microkernel<T>.Rows && c.Columns % Microkernel<T>.Columns == 0
+        && b.ColumnStride == 1 && b.RowStride * sizeof(T) <= MaxUnpackedRowBytes;
 
     public void Compute(Workspace workspace)
     {
@@ -58,17 +63,17 @@ internal unsafe struct BlockedProduct<T>(T alpha, Block<T> a, Block<T> b, T beta
         firstRow = lowerOnly ? Math.Max(firstRow, firstColumn) : firstRow;
         int stripStride = _depthStep + (Simd.CacheLine / sizeof(T));
         int packedLength = Packing<T>.PanelLength(_depthStep) * (_taskColumns / Microkernel<T>.Columns);
-        T* panels = own.PackingBuffer<T>(packedLength + (StripRows * stripStride));
+        T* buffer = own.PackingBuffer<T>(packedLength + (StripRows * stripStride));
         for (int start = 0; start == 0 || start < a.Columns; start += _depthStep)
         {
             int depth = Math.Min(_depthStep, a.Columns - start);
-            Packing<T>.PackPanels(b.Slice(start, firstColumn, depth, columns), panels);
+            Panels panels = PanelsOf(b.Slice(start, firstColumn, depth, columns), buffer);
             for (int row = firstRow; row < endRow; row += StripRows)
             {
                 Block<T> strip = a.Slice(row, start, Math.Min(StripRows, endRow - row), depth);
                 if (strip.ColumnStride != 1)
                 {
-                    var copy = new Block<T>(panels + packedLength, strip.Rows, depth, stripStride);
+                    var copy = new Block<T>(buffer + packedLength, strip.Rows, depth, stripStride);
                     Packing<T>.Copy(strip, copy);
                     strip = copy;
                 }
@@ -95,9 +100,21 @@ internal unsafe struct BlockedProduct<T>(T alpha, Block<T> a, Block<T> b, T beta
         _taskColumns = Shapes.RoundUp(Shapes.DivideUp(c.Columns, columnTasks), Microkernel<T>.Columns);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private readonly Panels PanelsOf(in Block<T> block, T* buffer)
+    {
+        if (ReadsBInPlace)
+        {
+            return new Panels(block.Origin, Microkernel<T>.Columns, block.RowStride);
+        }
+
+        Packing<T>.PackPanels(block, buffer);
+        return new Panels(buffer, Packing<T>.PanelLength(block.Rows), Microkernel<T>.Columns);
+    }
+
     /// <summary>Row i of <paramref name="target"/> is written up to and including column <paramref name="diagonal"/> + i.</summary>
     [MethodImpl(Simd.Hot)]
-    private readonly void MultiplyStrip(in Block<T> strip, T* panels, T scale, in Block<T> target, int diagonal)
+    private readonly void MultiplyStrip(in Block<T> strip, in Panels panels, T scale, in Block<T> target, int diagonal)
     {
         int width = Microkernel<T>.Columns;
         for (int row = 0; row < strip.Rows; row += Microkernel<T>.Rows)
@@ -105,17 +122,23 @@ internal unsafe struct BlockedProduct<T>(T alpha, Block<T> a, Block<T> b, T beta
             Block<T> rows = strip.RowRange(row, Math.Min(Microkernel<T>.Rows, strip.Rows - row));
             int wholeColumns = Math.Min(target.Columns, diagonal + row + 1);
             int endColumn = Math.Min(target.Columns, diagonal + row + rows.Rows);
-            T* panel = panels;
-            for (int column = 0; column < endColumn; column += width, panel += Packing<T>.PanelLength(strip.Columns))
+            T* panel = panels.First;
+            for (int column = 0; column < endColumn; column += width, panel += panels.Step)
             {
                 if (column + width <= wholeColumns)
                 {
-                    Microkernel<T>.Multiply(alpha, rows, panel, scale, target.At(row, column), target.RowStride);
+                    Microkernel<T>.Multiply(alpha, rows, panel, panels.RowStride, scale, target.At(row, column), target.RowStride);
+                }
+                else if (Kernels.UsesAvx512 && endColumn == wholeColumns && endColumn - column == 2 * Vector<T>.Count)
+                {
+                    // Half a tile, as 16 outputs leave, is a whole one on the narrower lanes.
+                    Microkernel<T>.Multiply<Vector<T>, VectorReals<T>>(
+                        alpha, rows, panel, panels.RowStride, scale, target.At(row, column), target.RowStride);
                 }
                 else
                 {
                     Block<T> tile = target.Slice(row, column, rows.Rows, Math.Min(width, endColumn - column));
-                    MultiplyEdge(rows, panel, scale, tile, diagonal + row - column);
+                    MultiplyEdge(rows, panel, panels.RowStride, scale, tile, diagonal + row - column);
                 }
             }
         }
@@ -123,7 +146,7 @@ internal unsafe struct BlockedProduct<T>(T alpha, Block<T> a, Block<T> b, T beta
 
     // An edge goes through a whole tile on the stack, and so rounds exactly as the interior does.
     [MethodImpl(Simd.Hot)]
-    private readonly void MultiplyEdge(in Block<T> rows, T* panel, T scale, in Block<T> target, int diagonal)
+    private readonly void MultiplyEdge(in Block<T> rows, T* panel, nint panelStride, T scale, in Block<T> target, int diagonal)
     {
         int width = Microkernel<T>.Columns;
         T* tile = stackalloc T[Microkernel<T>.Rows * Microkernel<T>.Columns];
@@ -132,10 +155,18 @@ internal unsafe struct BlockedProduct<T>(T alpha, Block<T> a, Block<T> b, T beta
             target.Row(row).CopyTo(new Span<T>(tile + (row * width), width));
         }
 
-        Microkernel<T>.Multiply(alpha, rows, panel, scale, tile, width);
+        Microkernel<T>.Multiply(alpha, rows, panel, panelStride, scale, tile, width);
         for (int row = 0; row < target.Rows; row++)
         {
             new Span<T>(tile + (row * width), Math.Clamp(diagonal + row + 1, 0, target.Columns)).CopyTo(target.Row(row));
         }
+    }
+
+    /// <summary>A block of B as panels one tile wide, each <paramref name="step"/> elements after the last.</summary>
+    private readonly struct Panels(T* first, nint step, nint rowStride)
+    {
+        public readonly T* First = first;
+        public readonly nint Step = step;
+        public readonly nint RowStride = rowStride;
     }
 }

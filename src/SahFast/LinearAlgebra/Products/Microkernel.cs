@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 
 namespace SahFast.LinearAlgebra.Products;
 
@@ -15,35 +16,55 @@ internal static unsafe class Microkernel<T>
     public static int Columns
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => 2 * Vector<T>.Count;
+        get => 2 * (Kernels.UsesAvx512 ? Vector512<T>.Count : Vector<T>.Count);
     }
 
-    /// <summary>C = alpha·A·B + beta·C, for up to six rows of A, read in place, and one packed panel of B.</summary>
-    [MethodImpl(Simd.Hot | MethodImplOptions.NoInlining)]
-    public static void Multiply(T alpha, in Block<T> a, T* b, T beta, T* c, nint cStride)
+    /// <summary>C = alpha·A·B + beta·C, for up to six rows of A, read in place, and one panel of B.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Multiply(T alpha, in Block<T> a, T* b, nint bStride, T beta, T* c, nint cStride)
     {
-        if (!Vector.IsHardwareAccelerated)
+        if (Kernels.UsesAvx512)
         {
-            MultiplyScalar(alpha, a, b, beta, c, cStride);
-            return;
+            Multiply<Vector512<T>, Vector512Reals<T>>(alpha, a, b, bStride, beta, c, cStride);
         }
+        else if (Vector.IsHardwareAccelerated)
+        {
+            Multiply<Vector<T>, VectorReals<T>>(alpha, a, b, bStride, beta, c, cStride);
+        }
+        else
+        {
+            MultiplyScalar(alpha, a, b, bStride, beta, c, cStride);
+        }
+    }
 
+    /// <summary>The same on given lanes, with a panel that is two of their vectors wide.</summary>
+    [MethodImpl(Simd.Hot | MethodImplOptions.NoInlining)]
+    public static void Multiply<TVector, TLanes>(T alpha, in Block<T> a, T* b, nint bStride, T beta, T* c, nint cStride)
+        where TVector : unmanaged
+        where TLanes : IRealLanes<TVector, T>
+    {
         for (int row = 0; row < a.Rows; row++)
         {
-            Simd.Prefetch(c + (row * cStride) + Columns - 1);
+            byte* last = (byte*)(c + (row * cStride)) + (2 * sizeof(TVector)) - 1;
+            Simd.Prefetch(last);
+            if (2 * sizeof(TVector) > Simd.CacheLine)
+            {
+                Simd.Prefetch(last - Simd.CacheLine);
+            }
         }
 
-        var tile = new Tile(a);
+        var tile = new Tile<TVector, TLanes>(a);
         nint k = 0, depth = a.Columns;
-        for (nint unrolled = depth & -4; k < unrolled; k += 4, b += 4 * Columns)
+        for (nint unrolled = depth & -4; k < unrolled; k += 4, b += 2 * bStride)
         {
             tile.Step(k, 0, b);
-            tile.Step(k, 1, b);
+            tile.Step(k, 1, b + bStride);
+            b += 2 * bStride;
             tile.Step(k, 2, b);
-            tile.Step(k, 3, b);
+            tile.Step(k, 3, b + bStride);
         }
 
-        for (; k < depth; k++, b += Columns)
+        for (; k < depth; k++, b += bStride)
         {
             tile.Step(k, 0, b);
         }
@@ -52,7 +73,7 @@ internal static unsafe class Microkernel<T>
     }
 
     [MethodImpl(Simd.Hot)]
-    private static void MultiplyScalar(T alpha, in Block<T> a, T* b, T beta, T* c, nint cStride)
+    private static void MultiplyScalar(T alpha, in Block<T> a, T* b, nint bStride, T beta, T* c, nint cStride)
     {
         for (int row = 0; row < a.Rows; row++, c += cStride)
         {
@@ -64,7 +85,7 @@ internal static unsafe class Microkernel<T>
                 {
                     left += factor * pair[0];
                     right += factor * pair[1];
-                    pair += Columns;
+                    pair += bStride;
                 }
 
                 c[column] = (alpha * left) + (beta == T.Zero ? T.Zero : beta * c[column]);
@@ -74,10 +95,12 @@ internal static unsafe class Microkernel<T>
     }
 
     /// <summary>Every member is inlined, so that the fields live in registers.</summary>
-    private struct Tile
+    private struct Tile<TVector, TLanes>
+        where TVector : unmanaged
+        where TLanes : IRealLanes<TVector, T>
     {
         private readonly T* _row0, _row1, _row2, _row3, _row4, _row5;
-        private RowSums _sums0, _sums1, _sums2, _sums3, _sums4, _sums5;
+        private RowSums<TVector, TLanes> _sums0, _sums1, _sums2, _sums3, _sums4, _sums5;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public Tile(in Block<T> a)
@@ -94,13 +117,13 @@ internal static unsafe class Microkernel<T>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public void Step(nint k, nint ahead, T* b)
         {
-            Vector<T> left = Vector.Load(b + (ahead * Columns)), right = Vector.Load(b + (ahead * Columns) + Vector<T>.Count);
-            _sums0.Add(new Vector<T>(_row0[k + ahead]), left, right);
-            _sums1.Add(new Vector<T>(_row1[k + ahead]), left, right);
-            _sums2.Add(new Vector<T>(_row2[k + ahead]), left, right);
-            _sums3.Add(new Vector<T>(_row3[k + ahead]), left, right);
-            _sums4.Add(new Vector<T>(_row4[k + ahead]), left, right);
-            _sums5.Add(new Vector<T>(_row5[k + ahead]), left, right);
+            TVector left = ((TVector*)b)[0], right = ((TVector*)b)[1];
+            _sums0.Add(TLanes.Broadcast(_row0[k + ahead]), left, right);
+            _sums1.Add(TLanes.Broadcast(_row1[k + ahead]), left, right);
+            _sums2.Add(TLanes.Broadcast(_row2[k + ahead]), left, right);
+            _sums3.Add(TLanes.Broadcast(_row3[k + ahead]), left, right);
+            _sums4.Add(TLanes.Broadcast(_row4[k + ahead]), left, right);
+            _sums5.Add(TLanes.Broadcast(_row5[k + ahead]), left, right);
         }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -115,16 +138,18 @@ internal static unsafe class Microkernel<T>
         }
     }
 
-    private struct RowSums
+    private struct RowSums<TVector, TLanes>
+        where TVector : unmanaged
+        where TLanes : IRealLanes<TVector, T>
     {
-        private Vector<T> _left;
-        private Vector<T> _right;
+        private TVector _left;
+        private TVector _right;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void Add(Vector<T> factor, Vector<T> left, Vector<T> right)
+        public void Add(TVector factor, TVector left, TVector right)
         {
-            _left = Simd.MultiplyAdd(factor, left, _left);
-            _right = Simd.MultiplyAdd(factor, right, _right);
+            _left = TLanes.MultiplyAdd(factor, left, _left);
+            _right = TLanes.MultiplyAdd(factor, right, _right);
         }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -135,15 +160,16 @@ internal static unsafe class Microkernel<T>
                 return;
             }
 
-            Vector<T> left = _left * alpha, right = _right * alpha;
+            var vectors = (TVector*)row;
+            TVector left = TLanes.Multiply(_left, TLanes.Broadcast(alpha)), right = TLanes.Multiply(_right, TLanes.Broadcast(alpha));
             if (beta != T.Zero)
             {
-                left = Simd.MultiplyAdd(Vector.Load(row), new Vector<T>(beta), left);
-                right = Simd.MultiplyAdd(Vector.Load(row + Vector<T>.Count), new Vector<T>(beta), right);
+                left = TLanes.MultiplyAdd(vectors[0], TLanes.Broadcast(beta), left);
+                right = TLanes.MultiplyAdd(vectors[1], TLanes.Broadcast(beta), right);
             }
 
-            left.Store(row);
-            right.Store(row + Vector<T>.Count);
+            vectors[0] = left;
+            vectors[1] = right;
         }
     }
 }

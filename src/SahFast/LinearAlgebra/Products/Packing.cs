@@ -29,8 +29,17 @@ internal static unsafe class Packing<T>
             for (T* end = from + packed; from < end; from += width, to += panelLength)
             {
                 Simd.Prefetch(from + ahead);
-                Vector.Load(from).Store(to);
-                Vector.Load(from + Vector<T>.Count).Store(to + Vector<T>.Count);
+                if (Kernels.UsesAvx512)
+                {
+                    Simd.Prefetch(from + ahead + Vector512<T>.Count);
+                    Vector512.Load(from).Store(to);
+                    Vector512.Load(from + Vector512<T>.Count).Store(to + Vector512<T>.Count);
+                }
+                else
+                {
+                    Vector.Load(from).Store(to);
+                    Vector.Load(from + Vector<T>.Count).Store(to + Vector<T>.Count);
+                }
             }
         }
 
