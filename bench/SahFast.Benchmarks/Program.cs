@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using BenchmarkDotNet.Running;
+using SahFast.Benchmarks.Vectors;
 
 namespace SahFast.Benchmarks;
 
@@ -9,6 +10,7 @@ internal static class Program
         bench/run                  every report
         bench/run timing|quality   every report of that kind
         bench/run NAME...          the named reports
+        bench/run NAME... --data D reports on vectors for wordnet, fashion or sift alone: printed, and not saved
         bench/run summary          only perf-results/README.md and its chart, from the saved figures
         bench/run micro [OPTION]   BenchmarkDotNet on the JIT, such as: micro --filter '*Gemm*'
 
@@ -30,12 +32,14 @@ internal static class Program
             case ["summary"]:
                 ResultsSummary.Write();
                 return 0;
+            case [_, .., "--data", string dataSet] when VectorSets.Names.Contains(dataSet):
+                return RunReports(arguments[..^2], dataSet);
             default:
-                return RunReports(arguments);
+                return RunReports(arguments, onlyDataSet: null);
         }
     }
 
-    private static int RunReports(string[] names)
+    private static int RunReports(string[] names, string? onlyDataSet)
     {
         Report[] reports = Report.FindAll();
         if (!names.All(name => reports.Any(report => report.AnswersTo(name))))
@@ -45,20 +49,29 @@ internal static class Program
             return names is ["--help" or "-h"] ? 0 : 2;
         }
 
-        int failures = reports.Where(report => names.Length == 0 || names.Any(report.AnswersTo)).Count(report => !TryRun(report));
-        ResultsSummary.Write();
+        int failures = reports.Where(report => names.Length == 0 || names.Any(report.AnswersTo))
+            .Count(report => !TryRun(report, onlyDataSet));
+        if (onlyDataSet is null)
+        {
+            ResultsSummary.Write();
+        }
+
         return failures == 0 ? 0 : 1;
     }
 
     // A report that fails keeps its old page, and does not cost the others theirs.
-    private static bool TryRun(Report report)
+    private static bool TryRun(Report report, string? onlyDataSet)
     {
         long start = Stopwatch.GetTimestamp();
         try
         {
-            var page = new ReportPage(report.Page);
+            var page = new ReportPage(report.Page, onlyDataSet);
             report.Run(page);
-            page.Save();
+            if (onlyDataSet is null)
+            {
+                page.Save();
+            }
+
             Console.Error.WriteLine($"{report.Name}: done in {Stopwatch.GetElapsedTime(start).TotalSeconds:0} s");
             return true;
         }

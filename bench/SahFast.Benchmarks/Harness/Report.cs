@@ -24,6 +24,18 @@ internal abstract class Report(string name, string title, ReportKind kind = Repo
     /// <summary>The report whose page this one writes: several parts of one study may share a page.</summary>
     public virtual Report Page => this;
 
+    /// <summary>The question that the page answers. By default it follows from the report's folder.</summary>
+    public virtual Question Question => GetType().Namespace!.Split('.')[^1] switch
+    {
+        "Vectors" => Question.Vectors,
+        "Quality" or "Paper" => Question.Quality,
+        "Search" => Question.Codes,
+        "Photos" or "Sift" => Question.Photos,
+        "Hashing" => Question.Training,
+        "LinearAlgebra" or "Harness" => Question.Kernels,
+        _ => Question.Other,
+    };
+
     public static Report[] FindAll() =>
     [
         .. typeof(Report).Assembly.GetTypes()

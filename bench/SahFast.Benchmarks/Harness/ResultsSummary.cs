@@ -10,13 +10,54 @@ internal sealed record Headline(string Work, string Peer, double Ratio);
 internal static class ResultsSummary
 {
     private const string ChartFile = "headline.svg";
+    private const string LeadingChart = "charts/vector-speed-single.svg";
+
+    private const string Method = """
+        ## Method
+
+            bench/install-peers   # Debian packages and the peers' drivers
+            bench/run             # rewrites this folder; --help lists the options
+
+        SahFast and its peer take turns in one run, on the same data and number of threads, and a report fails if their answers
+        disagree, or miss the recall that they are compared at. A time is the median over the turns. A ratio is the median of each
+        turn's ratio, so that drift in the machine's speed cancels; it can differ a little from the ratio of the times shown.
+        Each page ends with its hardware. A report says what it is missing:
+
+        | Variable | Names |
+        | --- | --- |
+        | `SAHFAST_DATA` | The folder of public data sets |
+        | `FAISS_LIBRARY` | The shared library of Faiss's C interface, 1.15 or later, built for this processor |
+        | `SAHFAST_CACHE` | Where extracted features, true neighbours and the peers' indexes are kept. Default: artifacts/cache |
+        | `SAHFAST` | The Native AOT command. Default: one published on first use |
+        """;
 
     public static string HeadlinesOf(Report report) => $"headlines/{report.Name}.json";
 
+    public static string FindingsOf(Report report) => $"headlines/{report.Name}-findings.json";
+
     public static void Write()
     {
-        Report[] reports = [.. Report.FindAll().Where(report => File.Exists(Repository.Result($"{report.Name}.md")))];
-        Headline[] headlines = [.. reports.SelectMany(ReadHeadlines).OrderByDescending(headline => headline.Ratio)];
+        Report[] reports =
+            [.. Report.FindAll().Where(report => File.Exists(Repository.Result($"{report.Name}.md"))).OrderBy(report => report.Question)];
+        WriteChart(reports);
+        IEnumerable<string> findings = reports.SelectMany(
+            report => Read<string>(FindingsOf(report)).Select(finding => $"- {finding} ([{report.Name}]({report.Name}.md))"));
+        string[] blocks =
+        [
+            "# Measured results",
+            File.Exists(Repository.Result(LeadingChart)) ? $"![Queries a second against recall, beside the peers]({LeadingChart})" : "",
+            string.Join('\n', findings),
+            $"![Speed as a multiple of each peer's]({ChartFile})",
+            .. reports.GroupBy(report => report.Question).Select(Section),
+            Method,
+        ];
+        Repository.WriteResult("README.md", string.Join("\n\n", blocks.Where(block => block.Length > 0)) + "\n");
+    }
+
+    private static void WriteChart(Report[] reports)
+    {
+        Headline[] headlines =
+            [.. reports.SelectMany(report => Read<Headline>(HeadlinesOf(report))).OrderByDescending(headline => headline.Ratio)];
         var chart = new SvgChart(
             "SahFast beside its peers",
             "times the peer's speed (1 is level)",
@@ -26,33 +67,23 @@ internal static class ResultsSummary
             Logarithmic = true,
         };
         Repository.WriteResult(ChartFile, chart.Bars());
-        string pages = ReportPage.FormatTable(
-            ["Page", "Measures", "Command"],
-            reports.Select(
-                report => new[] { $"[{report.Title}]({report.Name}.md)", report.Kind.ToString(), $"`bench/run {report.Name}`" }));
-        Repository.WriteResult("README.md", $"""
-            # Measured results
-
-            ![Speed as a multiple of each peer's]({ChartFile})
-
-            {pages}
-
-            ## Method
-
-                bench/install-peers   # Debian packages and the peers' drivers
-                bench/run             # rewrites this folder; --help lists the options
-
-            SahFast and its peer take turns in one run, on the same data and number of threads, and a report fails if their answers
-            disagree. A time is the median over the turns. A ratio is the median of each turn's ratio, so that drift in the machine's
-            speed cancels; it can differ a little from the ratio of the times shown. Each page ends with its hardware.
-            Reports on public data sets look for them in the folder that `SAHFAST_DATA` names, and say what is missing.
-
-            """);
     }
 
-    private static Headline[] ReadHeadlines(Report report)
+    private static string Section(IGrouping<Question, Report> reports) => $"## {Wording(reports.Key)}\n\n" + ReportPage.FormatTable(
+        ["Page", "Measures", "Command"],
+        reports.Select(report => new[] { $"[{report.Title}]({report.Name}.md)", report.Kind.ToString(), $"`bench/run {report.Name}`" }));
+
+    private static string Wording(Question question) => question switch
     {
-        string path = Repository.Result(HeadlinesOf(report));
-        return File.Exists(path) ? JsonSerializer.Deserialize<Headline[]>(File.ReadAllText(path))! : [];
-    }
+        Question.Vectors => "What does a search of vectors cost, at the recall that I need?",
+        Question.Quality => "How good are the codes?",
+        Question.Codes => "How fast is a search of Hamming codes?",
+        Question.Photos => "What do photos cost, and which duplicates are found?",
+        Question.Training => "What do training and encoding cost?",
+        Question.Kernels => "How fast are the kernels, and under which compiler?",
+        _ => "What else is measured?",
+    };
+
+    private static T[] Read<T>(string name) =>
+        File.Exists(Repository.Result(name)) ? JsonSerializer.Deserialize<T[]>(File.ReadAllText(Repository.Result(name)))! : [];
 }

@@ -10,6 +10,8 @@ namespace SahFast.Cli.Pages;
 internal sealed record SvgChart(string Title, string ValueLabel, IReadOnlyList<string> Categories, IReadOnlyList<ChartSeries> Series)
 {
     private const int Top = 40;
+    private const int AxisRoom = 62;
+    private const int PlotHeight = 250;
     private const int LegendRow = 18;
     private const int LetterWidth = 7;
     private const string GridColour = "#e1e4e8";
@@ -26,33 +28,32 @@ internal sealed record SvgChart(string Title, string ValueLabel, IReadOnlyList<s
 
     private int LegendWidth => 50 + LongestOf(Series.Select(series => series.Name));
 
+    /// <summary>Line charts of the same series side by side, each under its own title, with one legend.</summary>
+    public static string Panels(string title, IReadOnlyList<SvgChart> panels)
+    {
+        const int Width = 210, PanelTop = Top + 22;
+        int right = panels.Count * (AxisRoom + Width);
+        var canvas = new SvgCanvas(right + panels[0].LegendWidth, PanelTop + PlotHeight + 46, title);
+        for (int panel = 0; panel < panels.Count; panel++)
+        {
+            int left = AxisRoom + (panel * (AxisRoom + Width));
+            canvas.Text(left + (Width / 2), PanelTop - 12, panels[panel].Title, "middle", "font-weight=\"600\"");
+            panels[panel].DrawPlot(canvas, left, PanelTop, Width);
+        }
+
+        panels[0].DrawValueLabel(canvas, PanelTop);
+        panels[0].DrawLegend(canvas, right, thickness: 2.5);
+        return canvas.ToString();
+    }
+
     /// <summary>A line for each series, the categories evenly spaced.</summary>
     public string Lines()
     {
-        const int Left = 62, Width = 330, Height = 250, Bottom = Top + Height;
-        var canvas = new SvgCanvas(CanvasWidth(Left + Width), Math.Max(Bottom + 46, Top + (Series.Count * LegendRow)), Title);
-        var axis = new ChartAxis(
-            Series.SelectMany(series => series.Values.Select((value, at) => value + (series.Spreads?[at] ?? 0))), Logarithmic);
-        foreach ((double place, string label) in axis.Ticks)
-        {
-            canvas.Line(GridColour, 1, dashed: false, (Left, Bottom - (place * Height)), (Left + Width, Bottom - (place * Height)));
-            canvas.Text(Left - 6, Bottom - (place * Height) + 4, label, "end");
-        }
-
-        double X(int category) => Left + ((category + 0.5) * Width / Categories.Count);
-        for (int category = 0; category < Categories.Count; category++)
-        {
-            canvas.Text(X(category), Bottom + 18, Categories[category], "middle");
-        }
-
-        canvas.Text(Left + (Width / 2), Bottom + 36, CategoryLabel, "middle");
-        canvas.Text(-(Top + (Height / 2)), 18, ValueLabel, "middle", "transform=\"rotate(-90)\"");
-        for (int index = Series.Count - 1; index >= 0; index--)
-        {
-            DrawLine(canvas, index, axis, (category, value) => (X(category), Bottom - (axis.Place(value) * Height)));
-        }
-
-        DrawLegend(canvas, Left + Width, thickness: 2.5);
+        const int Width = 330;
+        var canvas = new SvgCanvas(CanvasWidth(AxisRoom + Width), Top + Math.Max(PlotHeight + 46, Series.Count * LegendRow), Title);
+        DrawPlot(canvas, AxisRoom, Top, Width);
+        DrawValueLabel(canvas, Top);
+        DrawLegend(canvas, AxisRoom + Width, thickness: 2.5);
         return canvas.ToString();
     }
 
@@ -92,10 +93,41 @@ internal sealed record SvgChart(string Title, string ValueLabel, IReadOnlyList<s
 
     private int CanvasWidth(int plotEnd) => Math.Max(plotEnd + LegendWidth, 24 + ((LetterWidth + 1) * Title.Length));
 
+    private void DrawPlot(SvgCanvas canvas, int left, int top, int width)
+    {
+        int bottom = top + PlotHeight;
+        var axis = new ChartAxis(
+            Series.SelectMany(series => series.Values.Select((value, at) => value + (series.Spreads?[at] ?? 0))), Logarithmic);
+        foreach ((double place, string label) in axis.Ticks)
+        {
+            double y = bottom - (place * PlotHeight);
+            canvas.Line(GridColour, 1, dashed: false, (left, y), (left + width, y));
+            canvas.Text(left - 6, y + 4, label, "end");
+        }
+
+        var across = new ChartAxis(Series.SelectMany(series => series.Positions ?? []), logarithmic: false);
+        double PlaceOf(int category) => (category + 0.5) / Categories.Count;
+        foreach ((double place, string label) in Categories.Count > 0 ? Categories.Select((name, at) => (PlaceOf(at), name)) : across.Ticks)
+        {
+            canvas.Text(left + (place * width), bottom + 18, label, "middle");
+        }
+
+        canvas.Text(left + (width / 2), bottom + 36, CategoryLabel, "middle");
+        for (int index = Series.Count - 1; index >= 0; index--)
+        {
+            IReadOnlyList<double>? positions = Series[index].Positions;
+            double X(int at) => left + (width * (positions is null ? PlaceOf(at) : across.Place(positions[at])));
+            DrawLine(canvas, index, axis, (at, value) => (X(at), bottom - (axis.Place(value) * PlotHeight)));
+        }
+    }
+
+    private void DrawValueLabel(SvgCanvas canvas, int top) =>
+        canvas.Text(-(top + (PlotHeight / 2)), 14, ValueLabel, "middle", "transform=\"rotate(-90)\"");
+
     private void DrawLine(SvgCanvas canvas, int index, ChartAxis axis, Func<int, double, (double X, double Y)> locate)
     {
         ChartSeries series = Series[index];
-        int[] shown = [.. Enumerable.Range(0, Categories.Count).Where(category => axis.Shows(series.Values[category]))];
+        int[] shown = [.. Enumerable.Range(0, series.Values.Count).Where(category => axis.Shows(series.Values[category]))];
         canvas.Line(ColourOf(index), 2, series.IsReference, shown.Select(category => locate(category, series.Values[category])));
         foreach (int category in series.IsReference && shown.Length > 1 ? [] : shown)
         {

@@ -1,0 +1,22 @@
+namespace SahFast.Benchmarks.Vectors;
+
+/// <summary>The index that a string of Faiss's factory names. Faiss draws its own training sample from all the items.</summary>
+internal sealed class FaissIndex(VectorSet set, string factoryString) : StoredIndex(set, Cache.Shared, "Faiss", factoryString)
+{
+    public override VectorSearch Open() => new FaissVectorSearch(Set, Faiss.Load(File));
+
+    public override string Describe(Effort effort) => $"nprobe {effort.Breadth}, k_factor {effort.Shortlist / VectorSet.K}";
+
+    protected override double Build(string path)
+    {
+        float[] items = Set.Items;
+        using var faiss = Faiss.Create(Set.Dimension, Kind);
+        double seconds = ProcessorTime.Of(() =>
+        {
+            faiss.Train(items);
+            faiss.Add(items);
+        });
+        faiss.Save(path);
+        return seconds;
+    }
+}

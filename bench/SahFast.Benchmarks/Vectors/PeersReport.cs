@@ -1,0 +1,31 @@
+namespace SahFast.Benchmarks.Vectors;
+
+internal sealed class PeersReport() : Report("vector-peers", "The peers of the vector search")
+{
+    public override void Run(ReportPage page)
+    {
+        page.Paragraph("Each data set has 1,000 queries that are not among its items. The truth is their ten Euclidean neighbours.")
+            .Paragraph(VectorSets.Description)
+            .Paragraph(
+                $"The peers are {Faiss.Describe()}; Debian's hnswlib with `-O3 -march=native`; and USearch's NuGet package. {Grid.Method} " +
+                "The times below are the processor time of one thread in that search, which only picks the entries for the " +
+                "[race](vector-speed.md). Bytes are those of the saved index. The indexes and these figures are computed once and " +
+                "kept under `SAHFAST_CACHE`; empty that folder on another machine.");
+        foreach (VectorSet set in VectorSets.For(page))
+        {
+            page.Heading(set.Title).Table(
+                ["Index", "Bytes an item", "Build", "95%, one query", "95%, batch", "99%, one query", "99%, batch"],
+                Peers.Of(set).Select(index => new[]
+                {
+                    $"{index.Engine} `{index.Kind}`", Show.Number(index.BytesPerItem), Show.Time(index.BuildSeconds),
+                    Best(index, 0.95, VectorSearch.Singly), Best(index, 0.95, VectorSearch.InOneBatch),
+                    Best(index, 0.99, VectorSearch.Singly), Best(index, 0.99, VectorSearch.InOneBatch),
+                }));
+        }
+    }
+
+    private static string Best(StoredIndex index, double target, int batch) =>
+        index.Points.Where(point => point.Target == target).MinBy(point => point.Seconds(batch)) is { } best
+            ? $"{Show.Time(best.Seconds(batch))} ({index.Describe(best.Effort)})"
+            : "not reached";
+}
