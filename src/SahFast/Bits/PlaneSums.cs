@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 
 namespace SahFast.Bits;
 
@@ -14,12 +15,12 @@ internal sealed unsafe class PlaneSums
     public const int ZeroSlot = 0;
     public const int SpareSlot = 1;
 
+    /// <summary>Each level has its sum, then the carries that its passes make.</summary>
+    public const int LevelBytes = (1 + SumPass.Width) * SlotBytes;
+
     // The odd lines spread the slots over the cache's sets, and let a comparison read one strip past the window.
     private const int SlotBytes = MaxWindowBytes + (17 * PlaneLayout.LineBytes);
-
-    // Each level has its sum, then the carries that its passes make.
     private const int FirstLevelSlot = 2;
-    private const int LevelBytes = (1 + SumPass.Width) * SlotBytes;
 
     private readonly AlignedBytes _scratch;
     private readonly byte* _sums;
@@ -47,10 +48,32 @@ internal sealed unsafe class PlaneSums
         get => new(_passed, Strip.Words);
     }
 
+    /// <summary>The plane of the sums' lowest bits. Each higher one lies <see cref="LevelBytes"/> further.</summary>
+    public byte* Sums => _sums;
+
     public static int SumSlot(int level) => FirstLevelSlot + (level * (1 + SumPass.Width));
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Compute(SumProgram program, PlaneWindow window)
+    {
+        if (Kernels.UsesAvx512)
+        {
+            ComputeOn<Vector512<int>, Vector512Lanes>(program, window);
+        }
+        else if (Vector.IsHardwareAccelerated)
+        {
+            ComputeOn<Vector<int>, VectorLanes>(program, window);
+        }
+        else
+        {
+            ComputeOn<long, ScalarLanes>(program, window);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void ComputeOn<T, TLanes>(SumProgram program, PlaneWindow window)
+        where T : unmanaged
+        where TLanes : ILanes<T>
     {
         for (int level = 0; level < program.Levels; level++)
         {
@@ -62,21 +85,17 @@ internal sealed unsafe class PlaneSums
 
         foreach (ref readonly SumPass pass in program.Passes)
         {
-            if (!Vector.IsHardwareAccelerated)
+            if (!program.UsesCounts)
             {
-                Add<long, ScalarLanes, Flipping>(in pass, in window);
-            }
-            else if (!program.UsesCounts)
-            {
-                Add<Vector<int>, VectorLanes, Flipping>(in pass, in window);
+                Add<T, TLanes, Flipping>(in pass, in window);
             }
             else if (pass.IsHalf)
             {
-                Add<Vector<int>, VectorLanes, Half>(in pass, in window);
+                Add<T, TLanes, Half>(in pass, in window);
             }
             else
             {
-                Add<Vector<int>, VectorLanes, Plain>(in pass, in window);
+                Add<T, TLanes, Plain>(in pass, in window);
             }
         }
     }
@@ -85,9 +104,17 @@ internal sealed unsafe class PlaneSums
     /// The first strip from byte <paramref name="strip"/> on that has a code within the limit, or at least <paramref name="end"/>.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Find(SumLimit limit, int strip, int end) => Vector.IsHardwareAccelerated
-        ? Find<Vector<int>, VectorLanes>(limit, strip, end)
-        : Find<long, ScalarLanes>(limit, strip, end);
+    public int Find(SumLimit limit, int strip, int end)
+    {
+        if (Kernels.UsesAvx512)
+        {
+            return FindOn<Vector512<int>, Vector512Lanes>(limit, strip, end);
+        }
+
+        return Vector.IsHardwareAccelerated
+            ? FindOn<Vector<int>, VectorLanes>(limit, strip, end)
+            : FindOn<long, ScalarLanes>(limit, strip, end);
+    }
 
     /// <summary>The sum of the window's code number <paramref name="lane"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -109,6 +136,7 @@ internal sealed unsafe class PlaneSums
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private byte* End(in PlaneWindow window, int source) => Source(window, source) + window.Bytes;
 
+    // One pass, as drawn under "Scanning codes" in docs/kernels.md.
     // Counting up to zero leaves a register for every plane. Each input is used once, so its load needs no instruction of its own.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Add<T, TLanes, TKind>(in SumPass pass, in PlaneWindow window)
@@ -163,7 +191,7 @@ internal sealed unsafe class PlaneSums
 
     // Two strips at a time share each level's masks.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int Find<T, TLanes>(SumLimit limit, int strip, int end)
+    public int FindOn<T, TLanes>(SumLimit limit, int strip, int end)
         where T : unmanaged
         where TLanes : ILanes<T>
     {

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 
 namespace SahFast.Bits;
 
@@ -32,6 +33,12 @@ internal readonly unsafe struct PlaneWindow(byte* start, int stride, int bytes)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void SumColumn(int strip, int column, ReadOnlySpan<int> weights, Span<int> sums)
     {
+        if (Kernels.UsesAvx512)
+        {
+            SumWideColumn(strip, column, weights).CopyTo(sums);
+            return;
+        }
+
         byte* plane = start + strip;
         nint step = stride;
         if (Vector.IsHardwareAccelerated)
@@ -53,5 +60,22 @@ internal readonly unsafe struct PlaneWindow(byte* start, int stride, int bytes)
             sums[0] += -((((int*)plane)[0] >> column) & 1) & weights[bit];
             sums[1] += -((((int*)plane)[1] >> column) & 1) & weights[bit];
         }
+    }
+
+    /// <summary>The same for a strip of 512 codes, where a test and a masked addition take each plane.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Vector512<int> SumWideColumn(int strip, int column, ReadOnlySpan<int> weights)
+    {
+        byte* plane = start + strip;
+        nint step = stride;
+        var lane = Vector512.Create(1 << column);
+        Vector512<int> sum = Vector512<int>.Zero;
+        for (int bit = 0; bit < weights.Length; bit++, plane += step)
+        {
+            Vector512<int> ones = ~Vector512.Equals(Vector512.Load((int*)plane) & lane, Vector512<int>.Zero);
+            sum = Vector512.ConditionalSelect(ones, sum + Vector512.Create(weights[bit]), sum);
+        }
+
+        return sum;
     }
 }

@@ -9,6 +9,9 @@ internal sealed class SumLimit(PlaneLayout layout)
     private readonly Step[] _steps = new Step[SumProgram.MaxLevels(layout)];
     private int _levels;
 
+    /// <summary>The least sum on the limit's upper side.</summary>
+    public int Threshold { get; private set; }
+
     public int Start { get; private set; }
 
     public ReadOnlySpan<Step> Steps => _steps.AsSpan(0, _levels);
@@ -16,8 +19,8 @@ internal sealed class SumLimit(PlaneLayout layout)
     /// <summary>Lets the program's distances up to <paramref name="limit"/> pass.</summary>
     public void Set(SumProgram program, int limit)
     {
-        int threshold = program.Threshold(limit);
-        int Inversion(int level) => level < _levels ? ((threshold >> level) & 1) - 1 : program.Descends ? 0 : -1;
+        Threshold = program.Threshold(limit);
+        int Inversion(int level) => level < _levels ? ((Threshold >> level) & 1) - 1 : program.Descends ? 0 : -1;
         _levels = program.Levels;
         Start = ~Inversion(0);
         for (int level = 0; level < _levels; level++)

@@ -41,10 +41,14 @@ internal sealed class SumProgram(PlaneLayout layout)
     private readonly SumPass[] _filling = new SumPass[MaxLevels(layout)];
     private readonly int[] _filled = new int[MaxLevels(layout)];
     private readonly List<SumPass> _passes = [];
+    private readonly List<int> _chosen = new(layout.Bits / 2);
     private int _offset;
     private int _changedLevels;
 
     public ReadOnlySpan<SumPass> Passes => CollectionsMarshal.AsSpan(_passes);
+
+    /// <summary>Where <see cref="UsesCounts"/>, the planes whose ones count twice.</summary>
+    public ReadOnlySpan<int> ChosenPlanes => CollectionsMarshal.AsSpan(_chosen);
 
     /// <summary>The bits of a sum. One more than the largest sum fits too.</summary>
     public int Levels { get; private set; }
@@ -80,6 +84,7 @@ internal sealed class SumProgram(PlaneLayout layout)
         {
             if (PackedCode.Bit(code, bit) == (Descends ? 1 : 0))
             {
+                _chosen.Add(bit);
                 Push(1, bit, flip: 0);
             }
         }
@@ -126,6 +131,7 @@ internal sealed class SumProgram(PlaneLayout layout)
     private void Begin(int largestSum, int mostTerms)
     {
         (Levels, _changedLevels) = (BitLength(largestSum + 1), 0);
+        _chosen.Clear();
         _passes.Clear();
         _passes.EnsureCapacity((mostTerms / (SumPass.Width - 1)) + (2 * _filling.Length));
     }

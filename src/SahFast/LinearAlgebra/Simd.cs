@@ -6,7 +6,7 @@ using System.Runtime.Intrinsics.X86;
 namespace SahFast.LinearAlgebra;
 
 /// <summary>
-/// What the kernels need beyond <see cref="Vector{T}"/>, which is 256 bits wide on the AVX2 tier and 128 on the portable one.
+/// What the kernels need beyond <see cref="Vector{T}"/>, which is 256 bits wide on the AVX tiers and 128 on the portable one.
 /// On the scalar tier <see cref="VectorPart{T}"/> is zero, so the loops that finish a row do all the work.
 /// </summary>
 internal static unsafe class Simd
@@ -20,7 +20,7 @@ internal static unsafe class Simd
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int VectorPart<T>(int length) => Vector.IsHardwareAccelerated ? length & -Vector<T>.Count : 0;
 
-    /// <summary>a·b + c: one 256-bit FMA on the AVX2 tier, and elsewhere fused where the processor can.</summary>
+    /// <summary>a·b + c: one 256-bit FMA on the AVX tiers, and elsewhere fused where the processor can.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector<T> MultiplyAdd<T>(Vector<T> a, Vector<T> b, Vector<T> c) =>
         Fma.IsSupported && Vector<T>.Count == Vector256<T>.Count

@@ -1,3 +1,6 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using SahFast.Bits;
 using SahFast.Reference;
 using SahFast.Tests.Search;
@@ -63,6 +66,23 @@ public class PlaneKernelTests
         AssertExact(layout, program, [zeros, TestCodes.Flip(new Random(1), zeros, bits, 1)], code => 63 * NaiveSearch.Hamming(zeros, code));
     }
 
+    [Property]
+    public unsafe void SumWideColumn_WeighsTheOnesOfSixteenCodes(int seed)
+    {
+        var random = new Random(seed);
+        var layout = new PlaneLayout(TestCodes.Bits(random));
+        byte[][] codes = TestCodes.Clustered(random, 512, layout.Bits);
+        int[] weights = [.. Enumerable.Range(0, layout.Bits).Select(_ => random.Next(-1000, 1000))];
+        int column = random.Next(32);
+        var sums = new int[Vector512<int>.Count];
+        fixed (byte* planes = Pack(layout, codes))
+        {
+            new PlaneWindow(planes, Stride, PlaneLayout.LineBytes).SumWideColumn(0, column, weights).CopyTo(sums);
+        }
+
+        Assert.Equal(sums.Select((_, word) => weights.Where((_, bit) => NaiveSearch.Bit(codes[(32 * word) + column], bit)).Sum()), sums);
+    }
+
     private static byte[] Pack(PlaneLayout layout, byte[][] codes)
     {
         var planes = new byte[layout.Planes * Stride];
@@ -70,13 +90,24 @@ public class PlaneKernelTests
         return planes;
     }
 
-    private static unsafe void AssertExact(PlaneLayout layout, SumProgram program, byte[][] codes, Func<byte[], double> reference)
+    // Every lane type runs on every processor, in software where it must.
+    private static void AssertExact(PlaneLayout layout, SumProgram program, byte[][] codes, Func<byte[], double> reference)
     {
         int[] distances = [.. codes.Select(code => (int)reference(code))];
+        byte[] planes = Pack(layout, codes);
+        AssertExactOn<Vector512<int>, Vector512Lanes>(layout, program, planes, distances);
+        AssertExactOn<Vector<int>, VectorLanes>(layout, program, planes, distances);
+        AssertExactOn<long, ScalarLanes>(layout, program, planes, distances);
+    }
+
+    private static unsafe void AssertExactOn<T, TLanes>(PlaneLayout layout, SumProgram program, byte[] planes, int[] distances)
+        where T : unmanaged
+        where TLanes : ILanes<T>
+    {
         var sums = new PlaneSums(layout);
-        fixed (byte* planes = Pack(layout, codes))
+        fixed (byte* start = planes)
         {
-            sums.Compute(program, new PlaneWindow(planes, Stride, PlaneLayout.LineBytes));
+            sums.ComputeOn<T, TLanes>(program, new PlaneWindow(start, Stride, PlaneLayout.LineBytes));
         }
 
         Assert.Equal(distances, distances.Select((_, lane) => program.Distance(sums.Sum(lane, program.Levels))));
@@ -84,19 +115,22 @@ public class PlaneKernelTests
         foreach (int greatest in (int[])[0, distances[1], Math.Max(0, distances[1] - 1), distances.Max(), int.MaxValue])
         {
             limit.Set(program, greatest);
-            Assert.Equal([.. distances.Select(distance => distance <= greatest)], LanesWithin(sums, limit)[..distances.Length]);
+            Assert.Equal([.. distances.Select(distance => distance <= greatest)], LanesWithin<T, TLanes>(sums, limit)[..distances.Length]);
         }
     }
 
-    private static bool[] LanesWithin(PlaneSums sums, SumLimit limit)
+    private static unsafe bool[] LanesWithin<T, TLanes>(PlaneSums sums, SumLimit limit)
+        where T : unmanaged
+        where TLanes : ILanes<T>
     {
         const int End = PlaneLayout.LineBytes;
         var passed = new bool[8 * End];
-        for (int strip = 0; (strip = sums.Find(limit, strip, End)) < End; strip += Strip.Bytes)
+        ReadOnlySpan<uint> words = MemoryMarshal.CreateSpan(ref sums.Passed[0], sizeof(T) / sizeof(uint));
+        for (int strip = 0; (strip = sums.FindOn<T, TLanes>(limit, strip, End)) < End; strip += sizeof(T))
         {
-            for (int lane = 0; lane < 8 * Strip.Bytes; lane++)
+            for (int lane = 0; lane < 8 * sizeof(T); lane++)
             {
-                passed[(8 * strip) + lane] = ((sums.Passed[lane / 32] >> lane) & 1) == 1;
+                passed[(8 * strip) + lane] = ((words[lane / 32] >> lane) & 1) == 1;
             }
         }
 

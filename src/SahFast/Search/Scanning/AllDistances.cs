@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using SahFast.Bits;
 using SahFast.Search.Segments;
 using static SahFast.Bits.PlaneLayout;
@@ -45,9 +46,10 @@ internal static class AllDistances
         return count;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static unsafe void ScoreLine(QueryMetric metric, Segment segment, int firstSlot, Span<float> distances)
     {
-        Span<float> columnDistances = stackalloc float[Strip.Words];
+        Span<int> sums = stackalloc int[Strip.Words];
         fixed (byte* planes = segment.Planes.ReadAll())
         {
             var window = new PlaneWindow(planes + (firstSlot / 8), segment.PlaneBytes, LineBytes);
@@ -55,10 +57,10 @@ internal static class AllDistances
             {
                 for (int column = 0; column < 32; column++)
                 {
-                    metric.ScoreColumn(window, strip, column, columnDistances);
-                    for (int word = 0; word < columnDistances.Length; word++)
+                    metric.SumColumn(window, strip, column, sums);
+                    for (int word = 0; word < sums.Length; word++)
                     {
-                        distances[(8 * strip) + (32 * word) + column] = columnDistances[word];
+                        distances[(8 * strip) + (32 * word) + column] = metric.Distance(sums[word]);
                     }
                 }
             }

@@ -72,22 +72,21 @@ internal sealed class QueryMetric(PlaneLayout layout)
     /// <summary>The most that <see cref="Program"/> gives for a code within <paramref name="distance"/>.</summary>
     public int Limit(float distance) => (int)Math.Min(distance * _limitPerDistance, int.MaxValue);
 
-    /// <summary>The distances of the codes at one bit of each 32-bit word of a strip.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void ScoreColumn(in PlaneWindow window, int strip, int column, Span<float> distances)
+    /// <summary>What <see cref="Distance"/> needs of the codes at one bit of each 32-bit word of a strip.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void SumColumn(in PlaneWindow window, int strip, int column, Span<int> sums) => window.SumColumn(strip, column, _weights, sums);
+
+    /// <summary>The distance of a code whose ones weigh <paramref name="weightOfOnes"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public float Distance(int weightOfOnes)
     {
-        Span<int> sums = stackalloc int[PlaneLayout.LineBytes / sizeof(int)];
-        window.SumColumn(strip, column, _weights, sums);
-        for (int word = 0; word < Strip.Words; word++)
+        int sum = _sumOfZeroCode + weightOfOnes;
+        return Kind switch
         {
-            int sum = _sumOfZeroCode + sums[word];
-            distances[word] = Kind switch
-            {
-                MetricKind.Hamming => sum,
-                MetricKind.Spherical => (ushort)sum / (_ones - (sum >> MissingOneShift) + SphericalOffset),
-                _ => (float)(sum * _unit),
-            };
-        }
+            MetricKind.Hamming => sum,
+            MetricKind.Spherical => (ushort)sum / (_ones - (sum >> MissingOneShift) + SphericalOffset),
+            _ => (float)(sum * _unit),
+        };
     }
 
     // The program's weights are rounded down, so its sum is a lower bound. Longer codes gather more error and get more digits.

@@ -9,6 +9,8 @@ namespace SahFast.Search.Scanning;
 /// <summary>One query on its way through an index: codes whose sums pass the limit are scored and offered to its hits.</summary>
 internal sealed class QueryScan(PlaneLayout layout, PlaneSums sums)
 {
+    private const int CrowdedLanes = 8;
+
     private readonly SumLimit _limit = new(layout);
     private Predicate<long>? _accepts;
     private bool[] _answered = new bool[64];
@@ -21,6 +23,11 @@ internal sealed class QueryScan(PlaneLayout layout, PlaneSums sums)
 
     /// <summary>For each segment, whether its tables have made a scan needless.</summary>
     public Span<bool> Answered => _answered;
+
+    public SumLimit Limit => _limit;
+
+    /// <summary>Whether no later code of the segment can be a hit.</summary>
+    public bool IsSettled => _bound < 0;
 
     /// <summary>Starts afresh, once <see cref="Metric"/> has the query.</summary>
     public void Start(SearchPlan plan)
@@ -41,13 +48,18 @@ internal sealed class QueryScan(PlaneLayout layout, PlaneSums sums)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Scan(Segment segment, in PlaneWindow window, int firstSlot)
     {
-        if (_bound < 0)
+        if (!IsSettled)
         {
-            return;
+            sums.Compute(Metric.Program, window);
+            Collect(segment, window, firstSlot);
         }
+    }
 
-        sums.Compute(Metric.Program, window);
-        for (int strip = 0; _bound >= 0 && (strip = sums.Find(_limit, strip, window.Bytes)) < window.Bytes; strip += Strip.Bytes)
+    /// <summary>The rest of <see cref="Scan"/>, once the window's sums are computed.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Collect(Segment segment, in PlaneWindow window, int firstSlot)
+    {
+        for (int strip = 0; !IsSettled && (strip = sums.Find(_limit, strip, window.Bytes)) < window.Bytes; strip += Strip.Bytes)
         {
             int slot = firstSlot + (8 * strip);
             if (segment.Removed.Count != 0 || slot + (8 * Strip.Bytes) > segment.Slots)
@@ -115,13 +127,38 @@ internal sealed class QueryScan(PlaneLayout layout, PlaneSums sums)
                 int lane = (8 * strip) + (64 * word) + BitOperations.TrailingZeroCount(lanes);
                 Offer(segment, firstSlot + lane, program.Distance(sums.Sum(lane, program.Levels)));
             }
+
+            // At first every code passes. The hits of one word then give a limit that rules out most of the strip's rest.
+            if (BitOperations.PopCount(passed[word]) >= CrowdedLanes && !TryNarrow(segment, firstSlot, strip))
+            {
+                return;
+            }
         }
+    }
+
+    /// <summary>Compares a strip again if the bound has tightened. Returns whether any code still passes.</summary>
+    private bool TryNarrow(Segment segment, int firstSlot, int strip)
+    {
+        float before = _bound;
+        UpdateBound();
+        if (_bound == before)
+        {
+            return true;
+        }
+
+        if (sums.Find(_limit, strip, strip + 1) != strip)
+        {
+            return false;
+        }
+
+        DropAbsentLanes(segment, firstSlot + (8 * strip));
+        return true;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void OfferByColumn(in PlaneWindow window, int strip, Segment segment, int firstSlot)
     {
-        Span<float> distances = stackalloc float[PlaneLayout.LineBytes / sizeof(float)];
+        Span<int> weighted = stackalloc int[PlaneLayout.LineBytes / sizeof(int)];
         Span<uint> passed = sums.Passed;
         uint columns = 0;
         foreach (uint lanes in passed)
@@ -132,13 +169,17 @@ internal sealed class QueryScan(PlaneLayout layout, PlaneSums sums)
         for (; columns != 0; columns &= columns - 1)
         {
             int column = BitOperations.TrailingZeroCount(columns);
-            Metric.ScoreColumn(window, strip, column, distances);
+            Metric.SumColumn(window, strip, column, weighted);
+            uint words = 0;
             for (int word = 0; word < passed.Length; word++)
             {
-                if (((passed[word] >> column) & 1) != 0)
-                {
-                    Offer(segment, firstSlot + (32 * word) + column, distances[word]);
-                }
+                words |= ((passed[word] >> column) & 1) << word;
+            }
+
+            for (; words != 0; words &= words - 1)
+            {
+                int word = BitOperations.TrailingZeroCount(words);
+                Offer(segment, firstSlot + (32 * word) + column, Metric.Distance(weighted[word]));
             }
         }
     }

@@ -25,6 +25,7 @@ internal sealed class Scanner
     private readonly NearestHits _rescored = new();
     private readonly List<QueryScan> _group = [];
     private HashEncoder? _encoder;
+    private HammingBatch? _batch;
 
     public Scanner(PlaneLayout layout, HashModel? model)
     {
@@ -85,11 +86,18 @@ internal sealed class Scanner
         // An asymmetric sum reads each plane several times, so it needs a narrow window even alone.
         bool packs = waiting >= SmallestBatch;
         int width = packs || plan.Metric == MetricKind.Asymmetric ? _tileWidth : PlaneSums.MaxWindowBytes;
+        HammingBatch? batch = packs ? StartBatch(members, plan, range.Segment) : null;
         fixed (byte* planes = waiting == 0 ? [] : segment.Planes.ReadAll())
         {
             for (int first = range.First; waiting > 0 && first < range.End; first += width)
             {
                 var window = new PlaneWindow(planes + first, segment.PlaneBytes, Math.Min(width, range.End - first));
+                if (batch is not null)
+                {
+                    ScanSteps(batch, members, segment, window, 8 * first);
+                    continue;
+                }
+
                 window = packs ? window.PackInto(_tile.Start, _layout.Planes) : window;
                 for (int member = 0; member < members; member++)
                 {
@@ -120,6 +128,54 @@ internal sealed class Scanner
         }
 
         return _rescored.Drain(hits);
+    }
+
+    /// <summary>The group as a batch for the register kernel, or null where that does not apply.</summary>
+    private HammingBatch? StartBatch(int members, SearchPlan plan, int segment)
+    {
+        if (plan.Metric == MetricKind.Asymmetric || !HammingBatch.IsUsedFor(_layout))
+        {
+            return null;
+        }
+
+        _batch ??= new HammingBatch(_layout, _sums, _tileWidth);
+        _batch.Reserve(members);
+        for (int member = 0; member < members; member++)
+        {
+            QueryScan scan = _group[member];
+            _batch.SetQuery(member, scan.Metric.Program);
+            _batch.SetLimit(member, scan.Limit);
+            if (scan.Answered[segment] || scan.IsSettled)
+            {
+                _batch.Retire(member);
+            }
+        }
+
+        return _batch;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void ScanSteps(HammingBatch batch, int members, Segment segment, in PlaneWindow window, int firstSlot)
+    {
+        batch.Load(window);
+        for (int first = 0; first < window.Bytes; first += HammingBatch.StepBytes)
+        {
+            PlaneWindow step = batch.Step(first, window.Bytes);
+            for (int member = 0; (member = batch.Find(step, member, members)) < members; member++)
+            {
+                QueryScan scan = _group[member];
+                int threshold = scan.Limit.Threshold;
+                scan.Collect(segment, step, firstSlot + (8 * first));
+                if (scan.IsSettled)
+                {
+                    batch.Retire(member);
+                }
+                else if (scan.Limit.Threshold != threshold)
+                {
+                    batch.SetLimit(member, scan.Limit);
+                }
+            }
+        }
     }
 }
 

@@ -16,6 +16,7 @@ internal sealed class TableProbe
     private const double CandidateCost = 50;
     private const double StreamedBitCost = 0.004;
     private const double CachedBitCost = 0.002;
+    private const double RegisterBitCost = 0.00075;
 
     // The share of a scan's cost that may go on finding a bound tight enough to finish within.
     private const double Stake = 1.0 / 32;
@@ -29,8 +30,12 @@ internal sealed class TableProbe
     private double _spent;
 
     /// <summary>What scanning a segment costs one query, alone or sharing each tile with others.</summary>
-    public static double ScanCost(Segment segment, bool inBatch) =>
-        (double)segment.Slots * segment.Shape.Layout.Bits * (inBatch ? CachedBitCost : StreamedBitCost);
+    public static double ScanCost(Segment segment, bool inBatch)
+    {
+        PlaneLayout layout = segment.Shape.Layout;
+        double batchBitCost = HammingBatch.IsUsedFor(layout) ? RegisterBitCost : CachedBitCost;
+        return (double)segment.Slots * layout.Bits * (inBatch ? batchBitCost : StreamedBitCost);
+    }
 
     /// <summary>
     /// Adds the segment's hits to <paramref name="hits"/>; or gives up, leaving them as they were, where that costs too much.
