@@ -31,7 +31,14 @@ internal sealed class TrainingArguments
 
     public Option<int?> Bits { get; } = Parameters.Integer("--bits", "L", "Code length. Default: 64; 256 for photos.", 1, Limits.MaxBits);
 
-    public Option[] Options => [_method, Bits, _seed, _paper, _lambda, _beta, _gamma, _mu, _iterations, _rounds, _samples, _embedding];
+    public Option<Metric?> Metric { get; } = Parameters.Choice<Metric>(
+        "--metric", "What makes vectors near. Cosine and dot imply --method rbq. Default: euclidean.");
+
+    public Option<int?> Cells { get; } = Parameters.Integer(
+        "--cells", "N", "The k-means cells of rbq, which this implies. Default: about the root of the item count.", 1, Quantizer.MaxCells);
+
+    public Option[] Options =>
+        [_method, Bits, Metric, Cells, _seed, _paper, _lambda, _beta, _gamma, _mu, _iterations, _rounds, _samples, _embedding];
 
     public void AddTo(Command command) => Array.ForEach(Options, command.Add);
 
@@ -45,11 +52,20 @@ internal sealed class TrainingArguments
     public TrainingOptions Read(CommandContext context, Input input)
     {
         context.Refuse("is for arrays; photos take the one that suits their --features", input is PhotoInput ? [_embedding] : []);
+        if (context.Get(_method) is not (null or HashMethod.Rbq))
+        {
+            context.Refuse("goes with --method rbq, the only one that has cells", [Cells]);
+            context.Refuse(
+                "goes with --method rbq: the other methods are Euclidean", context.Get(Metric) == SahFast.Metric.Euclidean ? [] : [Metric]);
+        }
+
         TrainingOptions defaults = (input as PhotoInput)?.DefaultTraining(context) ?? new TrainingOptions();
         return defaults with
         {
             Method = context.Get(_method),
             Bits = context.Get(Bits) ?? defaults.Bits,
+            Metric = context.Get(Metric) ?? defaults.Metric,
+            Cells = context.Get(Cells),
             Seed = context.Get(_seed) ?? defaults.Seed,
             Paper = context.Get(_paper),
             Lambda = context.Get(_lambda),

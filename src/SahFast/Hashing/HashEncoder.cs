@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using SahFast.Bits;
+using SahFast.Hashing.Quantizing;
 using SahFast.LinearAlgebra;
 using SahFast.Pooling;
 
@@ -11,12 +12,13 @@ namespace SahFast.Hashing;
 /// </summary>
 public sealed class HashEncoder
 {
-    private const int BatchRows = 96;
+    private const int BatchRows = RecordEncoder.BlockRows;
     private readonly HashModel _model;
     private float[] _outputs = [];
     private float[] _pooled = [];
     private float[] _scratch = [];
     private Pooler? _pooler;
+    private RecordEncoder? _records;
 
     internal HashEncoder(HashModel model) => _model = model;
 
@@ -24,30 +26,21 @@ public sealed class HashEncoder
     /// <param name="vectors">Rows of <see cref="HashModel.PooledDimension"/> values.</param>
     /// <param name="codes">Receives <see cref="HashModel.CodeBytes"/> bytes a row.</param>
     /// <exception cref="InvalidDataException">A value is NaN or infinite.</exception>
+    /// <exception cref="InvalidOperationException">The method is <see cref="HashMethod.Rbq"/>, which has no bare codes.</exception>
     public void Encode(ReadOnlySpan<float> vectors, Span<byte> codes)
     {
-        (int dimension, int bits, int codeBytes) = (_model.PooledDimension, _model.Bits, _model.CodeBytes);
-        int count = CountRows(vectors.Length, dimension, nameof(vectors));
-        RequireRoom(codes.Length, (long)count * codeBytes, nameof(codes));
-        for (int first = 0; first < count; first += BatchRows)
-        {
-            int rows = Math.Min(BatchRows, count - first);
-            Span<float> outputs = Buffers.Take(ref _outputs, rows * bits);
-            ProjectFinite(vectors.Slice(first * dimension, rows * dimension), first, outputs);
-            for (int row = 0; row < rows; row++)
-            {
-                SignBits.ToCode(outputs.Slice(row * bits, bits), codes.Slice((first + row) * codeBytes, codeBytes));
-            }
-        }
+        RequireBareCodes();
+        EncodeRecords(vectors, codes);
     }
 
     /// <summary>Pools and encodes one set of local features.</summary>
     /// <param name="features">Rows of <see cref="HashModel.Dimension"/> values.</param>
     /// <param name="code">Receives <see cref="HashModel.CodeBytes"/> bytes.</param>
-    /// <exception cref="InvalidOperationException">The model was trained on vectors.</exception>
+    /// <exception cref="InvalidOperationException">The model was trained on vectors, or by <see cref="HashMethod.Rbq"/>.</exception>
     /// <exception cref="InvalidDataException">The set is empty, or a value is NaN or infinite.</exception>
     public void EncodeSet(ReadOnlySpan<float> features, Span<byte> code)
     {
+        RequireBareCodes();
         Span<float> pooled = Buffers.Take(ref _pooled, _model.PooledDimension);
         Pool(features, pooled);
         Encode(pooled, code);
@@ -71,11 +64,33 @@ public sealed class HashEncoder
     /// <param name="vectors">Rows of <see cref="HashModel.PooledDimension"/> values.</param>
     /// <param name="outputs">Receives <see cref="HashModel.Bits"/> values a row.</param>
     /// <exception cref="InvalidDataException">A value is NaN or infinite.</exception>
+    /// <exception cref="InvalidOperationException">The method is <see cref="HashMethod.Rbq"/>, which has no such values.</exception>
     public void Project(ReadOnlySpan<float> vectors, Span<float> outputs)
     {
+        RequireBareCodes();
         long length = (long)CountRows(vectors.Length, _model.PooledDimension, nameof(vectors)) * _model.Bits;
         RequireRoom(outputs.Length, length, nameof(outputs));
         ProjectFinite(vectors, 0, outputs[..(int)length]);
+    }
+
+    /// <summary>Writes <see cref="HashModel.RecordBytes"/> bytes a row. Errors count rows from <paramref name="firstRow"/>.</summary>
+    internal void EncodeRecords(ReadOnlySpan<float> vectors, Span<byte> codes, long firstRow = 0)
+    {
+        int dimension = _model.PooledDimension;
+        int count = CountRows(vectors.Length, dimension, nameof(vectors));
+        RequireRoom(codes.Length, (long)count * _model.RecordBytes, nameof(codes));
+        for (int first = 0; first < count; first += BatchRows)
+        {
+            ReadOnlySpan<float> rows = vectors.Slice(first * dimension, Math.Min(BatchRows, count - first) * dimension);
+            if (_model.Quantizer is { } quantizer)
+            {
+                Quantize(quantizer, rows, firstRow + first, codes[(first * _model.RecordBytes)..]);
+            }
+            else
+            {
+                Hash(rows, firstRow + first, codes[(first * _model.RecordBytes)..]);
+            }
+        }
     }
 
     /// <summary>Rebuilds a vector from each code, as W₂b + c₂.</summary>
@@ -109,7 +124,39 @@ public sealed class HashEncoder
         }
     }
 
-    private void ProjectFinite(ReadOnlySpan<float> vectors, int firstRow, Span<float> outputs)
+    private void RequireBareCodes()
+    {
+        if (_model.Quantizer is not null)
+        {
+            throw new InvalidOperationException(HashModel.NoBareCodes);
+        }
+    }
+
+    private void Quantize(Quantizer quantizer, ReadOnlySpan<float> vectors, long firstRow, Span<byte> records)
+    {
+        Finite.Require(vectors, quantizer.Dimension, firstRow);
+        if (quantizer.Metric == Metric.Cosine)
+        {
+            Quantizer.RequireNonZero(vectors, quantizer.Dimension, firstRow);
+        }
+
+        (_records ??= new RecordEncoder(quantizer)).Encode(vectors, records);
+    }
+
+    private void Hash(ReadOnlySpan<float> vectors, long firstRow, Span<byte> codes)
+    {
+        int rows = vectors.Length / _model.PooledDimension;
+        int bits = _model.Bits;
+        int codeBytes = _model.CodeBytes;
+        Span<float> outputs = Buffers.Take(ref _outputs, rows * bits);
+        ProjectFinite(vectors, firstRow, outputs);
+        for (int row = 0; row < rows; row++)
+        {
+            SignBits.ToCode(outputs.Slice(row * bits, bits), codes.Slice(row * codeBytes, codeBytes));
+        }
+    }
+
+    private void ProjectFinite(ReadOnlySpan<float> vectors, long firstRow, Span<float> outputs)
     {
         Finite.Require(vectors, _model.PooledDimension, firstRow);
         _model.Hasher.Project(vectors, outputs, ref _scratch);

@@ -20,4 +20,7 @@ public enum HashMethod
 
     /// <summary>Spherical Hashing, a baseline. Its codes are compared by the spherical Hamming distance.</summary>
     Sph,
+
+    /// <summary>The residual binary quantizer: k-means cells, and RBA's decoder and B-step on what they leave.</summary>
+    Rbq,
 }

@@ -10,16 +10,34 @@ namespace SahFast.Hashing;
 /// <summary>A trained model. It is immutable and may be shared by any number of threads.</summary>
 public sealed class HashModel
 {
-    private readonly ModelOrigin _origin;
+    internal const string NoBareCodes =
+        "an rbq model gives no bare codes, since its bits mean nothing without their cell: add the vectors to an index";
 
-    private HashModel(ModelOrigin origin, Hasher hasher, Decoder decoder, PoolingRule? pooling) =>
-        (_origin, Hasher, Decoder, Pooling) = (origin, hasher, decoder, pooling);
+    private readonly ModelOrigin _origin;
+    private readonly Hasher? _hasher;
+
+    private HashModel(ModelOrigin origin, Hasher? hasher, Decoder decoder, PoolingRule? pooling)
+    {
+        _origin = origin;
+        _hasher = hasher;
+        Decoder = decoder;
+        Pooling = pooling;
+    }
+
+    private HashModel(ModelOrigin origin, Quantizer quantizer, PoolingRule? pooling)
+        : this(origin, null, quantizer.Decoder, pooling) => Quantizer = quantizer;
 
     /// <summary>How the codes were learned.</summary>
     public HashMethod Method => _origin.Method;
 
     /// <summary>The code length.</summary>
-    public int Bits => Hasher.Bits;
+    public int Bits => Decoder.Weights.Columns;
+
+    /// <summary>What makes vectors near.</summary>
+    public Metric Metric => Quantizer?.Metric ?? Metric.Euclidean;
+
+    /// <summary>The number of k-means cells, which is 0 unless the method is <see cref="HashMethod.Rbq"/>.</summary>
+    public int Cells => Quantizer?.Cells ?? 0;
 
     /// <summary>The bytes of one code, ⌈<see cref="Bits"/>/8⌉.</summary>
     public int CodeBytes => (Bits + 7) / 8;
@@ -28,7 +46,7 @@ public sealed class HashModel
     public int Dimension => Pooling?.FeatureDimension ?? PooledDimension;
 
     /// <summary>The length of the vectors that are hashed. It differs from <see cref="Dimension"/> only under an embedding.</summary>
-    public int PooledDimension => Hasher.Dimension;
+    public int PooledDimension => Decoder.Weights.Rows;
 
     /// <summary>Whether the model was trained on sets of local features, and so can pool them.</summary>
     public bool PoolsSets => Pooling is not null;
@@ -39,7 +57,12 @@ public sealed class HashModel
     /// <summary>What made its features, as given in <see cref="TrainingOptions.FeatureSource"/>.</summary>
     public string? FeatureSource => _origin.FeatureSource;
 
-    internal Hasher Hasher { get; }
+    internal Hasher Hasher => _hasher ?? throw new InvalidOperationException(NoBareCodes);
+
+    internal Quantizer? Quantizer { get; }
+
+    /// <summary>The bytes that an item is encoded to: its code and, under a quantizer, its cell and terms.</summary>
+    internal int RecordBytes => CodeBytes + (Quantizer is null ? 0 : Quantizer.TrailerBytes);
 
     internal Decoder Decoder { get; }
 
@@ -70,19 +93,22 @@ public sealed class HashModel
     /// <summary>Makes an encoder, for one thread at a time.</summary>
     public HashEncoder CreateEncoder() => new(this);
 
-    internal static HashModel Trained(ModelOrigin origin, Hasher hasher, Decoder decoder, PoolingRule? pooling)
-    {
-        var model = new HashModel(origin, hasher, decoder, pooling);
-        return ModelFile.IsFinite(model.ToParts())
-            ? model
-            : throw new InvalidDataException("training overflowed float32: rescale the data, or use the default constants");
-    }
+    internal static HashModel Trained(ModelOrigin origin, Hasher hasher, Decoder decoder, PoolingRule? pooling) =>
+        new HashModel(origin, hasher, decoder, pooling).RequireFinite();
+
+    internal static HashModel Trained(ModelOrigin origin, Quantizer quantizer, PoolingRule? pooling) =>
+        new HashModel(origin, quantizer, pooling).RequireFinite();
+
+    /// <summary>A quantizer that has learned nothing, for an index that is searched exactly.</summary>
+    internal static HashModel Untrained(int dimension, Metric metric) =>
+        new(new ModelOrigin(HashMethod.Rbq, 0, null), Quantizer.Untrained(dimension, metric), pooling: null);
 
     internal static HashModel FromBytes(ReadOnlySpan<byte> bytes)
     {
         ModelParts parts = ModelFile.Read(bytes);
-        var origin = new ModelOrigin(
-            parts.GetChoice<HashMethod>("method"), (long)parts.GetPositive("samples"), parts.Texts.GetValueOrDefault("source"));
+        HashMethod method = parts.GetChoice<HashMethod>("method");
+        long samples = (long)parts.GetNumber("samples", method == HashMethod.Rbq ? 0 : 1, long.MaxValue);
+        var origin = new ModelOrigin(method, samples, parts.Texts.GetValueOrDefault("source"));
         var decoder = Decoder.Load(parts);
         (int dimension, int bits) = (decoder.Weights.Rows, decoder.Weights.Columns);
         if (bits > Limits.MaxBits)
@@ -90,12 +116,20 @@ public sealed class HashModel
             throw ModelParts.Damaged($"it has {bits} bits");
         }
 
+        PoolingRule? pooling = method == HashMethod.Sah || parts.Numbers.ContainsKey("mu") ? PoolingRule.Load(parts, dimension) : null;
+        if (method == HashMethod.Rbq)
+        {
+            return new HashModel(origin, Quantizer.Load(parts, decoder), pooling);
+        }
+
         Hasher hasher = origin.Method is HashMethod.Sah or HashMethod.Rba or HashMethod.Itq
             ? LinearHasher.Load(parts, bits, dimension)
             : BaselineHashers.Load(origin.Method, parts, bits, dimension);
-        PoolingRule? pooling = origin.Method == HashMethod.Sah
-            ? PoolingRule.Load(parts, dimension) with { Joint = Sah.ToJointTerm((LinearHasher)hasher, decoder, parts.GetPositive("gamma")) }
-            : parts.Numbers.ContainsKey("mu") ? PoolingRule.Load(parts, dimension) : null;
+        if (method == HashMethod.Sah)
+        {
+            pooling = pooling! with { Joint = Sah.ToJointTerm((LinearHasher)hasher, decoder, parts.GetPositive("gamma")) };
+        }
+
         return new HashModel(origin, hasher, decoder, pooling);
     }
 
@@ -116,6 +150,10 @@ public sealed class HashModel
         }
     }
 
+    private HashModel RequireFinite() => ModelFile.IsFinite(ToParts())
+        ? this
+        : throw new InvalidDataException("training overflowed float32: rescale the data, or use the default constants");
+
     private ModelParts ToParts()
     {
         var parts = new ModelParts();
@@ -126,7 +164,8 @@ public sealed class HashModel
             parts.Texts["source"] = FeatureSource;
         }
 
-        Hasher.Store(parts);
+        _hasher?.Store(parts);
+        Quantizer?.Store(parts);
         Decoder.Store(parts);
         Pooling?.Store(parts);
         return parts;

@@ -34,11 +34,8 @@ public static class Trainer
             throw new ArgumentException("SAH and embeddings need sets of local features, and these are vectors: use RBA", nameof(options));
         }
 
-        int count = vectors.Length / dimension;
-        RequireEnough(count, dimension, options.Bits);
-        HashMethod method = options.Method ?? HashMethod.Rba;
-        (Hasher hasher, Decoder decoder) = VectorTraining.Train(method, run.Center(vectors, dimension), run);
-        return HashModel.Trained(new ModelOrigin(method, count, options.FeatureSource), hasher, decoder, pooling: null);
+        RequireEnough(vectors.Length / dimension, dimension, options);
+        return VectorTraining.Train(vectors, dimension, pooling: null, run);
     }
 
     /// <summary>Learns codes for sets of local features: with SAH, or with any other method after Generalized Max Pooling.</summary>
@@ -55,7 +52,7 @@ public static class Trainer
     {
         ArgumentNullException.ThrowIfNull(sets);
         TrainingRun run = Start(options, progress, cancellationToken);
-        RequireEnough(sets.Count, PoolingRule.DimensionFor(options.Embedding, sets.Dimension), options.Bits);
+        RequireEnough(sets.Count, PoolingRule.DimensionFor(options.Embedding, sets.Dimension), options);
         return SetTraining.Train(SetTraining.Pool(sets, run), run);
     }
 
@@ -64,6 +61,17 @@ public static class Trainer
         ArgumentNullException.ThrowIfNull(options);
         options.Validate();
         return new TrainingRun(options, new Workspace(options.Threads, cancellationToken), progress);
+    }
+
+    /// <summary>A quantizer can have more bits than there are dimensions or samples.</summary>
+    internal static void RequireEnough(int count, int dimension, TrainingOptions options)
+    {
+        if (count == 0 && options.Quantizes)
+        {
+            throw new InvalidDataException("too few samples: the data has none");
+        }
+
+        RequireEnough(options.Quantizes ? int.MaxValue : count, dimension, options.Quantizes ? 1 : options.Bits);
     }
 
     internal static void RequireEnough(int count, int dimension, int bits)

@@ -11,6 +11,15 @@ public sealed record TrainingOptions
     /// <summary>The code length, from 1 to 4096.</summary>
     public int Bits { get; init; } = 64;
 
+    /// <summary>What makes vectors near. Only <see cref="HashMethod.Rbq"/> has other metrics than the Euclidean, so they imply it.</summary>
+    public Metric Metric { get; init; }
+
+    /// <summary>
+    /// The k-means cells of <see cref="HashMethod.Rbq"/>, which this implies: from 1 to 65,536. Unset, they are about the square root
+    /// of the number of samples. Too few samples give fewer cells than were asked for.
+    /// </summary>
+    public int? Cells { get; init; }
+
     /// <summary>One seed gives one model, at any number of threads.</summary>
     public long Seed { get; init; }
 
@@ -44,8 +53,15 @@ public sealed record TrainingOptions
     /// <summary>The most threads to use, the caller's included.</summary>
     public int Threads { get; init; } = 1;
 
+    /// <summary>Whether the method is <see cref="HashMethod.Rbq"/>, by name or by implication.</summary>
+    internal bool Quantizes => Method is null ? Metric != Metric.Euclidean || Cells is not null : Method == HashMethod.Rbq;
+
     internal void Validate()
     {
+        Require(Enum.IsDefined(Metric), nameof(Metric), "a known metric");
+        Require(Cells is null or (>= 1 and <= Quantizer.MaxCells), nameof(Cells), $"from 1 to {Quantizer.MaxCells}");
+        Require(Quantizes || Metric == Metric.Euclidean, nameof(Metric), $"Euclidean for {Method}: only Rbq ranks by another metric");
+        Require(Quantizes || Cells is null, nameof(Cells), $"unset for {Method}: only Rbq has cells");
         ArgumentOutOfRangeException.ThrowIfLessThan(Bits, 1);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(Bits, Limits.MaxBits);
         ArgumentOutOfRangeException.ThrowIfLessThan(Threads, 1);

@@ -10,7 +10,7 @@ namespace SahFast.Models;
 /// <summary>The bytes of a .sahm file, as docs/model-format.md lays them out.</summary>
 internal static class ModelFile
 {
-    public const int Version = 1;
+    public const int NewestVersion = 2;
     private const int HeaderBytes = 16;
     private const int ChecksumBytes = 8;
 
@@ -21,7 +21,7 @@ internal static class ModelFile
         using var stream = new MemoryStream();
         using var writer = new BinaryWriter(stream);
         writer.Write(Magic);
-        writer.Write(Version);
+        writer.Write(parts.Version);
         writer.Write(0L);
         WriteTable(writer, parts.Texts, text => WriteText(writer, text));
         WriteTable(writer, parts.Numbers, writer.Write);
@@ -98,10 +98,10 @@ internal static class ModelFile
         }
 
         uint version = BinaryPrimitives.ReadUInt32LittleEndian(header[4..]);
-        if (version != Version)
+        if (version is < 1 or > NewestVersion)
         {
             throw new InvalidDataException(
-                $"the model has format version {version} and this SahFast reads version {Version}: it is newer, or damaged");
+                $"the model has format version {version} and this SahFast reads up to version {NewestVersion}: it is newer, or damaged");
         }
 
         long expected = BinaryPrimitives.ReadInt64LittleEndian(header[8..]);

@@ -7,6 +7,9 @@ internal sealed class ModelParts
 {
     private readonly HashSet<string> _vectors = [];
 
+    /// <summary>The oldest format version that can hold these parts.</summary>
+    public int Version { get; set; } = 1;
+
     public SortedDictionary<string, string> Texts { get; } = new(StringComparer.Ordinal);
 
     public SortedDictionary<string, double> Numbers { get; } = new(StringComparer.Ordinal);
@@ -35,6 +38,11 @@ internal sealed class ModelParts
 
     public double GetPositive(string name) =>
         Numbers.TryGetValue(name, out double value) && value > 0 ? value : throw Damaged($"{name} is missing or not positive");
+
+    public double GetNumber(string name, double least, double most) =>
+        Numbers.TryGetValue(name, out double value) && value >= least && value <= most
+            ? value
+            : throw Damaged($"{name} is missing or out of range");
 
     /// <summary>An array of the given shape; null stands for any size up to <see cref="Limits.MaxDimension"/>.</summary>
     public Matrix<float> GetMatrix(string name, int? rows, int? columns)

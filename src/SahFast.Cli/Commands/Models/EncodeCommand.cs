@@ -13,5 +13,7 @@ internal sealed class EncodeCommand() : ApplyModelCommand<byte>(
     protected override InputRole Role => InputRole.Items;
 
     protected override (int Width, RowMaker MakeRows) Prepare(HashModel model, Input input, CommandContext context) =>
-        (model.CodeBytes, new BatchEncoder(model, input.Path, context).Encode);
+        model.Quantizer is null
+            ? (model.CodeBytes, new BatchEncoder(model, input.Path, context).Encode)
+            : throw new InvalidDataException(HashModel.NoBareCodes);
 }

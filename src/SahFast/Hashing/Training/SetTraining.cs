@@ -11,15 +11,13 @@ internal static class SetTraining
 
     public static HashModel Train(PooledSets pooled, TrainingRun run)
     {
-        HashMethod method = run.Options.Method ?? HashMethod.Sah;
-        var origin = new ModelOrigin(method, pooled.Vectors.Rows, run.Options.FeatureSource);
-        if (method == HashMethod.Sah)
+        if (run.Options.Quantizes || run.Options.Method is not (null or HashMethod.Sah))
         {
-            (Autoencoder trained, PoolingRule rule) = Sah.Train(pooled, run);
-            return HashModel.Trained(origin, trained.Encoder, trained.Decoder, rule);
+            return VectorTraining.Train(pooled.Vectors.Data, pooled.Vectors.Columns, pooled.Rule, run);
         }
 
-        (Hasher hasher, Decoder decoder) = VectorTraining.Train(method, run.Center(pooled.Vectors.Data, pooled.Vectors.Columns), run);
-        return HashModel.Trained(origin, hasher, decoder, pooled.Rule);
+        (Autoencoder trained, PoolingRule rule) = Sah.Train(pooled, run);
+        var origin = new ModelOrigin(HashMethod.Sah, pooled.Vectors.Rows, run.Options.FeatureSource);
+        return HashModel.Trained(origin, trained.Encoder, trained.Decoder, rule);
     }
 }

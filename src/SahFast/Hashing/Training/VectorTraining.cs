@@ -1,12 +1,27 @@
 using SahFast.Hashing.Baselines;
+using SahFast.Hashing.Quantizing;
 using SahFast.LinearAlgebra;
+using SahFast.Pooling;
 
 namespace SahFast.Hashing.Training;
 
 /// <summary>Learns a hash function and its decoder from vectors.</summary>
 internal static class VectorTraining
 {
-    public static (Hasher Hasher, Decoder Decoder) Train(HashMethod method, Samples samples, TrainingRun run)
+    public static HashModel Train(ReadOnlyMemory<float> vectors, int dimension, PoolingRule? pooling, TrainingRun run)
+    {
+        if (run.Options.Quantizes)
+        {
+            (Quantizer quantizer, int samples) = QuantizerTraining.Train(vectors.Span, dimension, run);
+            return HashModel.Trained(new ModelOrigin(HashMethod.Rbq, samples, run.Options.FeatureSource), quantizer, pooling);
+        }
+
+        HashMethod method = run.Options.Method ?? HashMethod.Rba;
+        (Hasher hasher, Decoder decoder) = Train(method, run.Center(vectors, dimension), run);
+        return HashModel.Trained(new ModelOrigin(method, vectors.Length / dimension, run.Options.FeatureSource), hasher, decoder, pooling);
+    }
+
+    private static (Hasher Hasher, Decoder Decoder) Train(HashMethod method, Samples samples, TrainingRun run)
     {
         if (method != HashMethod.Rba)
         {

@@ -1,0 +1,53 @@
+using SahFast.LinearAlgebra;
+using SahFast.Models;
+
+namespace SahFast.Hashing.Quantizing;
+
+/// <summary>The products of an item's residual r, its decoded residual d = W₂b and its centroid m.</summary>
+internal readonly record struct ItemFit(float RR, float RD, float DD, float MR, float MD)
+{
+    /// <summary>The s with the least ‖r − s·d‖.</summary>
+    public float Gain => DD > 0 ? RD / DD : 0;
+
+    public float Error => Math.Max(0, RR - (Gain * RD));
+
+    public static ItemFit Of(ReadOnlySpan<float> r, ReadOnlySpan<float> d, ReadOnlySpan<float> m) =>
+        new(Lengths.Dot(r, r), Lengths.Dot(r, d), Lengths.Dot(d, d), Lengths.Dot(m, r), Lengths.Dot(m, d));
+}
+
+/// <summary>
+/// How an item's terms allow for the part e = r − s·d that its code misses. A query u needs ⟨u − m, e⟩, and where it is near the
+/// item that is not zero on average: u − m is about Pull·r − Shrink·m.
+/// </summary>
+/// <param name="Stretch">From 0, the s of least error, to 1, the s that makes e orthogonal to r.</param>
+/// <param name="Pull">How much of an item's residual its neighbours share.</param>
+/// <param name="Shrink">How much nearer to the origin than its centroid they lie.</param>
+internal readonly record struct Correction(float Stretch, float Pull, float Shrink)
+{
+    // A code that holds less of its residual than this is stretched no further.
+    private const float LeastShare = 0.1f;
+
+    public static Correction Load(ModelParts parts) => new(
+        (float)parts.GetNumber("stretch", -1, 2), (float)parts.GetNumber("pull", -1, 2), (float)parts.GetNumber("shrink", -1, 2));
+
+    public void Store(ModelParts parts)
+    {
+        parts.Numbers["stretch"] = Stretch;
+        parts.Numbers["pull"] = Pull;
+        parts.Numbers["shrink"] = Shrink;
+    }
+
+    public uint Terms(in ItemFit fit, Metric metric)
+    {
+        float share = fit.RR > 0 ? Math.Max(LeastShare, fit.Gain * fit.RD / fit.RR) : 1;
+        float scale = ItemTerms.RoundScale(fit.Gain * MathF.Pow(share, -Stretch));
+        if (metric == Metric.Dot)
+        {
+            // Any constant would make the ranking depend on the query's length.
+            return ItemTerms.Pack(scale, 0);
+        }
+
+        float missed = (Pull * (fit.RR - (scale * fit.RD))) - (Shrink * (fit.MR - (scale * fit.MD)));
+        return ItemTerms.Pack(scale, fit.RR + (2 * scale * fit.MD) - (2 * missed));
+    }
+}

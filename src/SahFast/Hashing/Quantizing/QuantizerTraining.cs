@@ -1,0 +1,89 @@
+using System.Numerics.Tensors;
+using SahFast.Evaluation;
+using SahFast.Hashing.Training;
+using SahFast.LinearAlgebra;
+
+namespace SahFast.Hashing.Quantizing;
+
+/// <summary>Learns a <see cref="Quantizer"/> from a bounded sample: its space, its cells, its codebook and then its correction.</summary>
+internal static class QuantizerTraining
+{
+    public static (Quantizer Quantizer, int Samples) Train(ReadOnlySpan<float> vectors, int dimension, TrainingRun run)
+    {
+        Finite.Require(vectors, dimension);
+        if (run.Options.Metric == Metric.Cosine)
+        {
+            Lengths.RequireNonZero(vectors, dimension, 0);
+        }
+
+        var plan = new QuantizerPlan(vectors.Length / dimension, dimension, run.Options);
+        int[] chosen = ShuffledSample(vectors.Length / dimension, plan.Rows + plan.HeldOutRows, run.Options.Seed);
+        var points = new Matrix<float>(RowSelection.Gather(vectors, dimension, chosen.AsSpan(..plan.Rows)), plan.Rows, dimension);
+        var space = WorkingSpace.Adopt(points, run.Options.Metric, run.Workers);
+        var queries = new Matrix<float>(plan.HeldOutRows, dimension);
+        for (int query = 0; query < queries.Rows; query++)
+        {
+            space.ToWorking(vectors.Slice(chosen[plan.Rows + query] * dimension, dimension), queries.Row(query));
+        }
+
+        (Matrix<float> centroids, int[] cells) = CellTraining.Train(points, plan.Cells, plan.CellIterations, run);
+        var directions = new Matrix<float>(plan.CodebookRows, dimension);
+        float[] lengths = Residuals(points, centroids, cells, directions);
+        Codebook codebook = CodebookTraining.Train(directions, Typical(lengths), plan, run);
+        var quantizer = new Quantizer(space, centroids, Spreads(lengths, cells, plan.Cells), codebook);
+        var choice = new CorrectionChoice(quantizer, points, plan.ValidationRows, run.Workspace);
+        return (quantizer with { Error = choice.Error, Correction = choice.Best(queries) }, chosen.Length);
+    }
+
+    private static int[] ShuffledSample(int rows, int count, long seed)
+    {
+        var random = new SeededRandom(seed);
+        int[] chosen = random.Sample(rows, count);
+        for (int last = chosen.Length - 1; last > 0; last--)
+        {
+            int other = random.Next(last + 1);
+            (chosen[last], chosen[other]) = (chosen[other], chosen[last]);
+        }
+
+        return chosen;
+    }
+
+    /// <summary>Returns the length of every residual, and writes the directions of the first ones.</summary>
+    private static float[] Residuals(Matrix<float> points, Matrix<float> centroids, int[] cells, Matrix<float> directions)
+    {
+        var lengths = new float[points.Rows];
+        var residual = new float[points.Columns];
+        for (int row = 0; row < points.Rows; row++)
+        {
+            TensorPrimitives.Subtract(points.Row(row), centroids.Row(cells[row]), residual);
+            lengths[row] = MathF.Sqrt(Lengths.Dot(residual, residual));
+            if (row < directions.Rows)
+            {
+                Lengths.Normalize(residual, directions.Row(row));
+            }
+        }
+
+        return lengths;
+    }
+
+    /// <summary>The length that gets the scale 1: the median, unless the longest residual would then pass the largest scale.</summary>
+    private static float Typical(float[] lengths)
+    {
+        float[] sorted = Array.FindAll(lengths, length => length > 1e-9f);
+        Array.Sort(sorted);
+        return sorted.Length == 0 ? 1 : Math.Clamp(sorted[^1] / 64, sorted[sorted.Length / 2], 32 * sorted[sorted.Length / 2]);
+    }
+
+    private static float[] Spreads(float[] lengths, int[] cells, int count)
+    {
+        var squares = new double[count];
+        var members = new int[count];
+        for (int row = 0; row < lengths.Length; row++)
+        {
+            squares[cells[row]] += lengths[row] * lengths[row];
+            members[cells[row]]++;
+        }
+
+        return [.. squares.Zip(members, (sum, rows) => (float)Math.Sqrt(sum / Math.Max(rows, 1)))];
+    }
+}
