@@ -86,7 +86,7 @@ public static class PhotoIndexer
     }
 
     private static bool IsIndex(string path) =>
-        File.Exists(path) && PhotoStamp.Of(path).Length > 0
+        Files.TryStatus(path) is { IsFolder: false, Length: > 0 }
             && IndexHeader.Magic.SequenceEqual(FileSource.Head(path, IndexHeader.Magic.Length));
 
     private static HashIndex? OpenFormer(string path)
@@ -116,11 +116,7 @@ public static class PhotoIndexer
 
     private static PhotoIndexReport Complete(HashIndex index, PhotoFolder folder, PhotoRun run, string indexPath)
     {
-        if (index.Properties[IndexRecipe.FolderKey] != folder.Root)
-        {
-            index.SetProperty(IndexRecipe.FolderKey, folder.Root);
-        }
-
+        folder.Library.RecordIn(index);
         PhotoIndexReport report = new IndexUpdate(index, folder, run).Run();
         index.Save(indexPath);
         long trainedOn = IndexRecipe.TrainingPhotos(index);

@@ -1,4 +1,5 @@
 using System.Drawing;
+using SahFast.Imaging.Folders;
 using SkiaSharp;
 
 namespace SahFast.Imaging.Decoding;
@@ -59,13 +60,13 @@ internal static class PhotoDecoder
     private static SKData ReadFile(string path)
     {
         // Pipes and devices have no length either, and opening one could wait for ever.
-        long length = PhotoStamp.Of(path).Length;
+        long length = Files.Status(path).Length;
         if (length is 0 or > MaxFileBytes)
         {
             throw new InvalidDataException(length == 0 ? $"{path}: is empty" : $"{path}: is too large: the limit for a file is 1 GiB");
         }
 
-        using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+        using FileStream file = Files.OpenRead(path);
         Span<byte> start = stackalloc byte[PhotoFormats.SignatureBytes];
         start = start[..file.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)];
         if (!PhotoFormats.IsReadable(start))

@@ -3,100 +3,104 @@ using SahFast.Imaging.Decoding;
 namespace SahFast.Imaging.Folders;
 
 /// <summary>
-/// Lists the photos below a folder, each once. Links are followed last, so a file that is also reached without one keeps its own name.
-/// Names that start with a dot are passed over: they hold thumbnails, bins and resource forks.
+/// Lists the photos below some roots, each once. Links are followed last, so a file that is also reached without one keeps its own name.
 /// </summary>
-internal sealed class FolderWalk(string root, CancellationToken cancellation)
+internal sealed class FolderWalk(IReadOnlyList<string> roots, Exclusions exclusions, CancellationToken cancellation)
 {
-    private const int MaxLinks = 40;
+    // With the length and time, since some network file systems give one number to several files.
+    private readonly HashSet<(FileIdentity, long Length, long Ticks)> _files = [];
+    private readonly HashSet<FileIdentity> _folders = [];
+    private readonly Queue<(int Root, string Path)> _links = [];
 
-    private static readonly EnumerationOptions Everything = new() { AttributesToSkip = 0, IgnoreInaccessible = false };
+    /// <summary>Each photo, with the number of its root. It has no status if it is a link to nothing, or may not be looked at.</summary>
+    public List<(int Root, string Path, FileStatus? Status)> Photos { get; } = [];
 
-    private readonly HashSet<string> _visited = [];
-    private readonly Queue<string> _links = [];
+    /// <summary>The folders that could not be listed.</summary>
+    public List<string> Unlisted { get; } = [];
 
-    /// <summary>The folders that could not be listed, known once <see cref="Names"/> has been read.</summary>
-    public List<SkippedPhoto> Unlisted { get; } = [];
+    /// <summary>The folders at which another file system begins.</summary>
+    public List<string> Mounts { get; } = [];
 
-    public IEnumerable<string> Names()
+    public void Run()
     {
-        string realRoot = RealPath(root) ?? root;
-
-        // A link back up would take in all that lies beside the folder.
-        for (string? above = Path.GetDirectoryName(realRoot); above is not null; above = Path.GetDirectoryName(above))
+        foreach ((int number, string root) in roots.Index())
         {
-            _visited.Add(above);
-        }
-
-        return Visit("", realRoot, isFolder: true).Concat(FollowLinks());
-    }
-
-    /// <summary>The path with every link in it resolved, or null where links lead in a circle.</summary>
-    private static string? RealPath(string path, int links = 0)
-    {
-        if (Path.GetDirectoryName(path) is not { } parent)
-        {
-            return path;
-        }
-
-        if (links > MaxLinks || RealPath(parent, links) is not { } realParent)
-        {
-            return null;
-        }
-
-        string entry = Path.Combine(realParent, Path.GetFileName(path));
-        return new FileInfo(entry).LinkTarget is { } target
-            ? RealPath(Path.TrimEndingDirectorySeparator(Path.GetFullPath(target, realParent)), links + 1)
-            : entry;
-    }
-
-    private IEnumerable<string> FollowLinks()
-    {
-        while (_links.TryDequeue(out string? name))
-        {
-            string link = Path.Combine(root, name);
-            foreach (string found in Visit(name, RealPath(link) ?? link, Directory.Exists(link)))
+            if (Files.TryStatus(root) is { } status)
             {
-                yield return found;
+                Visit(number, root, status, Files.TryStatus(Path.GetDirectoryName(root) ?? root) ?? status);
             }
         }
+
+        // A link back up would take in all that lies beside a root.
+        foreach (string root in roots)
+        {
+            HashSet<FileIdentity> above = [];
+            for (string path = Path.Join(root, ".."); Files.TryStatus(path) is { } up && above.Add(up.Identity);)
+            {
+                path = Path.Join(path, "..");
+            }
+
+            _folders.UnionWith(above);
+        }
+
+        while (_links.TryDequeue(out (int Root, string Path) link))
+        {
+            FileStatus? target = Files.TryStatus(link.Path);
+            Visit(link.Root, link.Path, target, target ?? default);
+        }
     }
 
-    private IEnumerable<string> Visit(string name, string realPath, bool isFolder) =>
-        isFolder ? (_visited.Add(realPath) ? VisitFolder(name, realPath) : [])
-        : PhotoFormats.HasPhotoExtension(name) && _visited.Add(realPath) ? [name]
-        : [];
+    private void Visit(int root, string path, FileStatus? status, FileStatus parent)
+    {
+        if (status is { IsFolder: true } folder)
+        {
+            if (_folders.Add(folder.Identity))
+            {
+                VisitFolder(root, path, folder, parent);
+            }
+        }
+        else if ((path == roots[root] || PhotoFormats.HasPhotoExtension(path))
+            && (status is not { } file || _files.Add((file.Identity, file.Length, file.WrittenTicks))))
+        {
+            Photos.Add((root, path, status));
+        }
+    }
 
-    private IEnumerable<string> VisitFolder(string folder, string realPath)
+    private void VisitFolder(int root, string folder, FileStatus status, FileStatus parent)
     {
         cancellation.ThrowIfCancellationRequested();
-        foreach (FileSystemInfo entry in List(folder, realPath))
+        if (status.Identity.Device != parent.Identity.Device)
         {
-            string name = folder.Length == 0 ? entry.Name : $"{folder}/{entry.Name}";
-            if (entry.LinkTarget is not null)
+            Mounts.Add(folder);
+        }
+
+        if (Files.TryList(folder) is not { } names)
+        {
+            Unlisted.Add(folder);
+            return;
+        }
+
+        foreach (string path in names.Order(StringComparer.Ordinal).Select(name => Path.Join(folder, name)))
+        {
+            if (exclusions.Cover(roots[root], path))
             {
-                _links.Enqueue(name);
                 continue;
             }
 
-            foreach (string found in Visit(name, entry.FullName, entry is DirectoryInfo))
+            FileStatus? entry = Files.TryStatus(path, followLink: false);
+            if (entry is { IsLink: true })
             {
-                yield return found;
+                _links.Enqueue((root, path));
             }
-        }
-    }
-
-    private FileSystemInfo[] List(string folder, string realPath)
-    {
-        try
-        {
-            IEnumerable<FileSystemInfo> entries = new DirectoryInfo(realPath).EnumerateFileSystemInfos("*", Everything);
-            return [.. entries.Where(entry => !entry.Name.StartsWith('.')).OrderBy(entry => entry.Name, StringComparer.Ordinal)];
-        }
-        catch (Exception exception) when (folder.Length > 0 && exception is IOException or UnauthorizedAccessException)
-        {
-            Unlisted.Add(new SkippedPhoto(folder + "/", "this folder cannot be listed"));
-            return [];
+            else if (entry is null && !PhotoFormats.HasPhotoExtension(path))
+            {
+                // Such as the mount point of a server that is down.
+                Unlisted.Add(path);
+            }
+            else
+            {
+                Visit(root, path, entry, status);
+            }
         }
     }
 }

@@ -60,7 +60,7 @@ internal sealed class IndexUpdate(HashIndex index, PhotoFolder folder, PhotoRun 
             {
                 misplaced.Add(item.Id);
             }
-            else if (photo?.Stamp == item.Stamp)
+            else if (photo is not null && PhotoStamp.IsOfVersion(item.Stamp, photo.Version))
             {
                 pending.Remove(photo.Name);
             }

@@ -3,11 +3,13 @@ using System.Drawing;
 namespace SahFast.Imaging.Folders;
 
 /// <summary>A photo of a listing.</summary>
-/// <param name="name">Its path below the folder, with forward slashes.</param>
+/// <param name="name">Its path below the listing's first folder, with forward slashes, or its full path if it lies elsewhere.</param>
 /// <param name="path">Where to open it.</param>
 /// <param name="position">Its place in the whole listing, which a part of the listing keeps.</param>
-internal sealed class PhotoFile(string name, string path, int position)
+/// <param name="status">Its status, if that is known already.</param>
+internal sealed class PhotoFile(string name, string path, int position, FileStatus? status = null)
 {
+    private FileStatus? _status = status;
     private long? _stamp;
 
     public string Name => name;
@@ -19,22 +21,14 @@ internal sealed class PhotoFile(string name, string path, int position)
     /// <summary>The part to describe, in pixels of the upright photo.</summary>
     public Rectangle? Crop { get; private init; }
 
-    /// <summary>Taken once, before the photo is read, so that a change during the run shows in the next. 0 if it cannot be taken.</summary>
-    public long Stamp => _stamp ??= ReadStamp();
+    /// <summary>Taken once, before the photo is read, so that a change during the run shows in the next.</summary>
+    public FileStatus? Status => _status ??= Files.TryStatus(path);
+
+    public long Version => Status is { } known ? PhotoStamp.VersionOf(known) : PhotoStamp.None;
+
+    /// <summary>Reads a little of the file, the first time.</summary>
+    public long Stamp => _stamp ??= Status is { } known ? PhotoStamp.Read(path, known) : PhotoStamp.None;
 
     /// <summary>The same file, or a part of it, in another listing.</summary>
-    public PhotoFile At(int newPosition, Rectangle? crop) => new(name, path, newPosition) { Crop = crop };
-
-    private long ReadStamp()
-    {
-        try
-        {
-            return PhotoStamp.Of(path).Hash;
-        }
-        catch (Exception exception) when (exception is IOException or UnauthorizedAccessException)
-        {
-            // Reading the photo fails likewise, and says why.
-            return 0;
-        }
-    }
+    public PhotoFile At(int newPosition, Rectangle? crop) => new(name, path, newPosition, _status) { Crop = crop };
 }

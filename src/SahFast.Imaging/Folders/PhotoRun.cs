@@ -46,7 +46,7 @@ internal sealed class PhotoRun(FeatureExtractor extractor, Workers workers, IPro
     /// <summary>The spill's key for a photo as it now is, or for the crop of it that <paramref name="view"/> seeds.</summary>
     public long KeyOf(PhotoFile photo, long? view = null) =>
         unchecked((long)XxHash3.HashToUInt64(
-            Encoding.UTF8.GetBytes($"{extractor.Description}\n{photo.Name}\n{photo.Crop}\n{view}"), photo.Stamp));
+            Encoding.UTF8.GetBytes($"{extractor.Description}\n{photo.Name}\n{photo.Crop}\n{view}"), photo.Version));
 
     public void Start(string stage, int steps) => _stage = new StageCounter(progress, stage, steps);
 

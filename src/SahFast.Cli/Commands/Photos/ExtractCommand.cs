@@ -35,8 +35,10 @@ internal sealed class ExtractCommand : Subcommand
         (string path, string output, string? namesPath) = (context.Get(_input), context.Require(_output), context.Get(_names));
         bool oneArray = output.EndsWith(".npy", StringComparison.OrdinalIgnoreCase);
         OutputFile.CheckAll([oneArray ? output : null, namesPath], path);
-        using var input = new PhotoInput(
-            path, File.Exists(path) ? PhotoFolder.OfFile(path) : PhotoFolder.Scan(path, context.Cancellation), _photos);
+        PhotoFolder folder = Files.TryStatus(FileNames.Full(path)) is { IsFolder: false }
+            ? PhotoFolder.OfFile(path)
+            : PhotoFolder.Scan(path, context.Cancellation, _photos.Excluded(context));
+        using var input = new PhotoInput(path, folder, _photos);
         int dimension = (oneArray && input.Count > 1 ? _photos.ExtractorOfEqualSets(context) : _photos.Extractor(context, null)).Dimension;
         List<string> names = [];
         IEnumerable<(PhotoFile, float[])> sets = Extract(input, names, context);
@@ -46,7 +48,7 @@ internal sealed class ExtractCommand : Subcommand
         }
         else
         {
-            WriteFolder(output, sets, dimension, input.Names);
+            WriteFolder(SystemPath.Full(output), sets, dimension, input.Names);
         }
 
         if (namesPath is not null)

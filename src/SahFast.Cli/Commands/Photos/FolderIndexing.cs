@@ -24,7 +24,7 @@ internal static class FolderIndexing
     }
 
     public static PhotoFolder Part(PhotoFolder folder, Shard? shard) => shard?.Of(folder.Photos.Count) is { } range
-        ? folder with { Photos = [.. folder.Photos.Skip((int)range.First).Take((int)range.Count)], IsShard = true }
+        ? folder with { Photos = [.. folder.Photos.Skip((int)range.First).Take((int)range.Count)], Shard = $"{shard}" }
         : folder;
 
     public static PhotoIndexReport Run(

@@ -4,6 +4,7 @@ using SahFast.Hashing;
 using SahFast.Imaging;
 using SahFast.Imaging.Decoding;
 using SahFast.Imaging.Folders;
+using SahFast.Storage;
 
 namespace SahFast.Cli.Inputs;
 
@@ -20,27 +21,38 @@ internal sealed class PhotoInput(string path, PhotoFolder folder, PhotoOptions o
 
     public override IReadOnlyList<string> Names { get; } = [.. folder.Photos.Select(photo => photo.Name)];
 
-    /// <summary>Null unless the paths hold photos.</summary>
-    public static PhotoInput? TryOpen(CommandContext context, string[] paths, PhotoOptions options, HashModel? model) =>
-        paths is [var path] ? TryOpen(context, path, options, model) : null;
-
-    /// <summary>The photos at a path, or null where it holds something else.</summary>
-    public static PhotoInput? TryOpen(CommandContext context, string path, PhotoOptions options, HashModel? model)
+    /// <summary>The photos of several folders or files as one listing, or null where they hold something else.</summary>
+    public static PhotoInput? TryOpen(CommandContext context, string[] paths, PhotoOptions options, HashModel? model)
     {
-        if (!Directory.Exists(path))
+        if (paths is [var only] && !IsFolder(only))
         {
-            bool isPhoto = PhotoFormats.HasPhotoExtension(path)
-                || (model?.FeatureSource is not null && File.Exists(path)
-                    && PhotoFormats.IsReadable(FileSource.Head(path, PhotoFormats.SignatureBytes)));
-            return isPhoto ? new PhotoInput(path, PhotoFolder.OfFile(path), options) : null;
+            return IsPhoto(only, model) ? new PhotoInput(only, PhotoFolder.OfFile(only), options) : null;
+        }
+
+        // A path that is not there may be a drive that is away, which only an index can tell.
+        string[] present = [.. paths.Where(path => Files.TryStatus(FileNames.Full(path)) is not null)];
+        if (!present.All(path => IsFolder(path) || IsPhoto(path, model)))
+        {
+            return null;
         }
 
         // Photos that each have a file of features beside them stand for those features.
-        PhotoFolder folder = PhotoFolder.List(path, context.Cancellation);
-        bool surelyPhotos = options.Options.Any(context.Has) || folder.Unlisted.Count > 0;
-        int featureFiles = surelyPhotos ? 0 : FolderSets.FeatureFiles(path).Take(folder.Photos.Count).Count();
-        return folder.Photos.Count > featureFiles ? new PhotoInput(path, folder, options) : null;
+        PhotoFolder folder = PhotoFolder.List(paths, options.Excluded(context) ?? [], context.Cancellation);
+        string subject = string.Join(", ", paths);
+        if (context.Has(options.Exclude) || folder.Unlisted.Count > 0)
+        {
+            return new PhotoInput(subject, folder.RequirePhotos(subject), options);
+        }
+
+        int featureFiles = options.Options.Any(context.Has)
+            ? 0
+            : present.Select(SystemPath.Full).Where(Directory.Exists).SelectMany(FolderSets.FeatureFiles).Take(folder.Photos.Count).Count();
+        return folder.Photos.Count > featureFiles ? new PhotoInput(subject, folder, options) : null;
     }
+
+    /// <summary>The photos at a path, or null where it holds something else.</summary>
+    public static PhotoInput? TryOpen(CommandContext context, string path, PhotoOptions options, HashModel? model) =>
+        TryOpen(context, [path], options, model);
 
     /// <summary>Some of the photos, in the order given, each whole or cropped.</summary>
     public PhotoInput Select(IEnumerable<(int Item, Rectangle? Crop)> chosen)
@@ -96,6 +108,11 @@ internal sealed class PhotoInput(string path, PhotoFolder folder, PhotoOptions o
 
     public PhotoRun Start(CommandContext context, HashModel? model, FeatureSpill? spill = null)
     {
+        foreach (string root in folder.IsOneFile ? [] : folder.Roots)
+        {
+            PhotoFolder.RequireExists(root);
+        }
+
         PhotoDecoder.RequireLibrary();
         FeatureExtractor extractor = model is null
             ? options.Extractor(context, null)
@@ -116,4 +133,10 @@ internal sealed class PhotoInput(string path, PhotoFolder folder, PhotoOptions o
     }
 
     public override void Dispose() => _spill?.Dispose();
+
+    private static bool IsFolder(string path) => Files.TryStatus(FileNames.Full(path)) is { IsFolder: true };
+
+    private static bool IsPhoto(string path, HashModel? model) => PhotoFormats.HasPhotoExtension(path)
+        || (model?.FeatureSource is not null && Files.TryStatus(path) is { Length: > 0 }
+            && PhotoFormats.IsReadable(FileSource.Head(path, PhotoFormats.SignatureBytes)));
 }

@@ -44,6 +44,12 @@ internal sealed class PhotoOptions
 
     private FeatureExtractor? _extractor;
 
+    public Option<string[]> Exclude { get; } = new("--exclude")
+    {
+        HelpName = "PATTERN",
+        Description = "Pass over the photos and folders that match, such as '*.gif' or '2019/drafts'. May be repeated.",
+    };
+
     public Option[] Options => [_features, _upright, .. NetworkSettings];
 
     /// <summary>The options that mean nothing for arrays, where <c>--features</c> still tells the embedding.</summary>
@@ -51,7 +57,10 @@ internal sealed class PhotoOptions
 
     private Option[] NetworkSettings => [_network, _layer, _size, _aspect, _mean, _deviation, _colors, _pooling];
 
-    public void AddTo(Command command) => Array.ForEach(Options, command.Add);
+    public void AddTo(Command command) => Array.ForEach([.. Options, Exclude], command.Add);
+
+    /// <summary>The patterns of <c>--exclude</c>, or null where it was not given.</summary>
+    public string[]? Excluded(CommandContext context) => context.Has(Exclude) ? context.Get(Exclude) : null;
 
     public FeatureEmbedding? Embedding(CommandContext context) => context.Get(_features) switch
     {
