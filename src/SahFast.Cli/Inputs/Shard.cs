@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Globalization;
 using SahFast.Search;
 
 namespace SahFast.Cli.Inputs;
@@ -13,7 +12,9 @@ internal readonly record struct Shard(int Number, int Total)
         "--shard", "I/N", "Do only part I of N, counted from 0. Ids stay those of the whole input.", "I/N with I from 0 to N-1", Parse);
 
     /// <summary>Notes which part an index holds.</summary>
-    public void RecordIn(HashIndex index) => index.SetProperty("shard", string.Create(CultureInfo.InvariantCulture, $"{Number}/{Total}"));
+    public void RecordIn(HashIndex index) => index.SetProperty(ShardRecord.Key, ToString());
+
+    public override string ToString() => ShardRecord.Format(Number, Total);
 
     public ItemRange Of(long count)
     {
@@ -22,9 +23,5 @@ internal readonly record struct Shard(int Number, int Total)
     }
 
     private static Shard? Parse(string text) =>
-        text.Split('/') is [var left, var right]
-        && int.TryParse(left, NumberStyles.None, CultureInfo.InvariantCulture, out int number)
-        && int.TryParse(right, NumberStyles.None, CultureInfo.InvariantCulture, out int total) && number < total
-            ? new Shard(number, total)
-            : null;
+        ShardRecord.TryParse(text, out int number, out int total) ? new Shard(number, total) : null;
 }

@@ -3,6 +3,7 @@ using SahFast.Hashing;
 using SahFast.Models;
 using SahFast.Search;
 using SahFast.Search.Persistence;
+using SahFast.Storage;
 
 namespace SahFast.Cli.Inputs;
 
@@ -33,6 +34,9 @@ internal static class StoredFile
     public static HashModel ModelOf(HashIndex index, string path) =>
         index.Model ?? throw new InvalidDataException($"{path}: was made from codes and holds no model, so it takes only --codes");
 
-    private static bool StartsWith(string path, ReadOnlySpan<byte> magic) =>
-        FileSource.Head(path, magic.Length).AsSpan().SequenceEqual(magic);
+    private static bool StartsWith(string path, ReadOnlySpan<byte> magic)
+    {
+        string location = MappedFileSwap.Locate(path);
+        return FileSource.Head(location == SystemPath.Full(path) ? path : location, magic.Length).AsSpan().SequenceEqual(magic);
+    }
 }

@@ -8,9 +8,9 @@ internal static class OutputFile
     /// <summary>Fails now, not after the work, if <paramref name="path"/> cannot be written or is one of the inputs.</summary>
     public static void Check(string path, params IEnumerable<string?> inputs)
     {
-        string target = Canonical(AtomicFile.ResolveTarget(path));
+        string target = AtomicFile.ResolveTarget(path);
         if (File.Exists(target)
-            && inputs.Any(input => !string.IsNullOrEmpty(input) && Covers(Canonical(InputPath.Parse(input).File), target)))
+            && inputs.Any(input => !string.IsNullOrEmpty(input) && Covers(SystemPath.Resolve(InputPath.Parse(input).File), target)))
         {
             throw new UsageException($"{path}: is also an input, and would be overwritten");
         }
@@ -22,10 +22,9 @@ internal static class OutputFile
 
         try
         {
-            string probe = Path.Combine(Path.GetDirectoryName(target)!, $".sahfast-{Guid.NewGuid():N}.tmp");
-            File.Create(probe, bufferSize: 0, FileOptions.DeleteOnClose).Dispose();
+            File.Create(TemporaryFiles.NewPath(target), bufferSize: 0, FileOptions.DeleteOnClose).Dispose();
         }
-        catch (Exception exception) when (exception is IOException or UnauthorizedAccessException)
+        catch (Exception exception) when (Disk.IsFailure(exception))
         {
             throw new IOException($"{path}: cannot write in its folder", exception);
         }
@@ -38,7 +37,7 @@ internal static class OutputFile
         foreach (string output in outputs.OfType<string>())
         {
             Check(output, inputs);
-            if (!targets.Add(Canonical(output)))
+            if (!targets.Add(SystemPath.Resolve(output)))
             {
                 throw new UsageException($"{output}: is named for two outputs");
             }
@@ -49,17 +48,4 @@ internal static class OutputFile
     private static bool Covers(string input, string target) => input == target
         || (target.StartsWith(input + Path.DirectorySeparatorChar, StringComparison.Ordinal)
             && Path.GetExtension(target).ToLowerInvariant() is not (".sahx" or ".sahm" or ".html"));
-
-    // The same file by whatever links it is reached.
-    private static string Canonical(string path)
-    {
-        var entry = new FileInfo(Path.TrimEndingDirectorySeparator(Path.GetFullPath(path)));
-        if (entry.DirectoryName is not { } folder)
-        {
-            return entry.FullName;
-        }
-
-        entry = new FileInfo(Path.Combine(Canonical(folder), entry.Name));
-        return entry.LinkTarget is null ? entry.FullName : Canonical(entry.ResolveLinkTarget(returnFinalTarget: true)!.FullName);
-    }
 }

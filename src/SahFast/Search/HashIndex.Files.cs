@@ -21,13 +21,25 @@ public sealed partial class HashIndex
     /// <summary>
     /// Writes the items of several indexes as the file that one index of them all would save, a segment in memory at a time.
     /// </summary>
+    /// <remarks>If shards of <c>index --shard</c> are left out, the result's property "shard" lists those that it holds.</remarks>
     /// <param name="shards">Indexes with one model and distinct ids. Where their properties differ, the first to have one counts.</param>
     /// <param name="path">The file to replace, whole or not at all.</param>
     /// <param name="cancellationToken">Stops the merge.</param>
     /// <exception cref="InvalidDataException">The shards differ in model or shape, or share an id.</exception>
-    public static void Merge(IReadOnlyList<HashIndex> shards, string path, CancellationToken cancellationToken = default)
+    public static void Merge(IReadOnlyList<HashIndex> shards, string path, CancellationToken cancellationToken = default) =>
+        MergeChecked(shards, path, _ => { }, cancellationToken);
+
+    /// <summary>As <see cref="Merge"/>, and first tells of missing and repeated shards, by their property "shard": "I/N".</summary>
+    /// <param name="shards">Indexes with one model and distinct ids.</param>
+    /// <param name="path">The file to replace, whole or not at all.</param>
+    /// <param name="report">Given a sentence on each problem, before anything is written. It may throw to refuse the merge.</param>
+    /// <param name="cancellationToken">Stops the merge.</param>
+    /// <exception cref="InvalidDataException">The shards differ in model or shape, or share an id.</exception>
+    public static void MergeChecked(
+        IReadOnlyList<HashIndex> shards, string path, Action<string> report, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(shards);
+        ArgumentNullException.ThrowIfNull(report);
         ArgumentOutOfRangeException.ThrowIfZero(shards.Count);
         ArgumentException.ThrowIfNullOrEmpty(path);
         Section model = shards[0].ModelSection();
@@ -44,8 +56,11 @@ public sealed partial class HashIndex
                 leases.Add(shard.Acquire());
             }
 
+            string? record = ShardRecord.Join(
+                [.. leases.Select((lease, shard) => (NameOf(shard), lease.State.Properties.GetValueOrDefault(ShardRecord.Key)))], report);
+            Snapshot union = Snapshot.Union([.. leases.Select(lease => lease.State)]).WithProperty(ShardRecord.Key, record);
             using var writerLock = new WriterLock(path);
-            IndexFile.Write(path, Snapshot.Union([.. leases.Select(lease => lease.State)]), model, cancellationToken);
+            IndexFile.Write(writerLock, () => union, model, SegmentMerger.Merge(union.Segments, union.WantsTables, cancellationToken));
         }
         catch (InvalidDataException exception) when (exception.Data[ItemCursor.RepeatedId] is long id)
         {
@@ -64,7 +79,9 @@ public sealed partial class HashIndex
     /// Saves to the file that the index was opened from or last saved to, by appending what has changed. The file is rewritten
     /// only after <see cref="Compact"/> or when most of it is waste. Once this returns, the save survives a crash.
     /// </summary>
-    /// <exception cref="IOException">The save failed. The file holds the previous one, and the index keeps its changes.</exception>
+    /// <exception cref="IOException">
+    /// The save failed, or the file or its lock is now another's. The file holds the previous save, and the index keeps its changes.
+    /// </exception>
     public void Save()
     {
         using Lock.Scope turn = TakeTurn();

@@ -2,6 +2,7 @@ using System.CommandLine;
 using SahFast.Cli.Inputs;
 using SahFast.Exchange;
 using SahFast.Search;
+using SahFast.Storage;
 
 namespace SahFast.Cli.Commands;
 
@@ -14,6 +15,7 @@ internal sealed class MergeCommand : Subcommand
     };
 
     private readonly Option<string> _output = Parameters.Output("OUT", "The index or array to write.");
+    private readonly Option<bool> _complete = Parameters.Flag("--complete", "Fail, and not just warn, if a shard is missing or repeated.");
 
     public MergeCommand()
         : base(
@@ -24,50 +26,45 @@ internal sealed class MergeCommand : Subcommand
     {
         Add(_shards);
         Add(_output);
+        Add(_complete);
     }
 
     public override void Run(CommandContext context)
     {
         (string[] shards, string output) = (context.Get(_shards), context.Require(_output));
-        if (shards.CountBy(Path.GetFullPath).FirstOrDefault(path => path.Value > 1).Key is { } repeated)
+        if (shards.CountBy(SystemPath.Resolve).FirstOrDefault(path => path.Value > 1).Key is { } repeated)
         {
             throw new UsageException($"{repeated}: is given twice");
         }
 
         OutputFile.Check(output, shards);
+        Action<string> report = context.Get(_complete) ? problem => throw new InvalidDataException(problem) : context.Warn;
         bool indexes = shards.Any(path => StoredFile.IsIndex(path) || StoredFile.IsModel(path));
-        long count = indexes ? MergeIndexes(shards, output, context) : JoinArrays(shards, output, context);
+        long count = indexes ? MergeIndexes(shards, output, report, context) : JoinArrays(shards, output, report, context);
         context.Note($"wrote {output}: {count} items from {shards.Length} shards");
     }
 
-    private static long JoinArrays(string[] paths, string output, CommandContext context)
+    private static long JoinArrays(string[] paths, string output, Action<string> report, CommandContext context)
     {
-        WarnIfSortedAsText(paths, context);
+        ShardFiles.CheckOrder(paths, report);
+        ShardFiles.CheckNumbers(paths, report);
+        ShardFiles.CheckCopies(paths, report);
         return ArrayShards.Join(paths, output, context.Progress, context.Cancellation);
     }
 
-    // A shell expands codes-*.npy with 10 before 2, which would renumber the rows.
-    private static void WarnIfSortedAsText(string[] paths, CommandContext context)
-    {
-        static string Pattern(string path) => string.Concat(path.Where(letter => !char.IsAsciiDigit(letter)));
-        foreach ((string before, string after) in paths.Zip(paths.Skip(1)))
-        {
-            if (after.Length < before.Length && Pattern(before) == Pattern(after))
-            {
-                context.Warn($"{before} comes before {after}, and rows are joined in the order given");
-                return;
-            }
-        }
-    }
-
-    private static long MergeIndexes(string[] paths, string output, CommandContext context)
+    private static long MergeIndexes(string[] paths, string output, Action<string> report, CommandContext context)
     {
         List<HashIndex> shards = [];
         try
         {
             Array.ForEach(paths, path => shards.Add(StoredFile.OpenIndex(path)));
+            if (!shards.Exists(shard => shard.Properties.ContainsKey(ShardRecord.Key)))
+            {
+                ShardFiles.CheckNumbers(paths, report);
+            }
+
             context.Progress.Report(new ProgressReport("merging", 0, 0));
-            HashIndex.Merge(shards, output, context.Cancellation);
+            HashIndex.MergeChecked(shards, output, report, context.Cancellation);
             return shards.Sum(shard => shard.Count);
         }
         finally

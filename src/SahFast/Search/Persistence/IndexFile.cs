@@ -20,10 +20,16 @@ internal sealed class IndexFile : IDisposable
 
     public Section Model { get; }
 
+    /// <summary>Whether a flush or a commit has failed. The system may then report later flushes as done without doing them.</summary>
+    public bool IsUntrusted { get; private set; }
+
     /// <summary>Reads the header and the manifest, and nothing that they point to.</summary>
-    public static IndexFile Open(string path, FileAccess access, out Snapshot state)
+    public static IndexFile Open(string path, FileAccess access, out Snapshot state) => Open(path, path, access, out state);
+
+    /// <summary>The same for the file at <paramref name="location"/>, which messages call <paramref name="path"/>.</summary>
+    public static IndexFile Open(string location, string path, FileAccess access, out Snapshot state)
     {
-        SafeFileHandle handle = OpenHandle(path, access);
+        SafeFileHandle handle = OpenHandle(location, path, access);
         FileMapping? mapping = null;
         try
         {
@@ -40,18 +46,43 @@ internal sealed class IndexFile : IDisposable
         }
     }
 
-    /// <summary>Replaces <paramref name="path"/>, whole or not at all, with the compacted state.</summary>
-    public static void Write(string path, Snapshot state, Section model, CancellationToken cancellation) =>
-        Write(path, () => state, model, SegmentMerger.Merge(state.Segments, state.WantsTables, cancellation));
+    /// <summary>
+    /// Replaces the locked file, whole or not at all, with segments that are made as they are written. The state is read again once
+    /// they are.
+    /// </summary>
+    public static void Write(WriterLock writerLock, Func<Snapshot> state, Section model, IEnumerable<Segment> segments)
+    {
+        using var file = new PendingFile(writerLock.Name, writerLock.Target);
+        Fill(file, writerLock.Name, state, model, segments);
+        writerLock.Commit(file);
+    }
 
-    /// <summary>The same for segments that are made as they are written. The state is read again once they are.</summary>
-    public static void Write(string path, Func<Snapshot> state, Section model, IEnumerable<Segment> segments) =>
-        AtomicFile.Write(path, stream =>
+    /// <summary>The same under a lock that the caller holds.</summary>
+    public static void Write(string path, Func<Snapshot> state, Section model, IEnumerable<Segment> segments)
+    {
+        string target = AtomicFile.ResolveTarget(path);
+        using var file = new PendingFile(path, target);
+        Fill(file, path, state, model, segments);
+        file.Commit(() => MappedFileSwap.Replace(file, target));
+    }
+
+    /// <summary>Writes a whole index into an empty file.</summary>
+    public static void Fill(PendingFile file, string path, Func<Snapshot> state, Section model, IEnumerable<Segment> segments)
+    {
+        SafeFileHandle handle = file.Stream.SafeFileHandle;
+        var writer = new SectionWriter(handle, IndexHeader.Initial(state().Shape.FormatVersion), path);
+        byte[] header = writer.Finish(ManifestWriter.Write(state, model, segments, writer.Write)).ToBytes();
+        Disk.Write(handle, [.. header, .. header], 0, path);
+    }
+
+    /// <summary>Throws unless <paramref name="target"/> is this file, and holds the save that this writer last made or read.</summary>
+    public void RequireCurrent(string target)
+    {
+        if (!FileStatus.Names(target, _handle) || IndexHeader.Read(_handle, Mapping.Path, out _) != _header)
         {
-            var writer = new SectionWriter(stream.SafeFileHandle, IndexHeader.Initial(state().Shape.FormatVersion), path);
-            byte[] header = writer.Finish(ManifestWriter.Write(state, model, segments, writer.Write)).ToBytes();
-            stream.Write([.. header, .. header]);
-        });
+            throw new IOException($"{Mapping.Path}: not saved, since the file was replaced or changed after this writer opened it");
+        }
+    }
 
     /// <summary>Whether most of the file holds nothing that <paramref name="state"/> needs.</summary>
     public bool IsMostlyWaste(Snapshot state)
@@ -63,31 +94,29 @@ internal sealed class IndexFile : IDisposable
     /// <summary>
     /// Appends the sections that the file lacks and a new manifest, flushes them, and only then points the header to them.
     /// </summary>
-    public void Append(Snapshot state)
+    public void Append(Snapshot state, WriterLock writerLock)
     {
         List<(Section Section, long Offset)> written = [];
         var writer = new SectionWriter(_handle, _header, Mapping.Path);
         IndexHeader header;
         try
         {
+            MendSecondCopy();
             header = writer.Finish(ManifestWriter.Write(() => state, Model, state.Segments, Place));
-            RandomAccess.FlushToDisk(_handle);
-            _header = header;
+            Flush();
         }
-        finally
+        catch
         {
-            // Gives back the space of this save if it failed, and of an interrupted one before it.
-            if (RandomAccess.GetLength(_handle) > _header.End)
-            {
-                RandomAccess.SetLength(_handle, _header.End);
-            }
+            Disk.Try(() => Trim(_header.End, writerLock));
+            throw;
         }
 
+        // An interrupted save may have left more than this one wrote.
+        Disk.Try(() => Trim(header.End, writerLock));
+        RequireOwned(writerLock);
+        Commit(header, writerLock);
         written.ForEach(placed => placed.Section.FileOffset = placed.Offset);
-        byte[] copy = header.ToBytes();
-        RandomAccess.Write(_handle, copy, 0);
-        RandomAccess.FlushToDisk(_handle);
-        RandomAccess.Write(_handle, copy, IndexHeader.CopyBytes);
+        RequireOwned(writerLock);
 
         long Place(Section section)
         {
@@ -96,6 +125,7 @@ internal sealed class IndexFile : IDisposable
                 return section.FileOffset;
             }
 
+            writerLock.RequireHeld();
             written.Add((section, writer.Write(section)));
             return written[^1].Offset;
         }
@@ -137,11 +167,90 @@ internal sealed class IndexFile : IDisposable
         Mapping.Close();
     }
 
-    private static SafeFileHandle OpenHandle(string path, FileAccess access)
+    private void RequireOwned(WriterLock writerLock)
+    {
+        writerLock.RequireHeld();
+        RequireCurrent(writerLock.Target);
+    }
+
+    private void Commit(IndexHeader header, WriterLock writerLock)
     {
         try
         {
-            SafeFileHandle handle = File.OpenHandle(path, FileMode.Open, access, FileShare.ReadWrite | FileShare.Delete);
+            WriteCopy(header, 0);
+            Flush();
+        }
+        catch (IOException)
+        {
+            Disk.Try(() => Revert(header, writerLock));
+            throw;
+        }
+
+        // The save is safe without its second copy, which the next one mends.
+        _header = header;
+        writerLock.RequireHeld();
+        Disk.Try(() => WriteCopy(header, IndexHeader.CopyBytes));
+    }
+
+    // Points back to the last manifest. The failed save's bytes stay, since a reader may have mapped them.
+    private void Revert(IndexHeader failed, WriterLock writerLock)
+    {
+        writerLock.RequireHeld();
+        IndexHeader reverted = failed with
+        {
+            Generation = failed.Generation + 1,
+            ManifestOffset = _header.ManifestOffset,
+            ManifestLength = _header.ManifestLength,
+        };
+
+        // Should the next write fail too, the file holds whichever header came through.
+        _header = IndexHeader.Read(_handle, Mapping.Path, out _);
+        IsUntrusted = true;
+        WriteCopy(reverted, 0);
+        _header = reverted;
+        Flush();
+    }
+
+    // The first copy may be overwritten only while the second holds the last save.
+    private void MendSecondCopy()
+    {
+        var copies = new byte[IndexHeader.Bytes];
+        _ = RandomAccess.Read(_handle, copies, 0);
+        if (!copies.AsSpan(IndexHeader.CopyBytes).SequenceEqual(_header.ToBytes()))
+        {
+            WriteCopy(_header, IndexHeader.CopyBytes);
+        }
+    }
+
+    private void WriteCopy(IndexHeader header, int offset) => Disk.Write(_handle, header.ToBytes(), offset, Mapping.Path);
+
+    private void Flush()
+    {
+        try
+        {
+            Disk.Flush(_handle, Mapping.Path);
+        }
+        catch (IOException)
+        {
+            IsUntrusted = true;
+            throw;
+        }
+    }
+
+    private void Trim(long end, WriterLock writerLock)
+    {
+        if (RandomAccess.GetLength(_handle) > end)
+        {
+            RequireOwned(writerLock);
+            RandomAccess.SetLength(_handle, end);
+        }
+    }
+
+    private static SafeFileHandle OpenHandle(string location, string path, FileAccess access)
+    {
+        try
+        {
+            SafeFileHandle handle = MappedFileSwap.Open(location, access);
             return CanSeek(handle) ? handle : throw new IOException($"{path}: an index must be a regular file, not a pipe");
         }
         catch (IOException exception) when (exception is FileNotFoundException or DirectoryNotFoundException)
@@ -150,7 +259,8 @@ internal sealed class IndexFile : IDisposable
         }
         catch (UnauthorizedAccessException exception)
         {
-            throw new IOException(Directory.Exists(path) ? $"{path}: is a folder, not an index" : $"{path}: permission denied", exception);
+            bool isFolder = Directory.Exists(SystemPath.Full(location));
+            throw new IOException(isFolder ? $"{path}: is a folder, not an index" : $"{path}: permission denied", exception);
         }
     }
 

@@ -1,4 +1,5 @@
 using SahFast.Search.Segments;
+using SahFast.Storage;
 
 namespace SahFast.Search.Persistence;
 
@@ -16,6 +17,7 @@ internal sealed class IndexStore : IDisposable
     private volatile SnapshotLease? _current;
     private IndexFile? _file;
     private WriterLock? _writerLock;
+    private string? _givenPath;
     private Snapshot? _saved;
     private bool _needsRewrite;
 
@@ -23,10 +25,18 @@ internal sealed class IndexStore : IDisposable
 
     public IndexStore(string path, FileAccess access)
     {
-        _writerLock = access == FileAccess.Read || !File.Exists(path) ? null : new WriterLock(path);
         try
         {
-            Attach(path, access);
+            if (access != FileAccess.Read)
+            {
+                _givenPath = SystemPath.Full(path);
+                _writerLock = File.Exists(MappedFileSwap.Locate(path)) ? new WriterLock(path) : null;
+
+                // A new file is out of the reach of a writer that is still appending to this one.
+                _needsRewrite = _writerLock is { WasSeized: true };
+            }
+
+            Attach(IndexFile.Open(_writerLock?.Target ?? path, path, access, out Snapshot saved), saved);
         }
         catch
         {
@@ -70,17 +80,24 @@ internal sealed class IndexStore : IDisposable
 
     public void Save(string path, Func<Section> model, CancellationToken cancellation)
     {
-        if (Storage.AtomicFile.ResolveTarget(path) != WritablePath)
+        string target = AtomicFile.ResolveTarget(path);
+        if (target != WritablePath)
         {
-            SaveToNewFile(path, model(), cancellation);
+            SaveToNewFile(path, target, model(), cancellation);
+            return;
         }
-        else if (_needsRewrite || _file!.IsMostlyWaste(State) || !File.Exists(path))
+
+        _writerLock!.RequireHeld();
+        RequireNoOtherFile();
+        if (_needsRewrite || _file!.IsUntrusted || _file.IsMostlyWaste(State) || !File.Exists(target))
         {
-            Rewrite(path, SavedModel, cancellation);
+            Rewrite(_writerLock, SavedModel, RequireNoOtherFile, cancellation);
         }
         else if (!ReferenceEquals(State, _saved))
         {
-            _file.Append(State);
+            // A save that fails late has still changed the file.
+            _saved = null;
+            _file.Append(State, _writerLock);
             _saved = State;
         }
     }
@@ -105,35 +122,84 @@ internal sealed class IndexStore : IDisposable
         (_file, _writerLock) = (null, null);
     }
 
-    private void SaveToNewFile(string path, Section model, CancellationToken cancellation)
+    // A file that was deleted is written anew. One that has taken its place is somebody's work.
+    private void RequireNoOtherFile()
     {
+        if (File.Exists(WritablePath))
+        {
+            _file!.RequireCurrent(WritablePath);
+        }
+    }
+
+    private void SaveToNewFile(string path, string target, Section model, CancellationToken cancellation)
+    {
+        string fullPath = SystemPath.Full(path);
+        if ((fullPath == _givenPath || fullPath == WritablePath) && File.Exists(target))
+        {
+            throw new IOException($"{path}: not saved, since it now leads to {target}, and this writer opened {WritablePath}");
+        }
+
         var newLock = new WriterLock(path);
-        WriterLock? unused = newLock;
+        IndexFile? previous = _file;
         try
         {
-            Rewrite(path, model, cancellation);
-            (unused, _writerLock) = (_writerLock, newLock);
+            Rewrite(newLock, model, null, cancellation);
         }
         finally
         {
-            unused?.Dispose();
+            if (_file == previous)
+            {
+                newLock.Dispose();
+            }
+            else
+            {
+                _writerLock?.Dispose();
+                _writerLock = newLock;
+                _givenPath = fullPath;
+            }
         }
     }
 
-    private void Rewrite(string path, Section model, CancellationToken cancellation)
+    // The new file is opened before it is renamed: afterwards the name might be another's, and a failure would come too late.
+    private void Rewrite(WriterLock writerLock, Section model, Action? check, CancellationToken cancellation)
     {
-        // Should the new file fail to open, appending to the old one would save nothing.
-        _needsRewrite = true;
-        IndexFile.Write(path, State, model, cancellation);
-        Attach(path, FileAccess.ReadWrite);
+        Snapshot state = State;
+        using var pending = new PendingFile(writerLock.Name, writerLock.Target);
+        IndexFile.Fill(pending, writerLock.Name, () => state, model, SegmentMerger.Merge(state.Segments, state.WantsTables, cancellation));
+        writerLock.RequireHeld();
+        var file = IndexFile.Open(pending.TemporaryPath, writerLock.Name, FileAccess.ReadWrite, out Snapshot saved);
+        try
+        {
+            writerLock.Commit(pending, check);
+        }
+        finally
+        {
+            if (pending.IsInPlace)
+            {
+                // Until its name is known to be on disk, appending to it would save nothing.
+                _needsRewrite = true;
+                Attach(file, saved);
+            }
+            else
+            {
+                file.Dispose();
+            }
+        }
+
         _needsRewrite = false;
+        if (OperatingSystem.IsWindows())
+        {
+            // The old file could not be deleted while this writer had it mapped.
+            TemporaryFiles.Sweep(writerLock.Target);
+        }
     }
 
-    private void Attach(string path, FileAccess access)
+    private void Attach(IndexFile file, Snapshot saved)
     {
         IndexFile? previous = _file;
-        _file = IndexFile.Open(path, access, out _saved);
-        _current = new SnapshotLease(_saved, _file.Mapping);
+        _file = file;
+        _saved = saved;
+        _current = new SnapshotLease(saved, file.Mapping);
         previous?.Dispose();
     }
 }

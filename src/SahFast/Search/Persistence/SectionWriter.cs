@@ -2,6 +2,7 @@ using System.Runtime.InteropServices;
 using Microsoft.Win32.SafeHandles;
 using SahFast.Bits;
 using SahFast.Search.Segments;
+using SahFast.Storage;
 
 namespace SahFast.Search.Persistence;
 
@@ -49,16 +50,7 @@ internal sealed class SectionWriter(SafeFileHandle file, IndexHeader previous, s
 
     private void Append(ReadOnlySpan<byte> bytes)
     {
-        try
-        {
-            RandomAccess.Write(file, bytes, _end);
-        }
-        catch (ArgumentOutOfRangeException exception)
-        {
-            // This is how .NET reports EFBIG.
-            throw new IOException($"{path}: the file would be larger than the file system or this process allows", exception);
-        }
-
+        Disk.Write(file, bytes, _end, path);
         _end += bytes.Length;
         _bodyChecksum = Crc32C.Append(_bodyChecksum, bytes);
     }
