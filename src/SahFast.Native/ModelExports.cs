@@ -10,6 +10,7 @@ internal static class ModelExports
     [UnmanagedCallersOnly(EntryPoint = "sahfast_kernel_tier")]
     public static unsafe byte* Tier() => Errors.AddressOf(Kernels.Tier switch
     {
+        KernelTier.Avx512 => "avx512"u8,
         KernelTier.Avx2 => "avx2"u8,
         KernelTier.Vector128 => "vector128"u8,
         _ => "scalar"u8,

@@ -4,6 +4,6 @@ internal static class Category
 {
     public const string Name = "Category";
 
-    /// <summary>Tests of code that differs by kernel tier. CI repeats them on the Vector128 and scalar tiers.</summary>
+    /// <summary>Tests of code that differs by kernel tier. CI repeats them on every lower tier.</summary>
     public const string Kernel = "Kernel";
 }

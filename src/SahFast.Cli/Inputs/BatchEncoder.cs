@@ -1,28 +1,19 @@
 using SahFast.Hashing;
+using SahFast.Search.Segments;
 
 namespace SahFast.Cli.Inputs;
 
 /// <summary>Encodes batches on all of a command's threads.</summary>
 internal sealed class BatchEncoder(HashModel model, string path, CommandContext context)
 {
-    private const int TaskRows = 384;
+    private readonly ParallelEncoder _encoder = new(model, context.Cancellation);
+    private byte[] _records = [];
 
-    private readonly Workers _workers = new(context.Threads, context.Cancellation);
-    private readonly HashEncoder?[] _encoders = new HashEncoder?[context.Threads];
-    private byte[] _codes = [];
-
-    /// <summary>The batch's codes, valid until the next call.</summary>
+    /// <summary>The batch's records, which are its codes unless the model has cells. They are valid until the next call.</summary>
     public ReadOnlySpan<byte> Encode(Batch batch)
     {
-        Span<byte> codes = Buffers.Take(ref _codes, batch.Count * model.CodeBytes);
-        Failures.Blame(path, () => _workers.For((batch.Count + TaskRows - 1) / TaskRows, (task, worker) =>
-        {
-            int first = task * TaskRows;
-            int rows = Math.Min(TaskRows, batch.Count - first);
-            (_encoders[worker] ??= model.CreateEncoder()).Encode(
-                batch.Vectors.Span.Slice(first * model.PooledDimension, rows * model.PooledDimension),
-                _codes.AsSpan(first * model.CodeBytes));
-        }));
-        return codes;
+        Span<byte> records = Buffers.Take(ref _records, batch.Count * model.RecordBytes);
+        Failures.Blame(path, () => _encoder.Encode(batch.Vectors.Span, _records, batch.First, context.Threads));
+        return records;
     }
 }

@@ -22,6 +22,9 @@ internal sealed class CommandContext(
 
     public int Threads { get; } = parsed.GetValue(common.Threads) ?? Environment.ProcessorCount;
 
+    /// <summary>Whether notes go unsaid, so that no work need be done for them.</summary>
+    public bool IsQuiet => _quiet;
+
     public CancellationToken Cancellation => cancellation;
 
     /// <summary>Shows the stage and the time left on a terminal, and nothing elsewhere. Any thread may report.</summary>

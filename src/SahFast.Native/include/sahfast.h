@@ -29,7 +29,7 @@ enum {
 /* The message of this thread's latest failure, or "". Never NULL. The thread's next failure overwrites it. */
 const char *sahfast_last_error(void);
 
-/* "avx2", "vector128" or "scalar". */
+/* "avx512", "avx2", "vector128" or "scalar". */
 const char *sahfast_kernel_tier(void);
 
 /* ---- Models ---- */

@@ -46,6 +46,11 @@ public static class Export
     {
         ArgumentNullException.ThrowIfNull(index);
         ArgumentException.ThrowIfNullOrEmpty(path);
+        if (index.Model is { Cells: > 0 })
+        {
+            throw new ArgumentException(
+                "an rbq index has no codes to export: they mean nothing without their cells and decoder, which .npz exports", nameof(index));
+        }
     }
 
     private static IEnumerable<IndexItem> Walk(HashIndex index, IProgress<ProgressReport>? progress, CancellationToken cancellation)

@@ -1,12 +1,13 @@
 using SahFast.Bits;
 using SahFast.Hashing;
+using SahFast.Search.Cells;
 using SahFast.Search.Persistence;
 using SahFast.Search.Segments;
 
 namespace SahFast.Search;
 
 /// <summary>
-/// An exact index of binary codes under the caller's 64-bit ids. Any number of threads may read and search it, without locks, while
+/// An index of binary codes under the caller's 64-bit ids. Any number of threads may read and search it, without locks, while
 /// it changes. Changes take turns, and each becomes visible whole or, if it fails, not at all. Only a save makes them last.
 /// </summary>
 public sealed partial class HashIndex : IDisposable
@@ -14,12 +15,13 @@ public sealed partial class HashIndex : IDisposable
     private readonly Lock _writing = new();
     private readonly IndexStore _store;
     private readonly ItemShape _shape;
-    private HashEncoder? _encoder;
+    private readonly ParallelEncoder? _encoder;
+    private SearchMatrices? _matrices;
 
     /// <summary>Creates an empty index for codes made elsewhere.</summary>
     /// <param name="bits">The length of a code, from 1 to 4096.</param>
     public HashIndex(int bits)
-        : this(EmptyStore(bits, 0), null)
+        : this(EmptyStore(bits, 0, 0), null)
     {
     }
 
@@ -27,11 +29,17 @@ public sealed partial class HashIndex : IDisposable
     /// <param name="model">What makes the codes.</param>
     /// <param name="keepVectors">Whether to keep each item's vector, at two bytes a dimension, for <see cref="Score.Exact"/>.</param>
     public HashIndex(HashModel model, bool keepVectors = false)
-        : this(EmptyStore((model ?? throw new ArgumentNullException(nameof(model))).Bits, keepVectors ? model.PooledDimension : 0), model)
+        : this(EmptyStore(model, keepVectors), model)
     {
     }
 
-    private HashIndex(IndexStore store, HashModel? model) => (_store, _shape, Model) = (store, store.State.Shape, model);
+    private HashIndex(IndexStore store, HashModel? model)
+    {
+        _store = store;
+        _shape = store.State.Shape;
+        _encoder = model is null ? null : new ParallelEncoder(model);
+        Model = model;
+    }
 
     /// <summary>The length of a code in bits.</summary>
     public int Bits => _shape.Layout.Bits;
@@ -49,7 +57,7 @@ public sealed partial class HashIndex : IDisposable
     public bool IsReadOnly { get; private init; }
 
     /// <summary>The most accurate score that the index supports.</summary>
-    public Score BestScore => KeepsVectors ? Score.Exact : Model is null ? Score.Hamming : Score.Asymmetric;
+    public Score BestScore => KeepsVectors ? Score.Exact : BestCodeScore;
 
     /// <summary>The number of items.</summary>
     public long Count => _store.State.Count;
@@ -75,10 +83,22 @@ public sealed partial class HashIndex : IDisposable
             for (var cursor = new ItemCursor(lease.State.Segments); cursor.HasItem; cursor.Advance())
             {
                 Segment segment = cursor.Segment;
-                yield return new IndexItem(cursor.Id, cursor.Code.ToArray(), segment.NameAt(cursor.Slot), segment.StampAt(cursor.Slot));
+                byte[] code = cursor.Record[..CodeBytes].ToArray();
+                yield return new IndexItem(cursor.Id, code, segment.NameAt(cursor.Slot), segment.StampAt(cursor.Slot));
             }
         }
     }
+
+    /// <summary>The most accurate score that needs no kept vectors.</summary>
+    internal Score BestCodeScore => Model switch
+    {
+        null => Score.Hamming,
+        { Cells: > 0 } => Score.Decoded,
+        _ => Score.Asymmetric,
+    };
+
+    /// <summary>Made at the first search, for an index with cells.</summary>
+    internal SearchMatrices SearchMatrices => _matrices ??= new SearchMatrices(Model!.Quantizer!);
 
     /// <summary>Creates a searcher for one caller at a time.</summary>
     /// <param name="threads">The most threads that a search may use, the caller's among them.</param>
@@ -104,14 +124,7 @@ public sealed partial class HashIndex : IDisposable
     public bool TryGetCode(long id, Span<byte> code)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(code.Length, CodeBytes, nameof(code));
-        using SnapshotLease lease = Acquire();
-        if (!lease.State.TryFind(id, out Segment? segment, out int slot))
-        {
-            return false;
-        }
-
-        segment.ReadCode(slot, code);
-        return true;
+        return TryGetRecord(id, code[..CodeBytes]);
     }
 
     /// <summary>Copies the item's vector, to about 15 bits of its largest value, if there is such an item and vectors are kept.</summary>
@@ -136,7 +149,7 @@ public sealed partial class HashIndex : IDisposable
     public void Add(ItemBatch items)
     {
         using Lock.Scope turn = TakeTurn();
-        _store.State = new Addition(_store.State, items, Model, ref _encoder).Add();
+        _store.State = new Addition(_store.State, items, _encoder).Add();
     }
 
     /// <summary>Adds items, replacing any that have their ids. Where an id repeats in the batch, its last row counts.</summary>
@@ -145,7 +158,7 @@ public sealed partial class HashIndex : IDisposable
     public void Upsert(ItemBatch items)
     {
         using Lock.Scope turn = TakeTurn();
-        _store.State = new Addition(_store.State, items, Model, ref _encoder).Upsert();
+        _store.State = new Addition(_store.State, items, _encoder).Upsert();
     }
 
     /// <summary>Removes items, and returns how many of them there were. No other id changes.</summary>
@@ -179,9 +192,15 @@ public sealed partial class HashIndex : IDisposable
     /// Compacts the index and builds tables for multi-index hashing, which Hamming searches use where that beats a scan; the hits
     /// are the same. Items added later are scanned until the next compaction, which builds the tables anew.
     /// </summary>
+    /// <exception cref="InvalidOperationException">The index has cells.</exception>
     public void BuildMultiIndex(CancellationToken cancellationToken = default)
     {
         using Lock.Scope turn = TakeTurn();
+        if (_shape.Cells > 0)
+        {
+            throw new InvalidOperationException("Multi-index tables serve Hamming searches, which an rbq index does not have.");
+        }
+
         _store.Compact(_store.State with { WantsTables = true }, cancellationToken);
     }
 
@@ -194,11 +213,44 @@ public sealed partial class HashIndex : IDisposable
 
     internal SnapshotLease Acquire() => _store.Acquire();
 
-    private static IndexStore EmptyStore(int bits, int vectorDimension)
+    /// <summary>Fills a span that is as long as a code, or as a record.</summary>
+    internal bool TryGetRecord(long id, Span<byte> record)
+    {
+        using SnapshotLease lease = Acquire();
+        if (!lease.State.TryFind(id, out Segment? segment, out int slot))
+        {
+            return false;
+        }
+
+        segment.ReadRecord(slot, record);
+        return true;
+    }
+
+    internal bool Supports(Score score) => WhyNot(score) is null;
+
+    /// <summary>Why the index cannot rank vectors by a score, if it cannot.</summary>
+    internal string? WhyNot(Score score) => score switch
+    {
+        Score.Exact => KeepsVectors ? null : "The exact score needs an index that keeps vectors.",
+        Score.Decoded => _shape.Cells > 0 ? null : "The decoded score needs a model of the method rbq.",
+        Score.Hamming or Score.Asymmetric when _shape.Cells > 0 =>
+            "An rbq index has only the decoded and exact scores: its codes are relative to their cells, so bits cannot be compared.",
+        Score.Hamming => null,
+        Score.Asymmetric => Model is null ? "The asymmetric score needs an index with a model." : null,
+        _ => $"{score} is no score.",
+    };
+
+    private static IndexStore EmptyStore(HashModel model, bool keepVectors)
+    {
+        ArgumentNullException.ThrowIfNull(model);
+        return EmptyStore(model.Bits, keepVectors ? model.PooledDimension : 0, model.Cells);
+    }
+
+    private static IndexStore EmptyStore(int bits, int vectorDimension, int cells)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(bits, 1);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(bits, Limits.MaxBits);
-        return new IndexStore(new Snapshot(new ItemShape(new PlaneLayout(bits), vectorDimension)));
+        return new IndexStore(new Snapshot(new ItemShape(new PlaneLayout(bits), vectorDimension, cells)));
     }
 
     private Lock.Scope TakeTurn() => IsReadOnly

@@ -1,5 +1,6 @@
 using SahFast.Bits;
 using SahFast.Hashing;
+using SahFast.Search.Cells;
 using SahFast.Search.Persistence;
 using SahFast.Search.Scanning;
 using SahFast.Search.Segments;
@@ -15,11 +16,25 @@ public sealed class IndexSearcher
     internal const int DefaultShortlist = 1000;
 
     private readonly HashIndex _index;
-    private readonly SearchRunner _runner;
+    private readonly SearchRunner? _planes;
+    private readonly CellRunner? _cells;
+    private readonly Predicate<long> _isAllowed;
+    private SearchOptions _current;
     private int _busy;
 
-    internal IndexSearcher(HashIndex index, Workers workers) =>
-        (_index, _runner) = (index, new SearchRunner(new PlaneLayout(index.Bits), index.Model, workers));
+    internal IndexSearcher(HashIndex index, Workers workers)
+    {
+        _index = index;
+        _isAllowed = id => _current.Allowed!.Contains(id) && _current.Filter?.Invoke(id) != false;
+        if (index.Model is { Cells: > 0 })
+        {
+            _cells = new CellRunner(index.SearchMatrices, workers);
+        }
+        else
+        {
+            _planes = new SearchRunner(new PlaneLayout(index.Bits), index.Model, workers);
+        }
+    }
 
     /// <summary>Finds the items nearest to a code.</summary>
     /// <param name="query">One code.</param>
@@ -87,13 +102,15 @@ public sealed class IndexSearcher
     }
 
     private Score ScoreForVectors(Score? score) =>
-        score is null ? _index.BestScore
-        : score >= Score.Hamming && score <= _index.BestScore ? score.Value
-        : throw new ArgumentException(
-            score == Score.Exact ? "The exact score needs an index that keeps vectors." : $"{score} is no score.");
+        _index.WhyNot(score ??= _index.BestScore) is { } reason ? throw new ArgumentException(reason) : score.Value;
 
     private Query Checked(ReadOnlySpan<byte> codes, int count)
     {
+        if (_cells is not null)
+        {
+            throw new ArgumentException("An rbq index takes vectors as queries, not codes: a code means nothing without its cell.");
+        }
+
         RequireRows(codes.Length, count, _index.CodeBytes, "bytes");
         PackedCode.RequireZeroPadding(codes, _index.Bits);
         return new Query(codes, []);
@@ -104,18 +121,33 @@ public sealed class IndexSearcher
         HashModel model = _index.Model ?? throw new ArgumentException("An index without a model takes codes as queries, not vectors.");
         RequireRows(vectors.Length, count, model.PooledDimension, "values");
         Finite.Require(vectors, model.PooledDimension);
+        if (model.Metric == Metric.Cosine)
+        {
+            Quantizer.RequireNonZero(vectors, model.PooledDimension, 0);
+        }
+
         return new Query([], vectors);
+    }
+
+    private void RequireValid(SearchOptions options)
+    {
+        bool mayBeNegative = _index.Model?.Metric == Metric.Dot;
+        if (options.Radius is float.NaN || (options.Radius < 0 && !mayBeNegative) || options.Shortlist < 1)
+        {
+            throw new ArgumentOutOfRangeException(nameof(options), "A radius must be at least 0, and a shortlist at least 1.");
+        }
+
+        if (options.Probes is { } probes && (probes < 1 || _cells is null))
+        {
+            throw new ArgumentOutOfRangeException(nameof(options), "Probes must be at least 1, and need an index with cells (rbq).");
+        }
     }
 
     private void Search(Query queries, int k, Span<Hit> hits, Span<int> counts, SearchOptions options)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(k);
         ArgumentOutOfRangeException.ThrowIfLessThan(hits.Length, (long)k * counts.Length, nameof(hits));
-        if (options.Radius is < 0 or float.NaN || options.Shortlist < 1)
-        {
-            throw new ArgumentOutOfRangeException(nameof(options), "A radius must be at least 0, and a shortlist at least 1.");
-        }
-
+        RequireValid(options);
         using SnapshotLease lease = _index.Acquire();
         counts.Clear();
         if (k == 0 || counts.IsEmpty || lease.State.Segments.Length == 0)
@@ -131,11 +163,26 @@ public sealed class IndexSearcher
 
         try
         {
-            _runner.Run(Plan(lease.State, k, options), queries, hits[..(k * counts.Length)], counts);
+            _current = options;
+            Run(lease.State, queries, k, hits[..(k * counts.Length)], counts);
         }
         finally
         {
+            _current = default;
             Volatile.Write(ref _busy, 0);
+        }
+    }
+
+    private void Run(Snapshot state, Query queries, int k, Span<Hit> hits, Span<int> counts)
+    {
+        SearchOptions options = _current.Allowed is null ? _current : _current with { Filter = _isAllowed };
+        if (_cells is null)
+        {
+            _planes!.Run(Plan(state, k, options), queries, hits, counts);
+        }
+        else
+        {
+            _cells.Run(state, CellPlan.For(state, _index.Model!.PooledDimension, k, options), queries.Vector, hits, counts);
         }
     }
 
@@ -143,7 +190,12 @@ public sealed class IndexSearcher
     {
         using SnapshotLease lease = _index.Acquire();
         ArgumentOutOfRangeException.ThrowIfLessThan(distances.Length, lease.State.Count, nameof(distances));
-        QueryScan scan = _runner.Scanner.Start(0, query, Plan(lease.State, 1, new SearchOptions { Score = score }));
+        if (_cells is not null)
+        {
+            return _cells.SearcherOf(0).Distances(query.Vector, lease.State, score == Score.Exact, ids, distances);
+        }
+
+        QueryScan scan = _planes!.Scanner.Start(0, query, Plan(lease.State, 1, new SearchOptions { Score = score }));
         return AllDistances.Write(lease.State, scan.Metric, score == Score.Exact ? query.Vector : [], ids, distances);
     }
 

@@ -5,6 +5,7 @@ public readonly ref struct ItemBatch
 {
     /// <summary>
     /// Rows of <see cref="HashIndex.CodeBytes"/>, in <c>numpy.packbits</c> order. If empty, the model encodes <see cref="Vectors"/>.
+    /// An index with cells takes only vectors.
     /// </summary>
     public ReadOnlySpan<byte> Codes { get; init; }
 
@@ -19,4 +20,10 @@ public readonly ref struct ItemBatch
 
     /// <summary>An optional number to keep with each item, such as the version of what it was made from.</summary>
     public ReadOnlySpan<long> Stamps { get; init; }
+
+    /// <summary>The most threads that encode <see cref="Vectors"/>, the caller's included. Unset, it is 1.</summary>
+    public int Threads { get; init; }
+
+    /// <summary>What <see cref="Hashing.HashEncoder.EncodeRecords"/> made of the vectors, in place of <see cref="Codes"/>.</summary>
+    internal ReadOnlySpan<byte> Records { get; init; }
 }

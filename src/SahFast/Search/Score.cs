@@ -1,6 +1,6 @@
 namespace SahFast.Search;
 
-/// <summary>How a search measures distance, from the fastest to the most accurate.</summary>
+/// <summary>How a search measures distance. An index with cells has <see cref="Decoded"/> in place of the first two.</summary>
 public enum Score
 {
     /// <summary>The number of bits that differ. With a Spherical Hashing model, divided by 0.1 plus the number of ones in common.</summary>
@@ -12,7 +12,11 @@ public enum Score
     Asymmetric,
 
     /// <summary>
-    /// The Euclidean distance to the kept vector, for a shortlist chosen by <see cref="Asymmetric"/>. Needs kept vectors too.
+    /// The distance to the kept vector in the model's metric, for a shortlist chosen by <see cref="Asymmetric"/> or
+    /// <see cref="Decoded"/>. Needs kept vectors too.
     /// </summary>
     Exact,
+
+    /// <summary>The distance in the model's metric, as estimated from the vector that a residual binary quantizer decodes.</summary>
+    Decoded,
 }

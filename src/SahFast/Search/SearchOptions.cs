@@ -3,6 +3,9 @@ namespace SahFast.Search;
 /// <summary>What a search may return. The default is the nearest items by the best score that the index and the query allow.</summary>
 public readonly record struct SearchOptions
 {
+    /// <summary>The <see cref="Probes"/> that scan every cell, and so give exactly the decoded ranking.</summary>
+    public const int AllProbes = int.MaxValue;
+
     /// <summary>The measure of distance. By default Hamming for codes, and <see cref="HashIndex.BestScore"/> for vectors.</summary>
     public Score? Score { get; init; }
 
@@ -13,13 +16,22 @@ public readonly record struct SearchOptions
 
     /// <summary>
     /// Says which ids may be returned. It is asked during the scan, only about items near enough to matter, perhaps more than once
-    /// and from each of the searcher's threads.
+    /// and from each of the searcher's threads. An index with cells also asks about a sample, and scans on until enough have passed.
     /// </summary>
     public Predicate<long>? Filter { get; init; }
 
+    /// <summary>The only ids that may be returned. An index with cells scores a short list directly, and then misses none.</summary>
+    public IdSet? Allowed { get; init; }
+
     /// <summary>
-    /// How many items <see cref="Search.Score.Exact"/> rescores: 1000 by default, and never fewer than the hits asked for.
-    /// Up to this number of hits, a shorter result is a prefix of a longer one.
+    /// How many of the nearest cells to scan, for an index with cells: as its <see cref="HashIndex.Defaults"/> say, or else all.
+    /// More are scanned where these hold too few items.
+    /// </summary>
+    public int? Probes { get; init; }
+
+    /// <summary>
+    /// How many items <see cref="Search.Score.Exact"/> rescores: as the index's <see cref="HashIndex.Defaults"/> say, or else 1000, and
+    /// never fewer than the hits asked for. With one shortlist and up to that many hits, a shorter result is a prefix of a longer one.
     /// </summary>
     public int? Shortlist { get; init; }
 }

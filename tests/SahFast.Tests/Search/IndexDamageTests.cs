@@ -99,7 +99,8 @@ public sealed class IndexDamageTests : IDisposable
         using var index = HashIndex.Open(path);
         var query = new float[17];
         IndexItem[] items = [.. index.Items];
-        IEnumerable<Hit> hits = Enum.GetValues<Score>().SelectMany(score => index.Find(query, 50, new SearchOptions { Score = score }));
+        IEnumerable<Hit> hits = Enum.GetValues<Score>().Where(index.Supports)
+            .SelectMany(score => index.Find(query, 50, new SearchOptions { Score = score }));
         var distances = new float[index.Count];
         index.CreateSearcher().Distances(query, [], distances);
         return string.Join(

@@ -20,7 +20,7 @@ internal sealed class DemoScores
         var truth = new GroundTruth([.. Enumerable.Range(0, queries.Count).Select(query =>
             new QueryTruth([.. Enumerable.Range(0, ids.Length).Where(row => isRight(query, ids[row]))], []))]);
         IndexSearcher searcher = index.CreateSearcher();
-        Rows = Array.ConvertAll(Enum.GetValues<Score>(), score =>
+        Rows = Array.ConvertAll([Score.Hamming, Score.Asymmetric, Score.Exact], score =>
         {
             RetrievalScores quality = Scoreboard.Evaluate(
                 truth, ids.Length, (query, distances, _) => searcher.Distances(queries[query], [], distances, score), new Measures(),

@@ -4,6 +4,7 @@ using System.Runtime;
 using SahFast.Cli.Inputs;
 using SahFast.Hashing;
 using SahFast.Search;
+using SahFast.Storage;
 
 namespace SahFast.Cli.Commands;
 
@@ -38,21 +39,40 @@ internal sealed class InfoCommand : Subcommand
         }
 
         facts.Add("version", typeof(App).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()?.InformationalVersion);
-        facts.Add("kernels", Kernels.Tier == KernelTier.Avx2 ? "AVX2" : Kernels.Tier.ToString());
-        facts.Add("nativeAot", JitInfo.GetCompiledMethodCount() == 0);
+        facts.Add("kernels", NameOf(Kernels.Tier));
+
+        // The JIT takes the best tier by itself, and where it declines one, it does so on purpose.
+        bool nativeAot = JitInfo.GetCompiledMethodCount() == 0;
+        facts.Add("fasterBuild", nativeAot ? FasterBuild() : null);
+        facts.Add("nativeAot", nativeAot);
         facts.Add("threads", context.Threads);
         facts.Print(context.Get(_json), context);
+    }
+
+    private static string NameOf(KernelTier tier) => tier switch
+    {
+        KernelTier.Avx512 => "AVX-512",
+        KernelTier.Avx2 => "AVX2",
+        _ => tier.ToString(),
+    };
+
+    private static string? FasterBuild()
+    {
+        KernelTier best = Kernels.BestTierOfProcessor;
+        return best > Kernels.Tier && best >= KernelTier.Avx2
+            ? $"this CPU can run {NameOf(best)} kernels: publish with -p:IlcInstructionSet=x86-64-v{(best == KernelTier.Avx512 ? 4 : 3)}"
+            : null;
     }
 
     private void DescribeFile(string path, Facts facts, CommandContext context)
     {
         bool verify = context.Get(_verify);
         facts.Add("file", path);
-        if (File.Exists(path) && StoredFile.IsIndex(path))
+        if (File.Exists(SystemPath.Full(path)) && StoredFile.IsIndex(path))
         {
             DescribeIndex(path, verify, facts, context);
         }
-        else if (File.Exists(path) && StoredFile.IsModel(path))
+        else if (File.Exists(SystemPath.Full(path)) && StoredFile.IsModel(path))
         {
             facts.Add("kind", "model");
             DescribeModel(HashModel.Load(path), facts);
@@ -90,6 +110,14 @@ internal sealed class InfoCommand : Subcommand
         }
 
         facts.Add("bestScore", Parameters.NameOf(index.BestScore));
+        if (index.Defaults is { } defaults)
+        {
+            facts.AddShare("recall", defaults.Recall);
+            facts.Add("searchesExactly", defaults.IsExact);
+            facts.Add("probes", defaults.IsExact ? null : defaults.Probes);
+            facts.Add("shortlist", defaults.IsExact ? null : defaults.Shortlist);
+        }
+
         facts.Add("hasNames", index.HasNames);
         facts.Add("keepsVectors", index.KeepsVectors);
         facts.Add("multiIndex", index.HasMultiIndex);
@@ -100,6 +128,8 @@ internal sealed class InfoCommand : Subcommand
     {
         facts.Add("bits", model.Bits);
         facts.Add("method", Parameters.NameOf(model.Method));
+        facts.Add("metric", Parameters.NameOf(model.Metric));
+        facts.Add("cells", model.Cells > 0 ? model.Cells : null);
         facts.Add("takes", model.PoolsSets ? "sets" : "vectors");
         facts.Add("dimension", model.Dimension);
         facts.Add("pooledDimension", model.PoolsSets ? model.PooledDimension : null);

@@ -1,8 +1,11 @@
 using System.CommandLine;
+using System.Globalization;
 using SahFast.Cli.Inputs;
 using SahFast.Formats;
 using SahFast.Hashing;
 using SahFast.Search;
+using SahFast.Search.Segments;
+using SahFast.Search.Tuning;
 
 namespace SahFast.Cli.Commands;
 
@@ -23,18 +26,22 @@ internal sealed class IndexCommand : Subcommand
     private readonly TrainingArguments _training = new();
     private readonly InputOptions _inputs = new();
     private readonly PhotoIndexing _photos;
+    private readonly RecallArguments _recall;
 
     public IndexCommand()
         : base(
             "index",
             "Encode items and write an index of them, training a model first unless one is given.",
+            "sahfast index vectors.npy -o vectors.sahx --recall 0.95 --metric cosine",
             "sahfast index vectors.npy -o vectors.sahx --bits 64 --names names.txt",
             "sahfast index photos -o pictures.sahx",
             "sahfast index --codes codes.npy -o codes.sahx --multi-index")
     {
         _photos = new PhotoIndexing(_training, _shard, _multiIndex);
+        _recall = new RecallArguments(_training, _inputs);
         Add(_input);
-        Array.ForEach([_output, _model, .. _items.Options, _keepVectors, _codesOnly, .. _photos.Options, _multiIndex, _shard], Add);
+        Array.ForEach([_output, .. _recall.Options, _model], Add);
+        Array.ForEach([.. _items.Options, _keepVectors, _codesOnly, .. _photos.Options, _multiIndex, _shard], Add);
         _codes.AddTo(this);
         _training.AddTo(this);
         _inputs.AddTo(this);
@@ -46,56 +53,119 @@ internal sealed class IndexCommand : Subcommand
         string? codesPath = _codes.Choose(context, paths.Length > 0, "INPUT");
         context.Refuse("is for training, and cannot go with --model", modelPath is null ? [] : _training.Options);
         context.Refuse("cannot go with --codes",
-            codesPath is null ? [] : [_keepVectors, .. _training.Options.Where(option => option != _training.Bits)]);
+            codesPath is null ? [] : [_keepVectors, .. _recall.Options, .. _training.Options.Where(option => option != _training.Bits)]);
+        context.Refuse("cannot go with --recall, which keeps vectors", context.Has(_recall.Recall) ? [_codesOnly] : []);
+        _recall.Validate(context);
 
         // The model may come from the index that is being made anew.
-        OutputFile.Check(
-            output, [.. paths, codesPath, modelPath is not null && StoredFile.IsIndex(modelPath) ? null : modelPath, .. _items.Paths(context)]);
+        string? modelInput = modelPath is not null && StoredFile.IsIndex(modelPath) ? null : modelPath;
+        OutputFile.Check(output, [.. paths, codesPath, modelInput, _recall.QueriesPath(context), .. _items.Paths(context)]);
         HashModel? model = modelPath is null ? null : StoredFile.LoadModel(modelPath);
+        bool hasCells = model is null ? context.Has(_recall.Recall) || AsksForCells(context) : model.Cells > 0;
+        context.Refuse("serves Hamming searches, which an rbq index does not have", hasCells ? [_multiIndex] : []);
         context.Refuse("cannot go with --keep-vectors", context.Has(_keepVectors) ? [_codesOnly] : []);
         using Input? input = paths.Length == 0 ? null : _inputs.Open(context, paths, InputRole.Items, model);
 
         // Photos that are given other names or ids cannot be matched with their files again.
         if (input is PhotoInput photos && !_items.Options.Any(context.Has))
         {
+            context.Refuse("is for vectors and sets; for photos give --method rbq", _recall.Recall);
             _photos.Update(photos, output, model, context.Get(_codesOnly) ? false : context.Get(_keepVectors) ? true : null, context);
             return;
         }
 
         context.Refuse("is for photos that are named by their paths", _photos.Options);
-        using HashIndex index = input is null ? FromCodes(model, context) : FromInput(input, model, context);
+        if (input is null)
+        {
+            WriteCodes(model, output, context);
+        }
+        else
+        {
+            WriteInput(input, model, output, context);
+        }
+    }
+
+    private static void TellDefaults(string output, CommandContext context)
+    {
+        using HashIndex index = HashIndex.Open(output);
+        SearchDefaults defaults = index.Defaults!;
+        string size = RecallEstimate.BytesAnItem(index, output);
+        context.Note(defaults.IsExact
+            ? $"every vector is scored, so recall@10 is 1, at {size}"
+            : string.Create(
+                CultureInfo.InvariantCulture,
+                $"estimated recall@10: {defaults.Recall} or more, with {defaults.Probes} probes of {index.Model!.Cells} cells "
+                + $"and a shortlist of {defaults.Shortlist}, at {size}"));
+    }
+
+    private bool AsksForCells(CommandContext context) =>
+        context.Get(_training.Options.OfType<Option<HashMethod?>>().Single()) == HashMethod.Rbq || context.Has(_training.Cells)
+        || context.Get(_training.Metric) is Metric.Cosine or Metric.Dot;
+
+    private void WriteCodes(HashModel? model, string output, CommandContext context)
+    {
+        using CodeFile codes = _codes.Open(context, model?.Bits ?? context.Get(_training.Bits));
+        ItemLabels labels = _items.Read(context, codes.Count, null);
+        using HashIndex index = model is null ? new HashIndex(codes.Bits) : new HashIndex(model);
+        ItemRange range = (context.Get(_shard) ?? Shard.Whole).Of(codes.Count);
+        Write(index, new ItemStream(labels.FromCodes(index, codes, range, context), range.Count, labels.IdsAscend), output, context);
+    }
+
+    private void WriteInput(Input input, HashModel? given, string output, CommandContext context)
+    {
+        ItemLabels labels = _items.Read(context, input);
+        if (given is null && context.Has(_shard))
+        {
+            context.Warn("each shard is training on the whole input; train once and give --model");
+        }
+
+        double? recall = context.Get(_recall.Recall);
+        (HashModel model, Calibration? calibration) = recall is null
+            ? (given ?? _training.Train(input, context), null)
+            : _recall.Prepare(input, given, labels, context);
+        SearchTuning? tuning = recall is null ? InheritedTuning(context) : SearchTuning.Exact(recall.Value);
+        bool keepVectors = tuning is not null || context.Get(_keepVectors) || (input is PhotoInput && !context.Get(_codesOnly));
+        using var index = new HashIndex(model, keepVectors) { Tuning = tuning };
+        IndexedItems.Remember(index, input.Path);
+
+        ItemRange range = (context.Get(_shard) ?? Shard.Whole).Of(input.Count);
+        RecallEstimate? estimate = null;
+        if (given is null && recall is null && input is VectorInput && !context.IsQuiet)
+        {
+            long[] rows = [.. RecallTraining.DrawRows(range.Count, RecallEstimate.Queries, 0).Select(row => range.First + row).Order()];
+            estimate = new RecallEstimate(labels.Queries(input, rows, model, context), model, context);
+        }
+
+        IEnumerable<Segment> parts = labels.FromInput(index, model, input, range, estimate, context);
+        Write(index, new ItemStream(parts, range.Count, labels.IdsAscend) { Calibration = calibration }, output, context);
+        estimate?.Tell(output);
+        if (recall is not null && !context.IsQuiet)
+        {
+            TellDefaults(output, context);
+        }
+    }
+
+    // An index that was made for a recall lends its settings with its model.
+    private SearchTuning? InheritedTuning(CommandContext context)
+    {
+        if (context.Get(_model) is not { } path || !StoredFile.IsIndex(path) || context.Has(_codesOnly))
+        {
+            return null;
+        }
+
+        using HashIndex lender = StoredFile.OpenIndex(path);
+        return lender.Tuning;
+    }
+
+    private void Write(HashIndex index, ItemStream items, string output, CommandContext context)
+    {
+        context.Get(_shard)?.RecordIn(index);
         if (context.Get(_multiIndex))
         {
             index.BuildMultiIndex(context.Cancellation);
         }
 
-        index.Save(output, context.Cancellation);
-        context.Note($"wrote {output}: {index.Count} items of {index.Bits} bits");
-    }
-
-    private HashIndex FromCodes(HashModel? model, CommandContext context)
-    {
-        using CodeFile codes = _codes.Open(context, model?.Bits ?? context.Get(_training.Bits));
-        ItemLabels labels = _items.Read(context, codes.Count, null);
-        HashIndex index = model is null ? new HashIndex(codes.Bits) : new HashIndex(model);
-        context.Get(_shard)?.RecordIn(index);
-        labels.AddCodes(index, codes, (context.Get(_shard) ?? Shard.Whole).Of(codes.Count), context);
-        return index;
-    }
-
-    private HashIndex FromInput(Input input, HashModel? model, CommandContext context)
-    {
-        ItemLabels labels = _items.Read(context, input);
-        if (model is null && context.Has(_shard))
-        {
-            context.Warn("each shard is training on the whole input; train once and give --model");
-        }
-
-        model ??= _training.Train(input, context);
-        var index = new HashIndex(model, context.Get(_keepVectors) || (input is PhotoInput && !context.Get(_codesOnly)));
-        IndexedItems.Remember(index, input.Path);
-        context.Get(_shard)?.RecordIn(index);
-        labels.AddInput(index, model, input, (context.Get(_shard) ?? Shard.Whole).Of(input.Count), context);
-        return index;
+        long count = index.WriteWith(items, output, context.Cancellation);
+        context.Note($"wrote {output}: {count} items{(index.Model is { TrainingSamples: 0 } ? "" : $" of {index.Bits} bits")}");
     }
 }

@@ -1,7 +1,10 @@
 using SahFast.Cli.Inputs;
 using SahFast.Formats;
 using SahFast.Hashing;
+using SahFast.LinearAlgebra;
 using SahFast.Search;
+using SahFast.Search.Segments;
+using SahFast.Search.Tuning;
 
 namespace SahFast.Cli.Commands;
 
@@ -15,36 +18,54 @@ internal sealed class ItemLabels(long[]? ids, long firstId, string[]? names)
 
     private long[] _rowIds = [];
 
-    public void AddInput(HashIndex index, HashModel model, Input input, ItemRange range, CommandContext context)
+    /// <summary>Whether rows in order have ids in order.</summary>
+    public bool IdsAscend => ids is null || ids.Zip(ids.Skip(1)).All(pair => pair.First < pair.Second);
+
+    public void AddInput(HashIndex index, HashModel model, Input input, ItemRange range, CommandContext context) =>
+        index.Upsert(FromInput(index, model, input, range, null, context));
+
+    public void AddCodes(HashIndex index, CodeFile file, ItemRange range, CommandContext context) =>
+        index.Upsert(FromCodes(index, file, range, context));
+
+    /// <summary>Some rows as queries that know their own ids.</summary>
+    public SampleQueries Queries(Input input, long[] rows, HashModel model, CommandContext context)
+    {
+        (Matrix<float> vectors, long[] read) = InputSample.Read(input, rows, model, context);
+        return new SampleQueries(vectors, Array.ConvertAll(read, row => ids?[row] ?? firstId + row));
+    }
+
+    public IEnumerable<Segment> FromInput(
+        HashIndex index, HashModel model, Input input, ItemRange range, RecallEstimate? estimate, CommandContext context)
     {
         var encoder = new BatchEncoder(model, input.Path, context);
-        foreach (Batch batch in input.Pool(model, range, context))
+        return input.Pool(model, range, context).SelectMany(batch =>
         {
-            Add(index, batch.First, batch.Count, encoder.Encode(batch), index.KeepsVectors ? batch.Vectors.Span : []);
-        }
-    }
-
-    public void AddCodes(HashIndex index, CodeFile file, ItemRange range, CommandContext context)
-    {
-        byte[] buffer = [];
-        foreach ((long first, int count) in range.Walk(Math.Min(1 << 20, CodeBatchBytes / file.CodeBytes), "indexing", context))
-        {
-            Span<byte> codes = Buffers.Take(ref buffer, count * file.CodeBytes);
-            file.Read(first, codes);
-            Add(index, first, count, codes, []);
-        }
-    }
-
-    private void Add(HashIndex index, long first, int count, ReadOnlySpan<byte> codes, ReadOnlySpan<float> vectors)
-    {
-        index.Upsert(new ItemBatch
-        {
-            Codes = codes,
-            Vectors = vectors,
-            Ids = ids is null ? Number(first, count) : ids.AsSpan((int)first, count),
-            Names = names is null ? [] : new ReadOnlySpan<string?>(names, (int)first, count),
+            ItemBatch items = Labelled(batch.First, batch.Count) with
+            {
+                Records = encoder.Encode(batch),
+                Vectors = index.KeepsVectors ? batch.Vectors.Span : [],
+            };
+            estimate?.Observe(batch.Vectors.Span, items.Ids);
+            return index.ToSegments(items);
         });
     }
+
+    public IEnumerable<Segment> FromCodes(HashIndex index, CodeFile file, ItemRange range, CommandContext context)
+    {
+        byte[] buffer = [];
+        return range.Walk(Math.Min(1 << 20, CodeBatchBytes / file.CodeBytes), "indexing", context).SelectMany(part =>
+        {
+            Span<byte> codes = Buffers.Take(ref buffer, part.Count * file.CodeBytes);
+            file.Read(part.First, codes);
+            return index.ToSegments(Labelled(part.First, part.Count) with { Codes = codes });
+        });
+    }
+
+    private ItemBatch Labelled(long first, int count) => new()
+    {
+        Ids = ids is null ? Number(first, count) : ids.AsSpan((int)first, count),
+        Names = names is null ? [] : new ReadOnlySpan<string?>(names, (int)first, count),
+    };
 
     private Span<long> Number(long first, int count)
     {

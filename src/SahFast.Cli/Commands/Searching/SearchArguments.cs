@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Globalization;
 using SahFast.Cli.Inputs;
 using SahFast.Formats;
 using SahFast.Search;
@@ -11,16 +12,39 @@ internal sealed class SearchArguments
     private const int DefaultHits = 10;
 
     private readonly Option<int?> _k = Parameters.Integer("-k", "N", $"How many hits a query. Default: {DefaultHits}.", 1);
-    private readonly Option<double?> _radius = Parameters.Number(
-        "--radius", "R", "Every hit at a distance of R or less, in the score's unit.");
+    private readonly Option<double?> _radius = Parameters.Parsed<double?>(
+        "--radius", "R", "Every hit at a distance of R or less, in the score's unit.", "a number",
+        text => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double r) && double.IsFinite(r) ? r : null);
+
     private readonly Option<int?> _maxHits = Parameters.Integer("--max-hits", "N", "With --radius, keep only the nearest N a query.", 1);
     private readonly Option<Score?> _score = Parameters.Choice<Score>(
         "--score", "Default: the best that the index supports; hamming for --codes.");
     private readonly Option<int?> _shortlist = Parameters.Integer("--shortlist", "N", "How many candidates --score exact rescores.", 1);
+    private readonly Option<int?> _probes = CreateProbesOption();
     private readonly Option<string?> _only = Parameters.Text("--only", "FILE", "Search only the items with these ids.");
     private readonly Option<string?> _except = Parameters.Text("--except", "FILE", "Leave out the items with these ids.");
 
-    public void AddTo(Command command) => Array.ForEach<Option>([_k, _radius, _maxHits, _score, _shortlist, _only, _except], command.Add);
+    public static Option<int?> CreateProbesOption() => Parameters.Parsed<int?>(
+        "--probes", "N|all", "How many cells of an rbq index to scan. Default: as --recall chose, or else all.",
+        "a whole number from 1, or all",
+        text => text.Equals("all", StringComparison.OrdinalIgnoreCase) ? SearchOptions.AllProbes : ParseCount(text));
+
+    /// <summary>Refuses a score that the index cannot give, with the reason.</summary>
+    public static void RequireSupported(HashIndex index, Score score, string path)
+    {
+        if (score == Score.Exact && !index.KeepsVectors)
+        {
+            throw new InvalidDataException($"{path}: keeps no vectors, which --score exact needs; make it with --keep-vectors");
+        }
+
+        if (index.WhyNot(score) is { } reason)
+        {
+            throw new InvalidDataException($"{path}: cannot give --score {Parameters.NameOf(score)}. {reason}");
+        }
+    }
+
+    public void AddTo(Command command) =>
+        Array.ForEach<Option>([_k, _radius, _maxHits, _score, _probes, _shortlist, _only, _except], command.Add);
 
     /// <summary>Refuses what no index could make sense of.</summary>
     public void Validate(CommandContext context, bool byCodes)
@@ -36,14 +60,16 @@ internal sealed class SearchArguments
     public QueryRunner CreateRunner(CommandContext context, HashIndex index, string path, bool byCodes)
     {
         Score score = context.Get(_score) ?? (byCodes ? Score.Hamming : index.BestScore);
-        if (score == Score.Exact && !index.KeepsVectors)
-        {
-            throw new InvalidDataException($"{path}: keeps no vectors, which --score exact needs; make it with --keep-vectors");
-        }
-
+        RequireSupported(index, score, path);
+        context.Refuse("needs an index made with --method rbq or --recall", index.Model is { Cells: > 0 } ? [] : [_probes]);
         context.Refuse("goes with --score exact", score == Score.Exact ? [] : [_shortlist]);
         double? radius = context.Get(_radius);
-        if (radius is not null && score != Score.Hamming && !context.Has(_score))
+        if (radius < 0 && index.Model?.Metric != Metric.Dot)
+        {
+            throw new UsageException("--radius takes a number, 0 or above, except under the dot metric");
+        }
+
+        if (radius is not null && score != Score.Hamming && index.Supports(Score.Hamming) && !context.Has(_score))
         {
             context.Note($"the radius is in units of the {Parameters.NameOf(score)} score; for a number of bits, give --score hamming");
         }
@@ -51,20 +77,18 @@ internal sealed class SearchArguments
         var options = new SearchOptions
         {
             Score = score,
-            Radius = radius is null ? null : (float)Math.Min(radius.Value, float.MaxValue),
+            Radius = radius is null ? null : (float)Math.Clamp(radius.Value, float.MinValue, float.MaxValue),
             Shortlist = context.Get(_shortlist),
-            Filter = ReadFilter(context),
+            Probes = context.Get(_probes),
+            Allowed = ReadIds(_only, context),
+            Filter = ReadIds(_except, context) is { } except ? id => !except.Contains(id) : null,
         };
         int limit = radius is null ? context.Get(_k) ?? DefaultHits : context.Get(_maxHits) ?? int.MaxValue;
         return new QueryRunner(index, options, (int)Math.Clamp(index.Count, 1, Math.Min(limit, Array.MaxLength)), context);
     }
 
-    private Predicate<long>? ReadFilter(CommandContext context)
-    {
-        HashSet<long>? Read(Option<string?> option) =>
-            context.Get(option) is { } path ? [.. ListFile.ReadIds(path, options: InputOptions.Reading(context))] : null;
+    private static int? ParseCount(string text) => int.TryParse(text, CultureInfo.InvariantCulture, out int count) && count > 0 ? count : null;
 
-        (HashSet<long>? only, HashSet<long>? except) = (Read(_only), Read(_except));
-        return only is null && except is null ? null : id => only?.Contains(id) != false && except?.Contains(id) != true;
-    }
+    private static IdSet? ReadIds(Option<string?> option, CommandContext context) =>
+        context.Get(option) is { } path ? new IdSet(ListFile.ReadIds(path, options: InputOptions.Reading(context))) : null;
 }

@@ -88,6 +88,11 @@ internal sealed class SearchCommand : Subcommand
             using Input input = _photos.Cropped(_inputs.Open(context, path, InputRole.Queries, model), context);
             foreach (Batch batch in input.Pool(model, ItemRange.All(input.Count), context))
             {
+                if (model.Metric == Metric.Cosine)
+                {
+                    Failures.Blame(path, () => Quantizer.RequireNonZero(batch.Vectors.Span, model.PooledDimension, batch.First));
+                }
+
                 foreach ((int row, ReadOnlyMemory<Hit> hits) in runner.Search(batch.Vectors, batch.Count).Index())
                 {
                     long item = batch.First + row;

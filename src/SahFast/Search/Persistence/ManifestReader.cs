@@ -1,5 +1,7 @@
 using SahFast.Bits;
+using SahFast.Hashing;
 using SahFast.Search.Segments;
+using SahFast.Search.Tuning;
 
 namespace SahFast.Search.Persistence;
 
@@ -12,7 +14,7 @@ internal readonly struct ManifestReader(BinaryReader reader, FileMapping mapping
         using var reader = new BinaryReader(new MemoryStream(manifest));
         try
         {
-            return new ManifestReader(reader, mapping).ReadSnapshot();
+            return new ManifestReader(reader, mapping).ReadSnapshot(header.Version);
         }
         catch (Exception exception) when (exception is IOException or FormatException)
         {
@@ -20,11 +22,18 @@ internal readonly struct ManifestReader(BinaryReader reader, FileMapping mapping
         }
     }
 
-    private (Snapshot State, Section Model) ReadSnapshot()
+    private (Snapshot State, Section Model) ReadSnapshot(int version)
     {
         var shape = new ItemShape(new PlaneLayout(ReadInt32(1, Limits.MaxBits)), ReadInt32(0, Limits.MaxDimension));
         var state = new Snapshot(shape) { NextId = reader.ReadInt64(), WantsTables = reader.ReadBoolean() };
         Section model = ReadSection();
+        if (version >= 2)
+        {
+            shape = shape with { Cells = ReadInt32(1, Quantizer.MaxCells) };
+            state = state with { Shape = shape, Tuning = ReadTuning() };
+            Require(!state.WantsTables && (state.Tuning is null || shape.VectorDimension > 0));
+        }
+
         var properties = new Dictionary<string, string>(StringComparer.Ordinal);
         for (int left = ReadInt32(0, int.MaxValue); left > 0; left--)
         {
@@ -40,17 +49,32 @@ internal readonly struct ManifestReader(BinaryReader reader, FileMapping mapping
         return (state with { Properties = properties.AsReadOnly(), Segments = [.. segments] }, model);
     }
 
+    private SearchTuning? ReadTuning()
+    {
+        double recall = reader.ReadDouble();
+        long items = reader.ReadInt64();
+        Require(recall is >= 0 and <= 1 && items >= 0);
+        var settings = new SearchSettings[items == 0 ? 0 : SearchTuning.HitCounts.Length];
+        foreach (ref SearchSettings setting in settings.AsSpan())
+        {
+            setting = new SearchSettings(ReadInt32(1, Quantizer.MaxCells), ReadInt32(1, int.MaxValue));
+        }
+
+        return recall == 0 ? null : new SearchTuning(recall, items, settings);
+    }
+
     private Segment ReadSegment(ItemShape shape)
     {
         int slots = ReadInt32(1, shape.SegmentCapacity);
         (long firstId, long lastId) = (reader.ReadInt64(), reader.ReadInt64());
         int removed = ReadInt32(0, slots - 1);
-        int tables = ReadInt32(0, SubstringTables.MaxTables);
+        int tables = ReadInt32(0, shape.Cells == 0 ? SubstringTables.MaxTables : 0);
         int width = ReadInt32(Math.Min(1, tables), Math.Min(SubstringTables.MaxWidth, shape.Layout.Bits / Math.Max(1, tables)));
         var segment = new Segment(shape, slots, firstId, lastId)
         {
-            Planes = ReadSection(PlaneLayout.PlaneBytes(slots) * shape.Layout.Planes),
-            Ids = ReadOptionalSection(slots * sizeof(long)),
+            Planes = shape.Cells == 0 ? ReadSection(PlaneLayout.PlaneBytes(slots) * shape.Layout.Planes) : Section.Empty,
+            Cells = shape.Cells == 0 ? null : ReadCells(shape, slots),
+            Ids = ReadOptionalSection(shape.Cells == 0 ? slots * sizeof(long) : new SparseIds(slots, firstId, lastId).Bytes),
             Stamps = ReadOptionalSection(slots * sizeof(long)),
             NameEnds = ReadOptionalSection(slots * sizeof(int)),
             Names = ReadSection(),
@@ -61,6 +85,13 @@ internal readonly struct ManifestReader(BinaryReader reader, FileMapping mapping
         Require(firstId <= lastId && (segment.Ids.Length != 0 || lastId - firstId == slots - 1));
         return segment;
     }
+
+    private CellBlocks ReadCells(ItemShape shape, int slots) => new(
+        shape.Layout.CodeBytes,
+        slots,
+        ReadSection(CellBlocks.BlocksBytes(shape.Layout.CodeBytes, slots)),
+        ReadSection(CellBlocks.StartsBytes(shape.Cells)),
+        ReadSection(CellBlocks.SlotsBytes(slots)));
 
     private RemovedSlots ReadRemoved(int count, int slots)
     {

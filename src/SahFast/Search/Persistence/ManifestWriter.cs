@@ -1,4 +1,5 @@
 using SahFast.Search.Segments;
+using SahFast.Search.Tuning;
 
 namespace SahFast.Search.Persistence;
 
@@ -31,11 +32,28 @@ internal static class ManifestWriter
         writer.Write(state.WantsTables);
         writer.Write(modelOffset);
         writer.Write(model.Length);
+        if (state.Shape.Cells > 0)
+        {
+            writer.Write(state.Shape.Cells);
+            WriteTuning(writer, state.Tuning);
+        }
+
         writer.Write(state.Properties.Count);
         foreach ((string key, string value) in state.Properties.OrderBy(property => property.Key, StringComparer.Ordinal))
         {
             writer.Write(key);
             writer.Write(value);
+        }
+    }
+
+    private static void WriteTuning(BinaryWriter writer, SearchTuning? tuning)
+    {
+        writer.Write(tuning?.Recall ?? 0);
+        writer.Write(tuning?.Items ?? 0);
+        foreach (SearchSettings settings in tuning?.Settings ?? [])
+        {
+            writer.Write(settings.Probes);
+            writer.Write(settings.Shortlist);
         }
     }
 

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using SahFast.LinearAlgebra;
 using SahFast.Search.Segments;
 
 namespace SahFast.Search.Persistence;
@@ -50,6 +51,8 @@ internal sealed unsafe class MappedSection : Section
 
         return bytes;
     }
+
+    public override void Prefetch(int offset, int length) => Simd.Prefetch(_start + offset, length);
 
     public override InvalidDataException Damage(string cause) => IndexDamage.Of(_mapping.Path, cause);
 

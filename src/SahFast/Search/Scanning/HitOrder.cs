@@ -13,6 +13,16 @@ internal static class HitOrder
         return (long)BitConverter.SingleToInt32Bits(left.Distance) - borrow < BitConverter.SingleToInt32Bits(right.Distance);
     }
 
+    /// <summary>
+    /// Makes a distance that may be negative order as its bits do, and back again. Hamming scans never need it, and do not pay for it.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static float Signed(float distance)
+    {
+        int bits = BitConverter.SingleToInt32Bits(distance);
+        return BitConverter.Int32BitsToSingle(bits < 0 ? int.MinValue - bits : bits);
+    }
+
     /// <summary>Puts the hit of rank <paramref name="rank"/> in its place, with the nearer ones before it.</summary>
     public static void Select(Span<Hit> hits, int rank)
     {

@@ -26,6 +26,13 @@ internal sealed class NearestHits
         (Capacity, _cutAt, _count, IsFull, Worst) = (capacity, capacity, 0, false, new Hit(long.MaxValue, Math.Abs(radius)));
     }
 
+    /// <summary>For hits whose distances went through <see cref="HitOrder.Signed"/>.</summary>
+    public void ResetSigned(int capacity, float radius)
+    {
+        Reset(capacity, radius);
+        Worst = Worst with { Distance = HitOrder.Signed(radius) };
+    }
+
     /// <summary>Keeps a hit that is near enough, if <paramref name="filter"/> then accepts it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Offer(Hit hit, Predicate<long>? filter = null)
@@ -67,6 +74,18 @@ internal sealed class NearestHits
         HitOrder.Sort(hits);
         hits.CopyTo(destination);
         return hits.Length;
+    }
+
+    /// <summary>The same after <see cref="ResetSigned"/>.</summary>
+    public int DrainSigned(Span<Hit> destination)
+    {
+        int count = Drain(destination);
+        foreach (ref Hit hit in destination[..count])
+        {
+            hit = hit with { Distance = HitOrder.Signed(hit.Distance) };
+        }
+
+        return count;
     }
 
     private static int Room(int capacity) => (int)Math.Min(Array.MaxLength, capacity + (capacity / 2) + 1L);

@@ -170,25 +170,6 @@ internal sealed unsafe class SearchRunner
         _scanners[worker].Scan(1, _plan, _ranges[range]);
     }
 
-    private void Finish(Scanner scanner, int member, int query)
-    {
-        var hits = new Span<Hit>(_batch.Hits + ((long)query * _batch.HitsPerQuery), _batch.HitsPerQuery);
-        _batch.Counts[query] = scanner.Finish(scanner[member], _batch[query], _plan, hits);
-    }
-
-    // Spans cannot cross threads.
-    private readonly struct PinnedBatch(int count, byte* codes, int codeBytes, float* vectors, int dimension)
-    {
-        public int Count => count;
-
-        public Hit* Hits { get; init; }
-
-        public int HitsPerQuery { get; init; }
-
-        public int* Counts { get; init; }
-
-        public Query this[int query] => new(
-            new ReadOnlySpan<byte>(codes + ((long)query * codeBytes), codeBytes),
-            new ReadOnlySpan<float>(vectors + ((long)query * dimension), dimension));
-    }
+    private void Finish(Scanner scanner, int member, int query) =>
+        _batch.Counts[query] = scanner.Finish(scanner[member], _batch[query], _plan, _batch.HitsOf(query));
 }

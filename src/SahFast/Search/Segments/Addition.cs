@@ -13,9 +13,17 @@ internal readonly ref struct Addition
     private readonly ItemBatch _items;
     private readonly int _count;
 
-    public Addition(Snapshot state, ItemBatch items, HashModel? model, ref HashEncoder? encoder)
+    public Addition(Snapshot state, ItemBatch items, ParallelEncoder? encoder)
     {
-        PlaneLayout layout = state.Shape.Layout;
+        HashModel? model = encoder?.Model;
+        if (state.Shape.Cells > 0 && !items.Codes.IsEmpty)
+        {
+            throw new ArgumentException("An rbq index takes vectors, not codes: a code means nothing without its cell.", nameof(items));
+        }
+
+        ArgumentOutOfRangeException.ThrowIfNegative(items.Threads);
+        ReadOnlySpan<byte> codes = items.Codes;
+        items = items.Records.IsEmpty ? items with { Records = codes } : items;
         _state = state;
         _count = CountRows(state.Shape, items, model);
         if (items.Ids.IsEmpty && state.NextId > long.MaxValue - _count)
@@ -23,13 +31,13 @@ internal readonly ref struct Addition
             throw new ArgumentException("No ids are left above the largest one used; give the items ids.", nameof(items));
         }
 
-        PackedCode.RequireZeroPadding(items.Codes, layout.Bits);
+        PackedCode.RequireZeroPadding(codes, state.Shape.Layout.Bits);
         _items = items;
-        if (items.Codes.IsEmpty && _count > 0)
+        if (items.Records.IsEmpty && _count > 0)
         {
-            var codes = new byte[checked(_count * layout.CodeBytes)];
-            (encoder ??= model!.CreateEncoder()).Encode(items.Vectors, codes);
-            _items = items with { Codes = codes };
+            var records = new byte[checked(_count * state.Shape.RecordBytes)];
+            encoder!.Encode(items.Vectors, records, 0, Math.Max(1, items.Threads));
+            _items = items with { Records = records };
         }
         else
         {
@@ -57,11 +65,10 @@ internal readonly ref struct Addition
         return _state.With(BuildSegments(rows));
     }
 
-    public Snapshot Upsert()
-    {
-        int[]? rows = RowsInOrderOfId();
-        return _state.Without(_items.Ids).With(BuildSegments(rows is null ? null : LastRowOfEachId(rows)));
-    }
+    public Snapshot Upsert() => _state.Without(_items.Ids).With(ToSegments());
+
+    /// <summary>The batch alone. Where an id repeats, its last row counts.</summary>
+    public List<Segment> ToSegments() => BuildSegments(RowsInOrderOfId() is { } rows ? LastRowOfEachId(rows) : null);
 
     private static int CountRows(ItemShape shape, ItemBatch items, HashModel? model)
     {
@@ -71,8 +78,8 @@ internal readonly ref struct Addition
         }
 
         int dimension = model?.PooledDimension ?? 1;
-        int count = items.Codes.IsEmpty ? items.Vectors.Length / dimension : items.Codes.Length / shape.Layout.CodeBytes;
-        RequireRows(nameof(items.Codes), items.Codes.Length, count, shape.Layout.CodeBytes);
+        int count = items.Records.IsEmpty ? items.Vectors.Length / dimension : items.Records.Length / shape.RecordBytes;
+        RequireRows(nameof(items.Codes), items.Records.Length, count, shape.RecordBytes);
         RequireRows(nameof(items.Vectors), items.Vectors.Length, count, dimension);
         RequireRows(nameof(items.Ids), items.Ids.Length, count, 1);
         RequireRows(nameof(items.Names), items.Names.Length, count, 1);
@@ -147,7 +154,7 @@ internal readonly ref struct Addition
 
     private void AppendRow(SegmentBuilder builder, int row, Span<byte> vector, ref byte[] nameBuffer)
     {
-        (int codeBytes, int dimension) = (_state.Shape.Layout.CodeBytes, _state.Shape.VectorDimension);
+        (int recordBytes, int dimension) = (_state.Shape.RecordBytes, _state.Shape.VectorDimension);
         if (dimension > 0)
         {
             CompactVector.Write(_items.Vectors.Slice(row * dimension, dimension), vector);
@@ -164,6 +171,7 @@ internal readonly ref struct Addition
         }
 
         long id = _items.Ids.IsEmpty ? _state.NextId + row : _items.Ids[row];
-        builder.Append(id, _items.Codes.Slice(row * codeBytes, codeBytes), vector, name, _items.Stamps.IsEmpty ? 0 : _items.Stamps[row]);
+        long stamp = _items.Stamps.IsEmpty ? 0 : _items.Stamps[row];
+        builder.Append(id, _items.Records.Slice(row * recordBytes, recordBytes), vector, name, stamp);
     }
 }

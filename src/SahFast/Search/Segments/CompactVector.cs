@@ -53,8 +53,7 @@ internal static class CompactVector
             highSums += high * high;
         }
 
-        Vector128<float> sums = (lowSums + highSums).GetLower() + (lowSums + highSums).GetUpper();
-        float sum = sums[0] + sums[1] + (sums[2] + sums[3]);
+        float sum = Sum(lowSums + highSums);
         for (int at = stored.Length * Vector256<short>.Count; at < values.Length; at++)
         {
             float difference = (values[at] * scale) - query[at];
@@ -62,6 +61,51 @@ internal static class CompactVector
         }
 
         return float.IsNormal(sum) ? MathF.Sqrt(sum) : DistanceInDoubles(values, scale, query);
+    }
+
+    /// <summary>The dot product with a query, and the vector's own squared length.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static (double Product, double SquaredLength) Products(ReadOnlySpan<byte> compact, ReadOnlySpan<float> query)
+    {
+        double scale = MemoryMarshal.Read<float>(compact);
+        ReadOnlySpan<short> values = MemoryMarshal.Cast<byte, short>(compact[sizeof(float)..]);
+        ReadOnlySpan<Vector256<short>> stored = MemoryMarshal.Cast<short, Vector256<short>>(values);
+        ReadOnlySpan<Vector256<float>> wanted = MemoryMarshal.Cast<float, Vector256<float>>(query);
+        Vector256<float> lowProducts = default, highProducts = default, lowSquares = default, highSquares = default;
+        for (int at = 0; at < stored.Length; at++)
+        {
+            Vector256<float> low = Vector256.ConvertToSingle(Vector256.WidenLower(stored[at]));
+            Vector256<float> high = Vector256.ConvertToSingle(Vector256.WidenUpper(stored[at]));
+            lowProducts += low * wanted[2 * at];
+            highProducts += high * wanted[(2 * at) + 1];
+            lowSquares += low * low;
+            highSquares += high * high;
+        }
+
+        double product = Sum(lowProducts + highProducts);
+        double squares = Sum(lowSquares + highSquares);
+        int done = stored.Length * Vector256<short>.Count;
+
+        // Products that overflow or vanish in floats are taken again in doubles.
+        if (!float.IsNormal((float)product))
+        {
+            (product, squares, done) = (0, 0, 0);
+        }
+
+        for (int at = done; at < values.Length; at++)
+        {
+            product += values[at] * (double)query[at];
+            squares += values[at] * values[at];
+        }
+
+        return (product * scale, squares * scale * scale);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static float Sum(Vector256<float> parts)
+    {
+        Vector128<float> sums = parts.GetLower() + parts.GetUpper();
+        return sums[0] + sums[1] + (sums[2] + sums[3]);
     }
 
     // For data whose squares overflow or vanish in floats.

@@ -35,7 +35,7 @@ internal sealed class ItemCursor
 
     public long Id => _current!.Id;
 
-    public ReadOnlySpan<byte> Code => _current!.Code;
+    public ReadOnlySpan<byte> Record => _current!.Record;
 
     /// <summary>Whether the next items are the whole of the current segment, and nothing else.</summary>
     public bool AtIntactSegment => Slot == 0 && Segment.Removed.Count == 0 && (_waiting.Count == 0 || Segment.LastId < _nextWaitingId);
@@ -80,10 +80,17 @@ internal sealed class ItemCursor
 
         public long Id { get; private set; }
 
-        public ReadOnlySpan<byte> Code
+        public ReadOnlySpan<byte> Record
         {
             get
             {
+                if (segment.Cells is not null)
+                {
+                    Span<byte> record = Buffers.Take(ref _codes, segment.Shape.RecordBytes);
+                    segment.Cells.Read(Slot, record);
+                    return record;
+                }
+
                 PlaneLayout layout = segment.Shape.Layout;
                 if (Slot / LineCodes != _unpackedLine)
                 {

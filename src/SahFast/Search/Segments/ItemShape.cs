@@ -20,10 +20,14 @@ internal readonly record struct ItemShape(PlaneLayout Layout, int VectorDimensio
 
     public int VectorBytes => VectorDimension == 0 ? 0 : CompactVector.Bytes(VectorDimension);
 
-    public int ItemBytes => Layout.CodeBytes + VectorBytes;
+    /// <summary>A code; and after it, where there are cells, the item's cell and terms.</summary>
+    public int RecordBytes => Layout.CodeBytes + (Cells == 0 ? 0 : CellBlocks.RecordExtraBytes);
+
+    public int ItemBytes => RecordBytes + VectorBytes;
 
     public int SegmentCapacity => Math.Min(MaxSegmentItems, SectionBytes / ItemBytes) & -PlaneLayout.LineCodes;
 
     public bool Fits(HashModel? model) =>
-        (model is null || model.Bits == Layout.Bits) && (VectorDimension == 0 || VectorDimension == model?.PooledDimension);
+        (model is null || model.Bits == Layout.Bits) && Cells == (model?.Cells ?? 0)
+        && (VectorDimension == 0 || VectorDimension == model?.PooledDimension);
 }

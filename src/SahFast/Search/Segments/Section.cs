@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using SahFast.Bits;
+using SahFast.LinearAlgebra;
 
 namespace SahFast.Search.Segments;
 
@@ -21,6 +22,9 @@ internal abstract class Section(int length)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<T> Read<T>(int first, int count)
         where T : unmanaged => MemoryMarshal.Cast<byte, T>(Read(first * Unsafe.SizeOf<T>(), count * Unsafe.SizeOf<T>()));
+
+    /// <summary>Starts bytes on their way to the cache. Nothing is checked, since nothing is read.</summary>
+    public abstract void Prefetch(int offset, int length);
 
     /// <summary>The error for contents that make no sense.</summary>
     public virtual InvalidDataException Damage(string cause) => new($"the index is damaged: {cause}");
@@ -54,4 +58,7 @@ internal sealed class MemorySection(byte[] array, int start, int length) : Secti
     public MemorySection Prefix(int length) => new(array, start, length);
 
     public override ReadOnlySpan<byte> Read(int offset, int length) => Bytes.Slice(offset, length);
+
+    public override unsafe void Prefetch(int offset, int length) =>
+        Simd.Prefetch((byte*)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(array)) + start + offset, length);
 }

@@ -10,8 +10,14 @@ namespace SahFast.Search.Segments;
 /// </summary>
 internal sealed record Segment(ItemShape Shape, int Slots, long FirstId, long LastId)
 {
+    private readonly SparseIds _sparseIds = new(Slots, FirstId, LastId);
+
+    /// <summary>The codes, unless they lie in <see cref="Cells"/>.</summary>
     public required Section Planes { get; init; }
 
+    public CellBlocks? Cells { get; init; }
+
+    /// <summary>Eight bytes each beside planes, and <see cref="SparseIds"/> beside cells.</summary>
     public required Section Ids { get; init; }
 
     public required Section Stamps { get; init; }
@@ -34,14 +40,21 @@ internal sealed record Segment(ItemShape Shape, int Slots, long FirstId, long La
     public long StoredBytes => Sections.Sum(section => (long)section.Length);
 
     public IEnumerable<Section> Sections =>
-        [Planes, Ids, Stamps, NameEnds, Names, Vectors, .. Removed.Pages, .. Tables?.Sections ?? []];
+        [.. Cells?.Sections ?? [Planes], Ids, Stamps, NameEnds, Names, Vectors, .. Removed.Pages, .. Tables?.Sections ?? []];
 
     /// <summary>Reads up to 512 codes from <paramref name="firstSlot"/>, a multiple of 512, on.</summary>
     public void ReadCodes(int firstSlot, Span<byte> codes) =>
         BitPlanes.Unpack(Shape.Layout, Planes.ReadAll()[(firstSlot / 8)..], PlaneBytes, codes);
 
-    public void ReadCode(int slot, Span<byte> code)
+    /// <summary>Fills a span that is as long as a code, or as a record.</summary>
+    public void ReadRecord(int slot, Span<byte> code)
     {
+        if (Cells is not null)
+        {
+            Cells.Read(slot, code);
+            return;
+        }
+
         code[..Shape.Layout.CodeBytes].Clear();
         for (int bit = 0; bit < Shape.Layout.Bits; bit++)
         {
@@ -51,11 +64,19 @@ internal sealed record Segment(ItemShape Shape, int Slots, long FirstId, long La
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public long IdAt(int slot) => Ids.Length == 0 ? FirstId + slot : Ids.Read<long>(slot, 1)[0];
+    public long IdAt(int slot) => Ids.Length == 0 ? FirstId + slot : StoredId(slot);
+
+    public long IdAtPosition(int position) => IdAt(Cells!.SlotAt(position));
+
+    /// <summary>Whether a slot's item is still there, and passes a filter.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool Admits(int slot, Predicate<long>? filter) => !Removed.Contains(slot) && filter?.Invoke(IdAt(slot)) != false;
 
     public long StampAt(int slot) => Stamps.Length == 0 ? 0 : Stamps.Read<long>(slot, 1)[0];
 
     public ReadOnlySpan<byte> VectorAt(int slot) => Vectors.Read(slot * Shape.VectorBytes, Shape.VectorBytes);
+
+    public void PrefetchVector(int slot) => Vectors.Prefetch(slot * Shape.VectorBytes, Shape.VectorBytes);
 
     public string? NameAt(int slot) => NameBytesAt(slot) is { IsEmpty: false } name ? Encoding.UTF8.GetString(name) : null;
 
@@ -85,6 +106,8 @@ internal sealed record Segment(ItemShape Shape, int Slots, long FirstId, long La
         slot = Ids.Length == 0 ? (int)(id - FirstId) : FirstSlotFrom(id);
         return IdAt(slot) == id && !Removed.Contains(slot);
     }
+
+    private long StoredId(int slot) => Cells is null ? Ids.Read<long>(slot, 1)[0] : _sparseIds.Read(Ids, slot);
 
     private int FirstSlotFrom(long id)
     {

@@ -1,6 +1,4 @@
 using System.Buffers;
-using SahFast.Bits;
-using static SahFast.Bits.PlaneLayout;
 
 namespace SahFast.Search.Segments;
 
@@ -9,9 +7,8 @@ internal sealed class SegmentBuilder
 {
     private readonly ItemShape _shape;
     private readonly int _capacity;
-    private readonly byte[] _lineCodes;
-    private readonly MemorySection _planes;
-    private readonly MemorySection _vectors;
+    private readonly PlaneWriter? _planes;
+    private readonly byte[] _records;
     private readonly ArrayBufferWriter<byte> _names = new();
     private MemorySection? _ids;
     private MemorySection? _stamps;
@@ -20,25 +17,45 @@ internal sealed class SegmentBuilder
     private long _firstId;
     private long _lastId;
 
-    /// <summary>Makes room for <paramref name="expected"/> items, or for as many as a segment holds.</summary>
-    public SegmentBuilder(ItemShape shape, long expected)
+    /// <param name="shape">The items' sizes.</param>
+    /// <param name="expected">Room is made for so many items, or for as many as a segment holds.</param>
+    /// <param name="vectors">An earlier builder's room for at least as many vectors, to overwrite.</param>
+    public SegmentBuilder(ItemShape shape, long expected, MemorySection? vectors = null)
     {
         _shape = shape;
         _capacity = (int)Math.Clamp(expected, 1, shape.SegmentCapacity);
-        _lineCodes = new byte[Math.Min(_capacity, LineCodes) * shape.Layout.CodeBytes];
-        _planes = MemorySection.Allocate(PlaneBytes(_capacity) * shape.Layout.Planes);
-        _vectors = MemorySection.Allocate(_capacity * shape.VectorBytes);
+        _planes = shape.Cells == 0 ? new PlaneWriter(shape.Layout, _capacity) : null;
+        _records = shape.Cells == 0 ? [] : GC.AllocateUninitializedArray<byte>(_capacity * shape.RecordBytes);
+        Vectors = vectors ?? MemorySection.Allocate(_capacity * shape.VectorBytes);
     }
+
+    public MemorySection Vectors { get; }
 
     public bool IsFull => _count == _capacity || _names.WrittenCount >= ItemShape.SectionBytes;
 
-    public void Append(long id, ReadOnlySpan<byte> code, ReadOnlySpan<byte> vector, ReadOnlySpan<byte> name, long stamp)
+    /// <summary>Appends the item that a cursor is at.</summary>
+    public void Append(ItemCursor cursor)
+    {
+        (Segment source, int slot) = (cursor.Segment, cursor.Slot);
+        ReadOnlySpan<byte> vector = source.Vectors.Length == 0 ? [] : source.VectorAt(slot);
+        Append(cursor.Id, cursor.Record, vector, source.NameBytesAt(slot), source.StampAt(slot));
+    }
+
+    public void Append(long id, ReadOnlySpan<byte> record, ReadOnlySpan<byte> vector, ReadOnlySpan<byte> name, long stamp)
     {
         AppendId(id);
-        code.CopyTo(_lineCodes.AsSpan(_count % LineCodes * code.Length));
+        if (_planes is null)
+        {
+            record.CopyTo(_records.AsSpan(_count * record.Length));
+        }
+        else
+        {
+            _planes.Append(record);
+        }
+
         if (!vector.IsEmpty)
         {
-            vector.CopyTo(_vectors.Bytes[(_count * vector.Length)..]);
+            vector.CopyTo(Vectors.Bytes[(_count * vector.Length)..]);
         }
 
         if (stamp != 0)
@@ -52,27 +69,20 @@ internal sealed class SegmentBuilder
             (_nameEnds ??= MemorySection.Allocate(_capacity * sizeof(int))).As<int>()[_count] = _names.WrittenCount;
         }
 
-        if (++_count % LineCodes == 0)
-        {
-            PackLastLine(LineCodes);
-        }
+        _count++;
     }
 
     public Segment Build()
     {
-        if (_count % LineCodes != 0)
-        {
-            PackLastLine(_count % LineCodes);
-        }
-
         return new Segment(_shape, _count, _firstId, _lastId)
         {
-            Planes = ClosePlanes(),
-            Ids = _ids?.Prefix(_count * sizeof(long)) ?? Section.Empty,
+            Planes = _planes?.Close() ?? Section.Empty,
+            Cells = _planes is null ? CellBlocks.Build(_shape, _records.AsSpan(0, _count * _shape.RecordBytes)) : null,
+            Ids = CloseIds(),
             Stamps = _stamps?.Prefix(_count * sizeof(long)) ?? Section.Empty,
             NameEnds = _nameEnds?.Prefix(_count * sizeof(int)) ?? Section.Empty,
             Names = MemorySection.Wrap(_names.WrittenSpan.ToArray()),
-            Vectors = _vectors.Prefix(_count * _shape.VectorBytes),
+            Vectors = Vectors.Prefix(_count * _shape.VectorBytes),
         };
     }
 
@@ -99,21 +109,13 @@ internal sealed class SegmentBuilder
         }
     }
 
-    private void PackLastLine(int codes) => BitPlanes.Pack(
-        _shape.Layout,
-        _lineCodes.AsSpan(0, codes * _shape.Layout.CodeBytes),
-        _planes.Bytes[(PlaneBytes(_count) - LineBytes)..],
-        PlaneBytes(_capacity));
-
-    // Long names can fill a segment before it has the items that it made room for.
-    private MemorySection ClosePlanes()
+    private Section CloseIds()
     {
-        (int used, int stride) = (PlaneBytes(_count), PlaneBytes(_capacity));
-        for (int plane = 1; used < stride && plane < _shape.Layout.Planes; plane++)
+        if (_ids is null)
         {
-            _planes.Bytes.Slice(plane * stride, used).CopyTo(_planes.Bytes[(plane * used)..]);
+            return Section.Empty;
         }
 
-        return _planes.Prefix(used * _shape.Layout.Planes);
+        return _planes is null ? SparseIds.Write(_ids.As<long>()[.._count]) : _ids.Prefix(_count * sizeof(long));
     }
 }

@@ -6,6 +6,9 @@ internal static class SegmentMerger
     // A change never rewrites more than this of a segment, which bounds both its latency and the size of the next save.
     private const int MaxTailBytes = 4 << 20;
 
+    // A search visits its cells in every segment, so many segments cost it far more than they cost a scan of planes.
+    private const int MaxCellTailBytes = 128 << 20;
+
     /// <summary>
     /// The items as full segments in order of id, made one at a time. The result depends on the items alone,
     /// not on how they were divided.
@@ -28,7 +31,7 @@ internal static class SegmentMerger
         int first = segments.Count - 1;
         long items = segments[first].Count;
         while (first > 0 && segments[first - 1] is { Tables: null } previous && previous.Count <= 2 * items
-            && (previous.Count + items) * previous.Shape.ItemBytes <= MaxTailBytes)
+            && (previous.Count + items) * previous.Shape.ItemBytes <= TailBytes(previous))
         {
             items += previous.Count;
             first--;
@@ -45,9 +48,11 @@ internal static class SegmentMerger
     /// <summary>A segment that is mostly removed, and cheap to rewrite, as just its items; any other as it is.</summary>
     public static IEnumerable<Segment> Purge(Segment segment) =>
         segment.Count == 0 ? []
-        : segment.Tables is null && segment.Count < segment.Slots / 2 && segment.Count * segment.Shape.ItemBytes <= MaxTailBytes
+        : segment.Tables is null && segment.Count < segment.Slots / 2 && segment.Count * segment.Shape.ItemBytes <= TailBytes(segment)
             ? Merge([segment], withTables: false)
         : [segment];
+
+    private static int TailBytes(Segment segment) => segment.Cells is null ? MaxTailBytes : MaxCellTailBytes;
 
     private static Segment TakeSegment(ItemCursor cursor, long remaining)
     {
@@ -61,9 +66,7 @@ internal static class SegmentMerger
         var builder = new SegmentBuilder(first.Shape, remaining);
         for (; cursor.HasItem && !builder.IsFull; cursor.Advance())
         {
-            (Segment source, int slot) = (cursor.Segment, cursor.Slot);
-            ReadOnlySpan<byte> vector = source.Vectors.Length == 0 ? [] : source.VectorAt(slot);
-            builder.Append(cursor.Id, cursor.Code, vector, source.NameBytesAt(slot), source.StampAt(slot));
+            builder.Append(cursor);
         }
 
         return builder.Build();

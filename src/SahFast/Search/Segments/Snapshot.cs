@@ -1,6 +1,7 @@
 using System.Collections.ObjectModel;
 using System.Diagnostics.CodeAnalysis;
 using System.Runtime.InteropServices;
+using SahFast.Search.Tuning;
 
 namespace SahFast.Search.Segments;
 
@@ -13,6 +14,9 @@ internal sealed record Snapshot(ItemShape Shape)
 
     /// <summary>Whether compaction builds the tables of multi-index hashing.</summary>
     public bool WantsTables { get; init; }
+
+    /// <summary>How to search for a recall, if the index was made for one.</summary>
+    public SearchTuning? Tuning { get; init; }
 
     public IReadOnlyDictionary<string, string> Properties { get; init; } = ReadOnlyDictionary<string, string>.Empty;
 
@@ -36,6 +40,7 @@ internal sealed record Snapshot(ItemShape Shape)
         Segments = [.. states.SelectMany(state => state.Segments)],
         NextId = states.Max(state => state.NextId),
         WantsTables = states.Any(state => state.WantsTables),
+        Tuning = states.Select(state => state.Tuning).MaxBy(tuning => tuning?.Recall),
         Properties = states.SelectMany(state => state.Properties).DistinctBy(property => property.Key).ToDictionary(),
     };
 
@@ -78,8 +83,10 @@ internal sealed record Snapshot(ItemShape Shape)
 
         List<Segment> segments = [.. Segments, .. added];
         SegmentMerger.MergeTail(segments);
-        return this with { Segments = [.. segments], NextId = Math.Max(NextId, Math.Min(added[^1].LastId, long.MaxValue - 1) + 1) };
+        return this with { Segments = [.. segments], NextId = NextIdAfter(added[^1]) };
     }
+
+    public long NextIdAfter(Segment added) => Math.Max(NextId, Math.Min(added.LastId, long.MaxValue - 1) + 1);
 
     public Snapshot WithProperty(string key, string? value)
     {
@@ -93,7 +100,8 @@ internal sealed record Snapshot(ItemShape Shape)
         return this with { Properties = properties.AsReadOnly() };
     }
 
-    private int IndexOfSegment(long id, out int slot)
+    /// <summary>The number of the segment that holds an item, or -1.</summary>
+    public int IndexOfSegment(long id, out int slot)
     {
         slot = 0;
         int index = Segments.Length - 1;

@@ -1,0 +1,99 @@
+using System.CommandLine;
+using System.Globalization;
+using SahFast.Cli.Inputs;
+using SahFast.Hashing;
+using SahFast.LinearAlgebra;
+using SahFast.Search;
+using SahFast.Search.Tuning;
+
+namespace SahFast.Cli.Commands;
+
+/// <summary>The part of <c>index</c> that makes an index for a recall.</summary>
+internal sealed class RecallArguments(TrainingArguments training, InputOptions inputs)
+{
+    private readonly Option<string?> _queries = Parameters.Text(
+        "--queries", "FILE", "With --recall, sample queries to measure on. Default: held-out items.");
+
+    public Option<double?> Recall { get; } = Parameters.Parsed<double?>(
+        "--recall", "R", "Find this share of the true neighbours, such as 0.95, as fast as can be. Implies rbq and kept vectors.",
+        "a share above 0 and at most 1, such as 0.95",
+        text => double.TryParse(text, CultureInfo.InvariantCulture, out double recall) && recall is > 0 and <= 1 ? recall : null);
+
+    public Option[] Options => [Recall, _queries];
+
+    public string? QueriesPath(CommandContext context) => context.Get(_queries);
+
+    public void Validate(CommandContext context) => context.Refuse("goes with --recall", context.Has(Recall) ? [] : [_queries]);
+
+    /// <summary>Trains a model unless one is given. Without a calibration the index is to be searched exactly.</summary>
+    public (HashModel Model, Calibration? Calibration) Prepare(Input input, HashModel? model, ItemLabels labels, CommandContext context)
+    {
+        double recall = context.Get(Recall)!.Value;
+        SampleQueries? queries = null;
+        if (model is null)
+        {
+            (model, queries) = Train(input, recall, labels, context);
+        }
+        else if (model.Cells == 0)
+        {
+            throw new UsageException($"--recall needs a model of the method rbq, and this one is {Parameters.NameOf(model.Method)}");
+        }
+
+        if (recall == 1 || model.TrainingSamples == 0)
+        {
+            return (model, null);
+        }
+
+        queries ??= ReadQueries(model, context) ?? HoldOut(input, model, labels, context);
+        return (model, new Calibration(model, queries, recall, new Workspace(context.Threads, context.Cancellation)));
+    }
+
+    private static SampleQueries HoldOut(Input input, HashModel model, ItemLabels labels, CommandContext context) =>
+        labels.Queries(input, [.. RecallTraining.DrawRows(input.Count, Calibration.MaxQueries, 0).Order()], model, context);
+
+    private (HashModel Model, SampleQueries? Queries) Train(Input input, double recall, ItemLabels labels, CommandContext context)
+    {
+        TrainingOptions given = training.Read(context, input);
+        if (given.Method is not (null or HashMethod.Rbq))
+        {
+            throw new UsageException($"--recall uses the method rbq, and cannot go with --method {Parameters.NameOf(given.Method.Value)}");
+        }
+
+        given = given with { Method = HashMethod.Rbq };
+        if (input is not VectorInput vectors)
+        {
+            return (input.Train(given, training.Samples(context), context), null);
+        }
+
+        HashModel plain = HashModel.Untrained(vectors.File.Dimension, given.Metric);
+        SampleQueries? queries = ReadQueries(plain, context);
+        var options = new RecallOptions
+        {
+            Recall = recall,
+            Metric = given.Metric,
+            Bits = context.Get(training.Bits),
+            Cells = given.Cells,
+            Queries = queries?.Vectors.Data,
+            Seed = given.Seed,
+            Threads = context.Threads,
+        };
+        var plan = Failures.Blame(input.Path, () => new RecallTraining(input.Count, plain.Dimension, options, training.Samples(context)));
+        queries ??= labels.Queries(input, plan.HeldOutRows, plain, context);
+        Matrix<float> sample = InputSample.Read(input, plan.TrainingRows, plain, context).Vectors;
+        return (Failures.Blame(input.Path, () => plan.Train(sample, queries, given, context.Progress, context.Cancellation)), queries);
+    }
+
+    private SampleQueries? ReadQueries(HashModel model, CommandContext context)
+    {
+        if (context.Get(_queries) is not { } path)
+        {
+            return null;
+        }
+
+        using Input input = inputs.Open(context, path, InputRole.Queries, model);
+        long[] rows = [.. RecallTraining.DrawRows(input.Count, Calibration.MaxQueries, 0).Order()];
+        return rows.Length > 0
+            ? new SampleQueries(InputSample.Read(input, rows, model, context).Vectors, null)
+            : throw new InvalidDataException($"{path}: holds no queries");
+    }
+}

@@ -1,0 +1,92 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using SahFast.LinearAlgebra;
+using SahFast.Search.Scanning;
+
+namespace SahFast.Search.Cells;
+
+/// <summary>Hands out a query's cells, the most promising first, sorting only as many as are asked for.</summary>
+internal sealed class CellOrder(int cells)
+{
+    private readonly float[] _keys = new float[cells];
+    private readonly Hit[] _found = new Hit[cells];
+    private readonly int[] _taken = new int[cells];
+    private int _count;
+    private float _least;
+    private float _greatest;
+
+    /// <summary>To be filled before <see cref="Start"/>. A lower key comes first.</summary>
+    public Span<float> Keys => _keys;
+
+    /// <summary>The cells handed out so far.</summary>
+    public ReadOnlySpan<int> Taken => _taken.AsSpan(0, _count);
+
+    public int Left => cells - _count;
+
+    public void Start()
+    {
+        _count = 0;
+        (_least, _greatest) = Selection.Extremes(_keys);
+    }
+
+    /// <summary>The next cells, in order.</summary>
+    [MethodImpl(Simd.Hot)]
+    public ReadOnlySpan<int> Take(int count)
+    {
+        count = Math.Min(count, Left);
+        float threshold = count == Left ? float.MaxValue : Selection.Threshold(_keys, count, count + (count / 8), _least, _greatest).Threshold;
+        Span<Hit> found = _found.AsSpan(0, ListWithin(threshold));
+        if (found.Length < count)
+        {
+            throw new InvalidDataException("the values are too large for this model: its distances overflow float32");
+        }
+
+        HitOrder.Sort(found);
+        Span<int> taken = _taken.AsSpan(_count, count);
+        for (int at = 0; at < taken.Length; at++)
+        {
+            taken[at] = (int)found[at].Id;
+            _keys[taken[at]] = float.PositiveInfinity;
+        }
+
+        _count += count;
+        return taken;
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private int ListWithin(float threshold)
+    {
+        ReadOnlySpan<float> keys = _keys;
+        int count = 0;
+        int first = 0;
+        for (; Vector128.IsHardwareAccelerated && first + 32 <= keys.Length; first += 32)
+        {
+            for (uint within = Within(keys.Slice(first, 32), threshold); within != 0; within &= within - 1)
+            {
+                int cell = first + BitOperations.TrailingZeroCount(within);
+                _found[count++] = new Hit(cell, HitOrder.Signed(keys[cell]));
+            }
+        }
+
+        for (int cell = first; cell < keys.Length; cell++)
+        {
+            if (keys[cell] <= threshold)
+            {
+                _found[count++] = new Hit(cell, HitOrder.Signed(keys[cell]));
+            }
+        }
+
+        return count;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static uint Within(ReadOnlySpan<float> keys, float threshold)
+    {
+        Vector256<float> limit = Vector256.Create(threshold);
+        return Vector256.LessThanOrEqual(Vector256.Create(keys), limit).ExtractMostSignificantBits()
+            | (Vector256.LessThanOrEqual(Vector256.Create(keys[8..]), limit).ExtractMostSignificantBits() << 8)
+            | (Vector256.LessThanOrEqual(Vector256.Create(keys[16..]), limit).ExtractMostSignificantBits() << 16)
+            | (Vector256.LessThanOrEqual(Vector256.Create(keys[24..]), limit).ExtractMostSignificantBits() << 24);
+    }
+}

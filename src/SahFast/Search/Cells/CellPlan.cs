@@ -1,0 +1,75 @@
+using SahFast.Search.Segments;
+using SahFast.Search.Tuning;
+
+namespace SahFast.Search.Cells;
+
+/// <summary>What one call asks of an index with cells, with its defaults filled in.</summary>
+internal readonly record struct CellPlan
+{
+    // A filter can leave only items far from the query, whose distances differ less than their codes can tell.
+    private const int FilteredShortlistFactor = 4;
+    private const int FilteredShortlistExtra = 100;
+
+    public required Segment[] Segments { get; init; }
+
+    /// <summary>The most hits to return, at least 1.</summary>
+    public required int Hits { get; init; }
+
+    public float Radius { get; init; }
+
+    /// <summary>The least number of cells to scan.</summary>
+    public int Probes { get; init; }
+
+    /// <summary>The number of items to rescore, or 0 for the decoded score.</summary>
+    public int Shortlist { get; init; }
+
+    /// <summary>Whether candidates must be ranked by the decoded distance itself, and not by its rounded form.</summary>
+    public bool IsPrecise { get; init; }
+
+    /// <summary>Whether every kept vector is scored, and no code.</summary>
+    public bool IsExhaustive { get; init; }
+
+    public Predicate<long>? Filter { get; init; }
+
+    /// <summary>The only ids to score, where they are so few that no cell is scanned.</summary>
+    public IdSet? Direct { get; init; }
+
+    public bool Rescores => Shortlist > 0;
+
+    /// <param name="state">The snapshot to search, which holds an item.</param>
+    /// <param name="dimension">The length of a query.</param>
+    /// <param name="k">The most hits wanted.</param>
+    /// <param name="options">With its score chosen, and a filter that stands for its allowed ids too.</param>
+    public static CellPlan For(Snapshot state, int dimension, int k, SearchOptions options)
+    {
+        long count = state.Count;
+        int cells = state.Shape.Cells;
+        int hits = (int)Math.Min(k, count);
+        bool rescores = options.Score == Score.Exact;
+        SearchSettings settings = state.Tuning?.For(hits, count, cells) ?? new SearchSettings(cells, IndexSearcher.DefaultShortlist);
+        int probes = Math.Min(options.Probes ?? settings.Probes, cells);
+        long shortlist = options.Shortlist
+            ?? (options.Filter is null ? settings.Shortlist : ((long)FilteredShortlistFactor * settings.Shortlist) + FilteredShortlistExtra);
+        var plan = new CellPlan
+        {
+            Segments = state.Segments,
+            Hits = hits,
+            Radius = options.Radius ?? float.PositiveInfinity,
+            Probes = probes,
+            Shortlist = rescores ? (int)Math.Min(Math.Clamp(shortlist, hits, count), Array.MaxLength) : 0,
+            IsPrecise = !rescores || (probes == cells && (options.Probes is not null || state.Tuning is null)),
+            IsExhaustive = rescores && probes == cells && shortlist >= count,
+            Filter = options.Filter,
+        };
+        return options.Allowed is { } allowed && plan.IsQuickerDirectly(allowed.Count, count, new SearchCost(state.Shape, dimension))
+            ? plan with { Direct = allowed }
+            : plan;
+    }
+
+    private bool IsQuickerDirectly(int allowed, long count, SearchCost cost)
+    {
+        double share = Math.Max(allowed, 1.0) / count;
+        double scanning = cost.OfFiltered(count, Probes, Shortlist, share);
+        return IsExhaustive || (allowed * cost.OfRescoring <= scanning && share < 0.5);
+    }
+}

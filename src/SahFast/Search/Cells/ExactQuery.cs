@@ -1,0 +1,51 @@
+using System.Numerics.Tensors;
+using SahFast.Search.Segments;
+
+namespace SahFast.Search.Cells;
+
+/// <summary>A query's distance to kept vectors, in a metric.</summary>
+internal readonly ref struct ExactQuery
+{
+    private readonly ReadOnlySpan<float> _vector;
+    private readonly Metric _metric;
+    private readonly double _length;
+
+    public ExactQuery(ReadOnlySpan<float> vector, Metric metric)
+    {
+        _vector = vector;
+        _metric = metric;
+        _length = metric == Metric.Cosine ? Length(vector) : 0;
+    }
+
+    public float DistanceTo(ReadOnlySpan<byte> compact)
+    {
+        if (_metric == Metric.Euclidean)
+        {
+            return CompactVector.Distance(compact, _vector);
+        }
+
+        (double product, double squaredLength) = CompactVector.Products(compact, _vector);
+        if (_metric == Metric.Dot)
+        {
+            return (float)Math.Clamp(-product, float.MinValue, float.MaxValue);
+        }
+
+        // A vector too small for its kept form is as far as one at right angles.
+        return squaredLength == 0 ? 1 : (float)Math.Clamp(1 - (product / (_length * Math.Sqrt(squaredLength))), 0, 2);
+    }
+
+    private static double Length(ReadOnlySpan<float> vector)
+    {
+        double sum = TensorPrimitives.SumOfSquares(vector);
+        if (sum is < 1e-30 or > 1e30)
+        {
+            sum = 0;
+            foreach (double value in vector)
+            {
+                sum += value * value;
+            }
+        }
+
+        return Math.Sqrt(sum);
+    }
+}

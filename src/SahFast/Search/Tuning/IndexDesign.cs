@@ -1,0 +1,117 @@
+using SahFast.Evaluation;
+using SahFast.Hashing;
+using SahFast.LinearAlgebra;
+using SahFast.Search.Persistence;
+
+namespace SahFast.Search.Tuning;
+
+/// <summary>
+/// Chooses bits and cells. Small, briefly trained pilot indexes show what share of the items a search must scan and how many it
+/// must rescore; those figures are carried to the full size and priced, from one code length to the next while the price falls.
+/// </summary>
+internal sealed class IndexDesign
+{
+    private const int PilotItems = 16_000;
+    private const int PilotTrainingRows = 6_000;
+    private const int PilotQueries = 300;
+    private const int PilotCells = 64;
+    private const int LeastCellItems = 60;
+
+    // The share to scan falls with about these powers of the cells and of the items, and the shortlist grows with the last.
+    private const double CellsPower = 0.55;
+    private const double ItemsPower = 0.2;
+    private const double ShortlistPower = 0.2;
+
+    // Longer codes take more room and more time to make, so they must be this much quicker.
+    private const double WorthwhileGain = 0.95;
+
+    private static readonly int[] Lengths = [16, 32, 64, 96, 128, 192, 256, 384, 512, 768, 1024, 1536, 2048];
+
+    private readonly Matrix<float> _items;
+    private readonly Matrix<float> _training;
+    private readonly SampleQueries _queries;
+    private readonly long _count;
+    private readonly RecallOptions _options;
+    private readonly Workspace _workspace;
+
+    public IndexDesign(Matrix<float> sample, Matrix<float> queries, long count, RecallOptions options, CancellationToken cancellation)
+    {
+        _items = sample.Select(RowSelection.Evenly(sample.Rows, PilotItems));
+        _training = _items.Select(RowSelection.Evenly(_items.Rows, PilotTrainingRows));
+        _queries = new SampleQueries(queries.Select(RowSelection.Evenly(queries.Rows, PilotQueries)), null);
+        _count = count;
+        _options = options;
+        _workspace = new Workspace(options.Threads, cancellation);
+    }
+
+    /// <summary>Finding each item's cell is much of a build, so there are no more than this.</summary>
+    public static int MostCells(long count) =>
+        (int)Math.Clamp(Math.Min(count / LeastCellItems, 4.2 * Math.Sqrt(count)), 1, Quantizer.MaxCells / 4);
+
+    public (int Bits, int Cells) Choose(IProgress<ProgressReport>? progress)
+    {
+        progress?.Report(new ProgressReport("choosing bits and cells", 0, 0));
+        if (_options.Bits is { } bits)
+        {
+            return (bits, Try(bits).Cells);
+        }
+
+        int start = Math.Max(0, Array.FindLastIndex(Lengths, length => length <= Math.Clamp(_items.Columns, 32, 128)));
+        int chosen = start;
+        Outcome best = Try(Lengths[start]);
+        while (chosen + 1 < Lengths.Length && Lengths[chosen + 1] <= Math.Max(64, 4 * _items.Columns))
+        {
+            Outcome longer = Try(Lengths[chosen + 1]);
+            if (longer.Time >= WorthwhileGain * best.Time && double.IsFinite(best.Time))
+            {
+                break;
+            }
+
+            (chosen, best) = (chosen + 1, longer);
+        }
+
+        while (chosen <= start && chosen > 0 && Try(Lengths[chosen - 1]) is var shorter && WorthwhileGain * shorter.Time < best.Time)
+        {
+            (chosen, best) = (chosen - 1, shorter);
+        }
+
+        return (Lengths[chosen], best.Cells);
+    }
+
+    private Outcome Try(int bits)
+    {
+        TrainingOptions training = _options.ToTraining() with
+        {
+            Bits = bits,
+            Cells = Math.Min(PilotCells, MostCells(_items.Rows)),
+            Iterations = 1,
+        };
+        HashModel model = Trainer.Train(_training.Data, _training.Columns, training, null, _workspace.Workers.Cancellation);
+        using var pilot = new HashIndex(model, keepVectors: true);
+        pilot.Add(new ItemBatch { Vectors = _items.Data, Threads = _options.Threads });
+        using SnapshotLease lease = pilot.Acquire();
+
+        // Few queries cannot tell a higher recall from this one.
+        var calibration = new Calibration(model, _queries, Math.Min(_options.Recall, 0.97), _workspace);
+        Array.ForEach(lease.State.Segments, calibration.Observe);
+        RecallTable table = calibration.Tabulate();
+        return table.Cheapest(1, calibration.Recall, new SearchCost(bits, model.Cells, _items.Columns)) is { } settings
+            ? CellCounts().Select(cells => Price(model, cells, table.ItemsIn(settings.Probes), settings.Shortlist)).MinBy(price => price.Time)
+            : new Outcome(CellCounts().Last(), double.PositiveInfinity);
+    }
+
+    private IEnumerable<int> CellCounts() => _options.Cells is { } given
+        ? [given]
+        : Enumerable.Range(0, 30).Select(step => (2 + (step % 2)) << (step / 2)).Prepend(1).Where(cells => cells <= MostCells(_count));
+
+    private Outcome Price(HashModel pilot, int cells, double pilotScanned, int pilotShortlist)
+    {
+        double growth = (double)_count / _items.Rows;
+        double share = pilotScanned / _items.Rows * Math.Pow((double)pilot.Cells / cells, CellsPower) / Math.Pow(growth, ItemsPower);
+        share = Math.Clamp(share, 1.0 / cells, 1);
+        var cost = new SearchCost(pilot.Bits, cells, _items.Columns);
+        return new Outcome(cells, cost.Of(share * cells, share * _count, pilotShortlist * Math.Pow(growth, ShortlistPower)));
+    }
+
+    private readonly record struct Outcome(int Cells, double Time);
+}

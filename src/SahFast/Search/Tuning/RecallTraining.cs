@@ -1,0 +1,98 @@
+using SahFast.Evaluation;
+using SahFast.Hashing;
+using SahFast.LinearAlgebra;
+
+namespace SahFast.Search.Tuning;
+
+/// <summary>The first half of making an index for a recall: draws rows, holds some out, and trains the model that suits the rest.</summary>
+internal sealed class RecallTraining
+{
+    /// <summary>Up to here, scoring every vector takes no longer than a large index's search.</summary>
+    public const int ExactItems = 2000;
+
+    private const int LeastTrainingRows = 120_000;
+    private const int RowsPerCell = 40;
+    private const long MostTrainingValues = 96 << 20;
+
+    private readonly long _count;
+    private readonly int _dimension;
+    private readonly RecallOptions _options;
+
+    public RecallTraining(long count, int dimension, RecallOptions options, int? samples = null)
+    {
+        options.Validate(dimension);
+        _count = count;
+        _dimension = dimension;
+        _options = options;
+        IsExact = options.Recall == 1 || count <= ExactItems;
+        int heldOut = options.Queries.IsEmpty ? (int)Math.Min(Calibration.MaxQueries, count / 4) : 0;
+        long training = samples ?? Math.Max(LeastTrainingRows, RowsPerCell * (long)(options.Cells ?? IndexDesign.MostCells(count)));
+        long[] rows = IsExact ? [] : DrawRows(count, (int)Math.Min(training, MostTrainingValues / dimension) + heldOut, options.Seed);
+        HeldOutRows = [.. rows.Take(heldOut).Order()];
+        TrainingRows = [.. rows.Skip(heldOut).Order()];
+    }
+
+    /// <summary>Whether nothing is trained or measured, since every vector will be scored.</summary>
+    public bool IsExact { get; }
+
+    /// <summary>Ascending. None where the caller has queries.</summary>
+    public long[] HeldOutRows { get; }
+
+    /// <summary>Ascending.</summary>
+    public long[] TrainingRows { get; }
+
+    /// <summary>Up to <paramref name="wanted"/> distinct rows, in random order.</summary>
+    public static long[] DrawRows(long count, int wanted, long seed)
+    {
+        // A shuffle's first steps, which remembers only the places that it has changed.
+        var random = new SeededRandom(seed);
+        Dictionary<long, long> moved = [];
+        var rows = new long[Math.Min(wanted, count)];
+        for (int at = 0; at < rows.Length; at++)
+        {
+            long chosen = at + (long)Math.BigMul(random.NextUInt64(), (ulong)(count - at), out _);
+            rows[at] = moved.GetValueOrDefault(chosen, chosen);
+            moved[chosen] = moved.GetValueOrDefault(at, at);
+        }
+
+        return rows;
+    }
+
+    /// <summary>The caller's queries, or as many of them as are used.</summary>
+    public static SampleQueries Given(ReadOnlySpan<float> queries, int dimension, Metric metric)
+    {
+        RequireUsable(queries, dimension, 0, metric);
+        int[] rows = RowSelection.Evenly(queries.Length / dimension, Calibration.MaxQueries);
+        return new SampleQueries(new Matrix<float>(RowSelection.Gather(queries, dimension, rows), rows.Length, dimension), null);
+    }
+
+    /// <summary>For a sample's rows, so that an error names the row of the whole.</summary>
+    public static void RequireUsable(ReadOnlySpan<float> vectors, int dimension, long firstRow, Metric metric)
+    {
+        Finite.Require(vectors, dimension, firstRow);
+        if (metric == Metric.Cosine)
+        {
+            Quantizer.RequireNonZero(vectors, dimension, firstRow);
+        }
+    }
+
+    /// <param name="sample">The <see cref="TrainingRows"/>.</param>
+    /// <param name="queries">What to measure on.</param>
+    /// <param name="training">What to train, but for the bits and cells.</param>
+    /// <param name="progress">Told of the work.</param>
+    /// <param name="cancellation">Stops it.</param>
+    public HashModel Train(
+        Matrix<float> sample, SampleQueries queries, TrainingOptions training, IProgress<ProgressReport>? progress,
+        CancellationToken cancellation)
+    {
+        if (IsExact)
+        {
+            return HashModel.Untrained(_dimension, _options.Metric);
+        }
+
+        (int bits, int cells) = _options is { Bits: { } givenBits, Cells: { } givenCells }
+            ? (givenBits, givenCells)
+            : new IndexDesign(sample, queries.Vectors, _count, _options, cancellation).Choose(progress);
+        return Trainer.Train(sample.Data, _dimension, training with { Bits = bits, Cells = cells }, progress, cancellation);
+    }
+}

@@ -1,0 +1,40 @@
+using SahFast.Search.Segments;
+
+namespace SahFast.Search.Tuning;
+
+/// <summary>
+/// The time of a search's steps, in about nanoseconds. Choices rest on this and not on a clock, so that one seed gives one index.
+/// Only the ratios matter, and the best choice is flat around them.
+/// </summary>
+internal readonly record struct SearchCost(int Bits, int Cells, int Dimension)
+{
+    private const double PerWeight = 0.012;
+    private const double PerCell = 0.6;
+    private const double PerProbe = 45;
+    private const double PerCodeByte = 0.022;
+    private const double PerCandidate = 60;
+    private const double PerVectorByte = 0.07;
+    private const double PerFilterCall = 15;
+
+    // An item's terms, and the work on them, as bytes of code.
+    private const int TermBytes = 6;
+
+    public SearchCost(ItemShape shape, int dimension)
+        : this(shape.Layout.Bits, shape.Cells, dimension)
+    {
+    }
+
+    public double OfRescoring => PerCandidate + (PerVectorByte * CompactVector.Bytes(Dimension));
+
+    public double Of(double probes, double scannedItems, double shortlist) =>
+        (PerWeight * (Cells + Bits) * Dimension) + (PerCell * Cells) + (PerProbe * probes)
+        + (PerCodeByte * scannedItems * ((Bits / 8.0) + TermBytes)) + (shortlist * OfRescoring);
+
+    /// <summary>Of a search whose filter passes a share of the items, at random.</summary>
+    public double OfFiltered(long count, int probes, int shortlist, double share)
+    {
+        double probed = Math.Min(Cells, probes / Math.Sqrt(share));
+        double scanned = count * probed / Cells;
+        return Of(probed, scanned, shortlist) + (PerFilterCall * Math.Min(scanned, 4 * Math.Max(shortlist, 10) / share));
+    }
+}
