@@ -29,6 +29,11 @@ internal static class InputTarget
         ["table.csv"] = "Title\r\nid;name;e0;e1\r\n7;\"a;\"\"b\";0,5;1\r\n\r\n8;c;-2;3e1\r\n9;d;4;5\r\n"u8.ToArray(),
         ["pandas.csv"] = ",0,1\n0,0.5,1\n1,2,3\n2,4,5\n"u8.ToArray(),
         ["cell.csv"] = "id,embedding\n1,\"[0.5, 1]\"\n2,\"[2, 3]\"\n"u8.ToArray(),
+        ["printed.csv"] = "text,embedding\n# a,\"[0.5\n 1. ]\"\nb,\"tensor([2., 3.], device='cuda:0')\"\n"u8.ToArray(),
+        ["records.jsonl"] = "{\"id\":1,\"a\":{\"emb\":[0.5,1]}}\n{\"id\":2,\"a\":{\"emb\":[2,3]}}\n"u8.ToArray(),
+        ["response.json"] = """{"data":[{"embedding":[1,2],"name":"\u00e9"},{"embedding":[3,4],"name":"b"}]}"""u8.ToArray(),
+        ["hashes.csv"] = "file,phash\na,00ff00ff12345678\nb,8000000000000abc\n"u8.ToArray(),
+        ["hashes.npy"] = Npy("<u8", [3], Numbers(3)),
         ["list.txt"] = [0xFF, 0xFE, .. Encoding.Unicode.GetBytes("id\r\n10\r\n2.0\r\n-3\r\n")],
     };
 
@@ -68,7 +73,7 @@ internal static class InputTarget
 
     private static void ReadCodes(string path)
     {
-        using CodeFile file = Ownership.Pass(ArrayFile.Open(path), array => new CodeFile(array, bits: null, lowBitFirst: true));
+        using CodeFile file = CodeFile.Open(path, bits: null, lowBitFirst: true, ReadOptions.Default);
         file.Read(0, new byte[file.Count * file.CodeBytes]);
     }
 }

@@ -7,7 +7,7 @@ namespace SahFast.Cli.Inputs;
 internal sealed class CodeOptions
 {
     private readonly Option<string?> _codes = Parameters.Text(
-        "--codes", "FILE", "Ready codes in place of an input: N×bytes of uint8, sentence-transformers' int8, or N×bits of bool.");
+        "--codes", "FILE", "Ready codes in place of an input: packed bytes, 64-bit integers, a value a bit, hex, or 0s and 1s.");
 
     private readonly Option<Order?> _order = Parameters.Choice<Order>(
         "--bit-order", "The first bit of each byte of --codes: big (numpy.packbits, the default) or little (Faiss).");
@@ -39,7 +39,6 @@ internal sealed class CodeOptions
         return path;
     }
 
-    public CodeFile Open(CommandContext context, int? bits) => Ownership.Pass(
-        ArrayFile.Open(context.Require(_codes)!, InputOptions.Reading(context)),
-        array => new CodeFile(array, bits, lowBitFirst: context.Get(_order) == Order.Little));
+    public CodeFile Open(CommandContext context, int? bits, ArrayRole role = ArrayRole.Items) => CodeFile.Open(
+        context.Require(_codes)!, bits, context.Get(_order) == Order.Little, InputOptions.Reading(context) with { Role = role });
 }

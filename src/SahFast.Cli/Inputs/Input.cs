@@ -1,3 +1,4 @@
+using SahFast.Formats;
 using SahFast.Hashing;
 
 namespace SahFast.Cli.Inputs;
@@ -11,6 +12,9 @@ internal abstract class Input(string path) : IDisposable
 
     /// <summary>Each item's file, where the items come from a folder.</summary>
     public virtual IReadOnlyList<string>? Names => null;
+
+    /// <summary>The files or folders that hold the items, each without its <c>:NAME</c>.</summary>
+    public string[] Files { get => field ?? [InputPath.Parse(path).File]; init; }
 
     /// <summary>Trains on all the items, or on <paramref name="samples"/> of them chosen by the seed.</summary>
     public abstract HashModel Train(TrainingOptions options, int? samples, CommandContext context);

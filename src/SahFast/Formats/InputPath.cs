@@ -1,18 +1,34 @@
+using SahFast.Storage;
+
 namespace SahFast.Formats;
 
-/// <summary>A path that may name a part of its file after a colon: <c>data.npz:train</c>, <c>items.csv:title</c>.</summary>
+/// <summary>A path that may name a part of its file or folder after a colon: <c>data.npz:train</c>, <c>items.csv:title</c>.</summary>
 internal readonly record struct InputPath(string File, string? Part)
 {
-    /// <summary>In lower case with its dot, looking through a final <c>.gz</c>.</summary>
-    public string Extension =>
-        Path.GetExtension(File.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? File[..^3] : File).ToLowerInvariant();
+    /// <summary>big-ann-benchmarks names a file's first N rows NAME.crop_nb_N.</summary>
+    public const string CropMark = ".crop_nb_";
+
+    /// <summary>In lower case with its dot, looking through a final <c>.gz</c> and <see cref="CropMark"/>.</summary>
+    public string Extension
+    {
+        get
+        {
+            string name = Path.GetFileName(File).ToLowerInvariant().Split(CropMark)[0];
+            return Path.GetExtension(name.EndsWith(".gz", StringComparison.Ordinal) ? name[..^3] : name);
+        }
+    }
+
+    public bool IsFolder => Directory.Exists(SystemPath.Full(File));
+
+    public bool IsJson => Extension is ".json" or ".jsonl" or ".ndjson";
 
     public static InputPath Parse(string path)
     {
         ArgumentException.ThrowIfNullOrEmpty(path);
-        for (int colon = Path.Exists(path) ? -1 : path.LastIndexOf(':'); colon > 0; colon = path.LastIndexOf(':', colon - 1))
+        for (int colon = Path.Exists(SystemPath.Full(path)) ? -1 : path.LastIndexOf(':'); colon > 0; colon = path.LastIndexOf(':', colon - 1))
         {
-            if (System.IO.File.Exists(path[..colon]))
+            string file = SystemPath.Full(path[..colon]);
+            if (System.IO.File.Exists(file) || (Directory.Exists(file) && !path.AsSpan(colon).ContainsAny('/', '\\')))
             {
                 return new InputPath(path[..colon], path[(colon + 1)..]);
             }

@@ -1,17 +1,23 @@
 namespace SahFast.Formats;
 
 /// <summary>What a caller knows or wants beyond a file's path.</summary>
-internal sealed record ReadOptions
+public sealed record ReadOptions
 {
-    public static ReadOptions Default { get; } = new();
-
-    public ChannelOrder Channels { get; init; }
-
-    /// <summary>The dimension that a model expects, which settles where the channels are.</summary>
-    public int? Dimension { get; init; }
+    /// <summary>Formats to read besides the engine's own. The package SahFast.DataFiles has Parquet and HDF5.</summary>
+    public IReadOnlyList<DataFormat> Formats { get; init; } = [];
 
     /// <summary>Told of each guess, such as a column that was left out.</summary>
     public Action<string>? Notice { get; init; }
 
+    /// <summary>Stops the opening of a file that has to be unpacked or parsed.</summary>
     public CancellationToken Cancellation { get; init; }
+
+    internal static ReadOptions Default { get; } = new();
+
+    internal ChannelOrder Channels { get; init; }
+
+    /// <summary>The dimension that a model expects, which settles where the channels are.</summary>
+    internal int? Dimension { get; init; }
+
+    internal ArrayRole Role { get; init; }
 }

@@ -2,7 +2,7 @@ namespace SahFast.Formats;
 
 /// <summary>
 /// A file of vectors, one a row, read on demand as float32 from any thread: .npy, .npz, IDX, .fvecs, .bvecs, .ivecs,
-/// .fbin, .u8bin, CSV or TSV, gzipped or not.
+/// .fbin, .u8bin, CSV, TSV, JSON or JSON Lines, gzipped or not; or several such files as one.
 /// </summary>
 public sealed class VectorFile : IDisposable
 {
@@ -29,10 +29,30 @@ public sealed class VectorFile : IDisposable
     public int Dimension { get; }
 
     /// <summary>Opens a file, recognising its format by its content.</summary>
-    /// <param name="path">The file, or <c>file.npz:name</c> for one array of several.</param>
+    /// <param name="path">The file, <c>FILE:NAME</c> for one array or field of several, or a folder of shards.</param>
     /// <exception cref="InvalidDataException">The file is damaged, or does not hold vectors.</exception>
     /// <exception cref="IOException">The file cannot be read.</exception>
-    public static VectorFile Open(string path) => Ownership.Pass(ArrayFile.Open(path), array => new VectorFile(array));
+    public static VectorFile Open(string path) => Open(path, ReadOptions.Default);
+
+    /// <summary>Opens a file as <see cref="Open(string)"/> does, with further formats or with word of each guess.</summary>
+    public static VectorFile Open(string path, ReadOptions options)
+    {
+        ArgumentNullException.ThrowIfNull(options);
+        return InputPath.Parse(path).IsFolder
+            ? OpenShards([path], options)
+            : Ownership.Pass(ArrayFile.Open(path, options), array => new VectorFile(array));
+    }
+
+    /// <summary>Opens several files as one, in the order given. A folder stands for its files, with part2 before part10.</summary>
+    /// <exception cref="InvalidDataException">A file is damaged, or differs from the first in dimension.</exception>
+    /// <exception cref="IOException">A file cannot be read.</exception>
+    public static VectorFile OpenShards(IEnumerable<string> paths, ReadOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(paths);
+        string[] all = [.. paths];
+        ArgumentOutOfRangeException.ThrowIfZero(all.Length, nameof(paths));
+        return new VectorFile(ShardRows.Open(all, options ?? ReadOptions.Default));
+    }
 
     /// <summary>Reads consecutive vectors.</summary>
     /// <param name="first">The first vector to read, from 0.</param>

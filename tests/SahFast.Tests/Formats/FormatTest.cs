@@ -30,6 +30,14 @@ public abstract class FormatTest : IDisposable
         Assert.Equal(expected.Select(value => (float)value), file.ReadAll());
     }
 
+    /// <summary>All that is said about a file while it is opened.</summary>
+    protected static string NoticesOf(string path)
+    {
+        List<string> notices = [];
+        VectorFile.Open(path, new ReadOptions { Notice = notices.Add }).Dispose();
+        return string.Join('\n', notices);
+    }
+
     protected static void AssertRefused(string path, string cause) => AssertRefused(path, cause, () =>
     {
         using var file = VectorFile.Open(path);

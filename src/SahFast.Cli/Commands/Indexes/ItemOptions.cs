@@ -9,8 +9,9 @@ namespace SahFast.Cli.Commands;
 internal sealed class ItemOptions(string defaultIds)
 {
     private readonly Option<string?> _names = Parameters.Text(
-        "--names", "FILE", "A name for each item: a list, or FILE:COLUMN of a table.");
-    private readonly Option<string?> _ids = Parameters.Text("--ids", "FILE", $"A 64-bit id for each item. Default: {defaultIds}.");
+        "--names", "FILE", "A name for each item: a list, FILE:COLUMN of a table or a folder of them, or :COLUMN of the input.");
+    private readonly Option<string?> _ids = Parameters.Text(
+        "--ids", "FILE", $"A 64-bit id for each item, given as --names is. Default: {defaultIds}.");
 
     public Option[] Options => [_names, _ids];
 
@@ -20,20 +21,27 @@ internal sealed class ItemOptions(string defaultIds)
 
     /// <summary>The labels of an input's items.</summary>
     public ItemLabels Read(CommandContext context, Input input, HashIndex? existing = null, bool replace = false) =>
-        Read(context, input.Count, input.Names, existing, replace);
+        Read(context, input.Count, input.Names, existing, replace, input.Files);
 
     /// <summary>Reads and checks the lists, so that a fault in them shows before any long work.</summary>
     public ItemLabels Read(
-        CommandContext context, long count, IReadOnlyList<string>? fileNames, HashIndex? existing = null, bool replace = false)
+        CommandContext context,
+        long count,
+        IReadOnlyList<string>? fileNames,
+        HashIndex? existing = null,
+        bool replace = false,
+        string[]? inputFiles = null)
     {
         ReadOptions reading = InputOptions.Reading(context);
-        string[]? names = context.Get(_names) is { } namesPath ? ListFile.ReadNames(namesPath, count, reading) : fileNames?.ToArray();
+        string[]? names = context.Get(_names) is { } namesPath
+            ? ListFile.ReadNamesAcross(Resolve(namesPath, inputFiles), count, reading)
+            : fileNames?.ToArray();
         if (context.Get(_ids) is not { } idsPath)
         {
             return new ItemLabels(null, existing?.NextId ?? 0, names);
         }
 
-        long[] ids = ListFile.ReadIds(idsPath, count, reading);
+        long[] ids = ListFile.ReadIdsAcross(Resolve(idsPath, inputFiles), count, reading);
         if (!replace)
         {
             RequireNew(ids, idsPath, existing);
@@ -41,6 +49,11 @@ internal sealed class ItemOptions(string defaultIds)
 
         return new ItemLabels(ids, 0, names);
     }
+
+    // :COLUMN is that column of each of the input's own files.
+    private static string[] Resolve(string list, string[]? inputFiles) => list.StartsWith(':') && !File.Exists(list)
+        ? inputFiles?.Select(file => file + list).ToArray() ?? throw new UsageException($"with --codes, give '{list}' as FILE{list}")
+        : [list];
 
     private static void RequireNew(long[] ids, string path, HashIndex? existing)
     {

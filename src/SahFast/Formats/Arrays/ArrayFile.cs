@@ -1,3 +1,4 @@
+using SahFast.Formats.Json;
 using SahFast.Formats.Text;
 
 namespace SahFast.Formats;
@@ -8,19 +9,32 @@ internal static class ArrayFile
     public static NumericArray Open(string path, ReadOptions? options = null)
     {
         options ??= ReadOptions.Default;
-        return Open(path, options, array => array, (text, input) => TextVectors.Read(text, input, options));
+        return Open(path, options, array => array, columns => columns.ToArray(), (text, input) =>
+            JsonFile.Holds(text, input) ? new JsonFile(text, input, options).ReadVectors() : TextVectors.Read(text, input, options));
     }
 
     /// <summary>
-    /// Hands a binary file to <paramref name="fromArray"/>, which takes it over, and lends a text file to <paramref name="fromText"/>.
+    /// Hands a binary file to <paramref name="fromArray"/> or <paramref name="fromColumns"/>, which takes it over, and lends a
+    /// text file to <paramref name="fromText"/>.
     /// </summary>
-    public static T Open<T>(string path, ReadOptions options, Func<NumericArray, T> fromArray, Func<ByteSource, InputPath, T> fromText)
+    public static T Open<T>(
+        string path,
+        ReadOptions options,
+        Func<NumericArray, T> fromArray,
+        Func<ColumnFile, T> fromColumns,
+        Func<ByteSource, InputPath, T> fromText)
     {
         InputPath input = InputPath.Parse(path);
         ByteSource unpacked = Ownership.Pass(FileSource.Open(input.File, options.Cancellation), file => Unpack(file, input, options));
         return Ownership.Pass(unpacked, source =>
         {
-            if (OpenBinary(source, input, options) is { } array)
+            byte[] head = source.Peek(0, 512);
+            if (options.Formats.FirstOrDefault(format => format.Recognizes(head)) is { } format)
+            {
+                return Ownership.Pass(new ColumnFile(format, source, input, options), fromColumns);
+            }
+
+            if (OpenBinary(source, head, input, options) is { } array)
             {
                 return Ownership.Pass(array, fromArray);
             }
@@ -38,9 +52,8 @@ internal static class ArrayFile
             ? Gzip.Inflate(file, path, options.Cancellation)
             : file;
 
-    private static NumericArray? OpenBinary(ByteSource source, InputPath path, ReadOptions options)
+    private static NumericArray? OpenBinary(ByteSource source, ReadOnlySpan<byte> head, InputPath path, ReadOptions options)
     {
-        ReadOnlySpan<byte> head = source.Peek(0, 512);
         if (head is [(byte)'P', (byte)'K', 3, 4, ..] or [(byte)'P', (byte)'K', 5, 6, ..])
         {
             ByteSource member = NpzReader.OpenMember(source, path, options.Cancellation);
@@ -66,6 +79,7 @@ internal static class ArrayFile
 
         if (RawLayouts.Detect(source, path) is { } layout)
         {
+            RawLayouts.TellGuesses(layout, source, path, options);
             return new NumericArray(path, source, layout);
         }
 

@@ -10,4 +10,7 @@ internal enum ArrayMeaning
 
     /// <summary>The SIFT descriptors of one image.</summary>
     SiftDescriptors,
+
+    /// <summary>Bytes that were packed from codes written as text.</summary>
+    PackedCodes,
 }

@@ -35,6 +35,23 @@ internal readonly record struct ElementType(char Kind, int Size, bool BigEndian 
             _ => throw new NotSupportedException($"No array holds {typeof(T).Name}."),
         };
 
+    /// <summary>Null for a type that is not a number.</summary>
+    public static ElementType? Of(Type? type) => Type.GetTypeCode(type) switch
+    {
+        TypeCode.Single => Float32,
+        TypeCode.Double => new('f', 8),
+        TypeCode.Boolean => new('b', 1),
+        TypeCode.SByte => new('i', 1),
+        TypeCode.Int16 => new('i', 2),
+        TypeCode.Int32 => Int32,
+        TypeCode.Int64 => new('i', 8),
+        TypeCode.Byte => UInt8,
+        TypeCode.UInt16 => new('u', 2),
+        TypeCode.UInt32 => new('u', 4),
+        TypeCode.UInt64 => new('u', 8),
+        _ => type == typeof(Half) ? new('f', 2) : null,
+    };
+
     /// <summary>Converts stored values. Big-endian ones are swapped in place first.</summary>
     public void Convert<T>(Span<byte> stored, Span<T> destination)
         where T : unmanaged, INumberBase<T>
@@ -77,7 +94,7 @@ internal readonly record struct ElementType(char Kind, int Size, bool BigEndian 
         where TTo : unmanaged, INumberBase<TTo> =>
         TensorPrimitives.ConvertSaturating(MemoryMarshal.Cast<byte, TFrom>(stored), destination);
 
-    private void Swap(Span<byte> stored)
+    public void Swap(Span<byte> stored)
     {
         switch (Size)
         {

@@ -6,6 +6,7 @@ internal static class ForeignFormats
     private const string Torch =
         "is a PyTorch file; convert it in Python: numpy.save('x.npy', torch.load(path, weights_only=True).float().numpy())";
     private const string Spreadsheet = "is a spreadsheet; save it as CSV";
+    private const string OtherPackage = "open it with DataFormats.ReadOptions, of the package SahFast.DataFiles";
 
     public static string? Describe(ReadOnlySpan<byte> head) => head switch
     {
@@ -13,13 +14,12 @@ internal static class ForeignFormats
             "is a MATLAB 7.3 .mat file; convert it in Python: numpy.save('x.npy', h5py.File(path)['NAME'][:].T)",
         _ when head.StartsWith("MATLAB "u8) =>
             "is a MATLAB .mat file; convert it in Python: numpy.save('x.npy', scipy.io.loadmat(path)['NAME'])",
-        _ when head.StartsWith("PAR1"u8) =>
-            "is a Parquet file; convert it in Python: numpy.save('x.npy', numpy.stack(pandas.read_parquet(path)['COLUMN']))",
+        _ when head.StartsWith("PAR1"u8) => $"is a Parquet file; {OtherPackage}",
         _ when head.StartsWith("ARROW1"u8) =>
-            "is an Arrow file; convert it in Python: numpy.save('x.npy', numpy.stack(pandas.read_feather(path)['COLUMN']))",
+            "is an Arrow file; convert it in Python: pandas.read_feather(path).to_parquet('x.parquet')",
         _ when head.StartsWith("version https://git-lfs"u8) => "is a Git LFS pointer, not the data; fetch it with git lfs pull",
-        [0x89, (byte)'H', (byte)'D', (byte)'F', ..] => "is an HDF5 file; convert it in Python: numpy.savez('x.npz', **h5py.File(path)), "
-            + "then give x.npz:train, x.npz:test or x.npz:neighbors",
+        [0xFF, 0xFF, 0xFF, 0xFF, _, _, _, 0, 0x10, 0, 0, 0, ..] => "is an Arrow stream; save its data set with to_parquet",
+        [0x89, (byte)'H', (byte)'D', (byte)'F', ..] => $"is an HDF5 file; {OtherPackage}",
         [0x80, 2, 0x8A, 0x0A, ..] => Torch,
         [0x80, >= 2 and <= 5, not 0, ..] => "is a Python pickle, which is never loaded; save the array with numpy.save",
         [_, _, _, _, 0, 0, 0, 0, (byte)'{', (byte)'"', ..] =>

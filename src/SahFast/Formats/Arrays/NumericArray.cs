@@ -49,7 +49,7 @@ internal sealed class NumericArray : IDisposable
     public int RowLength { get; }
 
     /// <summary>Whether opening had to inflate, parse or reorder the file.</summary>
-    public bool IsSpooled => _source is Spool or SourceSlice;
+    public bool IsSpooled => _source.IsSpooled;
 
     /// <summary>The offset past the last row.</summary>
     public long End => _layout.Offset + (Rows * RowBytes);
@@ -101,6 +101,20 @@ internal sealed class NumericArray : IDisposable
 
     /// <summary>The bytes of a run of values, as stored. Only for arrays whose rows have no prefix.</summary>
     public void ReadStored(long first, Span<byte> destination) => _source.Read(_layout.Offset + (first * Type.Size), destination);
+
+    /// <summary>As <see cref="ReadStored"/>, but whole rows may have a prefix.</summary>
+    public void ReadUnconverted(long first, Span<byte> destination)
+    {
+        if (_layout.RowPrefix == 0)
+        {
+            ReadStored(first, destination);
+            return;
+        }
+
+        var stored = new byte[destination.Length / Type.Size / RowLength * RowBytes];
+        ReadDroppingPrefixes(first / RowLength, stored);
+        stored.AsSpan(0, destination.Length).CopyTo(destination);
+    }
 
     public void Dispose() => _source.Dispose();
 

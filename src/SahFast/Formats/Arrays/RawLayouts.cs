@@ -9,6 +9,7 @@ namespace SahFast.Formats;
 /// </summary>
 internal static class RawLayouts
 {
+    private const int BinHeader = 8;
     private const int SiftGeoPrefix = 40;
     private const int SiftLength = 128;
 
@@ -28,7 +29,28 @@ internal static class RawLayouts
             Vecs(head, source.Length, Guess(head, 4, ElementType.Float32)),
             Vecs(head, source.Length, ElementType.UInt8),
         ];
-        return candidates.FirstOrDefault(layout => layout is not null && Fits(layout, source));
+        return candidates.FirstOrDefault(layout => layout is not null && Fits(layout, source))
+            ?? Cropped(head, source, path)
+            ?? GroundTruth(head, source.Length, path);
+    }
+
+    /// <summary>Says what neither the content nor the name of a file that <see cref="Detect"/> placed could settle.</summary>
+    public static void TellGuesses(ArrayLayout layout, ByteSource source, InputPath path, ReadOptions options)
+    {
+        if (layout is not { Offset: BinHeader, Meaning: ArrayMeaning.Plain })
+        {
+            return;
+        }
+
+        if (layout.Type == ElementType.UInt8 && path.Extension != ".u8bin" && source.Peek(BinHeader, 1 << 16).Any(value => value > 127))
+        {
+            options.Notice?.Invoke($"{path}: its bytes are read as unsigned; name it .i8bin if they are signed, or .u8bin if not");
+        }
+
+        if (!Fits(layout, source) && options.Role != ArrayRole.Neighbours)
+        {
+            options.Notice?.Invoke($"{path}: is taken for a ground truth; its ids are read, and the distances after them are not");
+        }
     }
 
     /// <summary>The layout that the name or an IDX header claims, for a file that <see cref="Detect"/> could not place.</summary>
@@ -40,10 +62,9 @@ internal static class RawLayouts
             return null;
         }
 
-        // The ground truths of big-ann-benchmarks put as many distances after their ids.
         var array = new NumericArray(path, source, layout);
         long rest = source.Length - array.End;
-        return rest == 0 || (path.Extension == ".ibin" && rest == array.End - layout.Offset)
+        return rest == 0
             ? array
             : throw path.Error($"is cut short or damaged: {rest} bytes are left over after {array}");
     }
@@ -60,6 +81,20 @@ internal static class RawLayouts
         ".siftgeo" when length == 0 || IntAt(head, SiftGeoPrefix - 4) == SiftLength => SiftGeo(length),
         _ => null,
     };
+
+    // A download of the first rows alone keeps the header of the whole.
+    private static ArrayLayout? Cropped(byte[] head, ByteSource source, InputPath path) =>
+        path.File.Split(InputPath.CropMark) is [_, .., var count] && long.TryParse(count, out long rows)
+        && Claimed(head, source.Length, path) is { Offset: BinHeader } whole && whole with { Shape = [rows, whole.Shape[1]] } is var cropped
+        && Fits(cropped, source) ? cropped : null;
+
+    // big-ann-benchmarks puts as many distances after the ids, under names such as bigann-10M.
+    private static ArrayLayout? GroundTruth(byte[] head, long length, InputPath path) =>
+        Bin(head, ElementType.Int32) is { Shape: [> 0 and var rows, var columns] } ids && length == BinHeader + (8 * rows * columns)
+        && (path.Extension == ".ibin" || (path.Extension != ".fbin" && HoldsIds(head, rows * columns))) ? ids : null;
+
+    private static bool HoldsIds(byte[] head, long count) => Enumerable.Range(0, (int)Math.Min(count, (head.Length - BinHeader) / 4))
+        .All(at => IntAt(head, BinHeader + (4 * at)) >= -1);
 
     private static ArrayLayout? Idx(byte[] head)
     {

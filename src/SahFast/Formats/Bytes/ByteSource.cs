@@ -5,6 +5,9 @@ internal abstract class ByteSource : IDisposable
 {
     public abstract long Length { get; }
 
+    /// <summary>Whether the bytes had to be unpacked, parsed or drained from a pipe, so that opening them again is dear.</summary>
+    public virtual bool IsSpooled => false;
+
     /// <summary>Fills <paramref name="destination"/>. The caller keeps within <see cref="Length"/>.</summary>
     public abstract void Read(long offset, Span<byte> destination);
 

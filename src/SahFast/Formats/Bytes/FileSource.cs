@@ -1,4 +1,5 @@
 using Microsoft.Win32.SafeHandles;
+using SahFast.Storage;
 
 namespace SahFast.Formats;
 
@@ -54,7 +55,7 @@ internal sealed class FileSource(SafeFileHandle handle, string path, long length
     {
         try
         {
-            return File.OpenHandle(path, share: FileShare.ReadWrite | FileShare.Delete);
+            return File.OpenHandle(SystemPath.Full(path), share: FileShare.ReadWrite | FileShare.Delete);
         }
         catch (IOException exception) when (exception is FileNotFoundException or DirectoryNotFoundException)
         {
@@ -63,7 +64,7 @@ internal sealed class FileSource(SafeFileHandle handle, string path, long length
         catch (UnauthorizedAccessException exception)
         {
             throw new IOException(
-                Directory.Exists(path) ? $"{path}: is a folder, not a file" : $"{path}: no permission to read it", exception);
+                $"{path}: {(new InputPath(path, null).IsFolder ? "is a folder, not a file" : "no permission to read it")}", exception);
         }
     }
 }

@@ -5,6 +5,8 @@ internal sealed class SourceSlice(ByteSource whole, long start, long length) : B
 {
     public override long Length => length;
 
+    public override bool IsSpooled => true;
+
     public override void Read(long offset, Span<byte> destination) => whole.Read(start + offset, destination);
 
     public override void Dispose() => whole.Dispose();

@@ -22,6 +22,8 @@ internal sealed class Spool : ByteSource
 
     public override long Length => Volatile.Read(ref _length);
 
+    public override bool IsSpooled => true;
+
     /// <summary>A new spool, filled by <paramref name="fill"/> and released if that fails.</summary>
     public static Spool Fill(Action<Spool> fill) => Ownership.Pass(new Spool(), spool =>
     {

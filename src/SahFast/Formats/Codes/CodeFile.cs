@@ -2,36 +2,39 @@ using System.Numerics.Tensors;
 
 namespace SahFast.Formats;
 
-/// <summary>
-/// Binary codes made anywhere, read as <c>numpy.packbits</c> would have packed them: uint8, int8 as sentence-transformers
-/// writes it (the byte minus 128), or bool with a value a bit.
-/// </summary>
+/// <summary>Binary codes made anywhere, in any <see cref="CodeForm"/>, read as <c>numpy.packbits</c> would have packed them.</summary>
 internal sealed class CodeFile : IDisposable
 {
+    private const int BlockValues = 1 << 16;
+
     private readonly NumericArray _array;
+    private readonly CodeForm _form;
     private readonly bool _lowBitFirst;
     private readonly int _width;
 
     /// <param name="array">The stored codes, which this takes over.</param>
     /// <param name="bits">The code length, where it is known.</param>
-    /// <param name="lowBitFirst">Whether bit 0 is the least significant of its byte, as in Faiss.</param>
+    /// <param name="lowBitFirst">Whether bit 0 is the least significant of its byte or word, as in Faiss.</param>
     public CodeFile(NumericArray array, int? bits, bool lowBitFirst)
     {
-        (_array, _lowBitFirst) = (array, lowBitFirst);
-        if (array.Type.Size != 1 || !array.Type.IsNumber || array.Shape.Length is not (1 or 2))
+        _array = array;
+        _form = array.Meaning == ArrayMeaning.PackedCodes ? CodeForm.Bytes : CodeForms.Of(array, bits);
+        _lowBitFirst = lowBitFirst;
+        (Count, long width) = array.Shape is [var length] && _form != CodeForm.Words ? (1L, length) : (array.Rows, array.RowLength);
+        long stored = width * _form switch
         {
-            throw array.Path.Error($"holds {array}, where codes (N×bytes of uint8 or int8, or N×bits of bool) are wanted");
-        }
-
-        (Count, long width) = array.Shape is [var length] ? (1L, length) : (array.Rows, array.RowLength);
-        long stored = IsUnpacked ? width : width * 8;
+            CodeForm.Bits => 1,
+            CodeForm.Words => 8 * array.Type.Size,
+            _ => 8,
+        };
         if (stored is < 1 or > Limits.MaxBits)
         {
             throw array.Path.Error($"holds codes of {stored} bits; a code has 1 to {Limits.MaxBits}");
         }
 
-        (_width, Bits) = ((int)width, bits ?? (int)stored);
-        if (_width != (IsUnpacked ? Bits : CodeBytes))
+        _width = (int)width;
+        Bits = bits ?? (int)stored;
+        if (stored != (_form == CodeForm.Bits ? Bits : 8 * CodeBytes))
         {
             string hint = _width == Bits ? "; if each value is one bit, pack them with numpy.packbits(codes > 0, axis=1)" : "";
             throw array.Path.Error($"holds codes of {stored} bits ({array}), but {Bits} bits are wanted{hint}");
@@ -44,18 +47,38 @@ internal sealed class CodeFile : IDisposable
 
     public int CodeBytes => (Bits + 7) / 8;
 
-    private bool IsUnpacked => _array.Type.Kind == 'b';
+    /// <summary>Opens codes held as an array or as text, and tells of a form that only their values showed.</summary>
+    public static CodeFile Open(string path, int? bits, bool lowBitFirst, ReadOptions options) =>
+        Ownership.Pass(CodeSources.Open(path, bits, lowBitFirst, options), array =>
+        {
+            var file = new CodeFile(array, bits, lowBitFirst && array.Meaning != ArrayMeaning.PackedCodes);
+            string? guess = file._form switch
+            {
+                CodeForm.Bits when array.Type is { Size: 1, Kind: not 'b' } => "one bit",
+                CodeForm.Bytes when array.Type.Size > 1 => "a byte of 8 bits",
+                CodeForm.OffsetBytes when array.Type.Size > 1 => "a byte of 8 bits, less 128",
+                _ => null,
+            };
+            if (guess is not null && bits is null)
+            {
+                options.Notice?.Invoke($"{path}: taking each value for {guess}, so a code has {file.Bits} bits; --bits settles it");
+            }
+
+            return file;
+        });
 
     /// <summary>Fills <paramref name="codes"/> with whole codes from <paramref name="first"/> on.</summary>
     public void Read(long first, Span<byte> codes)
     {
-        if (IsUnpacked)
+        if (_form == CodeForm.Words)
         {
-            Pack(first, codes);
-            return;
+            ReadWords(first, codes);
         }
-
-        if (_array.Type.Kind == 'i')
+        else if (_form == CodeForm.Bits || _array.Type.Size > 1)
+        {
+            ReadValueByValue(first, codes);
+        }
+        else if (_form == CodeForm.OffsetBytes)
         {
             _array.ReadStored(first * _width, codes);
             TensorPrimitives.Xor<byte>(codes, 0x80, codes);
@@ -65,7 +88,7 @@ internal sealed class CodeFile : IDisposable
             _array.ReadValues(first * _width, codes);
         }
 
-        if (_lowBitFirst)
+        if (_lowBitFirst && _form != CodeForm.Bits)
         {
             BitOrder.Reverse(codes);
         }
@@ -75,15 +98,47 @@ internal sealed class CodeFile : IDisposable
 
     public void Dispose() => _array.Dispose();
 
-    private void Pack(long first, Span<byte> codes)
+    private void ReadWords(long first, Span<byte> codes)
     {
-        var values = new byte[codes.Length / CodeBytes * Bits];
-        _array.ReadValues<byte>(first * Bits, values);
+        ElementType type = _array.Type;
+        _array.ReadUnconverted(first * _width, codes);
+        if (type.BigEndian == _lowBitFirst)
+        {
+            type.Swap(codes);
+        }
+    }
+
+    private void ReadValueByValue(long first, Span<byte> codes)
+    {
+        int count = codes.Length / CodeBytes;
+        int step = Math.Min(count, BlockValues / _width);
+        var block = new double[step * _width];
         codes.Clear();
+        for (int done = 0; done < count; done += step)
+        {
+            Span<double> values = block.AsSpan(0, Math.Min(step, count - done) * _width);
+            _array.ReadValues((first + done) * _width, values);
+            for (int row = 0; row < values.Length / _width; row++)
+            {
+                Pack(values.Slice(row * _width, _width), codes.Slice((done + row) * CodeBytes, CodeBytes), first + done + row);
+            }
+        }
+    }
+
+    private void Pack(ReadOnlySpan<double> values, Span<byte> code, long row)
+    {
         for (int at = 0; at < values.Length; at++)
         {
-            (int row, int bit) = Math.DivRem(at, Bits);
-            codes[(row * CodeBytes) + (bit / 8)] |= (byte)(values[at] == 0 ? 0 : 0x80 >> (bit % 8));
+            double value = values[at] + (_form == CodeForm.OffsetBytes ? 128 : 0);
+            if (_form == CodeForm.Bits && (value is 0 or 1 or -1 || _array.Type.Kind == 'b'))
+            {
+                code[at / 8] |= (byte)(value > 0 ? 0x80 >> (at % 8) : 0);
+            }
+            else
+            {
+                code[at] = _form != CodeForm.Bits && value is >= 0 and <= 255 && double.IsInteger(value) ? (byte)value : throw _array.Path.Error(
+                    $"row {row} (counted from 0) holds {values[at]}, and the first rows hold {(_form == CodeForm.Bits ? "bits" : "bytes")}");
+            }
         }
     }
 

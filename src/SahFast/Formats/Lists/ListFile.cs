@@ -1,68 +1,116 @@
 using System.Globalization;
 using System.Text;
+using SahFast.Formats.Json;
 using SahFast.Formats.Text;
 
 namespace SahFast.Formats;
 
 /// <summary>
-/// Reads one name, id or label an item, from a plain list, a column of a table, or an array.
-/// Given the number of items, it requires that many entries, and can tell a header from an entry.
+/// Reads one name or id an item: from a plain list, an array, a column or field picked as <c>FILE:NAME</c>, or those of a
+/// folder of shards.
 /// </summary>
-internal static class ListFile
+public static class ListFile
 {
+    /// <summary>Reads names.</summary>
+    /// <param name="path">The file or folder, with <c>:NAME</c> where the heading does not show the column.</param>
+    /// <param name="expected">The number of items, which is then required, and tells a header from an entry.</param>
+    /// <param name="options">Further formats, and who is told of guesses.</param>
+    /// <exception cref="InvalidDataException">The file is damaged, or an entry is missing.</exception>
+    /// <exception cref="IOException">The file cannot be read.</exception>
     public static string[] ReadNames(string path, long? expected = null, ReadOptions? options = null) =>
-        Read(path, ListKind.Names, expected, options, (text, _) => text);
+        ReadNamesAcross([path], expected, options);
+
+    /// <summary>Reads ids, which are whole numbers of 64 bits.</summary>
+    /// <inheritdoc cref="ReadNames"/>
+    public static long[] ReadIds(string path, long? expected = null, ReadOptions? options = null) =>
+        ReadIdsAcross([path], expected, options);
+
+    internal static string[] ReadNamesAcross(string[] paths, long? expected, ReadOptions? options) =>
+        Read(paths, ListKind.Names, expected, options, (entry, path) => entry.Text.Contains('\uFFFD', StringComparison.Ordinal)
+            ? throw path.Error($"{entry.Place} is not valid Unicode")
+            : entry.Text);
+
+    internal static long[] ReadIdsAcross(string[] paths, long? expected, ReadOptions? options) =>
+        Read(paths, ListKind.Ids, expected, options, (entry, path) => NumberText.TryParseWhole(entry.Text, out long id)
+            ? id
+            : throw path.Error(
+                $"{entry.Place}: {Quote.Of(entry.Text)} is not an id, which is a whole number of 64 bits with every digit written"));
 
     /// <summary>Labels that are whole numbers come in one spelling, so that 3 and 3.0 are one class.</summary>
-    public static string[] ReadLabels(string path, long? expected = null, ReadOptions? options = null) =>
-        Read(path, ListKind.Labels, expected, options, (text, _) =>
-            !NumberText.IsDigits(text) && NumberText.TryParseWhole(text, out long label)
+    internal static string[] ReadLabels(string path, long? expected = null, ReadOptions? options = null) =>
+        Read([path], ListKind.Labels, expected, options, (entry, _) =>
+            !NumberText.IsDigits(entry.Text) && NumberText.TryParseWhole(entry.Text, out long label)
                 ? label.ToString(CultureInfo.InvariantCulture)
-                : text);
+                : entry.Text);
 
-    public static long[] ReadIds(string path, long? expected = null, ReadOptions? options = null) =>
-        Read(path, ListKind.Ids, expected, options, (text, place) => NumberText.TryParseWhole(text, out long id)
-            ? id
-            : throw new InvalidDataException(
-                $"{path}: {place}: {Quote.Of(text)} is not an id, which is a whole number of 64 bits with every digit written"));
+    internal static IEnumerable<ListEntry> Numbered(IEnumerable<string> rows) => rows.Select((text, row) => new ListEntry("row", row, text));
 
-    private static T[] Read<T>(string path, ListKind kind, long? expected, ReadOptions? options, Func<string, Place, T> parse)
+    private static T[] Read<T>(string[] paths, ListKind kind, long? expected, ReadOptions? options, Func<ListEntry, InputPath, T> parse)
     {
         options ??= ReadOptions.Default;
-        T[] entries = ArrayFile.Open<T[]>(
-            path,
-            options,
-            array => [.. EntriesOf(array).Select((text, row) => parse(text, new Place("row", row)))],
-            (text, input) => [.. new TextList(text, input, kind, expected, options.Cancellation)
-                .Read().Select(entry => parse(entry.Text, new Place("line", entry.Line)))]);
-        if (expected is null || entries.Length == expected)
+        string[] files = ShardList.Expand(paths, options with { Notice = null }, forList: true);
+        List<T> entries = [];
+        foreach (string file in files)
         {
-            return entries;
+            InputPath path = InputPath.Parse(file);
+            ReadEntries(file, kind, files.Length == 1 ? expected : null, options, entry => entries.Add(parse(entry, path)));
         }
 
-        string hint = entries.Length == expected + 1 && entries[0] is string first
-            ? $"; if {Quote.Of(first)} is a header, give it as {path}:HEADER"
+        if (expected is null || entries.Count == expected)
+        {
+            return [.. entries];
+        }
+
+        string hint = entries.Count == expected + 1 && entries[0] is string first
+            ? $"; if {Quote.Of(first)} is a header, give it as {paths[0]}:HEADER"
             : "";
-        throw new InvalidDataException($"{path}: holds {entries.Length} {kind.ToString().ToLowerInvariant()} for {expected} items{hint}");
+        throw new InvalidDataException(
+            $"{ShardList.NameOf(paths)}: holds {entries.Count} {kind.ToString().ToLowerInvariant()} for {expected} items{hint}");
     }
 
-    private static IEnumerable<string> EntriesOf(NumericArray array)
+    private static void ReadEntries(string path, ListKind kind, long? expected, ReadOptions options, Action<ListEntry> take)
     {
-        using (array)
+        bool TakeAll(IEnumerable<ListEntry> entries, IDisposable? owner = null)
         {
-            if (array.Shape.Count(axis => axis != 1) > 1)
+            using (owner)
             {
-                throw array.Path.Error($"holds {array}, where a list with one entry an item is wanted");
+                foreach (ListEntry entry in entries)
+                {
+                    take(entry);
+                }
             }
 
-            return array.Type.Kind switch
-            {
-                'U' or 'S' => ReadText(array),
-                'f' => array.ReadAll<double>().Select(value => value.ToString(CultureInfo.InvariantCulture)),
-                'u' => array.ReadAll<ulong>().Select(value => value.ToString(CultureInfo.InvariantCulture)),
-                _ => array.ReadAll<long>().Select(value => value.ToString(CultureInfo.InvariantCulture)),
-            };
+            return true;
         }
+
+        // A plain list may have a line of JSON for each name.
+        ArrayFile.Open(
+            path,
+            options,
+            array => TakeAll(Numbered(EntriesOf(array)), array),
+            columns => TakeAll(Numbered(EntriesOf(columns, FieldChoice.List(columns.Path, columns.Fields, kind))), columns),
+            (text, input) => TakeAll((input.IsJson || input.Part is not null) && JsonFile.Holds(text, input)
+                ? new JsonFile(text, input, options).ReadList(kind)
+                : new TextList(text, input, kind, expected, options.Cancellation).Read()));
+    }
+
+    private static IEnumerable<string> EntriesOf(ColumnFile file, int column) =>
+        file.IsText(column) ? file.TextOf(column) : EntriesOf(file.ArrayOf(column));
+
+    internal static IEnumerable<string> EntriesOf(NumericArray array)
+    {
+        if (array.Shape.Count(axis => axis != 1) > 1)
+        {
+            throw array.Path.Error($"holds {array}, where a list with one entry an item is wanted");
+        }
+
+        return array.Type.Kind switch
+        {
+            'U' or 'S' => ReadText(array),
+            'f' => array.ReadAll<double>().Select(value => value.ToString(CultureInfo.InvariantCulture)),
+            'u' => array.ReadAll<ulong>().Select(value => value.ToString(CultureInfo.InvariantCulture)),
+            _ => array.ReadAll<long>().Select(value => value.ToString(CultureInfo.InvariantCulture)),
+        };
     }
 
     private static string[] ReadText(NumericArray array)
@@ -77,10 +125,5 @@ internal static class ListFile
         }
 
         return entries;
-    }
-
-    private readonly record struct Place(string Unit, long Number)
-    {
-        public override string ToString() => $"{Unit} {Number}";
     }
 }

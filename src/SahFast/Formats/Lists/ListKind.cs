@@ -6,4 +6,5 @@ internal enum ListKind
     Names,
     Ids,
     Labels,
+    Codes,
 }

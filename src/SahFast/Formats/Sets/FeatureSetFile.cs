@@ -30,7 +30,7 @@ public abstract class FeatureSetFile : IFeatureSets, IDisposable
     public static FeatureSetFile Open(string path, ChannelOrder channels = ChannelOrder.Detect)
     {
         var options = new ReadOptions { Channels = channels };
-        return Directory.Exists(path)
+        return new InputPath(path, null).IsFolder
             ? new FolderSets(path, options)
             : Ownership.Pass(ArrayFile.Open(path, options), array => new ArraySets(array, options));
     }

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using SahFast.Storage;
 
 namespace SahFast.Formats;
 
@@ -32,6 +33,7 @@ internal sealed class FolderSets : FeatureSetFile
         using NumericArray first = ArrayFile.Open(Path.Combine(folder, _names[0]), options);
         Dimension = ShapeOf(first, options).Dimension;
         HoldsSift = first.Meaning == ArrayMeaning.SiftDescriptors;
+        MayBeShards = first is { Shape.Length: <= 2, Meaning: ArrayMeaning.Plain };
         _options = options with { Dimension = Dimension, Notice = null };
     }
 
@@ -42,6 +44,9 @@ internal sealed class FolderSets : FeatureSetFile
     public override IReadOnlyList<string> Names => _names;
 
     public override bool HoldsSift { get; }
+
+    /// <summary>Whether the files could as well be parts of one table of vectors.</summary>
+    public bool MayBeShards { get; }
 
     /// <summary>A folder's files that can only be features.</summary>
     public static IEnumerable<string> FeatureFiles(string folder) => Walk(folder, Extensions);
@@ -82,18 +87,22 @@ internal sealed class FolderSets : FeatureSetFile
     private static SetShape ShapeOf(NumericArray array, ReadOptions options) =>
         SetShape.Of(array.Shape.AsSpan(array.Shape is [1, _, _, ..] ? 1 : 0), array, options);
 
-    private static string[] List(string folder, string[] extensions) =>
-        [.. Walk(folder, extensions).Select(file => Path.GetRelativePath(folder, file).Replace(Path.DirectorySeparatorChar, '/'))
-            .Order(StringComparer.Ordinal)];
+    /// <summary>The files with these extensions, by their paths within the folder.</summary>
+    public static string[] List(string folder, string[] extensions) =>
+        [.. Walk(folder, extensions).Select(file => Path.GetRelativePath(SystemPath.Full(folder), file))
+            .Select(name => name.Replace(Path.DirectorySeparatorChar, '/')).Order(StringComparer.Ordinal)];
 
     // Links to files are followed; links to folders, which can loop, are not.
     private static IEnumerable<string> Walk(string folder, string[] extensions) =>
-        new DirectoryInfo(folder).EnumerateFileSystemInfos().Where(entry => !entry.Name.StartsWith('.')).SelectMany(entry => entry switch
+        Visible(folder).SelectMany(entry => entry switch
         {
             DirectoryInfo { LinkTarget: null } => Walk(entry.FullName, extensions),
             FileInfo when extensions.Contains(new InputPath(entry.Name, null).Extension) => [entry.FullName],
             _ => [],
         });
+
+    private static IEnumerable<FileSystemInfo> Visible(string folder) =>
+        new DirectoryInfo(SystemPath.Full(folder)).EnumerateFileSystemInfos().Where(entry => !entry.Name.StartsWith('.'));
 
     private sealed record Extent(long Offset, int Values);
 }

@@ -39,11 +39,23 @@ internal static class TextLines
         }
     }
 
+    /// <summary>The text as UTF-8, without its mark.</summary>
+    public static Stream OpenAsUtf8(ByteSource source)
+    {
+        byte[] head = source.Peek(0, 256);
+        Encoding[] marked = [Encoding.UTF8, Encoding.UTF32, Encoding.Unicode, Encoding.BigEndianUnicode];
+        Encoding? declared = marked.FirstOrDefault(encoding => head.AsSpan().StartsWith(encoding.Preamble));
+        Encoding encoding = declared ?? GuessEncoding(head);
+        var stream = new SourceStream(source) { Position = declared?.Preamble.Length ?? 0 };
+        return encoding is UTF8Encoding ? stream : Encoding.CreateTranscodingStream(stream, encoding, Encoding.UTF8);
+    }
+
     private static void Extend(StringBuilder line, ReadOnlySpan<char> text, long number, InputPath path)
     {
         if (text.Contains('\0'))
         {
-            throw path.Error("is damaged, or in none of the formats that are read (.npy, .npz, IDX, .fvecs and kin, .fbin and kin, CSV)");
+            throw path.Error(
+                "is damaged, or in none of the formats that are read (NumPy, IDX, .fvecs, .fbin, CSV, JSON, Parquet, HDF5 and their kin)");
         }
 
         if (line.Append(text).Length > MaxLength)

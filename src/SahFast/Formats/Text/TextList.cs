@@ -14,7 +14,7 @@ internal sealed class TextList
 
     private InputPath Path => _table.Path;
 
-    public IEnumerable<(long Line, string Text)> Read()
+    public IEnumerable<ListEntry> Read()
     {
         // In a plain list, commas and quotes belong to the names.
         bool isTable = Path.Part is not null || Path.Extension is ".csv" or ".tsv" || _table.Delimiter == '\t'
@@ -34,10 +34,21 @@ internal sealed class TextList
         int first = header >= 0 ? header + 1 : sample.TakeWhile(cells => cells.Length == 1 && width > 1).Count();
         width = Math.Max(width, header >= 0 ? sample[header].Length : 0);
         int column = ChooseColumn(header >= 0 ? sample[header] : null, sample[first..], width);
-        return rows.Skip(first).Select(row => (row.Line, CellOf(row.Line, row.Cells, column, width)));
+        rows = rows.Skip(first);
+        if (width > 1 && _expected is <= int.MaxValue and long count && IsOnlyTotals(rows.Skip((int)count)))
+        {
+            rows = rows.Take((int)count);
+        }
+
+        return rows.Select(row => new ListEntry("line", row.Line, CellOf(row.Line, row.Cells, column, width)));
     }
 
-    private static bool IsHeader(string[] cells) => cells.Any(ColumnNames.IsKey) || cells is ["", "0"];
+    // The rows that the table's vectors leave out too.
+    private static bool IsOnlyTotals(IEnumerable<(long Line, string[] Cells)> surplus) =>
+        surplus.All(row => row.Cells[0] == "" || row.Cells.Any(ColumnNames.IsSummary));
+
+    private bool IsHeader(string[] cells) =>
+        cells.Any(cell => ColumnNames.IsKey(cell) || (_kind == ListKind.Codes && ColumnNames.Heads(_kind, cell))) || cells is ["", "0"];
 
     // The index of the header's row, or -1.
     private int FindHeader(string[][] sample, int width, Lazy<long> rows)
@@ -62,7 +73,8 @@ internal sealed class TextList
             return header;
         }
 
-        int words = CountWordsAboveNumbers(sample, width);
+        // Hex may start with a letter.
+        int words = _kind == ListKind.Codes ? 0 : CountWordsAboveNumbers(sample, width);
         return words > 0 && (_kind == ListKind.Ids || rows.Value != _expected) ? words - 1 : -1;
     }
 
@@ -82,15 +94,9 @@ internal sealed class TextList
                 headings is not null && (headings.Contains(Path.Part) || !numbers.Contains(Path.Part)) ? headings : numbers, "columns");
         }
 
-        Func<string, bool> wanted = _kind switch
-        {
-            ListKind.Ids => ColumnNames.IsId,
-            ListKind.Names => ColumnNames.IsName,
-            _ => ColumnNames.IsLabel,
-        };
         int[] columns = [.. Enumerable.Range(0, width)
             .Where(column => body.Length == 0 || body.Any(cells => cells.ElementAtOrDefault(column)?.Length > 0))];
-        if (columns.Where(column => wanted(headings?.ElementAtOrDefault(column) ?? "")).ToArray() is [var headed])
+        if (columns.Where(column => ColumnNames.Heads(_kind, headings?.ElementAtOrDefault(column) ?? "")).ToArray() is [var headed])
         {
             return headed;
         }
@@ -100,6 +106,8 @@ internal sealed class TextList
         return columns switch
         {
             [var only] => only,
+            _ when _kind == ListKind.Codes && columns.Where(column => ColumnOf(column).All(CodeText.IsCode)).ToArray() is [var codes] =>
+                codes,
             [var left, var right] when _kind == ListKind.Ids && IsNumbers(left) != IsNumbers(right) => IsNumbers(left) ? left : right,
             [var left, var right] when ColumnNames.Counts(ColumnOf(left)) => right,
             _ => throw Path.Error(headings is null

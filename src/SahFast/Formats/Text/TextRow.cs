@@ -8,7 +8,7 @@ internal sealed class TextRow
 
     private readonly List<Range> _cells = [];
 
-    /// <summary>Splits a record. A space as the delimiter stands for any run of blanks.</summary>
+    /// <summary>Splits a record. A space as the delimiter stands for any run of blanks, and a printed vector is one cell.</summary>
     public TextRow(long line, string text, char delimiter)
     {
         (Line, Text) = (line, text);
@@ -20,8 +20,10 @@ internal sealed class TextRow
             }
 
             int closing = start < text.Length && text[start] == '"' ? ClosingQuote(text, start) : start;
-            HasOpenQuote |= closing < 0;
-            int from = Math.Max(start, closing);
+            int vector = PrintedVector.Measure(text.AsSpan(start));
+            HasOpenQuote |= closing < 0 && (delimiter != ' ' || PrintedVector.Measure(text.AsSpan(start + 1)) != 0);
+            HasOpenVector |= vector == PrintedVector.Unclosed && !StartsLikeComment;
+            int from = HasOpenVector ? text.Length : Math.Max(start + Math.Max(vector, 0), closing);
             int distance = delimiter == ' ' ? text.AsSpan(from).IndexOfAny(' ', '\t') : text.AsSpan(from).IndexOf(delimiter);
             end = distance < 0 ? text.Length : from + distance;
             _cells.Add(start..end);
@@ -41,6 +43,11 @@ internal sealed class TextRow
 
     /// <summary>Whether a quoted cell goes on past the end of the text.</summary>
     public bool HasOpenQuote { get; }
+
+    /// <summary>Whether a printed vector with no quotes around it goes on past the end of the text.</summary>
+    public bool HasOpenVector { get; }
+
+    public bool StartsLikeComment => Text.StartsWith("# ", StringComparison.Ordinal);
 
     public string[] Cells => [.. Enumerable.Range(0, Count).Select(Cell)];
 

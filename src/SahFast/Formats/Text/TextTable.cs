@@ -1,3 +1,5 @@
+using System.Text;
+
 namespace SahFast.Formats.Text;
 
 /// <summary>A delimited text file, whose delimiter is found from its first lines.</summary>
@@ -6,7 +8,7 @@ internal sealed class TextTable
     /// <summary>The rows from which a file's layout is judged.</summary>
     public const int SampleRows = 64;
 
-    private const int MaxLinesInCell = 1000;
+    private const int MaxJoins = 1000;
 
     private readonly IEnumerable<(long Number, string Text)> _lines;
 
@@ -18,8 +20,7 @@ internal sealed class TextTable
     {
         Path = path;
         _lines = TextLines.Read(source, path, cancellation).Where(line => !string.IsNullOrWhiteSpace(line.Text));
-        string[] sample = [.. _lines.Take(SampleRows).Select(line => line.Text)];
-        if (sample is [['s', 'e', 'p', '=', var declared], ..])
+        if (_lines.FirstOrDefault().Text is ['s', 'e', 'p', '=', var declared])
         {
             // Excel's way to declare the delimiter.
             (Delimiter, _lines) = (declared, _lines.Skip(1));
@@ -27,9 +28,7 @@ internal sealed class TextTable
         }
 
         // A comma comes after the semicolon, beside which it is a decimal mark.
-        Delimiter = "\t;,|".FirstOrDefault(
-            candidate => sample.Count(text => IsSplitBy(text, candidate)) * 2 >= sample.Length + (otherwise == TextRow.NoDelimiter ? 1 : 0),
-            otherwise);
+        Delimiter = "\t;,|".FirstOrDefault(candidate => Splits(candidate, otherwise == TextRow.NoDelimiter), otherwise);
     }
 
     public InputPath Path { get; }
@@ -40,27 +39,80 @@ internal sealed class TextTable
     public IEnumerable<(long Number, string Text)> Lines => _lines;
 
     /// <summary>The records that are not empty.</summary>
-    public IEnumerable<TextRow> Rows()
+    public IEnumerable<TextRow> Rows() => Records(Delimiter).Where(row => row.Count > 0).Select(row => row switch
+    {
+        { HasOpenQuote: true } => throw Path.Error($"line {row.Line} opens a quote that is never closed"),
+        { HasOpenVector: true } => throw Path.Error($"line {row.Line} opens a bracket that is never closed"),
+        _ => row,
+    });
+
+    // Outside quotes and printed vectors, and not as mere padding at the ends. Null where the record ends inside a vector.
+    private static bool? IsSplitBy(string text, char delimiter)
+    {
+        ReadOnlySpan<char> rest = text.AsSpan().Trim();
+        for (bool quoted = false; !rest.IsEmpty;)
+        {
+            if (rest[0] == delimiter && !quoted)
+            {
+                return true;
+            }
+
+            quoted ^= rest[0] == '"';
+            int vector = quoted ? 0 : PrintedVector.Measure(rest);
+            if (vector == PrintedVector.Unclosed)
+            {
+                return null;
+            }
+
+            rest = rest[Math.Max(1, vector)..];
+        }
+
+        return false;
+    }
+
+    // Under the right delimiter a wrapped vector starts a cell, and its lines are joined.
+    private bool Splits(char delimiter, bool needsMajority)
+    {
+        bool?[] split = [.. Records(delimiter).Take(SampleRows).Select(row => IsSplitBy(row.Text, delimiter))];
+        return split.Count(isSplit => isSplit is null) < 2
+            && split.Count(isSplit => isSplit == true) * 2 >= split.Length + (needsMajority ? 1 : 0);
+    }
+
+    // A record that is still open at the limit or at the end comes last.
+    private IEnumerable<TextRow> Records(char delimiter)
     {
         using IEnumerator<(long Number, string Text)> lines = _lines.GetEnumerator();
         while (lines.MoveNext())
         {
-            var row = new TextRow(lines.Current.Number, lines.Current.Text, Delimiter);
-            for (int joined = 0; row.HasOpenQuote && Delimiter != ' '; joined++)
+            var row = new TextRow(lines.Current.Number, lines.Current.Text, delimiter);
+            for (int joins = 0; row.HasOpenQuote || row.HasOpenVector; joins++)
             {
-                row = joined < MaxLinesInCell && row.Text.Length < TextLines.MaxLength && lines.MoveNext()
-                    ? new TextRow(row.Line, $"{row.Text}\n{lines.Current.Text}", Delimiter)
-                    : throw Path.Error($"line {row.Line} opens a quote that is never closed");
+                if (joins == MaxJoins || Extend(row, lines) is not { } text)
+                {
+                    yield return row;
+                    yield break;
+                }
+
+                row = new TextRow(row.Line, text, delimiter);
             }
 
-            if (row.Count > 0)
-            {
-                yield return row;
-            }
+            yield return row;
         }
     }
 
-    // Outside quotes, and not as mere padding at the ends.
-    private static bool IsSplitBy(string text, char delimiter) =>
-        text.Trim().Split('"').Where((_, at) => at % 2 == 0).Any(unquoted => unquoted.Contains(delimiter, StringComparison.Ordinal));
+    // Up to the next line that could close the cell, so that a vector wrapped over hundreds of lines is split only once more.
+    private static string? Extend(TextRow row, IEnumerator<(long Number, string Text)> lines)
+    {
+        var text = new StringBuilder(row.Text);
+        while (text.Length < TextLines.MaxLength && lines.MoveNext())
+        {
+            text.Append('\n').Append(lines.Current.Text);
+            if (lines.Current.Text.AsSpan().ContainsAny(row.HasOpenQuote ? "\"" : "])}"))
+            {
+                return text.ToString();
+            }
+        }
+
+        return null;
+    }
 }

@@ -1,5 +1,4 @@
 using System.Globalization;
-using System.Runtime.InteropServices;
 
 namespace SahFast.Formats.Text;
 
@@ -10,27 +9,35 @@ internal sealed class TextVectors
     private const int RegionValues = 5;
 
     private readonly TextTable _table;
-    private readonly List<float> _pending = [];
+    private readonly ReadOptions _options;
+    private readonly RunningTotals _totals = new();
     private (long Line, string Text)? _firstPoint;
     private (long Line, string Text)? _firstComma;
     private bool _commaIsSurelyDecimal;
-    private int _dimension;
-    private long _rows;
+    private string? _doubtOfLastRow;
 
-    private TextVectors(TextTable table) => _table = table;
+    private TextVectors(TextTable table, ReadOptions options)
+    {
+        _table = table;
+        _options = options;
+    }
+
+    private InputPath Path => _table.Path;
 
     public static NumericArray Read(ByteSource source, InputPath path, ReadOptions options)
     {
-        if (path.Part is not null)
+        var parser = new TextVectors(new TextTable(source, path, otherwise: ' ', options.Cancellation), options);
+        TextRow[] sample = [.. parser._table.Rows().Take(TextTable.SampleRows)];
+        if (path.Part is null && IsHesaff(sample, out int dimension, out long regions))
         {
-            throw path.Error("is a table, whose vectors have no name; give the path alone");
+            return ParsedRows.Collect(path, "line", rows => parser.AddRegions(rows, dimension, regions), layout =>
+                layout with { Shape = [regions, dimension], Meaning = ArrayMeaning.SiftDescriptors });
         }
 
-        var parser = new TextVectors(new TextTable(source, path, otherwise: ' ', options.Cancellation));
-        TextRow[] sample = [.. parser._table.Rows().Take(TextTable.SampleRows)];
-        return IsHesaff(sample, out int dimension, out long regions)
-            ? parser.ReadHesaff(dimension, regions)
-            : parser.ReadTable(new VectorColumns(sample, path, options));
+        // numpy.savetxt writes a single vector as a column.
+        var columns = new VectorColumns(sample, path, options);
+        return ParsedRows.Collect(path, "line", rows => parser.AddTable(rows, columns), layout =>
+            layout.Shape is [var length, 1] ? layout with { Shape = [length] } : layout);
     }
 
     private static bool IsHesaff(TextRow[] sample, out int dimension, out long regions)
@@ -43,83 +50,106 @@ internal sealed class TextVectors
             && (sample.Length == 2 ? dimension == 128 : sample[2].Count > RegionValues);
     }
 
-    private NumericArray ReadHesaff(int dimension, long regions)
+    private void AddRegions(ParsedRows rows, int dimension, long regions)
     {
         int[] columns = [.. Enumerable.Range(RegionValues, dimension)];
-        Spool parsed = Parse(_table.Rows().Skip(2), row => AddCells(row, columns, RegionValues + dimension));
-        var layout = new ArrayLayout(ElementType.Float32, [_rows, dimension]) { Meaning = ArrayMeaning.SiftDescriptors };
-        return Ownership.Pass(parsed, values => _rows == regions
-            ? new NumericArray(_table.Path, values, layout)
-            : throw _table.Path.Error($"is cut short or damaged: its header claims {regions} regions, but it holds {_rows}"));
-    }
-
-    private NumericArray ReadTable(VectorColumns layout)
-    {
-        Spool values = Parse(_table.Rows().Skip(layout.PreambleRows), layout.IsListInOneCell
-            ? row => AddList(row, layout.Columns[0])
-            : row => AddCells(row, layout.Columns, layout.Width));
-
-        // numpy.savetxt writes a single vector as a column.
-        return new NumericArray(_table.Path, values, new ArrayLayout(ElementType.Float32, _dimension == 1 ? [_rows] : [_rows, _dimension]));
-    }
-
-    private Spool Parse(IEnumerable<TextRow> rows, Action<TextRow> add) => Spool.Fill(spool =>
-    {
-        foreach (TextRow row in rows.Where(row => !row.Text.StartsWith("# ", StringComparison.Ordinal)))
+        foreach (TextRow row in _table.Rows().Skip(2).Where(row => !row.StartsLikeComment))
         {
-            add(row);
-            _rows++;
-            if (_pending.Count >= 1 << 14)
+            AddCells(rows, row, columns, RegionValues + dimension);
+            rows.EndRow(row.Line);
+        }
+
+        RequireOneDecimalMark();
+        if (rows.Count != regions)
+        {
+            throw Path.Error($"is cut short or damaged: its header claims {regions} regions, but it holds {rows.Count}");
+        }
+    }
+
+    private void AddTable(ParsedRows rows, VectorColumns layout)
+    {
+        long comments = 0;
+        long firstComment = 0;
+        foreach (TextRow row in _table.Rows().Skip(layout.PreambleRows))
+        {
+            if (layout.IsComment(row))
             {
-                Flush(spool);
+                firstComment = comments++ == 0 ? row.Line : firstComment;
+            }
+            else if (layout.IsListInOneCell)
+            {
+                PrintedVector.AddTo(rows, row[layout.Columns[0]], row.Line, mayBeMatrix: layout.Width == 1);
+                RequireAtMost(row, layout.Width == 1 ? 1 : int.MaxValue);
+            }
+            else
+            {
+                AddCells(rows, row, layout.Columns, layout.Width);
+                EndUnlessTotals(rows, row, layout.LabelOf(row));
             }
         }
 
-        Flush(spool);
         RequireOneDecimalMark();
-    });
-
-    private void Flush(Spool spool)
-    {
-        spool.Append(MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(_pending)));
-        _pending.Clear();
-    }
-
-    private void AddCells(TextRow row, int[] columns, int width)
-    {
-        if (row.Count > width || row.Count <= columns[^1])
+        if (comments > 0)
         {
-            throw _table.Path.Error($"line {row.Line} has {row.Count} cells, but the other rows have {width}");
+            _options.Notice?.Invoke($"{Path}: skipping {comments} '#' comments among the rows, the first on line {firstComment}");
         }
 
-        _dimension = columns.Length;
+        if (_doubtOfLastRow is not null)
+        {
+            _options.Notice?.Invoke(_doubtOfLastRow);
+        }
+    }
+
+    // Neither sign is enough alone: "total" is also a word with a vector, and a vector may be the sum of others.
+    private void EndUnlessTotals(ParsedRows rows, TextRow row, string? label)
+    {
+        bool isSum = _totals.IsSum(rows.Current);
+        bool isLabelled = label is not null && ColumnNames.IsSummary(label);
+        if ((isSum && (isLabelled || label == "")) || (isLabelled && _totals.IsMean(rows.Current)))
+        {
+            _options.Notice?.Invoke($"{Path}: leaving out line {row.Line}, which holds the totals or averages of the rows above it");
+            rows.DropRow();
+            return;
+        }
+
+        _doubtOfLastRow = isLabelled || (isSum && rows.Count > 2)
+            ? $"{Path}: line {row.Line} looks like a row of totals but is read as a vector; delete it if it is not one"
+            : null;
+        _totals.Add(rows.Current);
+        rows.EndRow(row.Line);
+    }
+
+    private void AddCells(ParsedRows rows, TextRow row, int[] columns, int width)
+    {
+        RequireAtMost(row, width);
+        if (row.Count <= columns.Max())
+        {
+            throw WrongWidth(row, width);
+        }
+
         foreach (int column in columns)
         {
-            AddValue(row[column], row.Line, column);
+            rows.Add(Parse(row[column], row.Line, column));
         }
     }
 
-    private void AddList(TextRow row, int column)
+    private void RequireAtMost(TextRow row, int width)
     {
-        ReadOnlySpan<char> cell = row[column];
-        string[] values = VectorColumns.IsList(cell)
-            ? cell[1..^1].ToString().Split([',', ' ', '\n'], StringSplitOptions.RemoveEmptyEntries)
-            : throw _table.Path.Error($"line {row.Line}, column {column + 1}: {Quote.Of(cell)} is not a list of numbers");
-        if (_rows > 0 && values.Length != _dimension)
+        if (row.Count > width)
         {
-            throw _table.Path.Error($"line {row.Line} has {values.Length} values, but the first row has {_dimension}");
+            throw WrongWidth(row, width);
         }
-
-        _dimension = values.Length;
-        Array.ForEach(values, value => AddValue(value, row.Line, column));
     }
 
-    private void AddValue(ReadOnlySpan<char> text, long line, int column)
+    private InvalidDataException WrongWidth(TextRow row, int width) =>
+        Path.Error($"line {row.Line} has {row.Count} cells, but the other rows have {width}");
+
+    private float Parse(ReadOnlySpan<char> text, long line, int column)
     {
         if (!NumberText.TryParse(text, out float value) || !float.IsFinite(value))
         {
             string cause = text.IsEmpty ? "the value is missing" : $"{Quote.Of(text)} is not a finite number";
-            throw _table.Path.Error($"line {line}, column {column + 1}: {cause}");
+            throw Path.Error($"line {line}, column {column + 1}: {cause}");
         }
 
         if (text.Contains(','))
@@ -132,7 +162,7 @@ internal sealed class TextVectors
             _firstPoint = (line, text.ToString());
         }
 
-        _pending.Add(value);
+        return value;
     }
 
     private void RequireOneDecimalMark()
@@ -144,13 +174,13 @@ internal sealed class TextVectors
 
         if (_firstPoint is var (pointLine, pointText))
         {
-            throw _table.Path.Error($"has {Quote.Of(text)} on line {line} and {Quote.Of(pointText)} on line {pointLine}; "
+            throw Path.Error($"has {Quote.Of(text)} on line {line} and {Quote.Of(pointText)} on line {pointLine}; "
                 + "save it with one decimal mark and no thousands separators");
         }
 
         if (!_commaIsSurelyDecimal && _table.Delimiter != ';')
         {
-            throw _table.Path.Error(
+            throw Path.Error(
                 $"line {line}: the comma in {Quote.Of(text)} may mark decimals or thousands; save the numbers with neither kind of comma");
         }
     }

@@ -6,22 +6,29 @@ internal sealed class VectorColumns
     // In a table of whole numbers, a first row of 0, 1, 2... this long is pandas's header and not a coincidence.
     private const int TellingRun = 16;
 
+    // Above fractions, the numbers up to this in any order are headings.
+    private const int TellingOrder = 6;
+
     private readonly InputPath _path;
     private readonly ReadOptions _options;
     private readonly TextRow[] _body;
     private readonly string[]? _headings;
+    private readonly int _numbersInRow;
+    private readonly int? _labelColumn;
 
     public VectorColumns(TextRow[] sample, InputPath path, ReadOptions options)
     {
         (_path, _options) = (path, options);
         Width = sample.Where(HasNumbers).Reverse().CountBy(row => row.Count).OrderByDescending(count => count.Value).FirstOrDefault().Key;
+        int[] numbers = [.. sample.Where(row => row.Count == Width).Select(CountNumbers).Order()];
+        _numbersInRow = Math.Max(1, numbers.ElementAtOrDefault(numbers.Length / 2));
         PreambleRows = IsWordVectorHeader(sample) ? 1 : sample.TakeWhile(IsTitleOrHeader).Count();
         if (PreambleRows + 1 < sample.Length && IsNumberedHeader(sample[PreambleRows], sample[(PreambleRows + 1)..]))
         {
             PreambleRows++;
         }
 
-        _body = sample[PreambleRows..];
+        _body = [.. sample[PreambleRows..].Where(row => !IsComment(row))];
         if (_body.Length == 0 || Width == 0)
         {
             throw path.Error(
@@ -30,9 +37,12 @@ internal sealed class VectorColumns
 
         _headings = sample[..PreambleRows].Reverse().Select(HeadingsOf).FirstOrDefault(headings => headings is not null);
         Width = Math.Max(Width, _headings?.Length ?? 0);
-        int[] lists = [.. Enumerable.Range(0, Width).Where(column => IsList(_body[0][column]))];
-        IsListInOneCell = lists.Length == 1 && !IsList(_body[0].Text.AsSpan().Trim());
-        Columns = IsListInOneCell ? lists : ChooseDimensions();
+        TellSkipped(sample[..PreambleRows]);
+        Field[] fields = [.. Enumerable.Range(0, Width).Select(column => new Field(
+            _headings?[column] ?? $"{column + 1}", _body.Count(row => PrintedVector.Is(row[column])) * 2 >= _body.Length))];
+        IsListInOneCell = path.Part is not null || fields.Any(field => field.IsVector);
+        Columns = IsListInOneCell ? [ChooseList(fields)] : ChooseDimensions();
+        _labelColumn = Enumerable.Range(0, Width).Except(Columns).Cast<int?>().FirstOrDefault();
     }
 
     /// <summary>The title, comment and header rows before the data.</summary>
@@ -46,28 +56,39 @@ internal sealed class VectorColumns
     /// <summary>Whether the one column holds a whole vector, "[0.1, 0.2]", as databases and data frames write it.</summary>
     public bool IsListInOneCell { get; }
 
-    public static bool IsList(ReadOnlySpan<char> cell) => cell is ['[', .., ']'] or ['{', .., '}'];
+    /// <summary>Whether a row starts with "# " and is not whole: a text cell or a word may start so too.</summary>
+    public bool IsComment(TextRow row) => row.StartsLikeComment && (Width == 1 || row.Count != Width || CountNumbers(row) < _numbersInRow);
 
-    private static bool HasNumbers(TextRow row) => row.Cells.Any(cell => NumberText.IsNumeric(cell) || IsList(cell));
+    /// <summary>The row's first cell that is not a dimension, if there is such a column.</summary>
+    public string? LabelOf(TextRow row) => _labelColumn is { } column ? row.Cell(column) : null;
+
+    private static bool IsValue(string cell) => NumberText.IsNumeric(cell) || PrintedVector.Is(cell);
+
+    private static bool HasNumbers(TextRow row) => row.Cells.Any(IsValue);
+
+    private static int CountNumbers(TextRow row) => row.Cells.Count(IsValue);
 
     private bool IsTitleOrHeader(TextRow row) =>
-        !HasNumbers(row) || row.Text.StartsWith("# ", StringComparison.Ordinal)
-        || (row.Count < Width && !NumberText.IsNumeric(row[0]) && row.Cells.Count(cell => NumberText.IsNumeric(cell)) * 2 < Width - 1)
-        || (row.Cells.Any(ColumnNames.IsKey) && row.Cells.Where(cell => NumberText.IsNumeric(cell)).SequenceEqual(Numbering(row)));
+        !HasNumbers(row) || IsComment(row)
+        || (row.Count < Width && !NumberText.IsNumeric(row[0]) && CountNumbers(row) * 2 < Width - 1
+            && !row.Cells.Any(cell => PrintedVector.Is(cell)))
+        || (row.Cells.Any(ColumnNames.IsKey) && IsNumbering([.. row.Cells.Where(cell => NumberText.IsNumeric(cell))])
+            && !row.Cells.Any(cell => PrintedVector.Is(cell)));
 
     // word2vec's text starts with the count and the dimension, and its rows with a word.
     private bool IsWordVectorHeader(TextRow[] sample) => sample is [{ Count: 2 } first, var second, ..]
         && Width > 2 && NumberText.IsDigits(first[0]) && first.Cell(1) == $"{Width - 1}" && !NumberText.IsNumeric(second[0]);
 
-    private static IEnumerable<string> Numbering(TextRow row) =>
-        Enumerable.Range(row.Cells.Contains("0") ? 0 : 1, row.Cells.Count(cell => NumberText.IsNumeric(cell)))
-            .Select(number => $"{number}");
+    // 0, 1, 2... or 1, 2, 3..., in any order.
+    private static bool IsNumbering(string[] cells) =>
+        ColumnNames.Counts([.. cells.OrderBy(cell => cell.Length).ThenBy(cell => cell, StringComparer.Ordinal)]);
 
     // pandas heads unnamed columns 0, 1, 2...
     private bool IsNumberedHeader(TextRow row, TextRow[] rest)
     {
         string[] numbers = [.. row.Cells.SkipWhile(cell => cell.Length == 0)];
-        if (numbers is not ["0", _, ..] || !ColumnNames.Counts(numbers))
+        bool isPlain = numbers is ["0", _, ..] && ColumnNames.Counts(numbers);
+        if (!isPlain && !(IsNumbering(numbers) && numbers.Length >= TellingOrder && HasFractions(rest)))
         {
             return false;
         }
@@ -80,6 +101,30 @@ internal sealed class VectorColumns
         }
 
         return header;
+    }
+
+    // One line above the data is a header, or stands in its place.
+    private void TellSkipped(TextRow[] preamble)
+    {
+        if (preamble.Count(row => !row.StartsLikeComment) > 1 || preamble.Any(row => row.StartsLikeComment && CountNumbers(row) * 2 > Width))
+        {
+            _options.Notice?.Invoke($"{_path}: the rows start on line {_body[0].Line}; titles, headings and '#' comments above are skipped");
+        }
+    }
+
+    private int ChooseList(Field[] fields)
+    {
+        int chosen = FieldChoice.Vectors(_path, fields, _options);
+        string[] numbers = [.. Enumerable.Range(0, Width)
+            .Where(column => _body.All(row => NumberText.IsNumeric(row[column])) && !ColumnNames.IsKey(fields[column].Name))
+            .Where(column => column != chosen && fields[column].Name != "").Select(column => DimensionHeadings.NameOf(column, _headings))];
+        if (_path.Part is null && numbers.Length > 0)
+        {
+            string name = Quote.Of(DimensionHeadings.NameOf(chosen, _headings));
+            _options.Notice?.Invoke($"{_path}: reading the vectors in {name}, and leaving out {Quote.List(numbers)}");
+        }
+
+        return chosen;
     }
 
     private static bool HasFractions(TextRow[] rows) =>
@@ -116,45 +161,61 @@ internal sealed class VectorColumns
 
         if (_headings is not null)
         {
-            DropByHeading(columns, _headings);
+            DimensionHeadings.Narrow(columns, _headings);
         }
         else if (columns.Count > 1 && columns.Count != _options.Dimension && IsRowNumber(columns[0]))
         {
             columns.RemoveAt(0);
         }
 
+        if (columns.Count > 1 && columns.Count != _options.Dimension)
+        {
+            DropOrDoubtKeys(columns, columns[0]);
+            DropOrDoubtKeys(columns, columns[^1]);
+        }
+
         // Text amid the dimensions is a bad value, to be reported with its line.
         int[] chosen = columns.Count == 0 ? throw _path.Error("has only columns of ids, names or labels") : [.. Enumerable
             .Range(columns[0], columns[^1] - columns[0] + 1)
             .Where(column => _headings is null || !ColumnNames.IsKey(_headings[column]))];
-        string[] leftOut = [.. Enumerable.Range(0, Width).Except(chosen)
-            .Select(column => _headings?[column] is { Length: > 0 } name ? name : $"column {column + 1}")];
-        if (leftOut.Length > 0)
-        {
-            _options.Notice?.Invoke($"{_path}: reading {chosen.Length} dimensions, and leaving out {Quote.List(leftOut)}");
-        }
-
-        return chosen;
+        RequireNoBrackets(chosen);
+        DimensionHeadings.TellLeftOut(chosen, Width, _headings, _path, _options);
+        return _headings is null ? chosen : DimensionHeadings.Order(chosen, _headings, _path, _options);
     }
 
-    private static void DropByHeading(List<int> columns, string[] headings)
+    // The first and last values of a list in an unknown form would pass for text beside the numbers.
+    private void RequireNoBrackets(int[] chosen)
     {
-        columns.RemoveAll(column => ColumnNames.IsKey(headings[column]) || (column == 0 && headings[0].Length == 0));
-
-        // Beside e0, e1, e2..., a column with a word for its heading is something else.
-        bool IsNumbered(int column) => headings[column] is [.., >= '0' and <= '9'];
-        if (columns.Count(IsNumbered) > Math.Max(1, columns.Count / 2))
+        foreach (int column in (int[])[chosen[0] - 1, chosen[^1] + 1])
         {
-            // Whatever its cells hold, a column headed like the dimensions beside it is one.
-            columns.RemoveAll(column => !IsNumbered(column));
-            string stem = StemOf(headings[columns[0]]);
-            columns.AddRange([.. Enumerable.Range(0, headings.Length)
-                .Where(column => IsNumbered(column) && StemOf(headings[column]) == stem).Except(columns)]);
-            columns.Sort();
+            bool TouchesBracket(TextRow row) => row[column] is var cell && cell.IndexOfAny("[](){}") >= 0 && NumberText.IsNumeric(
+                column < chosen[0] ? cell[(cell.LastIndexOfAny("[({") + 1)..] : cell[..Math.Max(0, cell.IndexOfAny("])}"))]);
+            if (column >= 0 && _body.All(TouchesBracket))
+            {
+                throw _path.Error($"line {_body[0].Line}: {Quote.Of(_body[0][column])} is part of a list in a form that is not read; "
+                    + "save it as JSON or CSV");
+            }
         }
     }
 
-    private static string StemOf(string heading) => heading.AsSpan().TrimEnd("0123456789").ToString();
+    private void DropOrDoubtKeys(List<int> columns, int column)
+    {
+        if (columns.Count < 2 || columns.Count == _options.Dimension || _headings?[column] is [.., >= '0' and <= '9'])
+        {
+            return;
+        }
+
+        var key = new KeyColumn(_body, column, [.. columns.Where(other => other != column)]);
+        if (_headings is null && (key.IsSure || (key.StandsOut && columns.Count - 1 == _options.Dimension)))
+        {
+            columns.Remove(column);
+        }
+        else if (key.IsSuspect)
+        {
+            _options.Notice?.Invoke(
+                $"{_path}: column {column + 1} looks like keys or labels but is taken for a dimension; if it is not one, head it 'id'");
+        }
+    }
 
     private bool IsRowNumber(int column)
     {

@@ -1,0 +1,26 @@
+namespace SahFast.Formats;
+
+/// <summary>
+/// A column or array of a <see cref="DataFile"/>. A row that is missing, or shaped unlike the others, is an
+/// <see cref="InvalidDataException"/>.
+/// </summary>
+public abstract class DataColumn
+{
+    /// <summary>The name by which <c>FILE:NAME</c> picks it.</summary>
+    public abstract string Name { get; }
+
+    /// <summary>Half, float, double, an integer type of up to 64 bits, bool or string. Null for values that cannot be read.</summary>
+    public abstract Type? ValueType { get; }
+
+    /// <summary>Whether a row is an array of values, and not one value.</summary>
+    public abstract bool HoldsArrays { get; }
+
+    /// <summary>The number of rows, then the axes of one row. It is asked only of a column that will be read.</summary>
+    public abstract long[] GetShape();
+
+    /// <summary>Fills <paramref name="destination"/> with whole rows of numbers, little-endian. Any thread may call it.</summary>
+    public abstract void Read(long firstRow, Span<byte> destination);
+
+    /// <summary>The rows of a column of strings, in order.</summary>
+    public abstract IEnumerable<string> ReadText();
+}

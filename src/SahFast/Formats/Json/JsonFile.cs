@@ -1,0 +1,150 @@
+using System.Globalization;
+using System.Text.Json;
+using SahFast.Formats.Text;
+
+namespace SahFast.Formats.Json;
+
+/// <summary>Vectors or a list from JSON or JSON Lines, wherever in the records they lie.</summary>
+internal sealed class JsonFile
+{
+    // Enough to get past a first vector of the largest dimension.
+    private const int TellingTokens = 2 * Limits.MaxDimension;
+
+    private readonly ByteSource _source;
+    private readonly InputPath _path;
+    private readonly ReadOptions _options;
+    private readonly JsonSurvey _survey;
+
+    public JsonFile(ByteSource source, InputPath path, ReadOptions options)
+    {
+        _source = source;
+        _path = path;
+        _options = options;
+        using JsonTokens tokens = Tokens();
+        _survey = new JsonSurvey(tokens);
+    }
+
+    public Field[] Fields => _survey.Fields;
+
+    /// <summary>Whether text is JSON, and not a table whose first cell has brackets: NumPy's <c>[1 2]</c>, or the word [CLS].</summary>
+    public static bool Holds(ByteSource source, InputPath path)
+    {
+        using var tokens = new JsonTokens(source, path, CancellationToken.None);
+        try
+        {
+            if (!tokens.Next() || tokens.Type is not (JsonTokenType.StartArray or JsonTokenType.StartObject))
+            {
+                return false;
+            }
+
+            // A member's name settles it. A plain value between lists is a cell beside a vector.
+            for (int read = 0, depth = 1; read < TellingTokens && !path.IsJson && tokens.Next(); read++)
+            {
+                bool opens = tokens.Type is JsonTokenType.StartArray or JsonTokenType.StartObject;
+                if (tokens.Type == JsonTokenType.PropertyName || (depth == 0 && !opens))
+                {
+                    return depth > 0;
+                }
+
+                depth += opens ? 1 : 0;
+                depth -= tokens.Type is JsonTokenType.EndArray or JsonTokenType.EndObject ? 1 : 0;
+            }
+
+            return true;
+        }
+        catch (InvalidDataException)
+        {
+            return false;
+        }
+    }
+
+    public NumericArray ReadVectors()
+    {
+        Field[] fields = Fields;
+        bool isMap = _path.Part is null && _survey.IsMapOfVectors;
+        if (isMap)
+        {
+            _options.Notice?.Invoke($"{_path}: taking each member for a row; {_path}:NAME reads one alone");
+        }
+
+        int? chosen = isMap ? null : ChooseVectors(fields);
+        bool printed = chosen is { } field && !fields[field].IsVector;
+        using JsonTokens tokens = Tokens();
+        var walk = new JsonWalk(tokens, chosen is null ? [] : _survey.PathOf(chosen.Value));
+        return ParsedRows.Collect(_path, "line", rows =>
+        {
+            foreach (JsonTokens first in walk.Values(vectors: !printed))
+            {
+                if (printed)
+                {
+                    PrintedVector.AddTo(rows, first.Text, first.Line);
+                }
+                else
+                {
+                    AddVector(rows, first);
+                }
+            }
+
+            if (walk.Flattened)
+            {
+                _options.Notice?.Invoke($"{_path}: a record holds several vectors; each of the {rows.Count} in all is taken for a row");
+            }
+        });
+    }
+
+    /// <summary>A field's plain values; or where the vectors stand under keys, those keys.</summary>
+    public IEnumerable<ListEntry> ReadList(ListKind kind)
+    {
+        bool isMap = _path.Part is null && (_survey.IsMapOfVectors || (Fields is [{ Name: "", IsVector: true }] && StartsWithObject()));
+        string[] path = isMap ? [] : _survey.PathOf(FieldChoice.List(_path, Fields, kind));
+        using JsonTokens tokens = Tokens();
+        var walk = new JsonWalk(tokens, path);
+        foreach (JsonTokens value in walk.Values(vectors: isMap))
+        {
+            yield return new ListEntry("line", value.Line, isMap ? walk.Key ?? "" : value.Text);
+            while (isMap && tokens.NextInside())
+            {
+                tokens.Skip();
+            }
+        }
+    }
+
+    private static void AddVector(ParsedRows rows, JsonTokens tokens)
+    {
+        long line = tokens.Line;
+        do
+        {
+            rows.Add(tokens.Type switch
+            {
+                JsonTokenType.True => 1,
+                JsonTokenType.False => 0,
+                JsonTokenType.Number when float.TryParse(tokens.Bytes, NumberStyles.Float, CultureInfo.InvariantCulture, out float value)
+                    && float.IsFinite(value) => value,
+                _ => throw tokens.Error($"{Quote.Of(tokens.Text)} is not a finite number"),
+            });
+            if (rows.Current.Length > Limits.MaxDimension)
+            {
+                throw tokens.Error($"a vector has 1 to {Limits.MaxDimension} dimensions, and this has more");
+            }
+        }
+        while (tokens.NextInside());
+        rows.EndRow(line);
+    }
+
+    // Databases export a vector as a string.
+    private int ChooseVectors(Field[] fields)
+    {
+        int[] named = [.. Enumerable.Range(0, fields.Length).Where(field => ColumnNames.IsVector(fields[field].LastName))];
+        return _path.Part is null && named is [int only] && !fields.Any(field => field.IsVector)
+            ? only
+            : FieldChoice.Vectors(_path, fields, _options);
+    }
+
+    private bool StartsWithObject()
+    {
+        using JsonTokens tokens = Tokens();
+        return tokens.Next() && tokens.Type == JsonTokenType.StartObject;
+    }
+
+    private JsonTokens Tokens() => new(_source, _path, _options.Cancellation);
+}

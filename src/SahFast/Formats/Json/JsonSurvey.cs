@@ -1,0 +1,95 @@
+using System.Text.Json;
+using SahFast.Formats.Text;
+
+namespace SahFast.Formats.Json;
+
+/// <summary>
+/// The fields of a JSON file's first records. A field is a path of member names. Arrays add nothing to a path, and nor do
+/// objects keyed by numbers, which is how pandas writes a column.
+/// </summary>
+internal sealed class JsonSurvey
+{
+    private const int MaxFields = 1024;
+
+    private readonly JsonTokens _tokens;
+    private readonly OrderedDictionary<string, Found> _found = [];
+
+    public JsonSurvey(JsonTokens tokens)
+    {
+        _tokens = tokens;
+        while (Records < TextTable.SampleRows && tokens.Next())
+        {
+            Records++;
+            if (tokens.Type != JsonTokenType.StartArray)
+            {
+                Visit([], inArray: false);
+                continue;
+            }
+
+            // An array that is the whole file holds records, of which the first are enough.
+            for (int element = 0; tokens.NextInside(); element++)
+            {
+                if (element >= TextTable.SampleRows)
+                {
+                    return;
+                }
+
+                Visit([], inArray: true);
+            }
+        }
+    }
+
+    /// <summary>The values at the top, up to the size of the sample.</summary>
+    public int Records { get; }
+
+    public Field[] Fields => [.. _found.Values.Select(found => found.Field)];
+
+    /// <summary>Whether the file is one object that gives a vector for each of its keys.</summary>
+    public bool IsMapOfVectors => Records == 1 && _found.Count > 1
+        && _found.Values.Count(found => found.Field.IsVector && found.Path.Length == 1) >= Math.Max(2, _found.Count - 1)
+        && _found.Values.All(found => found.Field.IsVector && found.Depth == 1)
+        && (_found.Count >= TextTable.SampleRows || !_found.Keys.Any(name => ColumnNames.IsVector(name) || name is "ids" or "id"));
+
+    public string[] PathOf(int field) => _found.GetAt(field).Value.Path;
+
+    private void Visit(string[] path, bool inArray, int depth = 0)
+    {
+        switch (_tokens.Type)
+        {
+            case JsonTokenType.StartObject:
+                while (_tokens.NextInside())
+                {
+                    string name = _tokens.Text;
+                    _tokens.Next();
+                    Visit(NumberText.IsDigits(name) ? path : [.. path, name], inArray: false, depth);
+                }
+
+                break;
+            case JsonTokenType.StartArray:
+                for (bool noted = false; _tokens.NextInside();)
+                {
+                    if (!noted || _tokens.Type != JsonTokenType.Number)
+                    {
+                        noted = _tokens.Type == JsonTokenType.Number;
+                        Visit(path, inArray: true, depth + 1);
+                    }
+                }
+
+                break;
+            default:
+                Note(path, inArray && _tokens.Type is JsonTokenType.Number or JsonTokenType.True or JsonTokenType.False, depth);
+                break;
+        }
+    }
+
+    private void Note(string[] path, bool isVector, int depth)
+    {
+        string name = string.Join('.', path);
+        if (_found.TryGetValue(name, out Found? known) ? isVector && !known.Field.IsVector : _found.Count < MaxFields)
+        {
+            _found[name] = new Found(new Field(name, isVector), path, depth);
+        }
+    }
+
+    private sealed record Found(Field Field, string[] Path, int Depth);
+}
