@@ -14,7 +14,7 @@ internal abstract class Input(string path) : IDisposable
     public virtual IReadOnlyList<string>? Names => null;
 
     /// <summary>The files or folders that hold the items, each without its <c>:NAME</c>.</summary>
-    public string[] Files { get => field ?? [InputPath.Parse(path).File]; init; }
+    public string[] Sources { get => field ?? [InputPath.Parse(path).File]; init; }
 
     /// <summary>Trains on all the items, or on <paramref name="samples"/> of them chosen by the seed.</summary>
     public abstract HashModel Train(TrainingOptions options, int? samples, CommandContext context);

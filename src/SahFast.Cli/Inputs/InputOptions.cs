@@ -40,9 +40,16 @@ internal sealed class InputOptions
     };
 
     /// <summary>Opens several paths as one input.</summary>
-    public Input Open(CommandContext context, string[] paths, InputRole role = InputRole.Items, HashModel? model = null) =>
-        paths is [var path] ? Open(context, path, role, model)
-        : PhotoInput.TryOpen(context, paths, _photos, model) ?? (Input)OpenShards(context, paths, role, model);
+    public Input Open(CommandContext context, string[] paths, InputRole role = InputRole.Items, HashModel? model = null)
+    {
+        if (paths is [var path])
+        {
+            return Open(context, path, role, model);
+        }
+
+        bool areRows = context.Get(_rows) || paths.Any(shard => InputPath.Parse(shard).Part is not null);
+        return (areRows ? null : PhotoInput.TryOpen(context, paths, _photos, model)) ?? (Input)OpenShards(context, paths, role, model);
+    }
 
     /// <summary>Opens <paramref name="path"/>, for <paramref name="model"/> if there is one yet.</summary>
     public Input Open(CommandContext context, string path, InputRole role = InputRole.Items, HashModel? model = null)
@@ -110,7 +117,7 @@ internal sealed class InputOptions
 
         return new VectorInput(name, VectorFile.OpenShards(paths, Reading(context, role, model)))
         {
-            Files = [.. paths.Select(path => InputPath.Parse(path).File)],
+            Sources = [.. paths.Select(path => InputPath.Parse(path).File)],
         };
     }
 

@@ -75,7 +75,7 @@ internal sealed record Leaf(string Name, ThriftStruct Element, int Definition, i
     /// <summary>Bytes of a value as it is handed on. Parquet stores 8-bit integers in 32 bits.</summary>
     public int Size => Storage == Physical.Int32 && Annotation is Converted.Int8 or Converted.UInt8 ? 1 : StoredSize;
 
-    private Physical Storage => (Physical)Element.Required(1);
+    private Physical? Storage => (Physical?)Element.Number(1);
 
     private Converted? Annotation => (Converted?)Element.Number(6);
 

@@ -114,7 +114,12 @@ public class ParquetTests : CommandTest
         string[] shards = [.. Enumerable.Range(0, 2).Select(half => Write($"parts/{half}.parquet", Compression.Snappy, 0,
             ("key", Ids[(150 * half)..][..150]), ("title", Names[(150 * half)..][..150]), ("v", Rows[(150 * half)..][..150])))];
         string folder = Folder["parts"];
-        string[][] ways = [[.. shards, "--ids", ":key", "--names", ":title"], [folder, "--ids", folder + ":key", "--names", folder]];
+        string[][] ways =
+        [
+            [.. shards, "--ids", ":key", "--names", shards[0] + ":title"],
+            [.. shards.Select(shard => shard + ":v"), "--ids", ":key", "--names", ":title"],
+            [folder, "--ids", folder + ":key", "--names", folder],
+        ];
         Assert.All(ways, way =>
         {
             using var index = Search.HashIndex.Open(Make("a.sahx", ["index", .. way, "--bits", "4"]));

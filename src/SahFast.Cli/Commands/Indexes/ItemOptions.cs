@@ -21,7 +21,7 @@ internal sealed class ItemOptions(string defaultIds)
 
     /// <summary>The labels of an input's items.</summary>
     public ItemLabels Read(CommandContext context, Input input, HashIndex? existing = null, bool replace = false) =>
-        Read(context, input.Count, input.Names, existing, replace, input.Files);
+        Read(context, input.Count, input.Names, existing, replace, input.Sources);
 
     /// <summary>Reads and checks the lists, so that a fault in them shows before any long work.</summary>
     public ItemLabels Read(
@@ -50,10 +50,18 @@ internal sealed class ItemOptions(string defaultIds)
         return new ItemLabels(ids, 0, names);
     }
 
-    // :COLUMN is that column of each of the input's own files.
-    private static string[] Resolve(string list, string[]? inputFiles) => list.StartsWith(':') && !File.Exists(list)
-        ? inputFiles?.Select(file => file + list).ToArray() ?? throw new UsageException($"with --codes, give '{list}' as FILE{list}")
-        : [list];
+    // :COLUMN is that column of each of the input's own files, and so is a column of any one of its shards.
+    private static string[] Resolve(string list, string[]? inputFiles)
+    {
+        InputPath path = InputPath.Parse(list);
+        if (list.StartsWith(':') && !File.Exists(list))
+        {
+            return inputFiles?.Select(file => file + list).ToArray()
+                ?? throw new UsageException($"with --codes, give '{list}' as FILE{list}");
+        }
+
+        return inputFiles?.Contains(path.File) == true ? [.. inputFiles.Select(file => (path with { File = file }).ToString())] : [list];
+    }
 
     private static void RequireNew(long[] ids, string path, HashIndex? existing)
     {
