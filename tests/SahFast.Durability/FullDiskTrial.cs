@@ -10,7 +10,7 @@ internal static class FullDiskTrial
 
     public static string Run(string path)
     {
-        using HashIndex index = Workload.Create(path);
+        using HashIndex index = Workload.Create(path, SegmentKind.Planes);
         long[] extraIds = [.. Enumerable.Range(0, Extras).Select(row => FirstExtraId + row)];
         string message = "";
         foreach (bool rewrite in (bool[])[false, true])
@@ -24,7 +24,7 @@ internal static class FullDiskTrial
                 index.Compact();
             }
 
-            message = FailToSave(index);
+            message = Workload.TrySave(index)?.Message ?? throw new InvalidOperationException("the disk did not fill up");
             Workload.Require(message.Contains(Path.GetFileName(path), StringComparison.Ordinal), $"the error names no file: {message}");
             Workload.Require(Workload.CheckFile(path) == saved, "the failed save changed the file");
             Workload.Require(new FileInfo(path).Length == length, "the failed save kept its space");
@@ -35,19 +35,5 @@ internal static class FullDiskTrial
         }
 
         return $"a full disk lost nothing: {message}";
-    }
-
-    private static string FailToSave(HashIndex index)
-    {
-        try
-        {
-            index.Save();
-        }
-        catch (IOException exception)
-        {
-            return exception.Message;
-        }
-
-        throw new InvalidOperationException("the disk did not fill up");
     }
 }

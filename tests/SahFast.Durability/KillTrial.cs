@@ -7,24 +7,21 @@ namespace SahFast.Durability;
 /// <summary>Kills a process that saves without pause. The file must open, with every save that the process acknowledged.</summary>
 internal static class KillTrial
 {
-    public static string Run(string path, int kills)
+    public static string Run(string path, SegmentKind kind, int kills)
     {
-        Workload.Create(path).Dispose();
+        Workload.Create(path, kind).Dispose();
         var random = new Random(1);
         long saved = 0;
         for (int kill = 0; kill < kills; kill++)
         {
-            var start = new ProcessStartInfo("dotnet", [typeof(KillTrial).Assembly.Location, "write", path])
-            {
-                RedirectStandardOutput = true,
-            };
+            var start = new ProcessStartInfo(Environment.ProcessPath!, ["write", path]) { RedirectStandardOutput = true };
             using Process writer = Process.Start(start)!;
             string first;
             try
             {
                 first = writer.StandardOutput.ReadLine() ?? throw new InvalidOperationException("the writer did not start");
                 Workload.Require(IsRefusedAsSecondWriter(path), "a second writer was let in");
-                Thread.Sleep(random.Next(40));
+                Thread.Sleep(random.Next(12));
             }
             finally
             {
@@ -38,7 +35,9 @@ internal static class KillTrial
             Workload.Require(saved - acknowledged is 0 or 1, $"step {acknowledged} was acknowledged, and the file holds step {saved}");
         }
 
-        return $"{kills} kills in {saved} saves: the file always opened, with every acknowledged save";
+        HashIndex.OpenForWriting(path).Dispose();
+        Workload.RequireNoLitter(path);
+        return $"{kind}: {kills} kills in {saved} saves: the file always opened, with every acknowledged save";
     }
 
     public static string WriteUntilKilled(string path)

@@ -5,8 +5,14 @@ using SahFast.Durability;
 Console.WriteLine(args switch
 {
     ["write", string path] => KillTrial.WriteUntilKilled(path),
-    ["kill", string path, string kills] => KillTrial.Run(path, int.Parse(kills, CultureInfo.InvariantCulture)),
+    ["kill", string path, string kind, string kills] => KillTrial.Run(path, Kind(kind), Number(kills)),
+    ["fail", string path, string kind] => FaultTrial.Run(path, Kind(kind)),
+    ["overtake", string path, string kind] => TakeoverTrial.Run(path, Kind(kind)),
     ["fill", string path] => FullDiskTrial.Run(path),
-    ["read", string path, string seconds] => ReaderTrial.Run(path, TimeSpan.FromSeconds(int.Parse(seconds, CultureInfo.InvariantCulture))),
-    _ => throw new ArgumentException("usage: kill FILE TIMES | fill FILE | read FILE SECONDS"),
+    ["read", string path, string seconds] => ReaderTrial.Run(path, TimeSpan.FromSeconds(Number(seconds))),
+    _ => throw new ArgumentException("usage: kill FILE KIND TIMES | fail FILE KIND | overtake FILE KIND | fill FILE | read FILE SECONDS"),
 });
+
+static SegmentKind Kind(string text) => Enum.Parse<SegmentKind>(text, ignoreCase: true);
+
+static int Number(string text) => int.Parse(text, CultureInfo.InvariantCulture);

@@ -8,7 +8,7 @@ internal static class ReaderTrial
 {
     public static string Run(string path, TimeSpan duration)
     {
-        using HashIndex index = Workload.Create(path);
+        using HashIndex index = Workload.Create(path, SegmentKind.Planes);
         var clock = Stopwatch.StartNew();
         bool Running() => clock.Elapsed < duration;
         Task<int>[] readers =

@@ -1,12 +1,20 @@
+using System.Globalization;
 using System.Numerics;
 using System.Runtime.InteropServices;
+using SahFast.Hashing;
 using SahFast.Search;
 
 namespace SahFast.Durability;
 
+internal enum SegmentKind
+{
+    Planes,
+    Cells,
+}
+
 /// <summary>
 /// A history whose state after any step can be worked out from the step's number. Each step is one upsert, which replaces a run
-/// of a fixed set of items and writes its number into the code of a marker item.
+/// of a fixed set of items and writes its number into the name of a marker item.
 /// </summary>
 internal static class Workload
 {
@@ -14,10 +22,16 @@ internal static class Workload
     public const long MarkerId = -1;
     private const int Runs = 40;
     private const int RunLength = 50;
+    private const int Dimension = sizeof(ulong);
 
-    public static HashIndex Create(string path)
+    private static readonly Lazy<HashModel> Quantizer = new(() => Trainer.Train(
+        VectorsOf([.. Enumerable.Range(0, Items - 1).Select(id => CodeAt(id, Runs))]).AsMemory(),
+        Dimension,
+        new TrainingOptions { Method = HashMethod.Rbq, Bits = 8, Cells = 4 }));
+
+    public static HashIndex Create(string path, SegmentKind kind)
     {
-        var index = new HashIndex(64);
+        HashIndex index = kind == SegmentKind.Planes ? new HashIndex(64) : new HashIndex(Quantizer.Value, keepVectors: true);
         for (int step = 0; step < Runs; step++)
         {
             Apply(index, step);
@@ -40,12 +54,8 @@ internal static class Workload
         return step;
     }
 
-    public static long StepOf(HashIndex index)
-    {
-        var code = new byte[8];
-        Require(index.TryGetCode(MarkerId, code), "the marker is missing");
-        return BitConverter.ToInt64(code);
-    }
+    public static long StepOf(HashIndex index) =>
+        long.Parse(index.GetName(MarkerId) ?? throw new InvalidOperationException("the marker is missing"), CultureInfo.InvariantCulture);
 
     /// <summary>Opens the file afresh and checks every byte and item. Returns the step that it holds.</summary>
     public static long CheckFile(string path)
@@ -54,7 +64,7 @@ internal static class Workload
         index.Verify();
         long step = StepOf(index);
         Require(index.Count == Items, $"{index.Count} items at step {step}");
-        Require(index.Items.All(item => BitConverter.ToUInt64(item.Code.Span) == CodeAt(item.Id, step)), $"a wrong code at step {step}");
+        Require(index.Items.All(item => IsAt(step, index, item)), $"a wrong item at step {step}");
         return step;
     }
 
@@ -76,6 +86,23 @@ internal static class Workload
         return hits.Length == Items;
     }
 
+    public static IOException? TrySave(HashIndex index)
+    {
+        try
+        {
+            index.Save();
+            return null;
+        }
+        catch (IOException exception)
+        {
+            return exception;
+        }
+    }
+
+    /// <summary>Each trial has a folder to itself.</summary>
+    public static void RequireNoLitter(string path) =>
+        Require(Directory.GetFiles(Path.GetDirectoryName(path)!, ".sahfast-*").Length == 0, "a temporary file was left");
+
     public static void Require(bool condition, string failure)
     {
         if (!condition)
@@ -88,8 +115,28 @@ internal static class Workload
     {
         long[] ids = [MarkerId, .. Enumerable.Range(0, RunLength).Select(row => (step % Runs) + (row * Runs))];
         ulong[] codes = [.. ids.Select(id => CodeAt(id, step))];
-        index.Upsert(new ItemBatch { Ids = ids, Codes = MemoryMarshal.AsBytes(codes.AsSpan()) });
+        var names = new string?[ids.Length];
+        names[0] = step.ToString(CultureInfo.InvariantCulture);
+        index.Upsert(index.Model is null
+            ? new ItemBatch { Ids = ids, Names = names, Codes = MemoryMarshal.AsBytes(codes.AsSpan()) }
+            : new ItemBatch { Ids = ids, Names = names, Vectors = VectorsOf(codes) });
     }
+
+    private static bool IsAt(long step, HashIndex index, IndexItem item)
+    {
+        ulong code = CodeAt(item.Id, step);
+        if (index.Model is null)
+        {
+            return BitConverter.ToUInt64(item.Code.Span) == code;
+        }
+
+        var vector = new float[Dimension];
+        return index.TryGetVector(item.Id, vector) && vector.Select(value => MathF.Round(value)).SequenceEqual(VectorsOf([code]));
+    }
+
+    // A dimension for each byte.
+    private static float[] VectorsOf(ulong[] codes) =>
+        Array.ConvertAll(MemoryMarshal.AsBytes(codes.AsSpan()).ToArray(), value => (float)value);
 
     private static ulong CodeAt(long id, long step)
     {

@@ -1,23 +1,34 @@
 #!/bin/bash
-# The index beside readers for a minute, under 200 kills of its writer, and on a full disk.
-# needs: util-linux mount
+# The index beside readers for a minute and on a full disk; and for each kind of segment, with each call of a save failed or
+# overtaken in turn, and under 1,000 kills of its writer.
+# needs: util-linux mount clang zlib1g-dev
 set -euo pipefail
-dotnet build tests/SahFast.Durability -c Release -v q
-trial=artifacts/bin/SahFast.Durability/release/SahFast.Durability.dll
 folder=$(mktemp -d)
 trap 'wait; rm -rf "$folder"' EXIT
+file_for() { mkdir "$folder/$1" && echo "$folder/$1/items.sahx"; }
 
-nice dotnet $trial read "$folder/read.sahx" 60 &
-readers=$!
-dotnet $trial kill "$folder/kill.sahx" 200
+# Native code starts in milliseconds, which so many writers need.
+dotnet publish tests/SahFast.Durability -c Release -p:PublishAot=true -o artifacts/durability -v q
+trial=artifacts/durability/SahFast.Durability
+clang -shared -fPIC -Wall -Werror tests/checks/support/system_calls.c -o "$folder/system_calls.so"
+
+nice $trial read "$(file_for read)" 60 &
+background=($!)
+for kind in planes cells; do
+    $trial kill "$(file_for kill-$kind)" $kind 1000 &
+    background+=($!)
+    LD_PRELOAD=$folder/system_calls.so $trial fail "$(file_for fail-$kind)" $kind
+    LD_PRELOAD=$folder/system_calls.so $trial overtake "$(file_for overtake-$kind)" $kind
+done
 
 # A real disk of 1 MiB, in a private mount namespace. Not every system allows one, so a limit on file size is tried as well.
 mkdir "$folder/disk"
 on_small_disk() { unshare --map-root-user --mount sh -c 'mount -t tmpfs -o size=1m tmpfs "$0" && exec "$@"' "$folder/disk" "$@"; }
 if on_small_disk true 2>/dev/null; then
-    on_small_disk dotnet $trial fill "$folder/disk/full.sahx"
+    on_small_disk $trial fill "$folder/disk/full.sahx"
 fi
 
-# The runtime's double mapping of code is itself a large file.
-(trap '' XFSZ; ulimit -f 1024; DOTNET_EnableWriteXorExecute=0 dotnet $trial fill "$folder/disk/limited.sahx") | cat
-wait $readers
+(trap '' XFSZ; ulimit -f 1024; $trial fill "$folder/disk/limited.sahx") | cat
+for job in "${background[@]}"; do
+    wait "$job"
+done

@@ -61,7 +61,8 @@ internal readonly partial record struct FileStatus((long Device, long Number) Id
     {
         if (OperatingSystem.IsWindows())
         {
-            return new FileStatus((At<int>(28), At<long>(44)), Regular, 0, 0, At<int>(40));
+            // Wine forgets the volume of a file that is renamed while open, and files are compared only within a folder.
+            return new FileStatus((0, At<long>(44)), Regular, 0, 0, At<int>(40));
         }
 
         return OperatingSystem.IsMacOS()

@@ -67,6 +67,94 @@ public sealed class MergeTests : IDisposable
         Assert.Contains($"warning: {shards[1]} comes before {shards[2]}", merge.Error, StringComparison.Ordinal);
     }
 
+    [Theory]
+    [InlineData("0/4 1/4 3/4", "missing shard 2/4")]
+    [InlineData("1/4", "missing shard 0/4, shards 2/4 to 3/4")]
+    [InlineData("0/2 3/4", "missing the shards from 1/2 up to 3/4")]
+    [InlineData("0/2 1/2 1/2", "its shard 1/2 repeats shard 1/2")]
+    [InlineData("0/2 1/4 1/2", "its shard 1/4 repeats shard 0/2")]
+    [InlineData("3/4 0/2 2/4", null)]
+    [InlineData("north south", null)]
+    public void RecordedShards_AreCheckedForGapsAndRepeats(string records, string? problem)
+    {
+        string[] shards = [.. records.Split(' ').Select(SaveShard)];
+
+        AssertNoticed(shards, problem);
+    }
+
+    [Theory]
+    [InlineData("p0.npy p1.npy p3.npy", "missing shard 2")]
+    [InlineData("v2-1.sahx v2-2.sahx v2-4.sahx", "missing shards 0, 3")]
+    [InlineData("0-of-3.npy 1-of-3.npy", "missing shard 2")]
+    [InlineData("p0.npy p1.npy p01.npy", "shard 1 is repeated")]
+    [InlineData("1-of-2.npy 2-of-2.npy", null)]
+    [InlineData("2024.npy 2025.npy", null)]
+    [InlineData("from0.npy from5000.npy", null)]
+    [InlineData("cats1.npy dogs3.npy", null)]
+    public void ShardsWithNoRecord_AreCheckedByName(string names, string? problem)
+    {
+        string[] shards = [.. names.Split(' ').Select(name => _folder[name])];
+        foreach ((int id, string path) in shards.Index())
+        {
+            if (path.EndsWith(".npy", StringComparison.Ordinal))
+            {
+                NpyWriter.Save<byte>(path, [1], 1, 1);
+            }
+            else
+            {
+                File.Move(SaveShard(null, id), path);
+            }
+        }
+
+        AssertNoticed(shards, problem);
+    }
+
+    [Fact]
+    public void ArrayWrittenTwice_IsNoticed()
+    {
+        string[] shards = [_folder["0.npy"], _folder["1.npy"]];
+        Array.ForEach(shards, path => NpyWriter.Save(path, new byte[400], 50, 8));
+
+        AssertNoticed(shards, "same rows");
+    }
+
+    [Fact]
+    public void MergingInStages_RemembersWhatIsMissing()
+    {
+        string[] shards = [.. "0/3 1/3 2/3".Split(' ').Select(SaveShard)];
+        Run.Succeeds("merge", shards[2], shards[0], "-o", _folder["stage"]);
+
+        AssertNoticed([_folder["stage"]], "missing shard 1/3");
+        AssertNoticed([_folder["stage"], shards[1]], null);
+
+        using var whole = HashIndex.Open(_folder["merged"]);
+        Assert.Empty(whole.Properties);
+    }
+
+    private void AssertNoticed(string[] shards, string? problem)
+    {
+        Run strict = Run.Sahfast(["merge", .. shards, "-o", _folder["strict"], "--complete"]);
+        Run lenient = Run.Succeeds(["merge", .. shards, "-o", _folder["merged"]]);
+
+        Assert.Equal(problem is null, File.Exists(_folder["strict"]));
+        Assert.Equal(problem is not null, lenient.Error.Contains("warning", StringComparison.Ordinal));
+        if (problem is not null)
+        {
+            strict.FailsWith(1, problem);
+            Assert.Contains(problem, lenient.Error, StringComparison.Ordinal);
+        }
+    }
+
+    private string SaveShard(string? record, int id)
+    {
+        string path = _folder[$"{(char)('a' + id)}.sahx"];
+        using var index = new HashIndex(8);
+        index.Add(new ItemBatch { Codes = [1], Ids = [id] });
+        index.SetProperty("shard", record);
+        index.Save(path);
+        return path;
+    }
+
     private void SaveIndex(string name, byte[] code)
     {
         using var index = new HashIndex(8 * code.Length);
