@@ -91,7 +91,7 @@ public class HashIndexTests
         }
 
         var last = new byte[3];
-        builder.Build().ReadCode(599, last);
+        builder.Build().ReadRecord(599, last);
         Assert.Equal(codes[^1], last);
     }
 
