@@ -14,6 +14,8 @@ internal static class Show
 
     public static string Percent(double share) => $"{share * 100:0}%";
 
+    public static string Recall(double share) => $"{share * 100:0.0}%";
+
     public static string Time(double seconds) => seconds switch
     {
         >= 1 => $"{Number(seconds)} s",

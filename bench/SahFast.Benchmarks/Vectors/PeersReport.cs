@@ -7,8 +7,8 @@ internal sealed class PeersReport() : Report("vector-peers", "The peers of the v
         page.Paragraph("Each data set has 1,000 queries that are not among its items. The truth is their ten Euclidean neighbours.")
             .Paragraph(VectorSets.Description)
             .Paragraph(
-                $"The peers are {Faiss.Describe()}; Debian's hnswlib with `-O3 -march=native`; and USearch's NuGet package. {Grid.Method} " +
-                "The times below are the processor time of one thread in that search, which only picks the entries for the " +
+                $"The peers are {Faiss.Describe()}; Debian's hnswlib with `-O3 -march=native`; and USearch's NuGet package. " +
+                $"{Grid.Method} The times below are one thread's processor time in that search, which only picks the entries for the " +
                 "[race](vector-speed.md). Bytes are those of the saved index. The indexes and these figures are computed once and " +
                 "kept under `SAHFAST_CACHE`; empty that folder on another machine.");
         foreach (VectorSet set in VectorSets.For(page))

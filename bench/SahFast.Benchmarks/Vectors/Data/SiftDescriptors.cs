@@ -24,21 +24,6 @@ internal static class SiftDescriptors
         return [.. originals, .. originals.Select(Mirror)];
     });
 
-    /// <summary>A random order of the numbers below <paramref name="count"/>.</summary>
-    public static int[] Shuffled(int count)
-    {
-        var random = new SeededRandom(0);
-        int[] order = new int[count];
-        for (int next = 0; next < count; next++)
-        {
-            int place = random.Next(next + 1);
-            order[next] = order[place];
-            order[place] = next;
-        }
-
-        return order;
-    }
-
     // A photo is named by its group's number and two more digits.
     private static bool IsInQueryGroup(string photo) => Path.GetFileNameWithoutExtension(photo)[^3] == '0';
 
@@ -82,7 +67,7 @@ internal static class SiftDescriptors
         {
             List<byte[]> pool = gather();
             BenchmarkException.ThrowUnless(pool.Count >= count, $"The photos gave {pool.Count} descriptors, and {count} are needed.");
-            int[] order = Shuffled(pool.Count);
+            int[] order = RandomOrder.Of(pool.Count);
             byte[] rows = new byte[count * Dimension];
             for (int row = 0; row < count; row++)
             {

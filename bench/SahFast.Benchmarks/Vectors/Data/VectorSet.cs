@@ -14,6 +14,7 @@ internal sealed class VectorSet(string name, string title, int dimension, Func<f
     public const int QueryCount = 1000;
     public const int K = 10;
 
+    private int? _count;
     private int[][]? _truth;
 
     public string Name => name;
@@ -26,7 +27,7 @@ internal sealed class VectorSet(string name, string title, int dimension, Func<f
 
     public float[] Queries => field ??= readQueries()[..(QueryCount * dimension)];
 
-    public int Count => Cache.Shared.Value($"{name}-count", () => Items.Length / dimension);
+    public int Count => _count ??= Cache.Shared.Value($"{name}-count", () => Items.Length / dimension);
 
     /// <summary>The rows of each query's nearest items.</summary>
     public int[][] Truth => _truth ??= Cache.Shared.Value($"{name}-truth", () => Nearest(Queries, K));

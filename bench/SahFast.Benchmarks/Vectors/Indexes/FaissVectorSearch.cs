@@ -13,7 +13,8 @@ internal sealed class FaissVectorSearch(VectorSet set, Faiss faiss) : VectorSear
         }
     }
 
-    public override void Search(int first, int count) => faiss.Search(count, Set.Query(first, count), K, _distances, Found.AsSpan(first * K));
+    public override void Search(int first, int count) =>
+        faiss.Search(count, Set.Query(first, count), K, _distances, Found.AsSpan(first * K));
 
     public override void Dispose() => faiss.Dispose();
 }

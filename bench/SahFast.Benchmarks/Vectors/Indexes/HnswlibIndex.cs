@@ -3,7 +3,8 @@ using System.Runtime.InteropServices;
 namespace SahFast.Benchmarks.Vectors;
 
 /// <summary>hnswlib's graph with its default settings, through bench/peers/hnswlib_driver.cpp.</summary>
-internal sealed partial class HnswlibIndex(VectorSet set) : StoredIndex(set, Cache.Shared, "hnswlib", $"M {Links}, ef_construction {BuildEf}")
+internal sealed partial class HnswlibIndex(VectorSet set)
+    : StoredIndex(set, Cache.Shared, "hnswlib", $"M {Links}, ef_construction {BuildEf}")
 {
     private const string Library = "hnswlib_driver";
     private const int Links = 16;

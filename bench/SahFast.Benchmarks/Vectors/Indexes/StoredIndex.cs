@@ -33,7 +33,8 @@ internal abstract class StoredIndex(VectorSet set, Cache cache, string engine, s
 
     public abstract VectorSearch Open();
 
-    public virtual string Describe(Effort effort) => IsGraph ? $"ef {effort.Breadth}" : $"{effort.Breadth} probes, {effort.Shortlist} rescored";
+    public virtual string Describe(Effort effort) =>
+        IsGraph ? $"ef {effort.Breadth}" : $"{effort.Breadth} probes, {effort.Shortlist} rescored";
 
     /// <summary>Writes the index, and gives the processor time that it took to make, without the writing.</summary>
     protected abstract double Build(string path);

@@ -20,15 +20,13 @@ internal sealed class Grid
 
     public static IReadOnlyList<double> Targets { get; } = [0.9, 0.95, 0.98, 0.99];
 
-    public static OperatingPoint[] Search(StoredIndex index) => Search(index, Targets);
-
-    public static OperatingPoint[] Search(StoredIndex index, IEnumerable<double> targets)
+    public static OperatingPoint[] Search(StoredIndex index)
     {
         using VectorSearch search = index.Open();
         var grid = new Grid(search);
         List<OperatingPoint> points = [];
         int narrowest = 0;
-        foreach (double target in targets)
+        foreach (double target in Targets)
         {
             List<Effort> efforts = grid.Staircase(target, index.IsGraph ? [0] : Shortlists, narrowest);
             points.AddRange(efforts.Select(effort => grid.Measure(target, effort, index.IsGraph)));
