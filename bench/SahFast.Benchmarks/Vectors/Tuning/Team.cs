@@ -5,6 +5,7 @@ internal sealed class Team(params StoredIndex[] indexes) : IDisposable
 {
     private const int HeatSize = 6;
     private const int HeatRounds = 2;
+    private const double MaxNoise = 1.6;
 
     private readonly Dictionary<StoredIndex, VectorSearch> _open = [];
 
@@ -13,17 +14,23 @@ internal sealed class Team(params StoredIndex[] indexes) : IDisposable
     public bool IsGraph => indexes[0].IsGraph;
 
     /// <summary>
-    /// The fastest way to reach the recall, or null if there is none. The grid's times may come from a busy machine, so its best few
-    /// are timed again.
+    /// The fastest way to reach the recall, or null if there is none. The grid's times may come from a busy machine, so the best few
+    /// of each index are timed again.
     /// </summary>
     public Entry? Fastest(double target, int batch)
     {
+        (StoredIndex Index, OperatingPoint Point)[] candidates =
+        [
+            .. indexes.SelectMany(index => index.Points.Where(point => point.Target == target)
+                .OrderBy(point => point.Seconds(batch))
+                .Take(Math.Max(2, HeatSize / indexes.Length))
+                .Select(point => (index, point))),
+        ];
+        double least = candidates.Select(candidate => candidate.Point.Seconds(batch)).DefaultIfEmpty().Min();
         Entry[] heat =
         [
-            .. indexes.SelectMany(index => index.Points.Where(point => point.Target == target).Select(point => (index, point)))
-                .OrderBy(candidate => candidate.point.Seconds(batch))
-                .Take(HeatSize)
-                .Select(candidate => new Entry(candidate.index, Open(candidate.index), candidate.point, batch)),
+            .. candidates.Where(candidate => candidate.Point.Seconds(batch) <= MaxNoise * least)
+                .Select(candidate => new Entry(candidate.Index, Open(candidate.Index), candidate.Point, batch)),
         ];
         if (heat.Length < 2)
         {
