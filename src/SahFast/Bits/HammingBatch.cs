@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using SahFast.LinearAlgebra;
 using static SahFast.Bits.StripPair;
 
 namespace SahFast.Bits;
@@ -16,6 +17,9 @@ internal sealed unsafe class HammingBatch
     private const int RoundPlanes = 16;
     private const int RoundWords = RoundPlanes * sizeof(ushort) / sizeof(ulong);
     private const int Retired = -1;
+
+    // A window's runs are too short for the processor's own prefetcher to get ahead.
+    private const int PlanesAhead = 4;
 
     // Offsets count eight bytes, the most that an address can scale, so that each fits in 16 bits.
     private const int PlaneUnits = StepBytes / sizeof(long);
@@ -90,12 +94,15 @@ internal sealed unsafe class HammingBatch
     public void Load(in PlaneWindow window)
     {
         int stepStride = StepPlanes * StepBytes;
+        nint ahead = (nint)(window.Plane(PlanesAhead) - window.Plane(0));
         for (int plane = 0; plane < _layout.Planes; plane++)
         {
             byte* from = window.Plane(plane), to = _tile.Start + (plane * StepBytes);
             int left = window.Bytes;
             for (; left >= StepBytes; left -= StepBytes, from += StepBytes, to += stepStride)
             {
+                Simd.Prefetch(from + ahead);
+                Simd.Prefetch(from + ahead + PlaneLayout.LineBytes);
                 *(StripPair*)to = *(StripPair*)from;
             }
 

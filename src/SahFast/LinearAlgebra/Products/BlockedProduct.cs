@@ -117,9 +117,12 @@ internal unsafe struct BlockedProduct<T>(T alpha, Block<T> a, Block<T> b, T beta
     private readonly void MultiplyStrip(in Block<T> strip, in Panels panels, T scale, in Block<T> target, int diagonal)
     {
         int width = Microkernel<T>.Columns;
-        for (int row = 0; row < strip.Rows; row += Microkernel<T>.Rows)
+        for (int row = 0, height; row < strip.Rows; row += height)
         {
-            Block<T> rows = strip.RowRange(row, Math.Min(Microkernel<T>.Rows, strip.Rows - row));
+            // Seven or eight last rows go faster as two short tiles.
+            int left = strip.Rows - row;
+            height = Math.Min(left, left is 7 or 8 ? Microkernel<T>.ShortRows : Microkernel<T>.Rows);
+            Block<T> rows = strip.RowRange(row, height);
             int wholeColumns = Math.Min(target.Columns, diagonal + row + 1);
             int endColumn = Math.Min(target.Columns, diagonal + row + rows.Rows);
             T* panel = panels.First;

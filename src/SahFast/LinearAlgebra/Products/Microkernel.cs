@@ -13,6 +13,9 @@ internal static unsafe class Microkernel<T>
 {
     public const int Rows = 6;
 
+    /// <summary>A tile of up to this many rows skips the others' arithmetic. Fewer sums would not hide a multiply-add's latency.</summary>
+    public const int ShortRows = 4;
+
     public static int Columns
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -55,6 +58,14 @@ internal static unsafe class Microkernel<T>
 
         var tile = new Tile<TVector, TLanes>(a);
         nint k = 0, depth = a.Columns;
+        if (a.Rows <= ShortRows)
+        {
+            for (; k < depth; k++, b += bStride)
+            {
+                tile.Step(k, 0, b, isShort: true);
+            }
+        }
+
         for (nint unrolled = depth & -4; k < unrolled; k += 4, b += 2 * bStride)
         {
             tile.Step(k, 0, b);
@@ -115,15 +126,18 @@ internal static unsafe class Microkernel<T>
         }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void Step(nint k, nint ahead, T* b)
+        public void Step(nint k, nint ahead, T* b, bool isShort = false)
         {
             TVector left = ((TVector*)b)[0], right = ((TVector*)b)[1];
             _sums0.Add(TLanes.Broadcast(_row0[k + ahead]), left, right);
             _sums1.Add(TLanes.Broadcast(_row1[k + ahead]), left, right);
             _sums2.Add(TLanes.Broadcast(_row2[k + ahead]), left, right);
             _sums3.Add(TLanes.Broadcast(_row3[k + ahead]), left, right);
-            _sums4.Add(TLanes.Broadcast(_row4[k + ahead]), left, right);
-            _sums5.Add(TLanes.Broadcast(_row5[k + ahead]), left, right);
+            if (!isShort)
+            {
+                _sums4.Add(TLanes.Broadcast(_row4[k + ahead]), left, right);
+                _sums5.Add(TLanes.Broadcast(_row5[k + ahead]), left, right);
+            }
         }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
