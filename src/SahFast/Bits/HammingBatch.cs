@@ -207,8 +207,8 @@ internal sealed unsafe class HammingBatch
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static StripPair AddFour(ref StripPair ones, ref StripPair twos, long* first, long* second, ulong offsets)
     {
-        StripPair low = Add(ref ones, StripPair.Load(first, second, (ushort)offsets), StripPair.Load(first, second, (uint)offsets >> 16));
-        StripPair high = Add(ref ones, StripPair.Load(first, second, (ushort)(offsets >> 32)), StripPair.Load(first, second, (nuint)(offsets >> 48)));
+        StripPair low = Add(ref ones, Read(first, second, (ushort)offsets), Read(first, second, (uint)offsets >> 16));
+        StripPair high = Add(ref ones, Read(first, second, (ushort)(offsets >> 32)), Read(first, second, (nuint)(offsets >> 48)));
         return Add(ref twos, low, high);
     }
 

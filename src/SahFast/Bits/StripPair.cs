@@ -30,9 +30,9 @@ internal readonly struct StripPair
         get => new(Vector512<int>.AllBitsSet, Vector512<int>.AllBitsSet);
     }
 
-    /// <summary>With a base for each strip the loads scale the offset themselves; from one base the compiler would add it up first.</summary>
+    /// <summary>With a base for each strip, the loads scale the offset themselves. One base would cost an instruction more.</summary>
     [MethodImpl(Inline)]
-    public static unsafe StripPair Load(long* first, long* second, nuint offset) =>
+    public static unsafe StripPair Read(long* first, long* second, nuint offset) =>
         new(Vector512.Load((int*)(first + offset)), Vector512.Load((int*)(second + offset)));
 
     /// <summary>A full adder in two instructions a strip. The carry comes from the new sum, so that no input needs a copy.</summary>
