@@ -37,7 +37,8 @@ void search(const Request request) {
             int64_t* __restrict ids = request.ids + query * k;
             for (size_t id = first; id < end; id++) {
                 const int32_t distance = computer.hamming(request.codes + id * code_bytes);
-                if (distance < distances[0]) {
+                // Without the hint, GCC's layout of this branch can make the loop three times as slow.
+                if (__builtin_expect(distance < distances[0], 0)) {
                     faiss::maxheap_replace_top<int32_t>(k, distances, ids, distance, id);
                 }
             }

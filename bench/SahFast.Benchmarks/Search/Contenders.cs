@@ -56,23 +56,45 @@ internal sealed class SahFastSearch(SearchTask task, HashIndex index, int thread
         new SearchOptions { Radius = radius });
 }
 
-internal sealed partial class FaissSearch(SearchTask task) : Contender(task)
+/// <summary>A driver in bench/peers/, whose function returns 0 for a code length that it has no case for.</summary>
+internal abstract class DriverSearch(SearchTask task, DriverSearch.Driver driver) : Contender(task)
 {
     private readonly int[] _distances = new int[task.Queries * task.K];
     private readonly long[] _ids = new long[task.Queries * task.K];
+
+    public delegate int Driver(
+        ReadOnlySpan<byte> codes, nint codeCount, ReadOnlySpan<byte> queries, nint queryCount, nint codeBytes, nint k, Span<int> distances,
+        Span<long> ids);
 
     public override IEnumerable<float> Distances => _distances.Select(distance => (float)distance);
 
     protected override void Search(int first, int count)
     {
         (CodeSet set, int k) = (Task.Set, Task.K);
-        int known = Search(
+        int known = driver(
             set.Codes, set.Count, set.Query(first, count), count, set.CodeBytes, k, _distances.AsSpan(first * k), _ids.AsSpan(first * k));
-        BenchmarkException.ThrowUnless(known != 0, "The Faiss driver has no case for this code length.");
+        BenchmarkException.ThrowUnless(known != 0, $"{GetType().Name} has no case for {set.Bits} bits.");
     }
+}
 
+internal sealed partial class FaissSearch(SearchTask task) : DriverSearch(task, Run)
+{
     [LibraryImport("faiss_driver", EntryPoint = "faiss_search")]
-    private static partial int Search(
+    private static partial int Run(
+        ReadOnlySpan<byte> codes, nint codeCount, ReadOnlySpan<byte> queries, nint queryCount, nint codeBytes, nint k, Span<int> distances,
+        Span<long> ids);
+}
+
+internal sealed partial class PopcountSearch(SearchTask task) : DriverSearch(task, Run)
+{
+    /// <summary>Whether the driver was built on a processor with VPOPCNTQ, and the codes are whole words.</summary>
+    public static bool Takes(CodeSet set) => set.Bits % 64 == 0 && Supported() != 0;
+
+    [LibraryImport("popcount_scan", EntryPoint = "popcount_supported")]
+    private static partial int Supported();
+
+    [LibraryImport("popcount_scan", EntryPoint = "popcount_search")]
+    private static partial int Run(
         ReadOnlySpan<byte> codes, nint codeCount, ReadOnlySpan<byte> queries, nint queryCount, nint codeBytes, nint k, Span<int> distances,
         Span<long> ids);
 }

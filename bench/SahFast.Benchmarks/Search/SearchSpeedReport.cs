@@ -31,15 +31,21 @@ internal sealed class SearchSpeedReport() : Report("search-speed", "Exact Hammin
         {
             using HashIndex index = set.ToIndex();
             var task = new SearchTask(set, QueryCount, QueryCount, 10);
-            Timing[] times = Contender.Race(set.Bits <= 256 ? 5 : 3, new SahFastSearch(task, index), new FaissSearch(task));
-            rows.Add([$"{set.Bits}", .. Beside(times)]);
+            Contender[] popcount = PopcountSearch.Takes(set) ? [new PopcountSearch(task)] : [];
+            Timing[] times = Contender.Race(set.Bits <= 256 ? 5 : 3, [.. popcount, new SahFastSearch(task, index), new FaissSearch(task)]);
+            (Timing ours, Timing faiss) = (times[^2], times[^1]);
+            rows.Add([$"{set.Bits}", .. Beside([ours, faiss]), popcount.Length == 0 ? "not run" : Beside([ours, times[0]])[1]]);
             if (set.Bits is 64 or 256)
             {
-                page.Headline($"Top-10 of 1M {set.Bits}-bit codes, batch", Faiss, times[0].SpeedOver(times[1]));
+                page.Headline($"Top-10 of 1M {set.Bits}-bit codes, batch", Faiss, ours.SpeedOver(faiss));
             }
         }
 
-        page.Heading("Top-10, a batch of 1,000 queries, uniform random codes").Table(["Bits", "SahFast", "Faiss driver"], rows);
+        page.Heading("Top-10, a batch of 1,000 queries, uniform random codes")
+            .Table(["Bits", "SahFast", "Faiss driver", "VPOPCNTQ loop"], rows)
+            .Paragraph(
+                "The VPOPCNTQ loop (bench/peers/popcount_scan.cpp) takes every query through 32 KiB tiles, eight codes to a register and " +
+                "64 to a branch. It needs whole 64-bit words, and a processor with AVX-512 VPOPCNTDQ.");
     }
 
     private static void Singles(ReportPage page, CodeSet[] sets)
