@@ -91,13 +91,14 @@ internal sealed class InputOptions
     {
         var sets = new FolderSets(folder, options);
         FeatureEmbedding? embedding = _photos.Embedding(context);
-        if (mayMeanRows && sets.MayBeShards && embedding is null && !context.Get(_oneSet))
+        bool inDoubt = mayMeanRows && sets.MayBeShards && embedding is null && !context.Get(_oneSet);
+        if (inDoubt)
         {
             context.Warn($"{folder}: taking each of its {sets.Count} files for one item's set of features (--one-set says so); "
                 + "if they are shards with a vector a row, give --rows");
         }
 
-        return new SetInput(folder, sets, embedding);
+        return new SetInput(folder, sets, embedding) { MayBeShards = inDoubt };
     }
 
     private VectorInput OpenShards(CommandContext context, string[] paths, InputRole role, HashModel? model)
@@ -106,7 +107,7 @@ internal sealed class InputOptions
         context.Refuse($"does not go with shards, as which {name} is read", [_oneSet, .. _photos.ExtractorSettings]);
         if (role == InputRole.Sets)
         {
-            throw new InvalidDataException($"{name}: is read as vectors; pooling needs sets of local features, and a model trained on them");
+            throw new InvalidDataException($"{name}: is read as vectors; pooling needs sets of features, and a model trained on sets");
         }
 
         // A shell's * puts part10 before part2.

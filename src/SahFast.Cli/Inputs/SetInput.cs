@@ -7,6 +7,10 @@ namespace SahFast.Cli.Inputs;
 internal sealed class SetInput(string path, FeatureSetFile file, FeatureEmbedding? named = null) : Input(path)
 {
     private const int SetsPerThread = 32;
+    private const int TooFewSets = 8;
+
+    /// <summary>Whether the sets are a folder's arrays, and nothing says that they are not shards of vectors.</summary>
+    public bool MayBeShards { get; init; }
 
     /// <summary>The sets, of which an empty one is an error that names its file.</summary>
     public IFeatureSets Sets => new Selection(this, null);
@@ -22,6 +26,13 @@ internal sealed class SetInput(string path, FeatureSetFile file, FeatureEmbeddin
 
     public override HashModel Train(TrainingOptions options, int? samples, CommandContext context)
     {
+        // A code shortened to fit so few items would hide the mistake.
+        if (MayBeShards && Count <= Math.Min(TooFewSets, options.Bits))
+        {
+            throw new InvalidDataException(
+                $"{Path}: too few samples: each of its {Count} files is one item; if they hold a vector a row, give --rows");
+        }
+
         var sets = new Selection(this, samples is { } count ? new SeededRandom(options.Seed).Sample(file.Count, count) : null);
         return Failures.Blame(Path, () => Trainer.Train(sets, options, context.TrainingProgress, context.Cancellation));
     }

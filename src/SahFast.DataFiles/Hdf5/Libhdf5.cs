@@ -29,7 +29,8 @@ internal static partial class Libhdf5
     public static partial int H5Gget_info(long group, Span<long> info);
 
     [LibraryImport(Name, StringMarshalling = StringMarshalling.Utf8)]
-    public static partial nint H5Lget_name_by_idx(long group, string of, int index, int order, long at, Span<byte> name, nint size, long access);
+    public static partial nint H5Lget_name_by_idx(
+        long group, string of, int index, int order, long at, Span<byte> name, nint size, long access);
 
     [LibraryImport(Name, StringMarshalling = StringMarshalling.Utf8)]
     public static partial int H5Lget_val(long group, string name, nint value, nint size, long access);
@@ -107,7 +108,8 @@ internal static partial class Libhdf5
     public static partial long H5Screate_simple(int rank, ReadOnlySpan<long> axes, nint limits);
 
     [LibraryImport(Name)]
-    public static partial int H5Sselect_hyperslab(long space, int how, ReadOnlySpan<long> start, nint step, ReadOnlySpan<long> count, nint block);
+    public static partial int H5Sselect_hyperslab(
+        long space, int how, ReadOnlySpan<long> start, nint step, ReadOnlySpan<long> count, nint block);
 
     [LibraryImport(Name)]
     public static partial int H5Tget_class(long type);

@@ -25,7 +25,8 @@ internal readonly record struct InputPath(string File, string? Part)
     public static InputPath Parse(string path)
     {
         ArgumentException.ThrowIfNullOrEmpty(path);
-        for (int colon = Path.Exists(SystemPath.Full(path)) ? -1 : path.LastIndexOf(':'); colon > 0; colon = path.LastIndexOf(':', colon - 1))
+        bool isWhole = Path.Exists(SystemPath.Full(path));
+        for (int colon = isWhole ? -1 : path.LastIndexOf(':'); colon > 0; colon = path.LastIndexOf(':', colon - 1))
         {
             string file = SystemPath.Full(path[..colon]);
             if (System.IO.File.Exists(file) || (Directory.Exists(file) && !path.AsSpan(colon).ContainsAny('/', '\\')))

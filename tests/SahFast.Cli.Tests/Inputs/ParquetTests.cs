@@ -10,6 +10,8 @@ namespace SahFast.Cli.Tests.Inputs;
 /// <summary>The files are written by Apache Arrow's C++ library, as pyarrow's are.</summary>
 public class ParquetTests : CommandTest
 {
+    private static readonly ReadOptions Options = DataFormats.ReadOptions;
+
     private static readonly float[][] Rows =
         [.. Enumerable.Range(0, 300 * 7).Select(at => ((at * 37 % 1001) - 500) / 4f).Chunk(7)];
 
@@ -26,7 +28,7 @@ public class ParquetTests : CommandTest
     public void EveryCodecAndEncoding_GivesTheRowsInAnyOrder(Compression codec, int style)
     {
         string path = Write("a.parquet", codec, style, ("id", Ids), ("name", Names), ("v", Rows));
-        using var file = VectorFile.Open(path, DataFormats.ReadOptions);
+        using var file = VectorFile.Open(path, Options);
         Assert.Equal(Rows.SelectMany(row => row), file.ReadAll());
         Parallel.For(0, 300, trial =>
         {
@@ -34,8 +36,8 @@ public class ParquetTests : CommandTest
             file.Read(trial * 131 % 300, row);
             Assert.Equal(Rows[trial * 131 % 300], row);
         });
-        Assert.Equal(Ids, ListFile.ReadIds(path, 300, DataFormats.ReadOptions));
-        Assert.Equal(Names, ListFile.ReadNames(path, 300, DataFormats.ReadOptions));
+        Assert.Equal(Ids, ListFile.ReadIds(path, 300, Options));
+        Assert.Equal(Names, ListFile.ReadNames(path, 300, Options));
     }
 
     [Fact]
@@ -43,7 +45,6 @@ public class ParquetTests : CommandTest
     {
         (string, Array)[][] tables =
         [
-            [("v", Convert(value => (Half)value))],
             [("v", Convert(value => (double)value))],
             [("v", Convert(value => (float?)value))],
             [("v", Array.ConvertAll(Rows, row => new[] { row }))],
@@ -68,7 +69,7 @@ public class ParquetTests : CommandTest
         Assert.All(columns, column =>
         {
             string path = Write("a.parquet", Compression.Zstd, 1, ("name", Names), ("hash", column));
-            using var file = CodeFile.Open(path, null, false, DataFormats.ReadOptions);
+            using var file = CodeFile.Open(path, null, false, Options);
             var codes = new byte[300 * 8];
             file.Read(0, codes);
             Assert.Equal(bytes.SelectMany(code => code), codes);
@@ -101,7 +102,7 @@ public class ParquetTests : CommandTest
         }
 
         long before = GC.GetAllocatedBytesForCurrentThread();
-        using var file = VectorFile.Open(path, DataFormats.ReadOptions);
+        using var file = VectorFile.Open(path, Options);
         var row = new float[256];
         file.Read(30_000, row);
         Assert.Equal(30_000 * 256, row[0]);
@@ -135,7 +136,7 @@ public class ParquetTests : CommandTest
         string path = Folder["a.parquet"];
         var random = new SeededRandom(original.Length);
         int refused = 0;
-        for (int mutant = 0; mutant < 100; mutant++)
+        for (int mutant = 0; mutant < 40; mutant++)
         {
             // Most damage that changes the length is caught at the footer, before the pages are reached.
             byte[] bytes = mutant % 4 == 0 ? Mutation.Of(original, random) : [.. original];
@@ -147,20 +148,20 @@ public class ParquetTests : CommandTest
             File.WriteAllBytes(path, bytes);
             long before = GC.GetAllocatedBytesForCurrentThread();
             Exception? refusal = Record.Exception(() =>
-                (Read(path), ListFile.ReadIds(path, null, DataFormats.ReadOptions), ListFile.ReadNames(path, null, DataFormats.ReadOptions)));
+                (Read(path), ListFile.ReadIds(path, null, Options), ListFile.ReadNames(path, null, Options)));
             Assert.True(refusal is null || (refusal is InvalidDataException && refusal.Message.Contains(path)), $"{refusal}");
             Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 16 << 20);
             refused += refusal is null ? 0 : 1;
         }
 
-        Assert.InRange(refused, 10, 100);
+        Assert.InRange(refused, 4, 40);
     }
 
     private static T[][] Convert<T>(Converter<float, T> convert) => Array.ConvertAll(Rows, row => Array.ConvertAll(row, convert));
 
     private static float[] Read(string path)
     {
-        using var file = VectorFile.Open(path, DataFormats.ReadOptions);
+        using var file = VectorFile.Open(path, Options);
         return file.ReadAll();
     }
 

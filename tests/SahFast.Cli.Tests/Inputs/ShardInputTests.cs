@@ -13,6 +13,7 @@ public class ShardInputTests : CommandTest
         Assert.Equal(4, sets.JsonLines[0].GetProperty("count").GetInt32());
         Assert.Contains("--rows", sets.Error, StringComparison.Ordinal);
         Assert.Empty(Run.Succeeds("info", Folder["parts"], "--one-set").Error);
+        Run.Sahfast("index", Folder["parts"], "-o", Folder["a.sahx"]).FailsWith(1, "4 files", "--rows");
 
         string model = Make("a.sahm", "train", Vectors, "--bits", "16");
         Assert.Equal(File.ReadAllBytes(model), File.ReadAllBytes(Make("b.sahm", "train", Folder["parts"], "--rows", "--bits", "16")));

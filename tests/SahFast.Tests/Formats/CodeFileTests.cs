@@ -54,7 +54,8 @@ public class CodeFileTests : FormatTest
     }
 
     [Fact]
-    public void Bytes_AreKnownInAWiderType() => Assert.Equal(Packed, Read(Save("a.npy", Npy("<i8", [3, 8], Packed.Select(value => (double)value)))));
+    public void Bytes_AreKnownInAWiderType() =>
+        Assert.Equal(Packed, Read(Save("a.npy", Npy("<i8", [3, 8], Packed.Select(value => (double)value)))));
 
     [Fact]
     public void AGivenLength_KeepsSmallBytesPacked()
@@ -73,7 +74,8 @@ public class CodeFileTests : FormatTest
     [InlineData("12345\n99999999999999999999\n", "does not fit")]
     [InlineData("0.5,1.5\n1,2\n", "where codes are wanted")]
     [InlineData("-1,0,1\n1,1,0\n", "where codes are wanted")]
-    public void DoubtfulCodes_AreRefused(string text, string cause) => AssertRefused(Save("a.txt", text), cause, () => Read(Folder["a.txt"]));
+    public void DoubtfulCodes_AreRefused(string text, string cause) =>
+        AssertRefused(Save("a.txt", text), cause, () => Read(Folder["a.txt"]));
 
     private static byte[] Read(string path, int? bits = null, bool lowBitFirst = false)
     {

@@ -26,8 +26,11 @@ public class TableGuessTests : FormatTest
     public void APrintedMatrix_GivesItsRows() => AssertVectors(Save("a.txt", "[[ 0.5 -1.  3. ]\n [ 0.5 -1.  3. ]]\n"), 3, Expected);
 
     [Fact]
-    public void AVector_MayWrapOverThousandsOfLines() =>
-        AssertVectors(Save("a.csv", $"id,v\n1,\"[{string.Join("\n ", Enumerable.Repeat("1. 1.", 4000))}]\"\n"), 8000, Enumerable.Repeat(1.0, 8000));
+    public void AVector_MayWrapOverThousandsOfLines()
+    {
+        string lines = string.Join("\n ", Enumerable.Repeat("1. 1.", 4000));
+        AssertVectors(Save("a.csv", $"id,v\n1,\"[{lines}]\"\n"), 8000, Enumerable.Repeat(1.0, 8000));
+    }
 
     [Theory]
     [InlineData("v\n\"[0.1 0.2 ... 0.8 0.9]\"\n", "'...'")]
@@ -74,7 +77,8 @@ public class TableGuessTests : FormatTest
     [InlineData(0, 1, 3, 3, "column 1 looks like keys or labels")]
     public void KeysWithNoHeader_AreLeftOutOrDoubted(int first, int step, int period, int dimension, string notice)
     {
-        string path = Save("a.csv", string.Concat(Enumerable.Range(0, 20).Select(row => $"{first + (row * step % period)},{row}.5,-0.25\n")));
+        IEnumerable<string> lines = Enumerable.Range(0, 20).Select(row => $"{first + (row * step % period)},{row}.5,-0.25\n");
+        string path = Save("a.csv", string.Concat(lines));
         using var file = VectorFile.Open(path);
         Assert.Equal(dimension, file.Dimension);
         Assert.Contains(notice, NoticesOf(path), StringComparison.Ordinal);

@@ -7,7 +7,7 @@ import unittest
 
 import h5py
 import numpy as np
-from harness import SAHFAST, Check, sahfast, search
+from harness import ROOT, SAHFAST, Check, sahfast, search
 
 VECTORS = (np.random.default_rng(3).integers(-500, 500, (300, 40)) / 4).astype("f4")
 
@@ -76,7 +76,7 @@ class DataFiles(Check):
             file.create_dataset("outside", (1, 4), "f4", external=[("vectors.npy", 0, 16)])
             file["nan"] = [[1, 2], [3, np.nan]]
             file["link"] = h5py.ExternalLink("other.h5", "train")
-        causes = {"lzf": "lzf", "unwritten": "not fully", "partial": "not fully", "outside": "other files", "nan": "row 1", "link": "no such"}
+        causes = dict(lzf="lzf", unwritten="not fully", partial="not fully", outside="other files", nan="row 1", link="no such")
         for name, cause in causes.items():
             self.assertRefused(f"bad.h5:{name}", cause)
         pathlib.Path("cut.h5").write_bytes(pathlib.Path("bad.h5").read_bytes()[:3000])
@@ -96,6 +96,13 @@ class DataFiles(Check):
             self.assertTrue(result.returncode == 0 or (result.returncode == 1 and "mutant.h5" in result.stderr), (at, result))
             refused += result.returncode
         self.assertGreater(refused, 10)
+
+    def test_parquet_codecs_work_in_the_binary(self):
+        """ParquetSharp wrote the sample: a column for each codec, each with these rows."""
+        np.save("rows.npy", (np.arange(8 * 40).reshape(8, 40) * 37 % 101 - 50).astype("f4"))
+        expected = self.encode("rows.npy")
+        for codec in "Snappy", "Gzip", "Brotli", "Zstd", "Lz4":
+            self.assertEqual(self.encode(f"{ROOT}/tests/checks/support/codecs.parquet:{codec}"), expected, codec)
 
     def test_printed_vectors_give_the_same_codes(self):
         expected = self.encode("vectors.npy")

@@ -11,6 +11,7 @@ internal sealed class CodeFile : IDisposable
     private readonly CodeForm _form;
     private readonly bool _lowBitFirst;
     private readonly int _width;
+    private double? _clearBit;
 
     /// <param name="array">The stored codes, which this takes over.</param>
     /// <param name="bits">The code length, where it is known.</param>
@@ -59,9 +60,9 @@ internal sealed class CodeFile : IDisposable
                 CodeForm.OffsetBytes when array.Type.Size > 1 => "a byte of 8 bits, less 128",
                 _ => null,
             };
-            if (guess is not null && bits is null)
+            if (guess is not null && (bits is null || array is { Shape.Length: 1, Type.Size: 8 }))
             {
-                options.Notice?.Invoke($"{path}: taking each value for {guess}, so a code has {file.Bits} bits; --bits settles it");
+                options.Notice?.Invoke($"{path}: taking each value for {guess}, so a code has {file.Bits} bits");
             }
 
             return file;
@@ -130,17 +131,23 @@ internal sealed class CodeFile : IDisposable
         for (int at = 0; at < values.Length; at++)
         {
             double value = values[at] + (_form == CodeForm.OffsetBytes ? 128 : 0);
-            if (_form == CodeForm.Bits && (value is 0 or 1 or -1 || _array.Type.Kind == 'b'))
+            if (_form == CodeForm.Bits && IsBit(value))
             {
                 code[at / 8] |= (byte)(value > 0 ? 0x80 >> (at % 8) : 0);
             }
+            else if (_form != CodeForm.Bits && value is >= 0 and <= 255 && double.IsInteger(value))
+            {
+                code[at] = (byte)value;
+            }
             else
             {
-                code[at] = _form != CodeForm.Bits && value is >= 0 and <= 255 && double.IsInteger(value) ? (byte)value : throw _array.Path.Error(
-                    $"row {row} (counted from 0) holds {values[at]}, and the first rows hold {(_form == CodeForm.Bits ? "bits" : "bytes")}");
+                string form = _form == CodeForm.Bits ? "two values, one a bit" : "bytes";
+                throw _array.Path.Error($"row {row} (counted from 0) holds {values[at]}, but the first rows hold {form}");
             }
         }
     }
+
+    private bool IsBit(double value) => value == 1 || _array.Type.Kind == 'b' || (value is 0 or -1 && value == (_clearBit ??= value));
 
     private void RequireZeroPadding(long first, ReadOnlySpan<byte> codes)
     {

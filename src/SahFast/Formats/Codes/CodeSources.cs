@@ -44,7 +44,7 @@ internal static class CodeSources
             }
 
             return HasColumnOfCodes(new TextTable(source, input, ' ', options.Cancellation))
-                ? Pack(new TextList(source, input, ListKind.Codes, null, options.Cancellation).Read(), input)
+                ? Pack(new TextList(source, input, ListKind.Codes, null, options).Read(), input)
                 : TextVectors.Read(source, input, options);
         });
     }

@@ -54,7 +54,7 @@ internal static class CodeText
                     throw path.Error($"{entry.Place}: {Quote.Of(entry.Text)} does not fit a code of {stored} bits");
                 }
 
-                pending.Write(packs ? code : [.. Enumerable.Range(0, stored).Select(bit => (byte)((code[bit / 8] >> (7 - (bit % 8))) & 1))]);
+                pending.Write(packs ? code : Unpack(code, stored));
                 if (++rows % 4096 == 0)
                 {
                     spool.Append(pending.WrittenSpan);
@@ -68,6 +68,9 @@ internal static class CodeText
             ? new ArrayLayout(ElementType.UInt8, [rows, code.Length]) { Meaning = ArrayMeaning.PackedCodes }
             : new ArrayLayout(new ElementType('b', 1), [rows, stored]));
     }
+
+    private static byte[] Unpack(byte[] code, int bits) =>
+        [.. Enumerable.Range(0, bits).Select(bit => (byte)((code[bit / 8] >> (7 - (bit % 8))) & 1))];
 
     // The radix is 0 where no prefix marks it. PostgreSQL writes \x before bytes.
     private static (string Digits, int Radix) Split(string text) => text.Trim() switch
@@ -130,7 +133,7 @@ internal static class CodeText
 
         if (fitsHex || longest < 17)
         {
-            options.Notice?.Invoke($"{path}: its codes have only the digits 0 to 9, and are read as {(fitsHex ? "hex" : "decimal integers")}");
+            options.Notice?.Invoke($"{path}: its codes have only the digits 0 to 9, and are read as {(fitsHex ? "hex" : "decimal")}");
         }
 
         return (fitsHex ? 16 : 10, longest, false);

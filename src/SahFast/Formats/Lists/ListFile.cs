@@ -43,7 +43,8 @@ public static class ListFile
                 ? label.ToString(CultureInfo.InvariantCulture)
                 : entry.Text);
 
-    internal static IEnumerable<ListEntry> Numbered(IEnumerable<string> rows) => rows.Select((text, row) => new ListEntry("row", row, text));
+    internal static IEnumerable<ListEntry> Numbered(IEnumerable<string> rows) =>
+        rows.Select((text, row) => new ListEntry("row", row, text));
 
     private static T[] Read<T>(string[] paths, ListKind kind, long? expected, ReadOptions? options, Func<ListEntry, InputPath, T> parse)
     {
@@ -91,7 +92,7 @@ public static class ListFile
             columns => TakeAll(Numbered(EntriesOf(columns, FieldChoice.List(columns.Path, columns.Fields, kind))), columns),
             (text, input) => TakeAll((input.IsJson || input.Part is not null) && JsonFile.Holds(text, input)
                 ? new JsonFile(text, input, options).ReadList(kind)
-                : new TextList(text, input, kind, expected, options.Cancellation).Read()));
+                : new TextList(text, input, kind, expected, options).Read()));
     }
 
     private static IEnumerable<string> EntriesOf(ColumnFile file, int column) =>

@@ -18,9 +18,14 @@ internal static partial class ShardList
     /// <summary>Whether a folder's files are mostly of the formats that hold rows and never sets.</summary>
     public static bool HoldsRecords(string folder)
     {
-        int CountOf(string[][] kinds) => Files(folder, kinds).Count();
-        return !FolderSets.FeatureFiles(folder).Any() && CountOf([.. RecordKinds, Json]) is > 0 and int records
-            && records >= CountOf([.. TableKinds, Text]) && (CountOf(RecordKinds) > 0 || CountOf([.. TableKinds, Text]) == 0);
+        if (FolderSets.FeatureFiles(folder).Any())
+        {
+            return false;
+        }
+
+        // Text files may be sets, with one file of records or of JSON to describe them.
+        int texts = Files(folder, [.. TableKinds, Text]).Count();
+        return texts == 0 ? Files(folder, [.. RecordKinds, Json]).Any() : Files(folder, RecordKinds).Count() >= texts;
     }
 
     /// <summary>Puts a folder's shards in its place, each with the folder's <c>:NAME</c>.</summary>

@@ -46,7 +46,14 @@ internal sealed class ShardRows : RowSource
             }
 
             // The same guess about every shard is told once.
-            void Tell(string notice) => (told.Add(notice.Replace(path, "", StringComparison.Ordinal)) ? options.Notice : null)?.Invoke(notice);
+            void Tell(string notice)
+            {
+                if (told.Add(notice.Replace(path, "", StringComparison.Ordinal)))
+                {
+                    options.Notice?.Invoke(notice);
+                }
+            }
+
             using NumericArray array = ArrayFile.Open(path, options with { Notice = Tell });
             if (array.Shape is [0, _])
             {

@@ -29,7 +29,8 @@ internal sealed class ParsedRows
     /// <param name="unit">What the places in messages count: lines or rows.</param>
     /// <param name="fill">Adds the rows.</param>
     /// <param name="layout">Changes the layout of rows by dimension, where the format says more.</param>
-    public static NumericArray Collect(InputPath path, string unit, Action<ParsedRows> fill, Func<ArrayLayout, ArrayLayout>? layout = null) =>
+    public static NumericArray Collect(
+        InputPath path, string unit, Action<ParsedRows> fill, Func<ArrayLayout, ArrayLayout>? layout = null) =>
         Ownership.Pass(new Spool(), spool =>
         {
             var rows = new ParsedRows(path, unit, spool);

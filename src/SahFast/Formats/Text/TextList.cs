@@ -8,9 +8,15 @@ internal sealed class TextList
     private readonly TextTable _table;
     private readonly ListKind _kind;
     private readonly long? _expected;
+    private readonly Action<string>? _notice;
 
-    public TextList(ByteSource source, InputPath path, ListKind kind, long? expected, CancellationToken cancellation) =>
-        (_table, _kind, _expected) = (new TextTable(source, path, TextRow.NoDelimiter, cancellation), kind, expected);
+    public TextList(ByteSource source, InputPath path, ListKind kind, long? expected, ReadOptions options)
+    {
+        _table = new TextTable(source, path, TextRow.NoDelimiter, options.Cancellation);
+        _kind = kind;
+        _expected = expected;
+        _notice = options.Notice;
+    }
 
     private InputPath Path => _table.Path;
 
@@ -35,17 +41,22 @@ internal sealed class TextList
         width = Math.Max(width, header >= 0 ? sample[header].Length : 0);
         int column = ChooseColumn(header >= 0 ? sample[header] : null, sample[first..], width);
         rows = rows.Skip(first);
-        if (width > 1 && _expected is <= int.MaxValue and long count && IsOnlyTotals(rows.Skip((int)count)))
+        if (width > 1 && _expected is <= int.MaxValue and long count && FindTotals(rows.Skip((int)count)) is { } line)
         {
+            _notice?.Invoke($"{Path}: leaving out the totals from line {line} on");
             rows = rows.Take((int)count);
         }
 
         return rows.Select(row => new ListEntry("line", row.Line, CellOf(row.Line, row.Cells, column, width)));
     }
 
-    // The rows that the table's vectors leave out too.
-    private static bool IsOnlyTotals(IEnumerable<(long Line, string[] Cells)> surplus) =>
-        surplus.All(row => row.Cells[0] == "" || row.Cells.Any(ColumnNames.IsSummary));
+    // Where the rows start that the table's vectors leave out too.
+    private static long? FindTotals(IEnumerable<(long Line, string[] Cells)> surplus)
+    {
+        (long Line, string[] Cells)[] rows = [.. surplus.Take(MaxPreambleRows + 1)];
+        bool areTotals = rows.All(row => row.Cells[0] == "" || row.Cells.Any(ColumnNames.IsSummary));
+        return areTotals && rows.Length is > 0 and <= MaxPreambleRows ? rows[0].Line : null;
+    }
 
     private bool IsHeader(string[] cells) =>
         cells.Any(cell => ColumnNames.IsKey(cell) || (_kind == ListKind.Codes && ColumnNames.Heads(_kind, cell))) || cells is ["", "0"];

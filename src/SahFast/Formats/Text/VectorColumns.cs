@@ -106,9 +106,10 @@ internal sealed class VectorColumns
     // One line above the data is a header, or stands in its place.
     private void TellSkipped(TextRow[] preamble)
     {
-        if (preamble.Count(row => !row.StartsLikeComment) > 1 || preamble.Any(row => row.StartsLikeComment && CountNumbers(row) * 2 > Width))
+        bool hidesNumbers = preamble.Any(row => row.StartsLikeComment && CountNumbers(row) * 2 > Width);
+        if (hidesNumbers || preamble.Count(row => !row.StartsLikeComment) > 1)
         {
-            _options.Notice?.Invoke($"{_path}: the rows start on line {_body[0].Line}; titles, headings and '#' comments above are skipped");
+            _options.Notice?.Invoke($"{_path}: the rows start on line {_body[0].Line}; the titles and '#' comments above are skipped");
         }
     }
 
