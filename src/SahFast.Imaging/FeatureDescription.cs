@@ -33,7 +33,13 @@ internal sealed class FeatureDescription(string text)
 
     public InvalidDataException Unreadable(string key) => new($"the features \"{text}\" have no valid setting \"{key}\"");
 
-    public bool Matches(FeatureDescription other) => Shaping().SequenceEqual(other.Shaping());
+    public bool Matches(FeatureDescription other)
+    {
+        // Models of version 0.1 do not record a network's external weights.
+        bool Counts(string word) => !HasKey(word, "weights") || (this["weights"] is not null && other["weights"] is not null);
+
+        return Shaping().Where(Counts).SequenceEqual(other.Shaping().Where(Counts));
+    }
 
     /// <summary>Names the settings in which the features that were <paramref name="given"/> differ from these, a model's.</summary>
     public string Mismatch(FeatureDescription given)

@@ -25,7 +25,7 @@ public abstract class FeatureExtractor : IDisposable
     /// <summary>The embedding that suits these features.</summary>
     public abstract FeatureEmbedding Embedding { get; }
 
-    /// <summary>The local features of a JPEG, PNG, WebP, GIF or BMP file, one a row. A featureless photo may have none.</summary>
+    /// <summary>The local features of a photo's file, one a row. A featureless photo may have none.</summary>
     /// <param name="path">The photo.</param>
     /// <param name="crop">The part to describe, in pixels of the upright photo.</param>
     /// <exception cref="InvalidDataException">The file is damaged, too large or of another format.</exception>

@@ -24,6 +24,17 @@ public sealed record PhotoIndexOptions
     /// <summary>Whether compact pooled vectors are kept, which rescoring needs. By default they are.</summary>
     public bool? KeepVectors { get; init; }
 
+    /// <summary>Drops the photos that are away, and the index's folders that this run does not name.</summary>
+    public bool Prune { get; init; }
+
+    /// <summary>
+    /// Patterns of the files and folders to pass over, such as <c>*.gif</c> or <c>2019/drafts</c>. The index keeps them for later runs.
+    /// </summary>
+    public IReadOnlyList<string>? Exclude { get; init; }
+
     /// <summary>The most threads to use, the caller's included.</summary>
     public int Threads { get; init; } = 1;
+
+    /// <summary>Whether the folders that are named join those of the index, whatever they are.</summary>
+    internal bool OnlyAdds { get; init; }
 }

@@ -16,11 +16,23 @@ public sealed record PhotoIndexReport
     /// <summary>The photos that had changed, and were encoded again.</summary>
     public int Changed { get; internal init; }
 
+    /// <summary>The photos that were moved or renamed, and kept their ids and codes.</summary>
+    public int Moved { get; internal init; }
+
     /// <summary>The photos that are gone, or can no longer be read.</summary>
     public int Removed { get; internal init; }
 
     /// <summary>What was left out, and why.</summary>
     public IReadOnlyList<SkippedPhoto> Skipped { get; internal init; } = [];
+
+    /// <summary>The photos that are out of reach. They keep their entries, unless the index was <see cref="Replaced"/>.</summary>
+    public IReadOnlyList<AwayPhotos> Away { get; internal init; } = [];
+
+    /// <summary>The folders that the index follows, as full paths.</summary>
+    public IReadOnlyList<string> Roots { get; internal init; } = [];
+
+    /// <summary>Where the file that was replaced has been left, if it was an index of something else or had photos that are away.</summary>
+    public string? FormerIndexPath { get; internal init; }
 
     /// <summary>Whether a file that was there was replaced instead of brought up to date.</summary>
     public bool Replaced { get; internal init; }

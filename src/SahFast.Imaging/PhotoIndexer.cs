@@ -7,7 +7,7 @@ using SahFast.Storage;
 
 namespace SahFast.Imaging;
 
-/// <summary>Indexes a folder of photos, and keeps the index in step with it.</summary>
+/// <summary>Indexes folders of photos, and keeps the index in step with them.</summary>
 public static class PhotoIndexer
 {
     private const int OutgrownFactor = 4;
@@ -18,6 +18,7 @@ public static class PhotoIndexer
     /// <summary>
     /// Builds the index, or encodes only the new and changed photos and drops the deleted ones. A run that was interrupted is resumed.
     /// Items are named by their paths below the folder. A photo that cannot be used is skipped, and listed in the report.
+    /// Photos that have moved or are away keep their ids, and an index of something else is left beside the new one.
     /// </summary>
     /// <param name="folder">Searched recursively.</param>
     /// <param name="indexPath">The index's file.</param>
@@ -39,7 +40,38 @@ public static class PhotoIndexer
         ArgumentException.ThrowIfNullOrEmpty(folder);
         ArgumentException.ThrowIfNullOrEmpty(indexPath);
         ArgumentNullException.ThrowIfNull(extractor);
-        return Update(PhotoFolder.Scan(folder, cancellationToken), indexPath, extractor, options ?? new(), progress, cancellationToken);
+        PhotoFolder listing = PhotoFolder.Scan(folder, cancellationToken, options?.Exclude);
+        return Update(listing, indexPath, extractor, options ?? new(), progress, cancellationToken);
+    }
+
+    /// <summary>
+    /// Does for several folders what <c>Update</c> does for one. A file that is reached twice is one photo. Those that do not lie
+    /// below the index's first folder are named by their full paths.
+    /// </summary>
+    /// <param name="folders">Searched recursively. One that the index knows may be away.</param>
+    /// <param name="indexPath">The index's file.</param>
+    /// <param name="extractor">What makes the local features.</param>
+    /// <param name="options">The model or the training, and the threads.</param>
+    /// <param name="progress">Told of each photo and each iteration.</param>
+    /// <param name="cancellationToken">Stops the run, keeping what is done.</param>
+    /// <exception cref="InvalidDataException">
+    /// No photo can be used, the model is for other features, or the existing index is damaged.
+    /// </exception>
+    public static PhotoIndexReport UpdateFolders(
+        IReadOnlyList<string> folders,
+        string indexPath,
+        FeatureExtractor extractor,
+        PhotoIndexOptions? options = null,
+        IProgress<ProgressReport>? progress = null,
+        CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(folders);
+        ArgumentOutOfRangeException.ThrowIfZero(folders.Count);
+        ArgumentException.ThrowIfNullOrEmpty(indexPath);
+        ArgumentNullException.ThrowIfNull(extractor);
+        PhotoFolder listing = PhotoFolder.List(folders, options?.Exclude ?? [], cancellationToken)
+            .RequirePhotos(string.Join(", ", folders));
+        return Update(listing, indexPath, extractor, options ?? new(), progress, cancellationToken);
     }
 
     internal static PhotoIndexReport Update(
@@ -54,20 +86,30 @@ public static class PhotoIndexer
         var workers = new Workers(options.Threads, cancellationToken);
         var recipe = new IndexRecipe(extractor, options);
         using HashIndex? former = options.Retrain ? TryOpen(indexPath) : OpenFormer(indexPath);
-        if (former is not null && !options.Retrain && !IndexDraft.HasIndex(indexPath) && recipe.IsMetBy(former))
+        var plan = new LibraryPlan(folder, former, options, cancellationToken);
+        bool keepsModel = former is not null && !options.Retrain && recipe.IsMetBy(former);
+        if (keepsModel && !plan.IsOfSomethingElse)
         {
             using var existing = HashIndex.OpenForWriting(indexPath);
-            return Complete(existing, folder, new PhotoRun(extractor, workers, progress), indexPath);
+            return Save(existing, new IndexUpdate(existing, plan, new PhotoRun(extractor, workers, progress)).Run(), indexPath);
         }
 
+        AwayPhotos[] away = plan.KeepsAway ? AwayPhotos.Tally(new PhotoMatching(former!, plan, workers).Away.Values) : [];
         using var draft = new IndexDraft(indexPath);
         var run = new PhotoRun(extractor, workers, progress) { Spill = draft.Spill };
-        using HashIndex index = draft.Resume(recipe) ?? recipe.CreateIndex(folder, run, former);
+        using HashIndex index = draft.Resume(left => PhotoLibrary.Of(left)?.Folder == plan.Listing.Root && recipe.IsBegunBy(left, former))
+            ?? (keepsModel ? draft.StartFromFormer() : recipe.CreateIndex(plan.Listing, run, former));
         index.Save(draft.IndexPath, CancellationToken.None);
 
         // Windows cannot replace a file that is mapped.
         former?.Dispose();
-        PhotoIndexReport report = Complete(index, folder, run, indexPath) with { Replaced = former is not null };
+        PhotoIndexReport report = new IndexUpdate(index, new LibraryPlan(plan.Listing), run).Run() with
+        {
+            Replaced = former is not null,
+            Away = away,
+            FormerIndexPath = plan.IsOfSomethingElse || away.Length > 0 ? FormerIndex.SetAside(indexPath) : null,
+        };
+        report = Save(index, report, indexPath);
         draft.IsFinished = true;
         return report;
     }
@@ -93,7 +135,7 @@ public static class PhotoIndexer
     {
         try
         {
-            return IsIndex(path) ? HashIndex.Open(path) : null;
+            return IsIndex(MappedFileSwap.Locate(path)) ? HashIndex.Open(path) : null;
         }
         catch (InvalidDataException exception)
         {
@@ -114,10 +156,8 @@ public static class PhotoIndexer
         PhotoDecoder.RequireLibrary();
     }
 
-    private static PhotoIndexReport Complete(HashIndex index, PhotoFolder folder, PhotoRun run, string indexPath)
+    private static PhotoIndexReport Save(HashIndex index, PhotoIndexReport report, string indexPath)
     {
-        folder.Library.RecordIn(index);
-        PhotoIndexReport report = new IndexUpdate(index, folder, run).Run();
         index.Save(indexPath);
         long trainedOn = IndexRecipe.TrainingPhotos(index);
         return report with

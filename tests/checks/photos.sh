@@ -28,7 +28,8 @@ ln -s .. photos/süb/loop
 "$SAHFAST" index photos -o cnn.sahx --model demo/demo.sahx 2> log.txt
 holds '6 photos; 6 new, 0 changed, 0 removed, 2 skipped' log.txt
 "$SAHFAST" duplicates cnn.sahx --json > groups.txt
-holds '"items":[{"id":2,"name":"scene-00-view-0.jpg"},{"id":7,"name":"süb/<b>写真.JPG"}]' groups.txt
+holds '{"id":2,"name":"scene-00-view-0.jpg"' groups.txt
+holds '{"id":7,"name":"süb/<b>写真.JPG"' groups.txt
 
 "$SAHFAST" index photos -o sift.sahx --features sift 2> log.txt
 for index in cnn.sahx sift.sahx; do

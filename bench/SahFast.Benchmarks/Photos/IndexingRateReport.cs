@@ -5,6 +5,7 @@ using SahFast.Imaging.Decoding;
 using SahFast.Imaging.Folders;
 using SahFast.Onnx;
 using SahFast.Search;
+using SkiaSharp;
 
 namespace SahFast.Benchmarks.Photos;
 
@@ -29,15 +30,19 @@ internal sealed class IndexingRateReport() : Report("photo-indexing", "Indexing 
 
         rows.Add(Compare("With a model", holidays.Sample(BatchPhotos, 0), new() { Model = model }, Rounds));
         rows.Add(Compare("With a model", holidays.Sample(BatchPhotos * cores, 0), new() { Model = model, Threads = cores }, Rounds));
-        rows.Add(Compare("With a model, 12 megapixels", Enlarge(holidays, scratch["camera"]), new() { Model = model }, Rounds));
+        PhotoFolder large = Enlarge(holidays, scratch["camera"]);
+        rows.Add(Compare("With a model, 12 megapixels", large, new() { Model = model }, Rounds));
         page.Paragraph(
             "Bare inference is ONNX Runtime running the same ResNet-18 on a tensor that is already in memory, on the same threads, "
-                + "alternating with the indexing. Indexing is everything from the files to the saved index. The target is 80%.")
+                + "alternating with the indexing. Indexing is everything from the files to the saved index. The target is 80%, "
+                + "and 75% at 12 megapixels.")
             .Table(["Run", "Photos", "Threads", "Indexing, photos/s", "Bare, photos/s", "Share"], rows)
             .Paragraph(
                 $"The input size is {extractor.Input.Side}. The photos are INRIA Holidays (Jégou, Douze and Schmid) at about 400×300. " +
-                $"The large ones are mosaics of them, {Camera.Width}×{Camera.Height} at JPEG quality 90; they are decoded at reduced " +
-                "scale, but every byte of a JPEG must still be entropy-decoded.");
+                $"The large ones are mosaics of them, {Camera.Width}×{Camera.Height} at JPEG quality 90, of " +
+                $"{large.Photos.Average(photo => photo.Status!.Value.Length) / 1e6:F1} MB each. They are decoded at an eighth of " +
+                "their size, but every code of a JPEG must still be stepped over.")
+            .Table(["One large photo, on one thread", "ms"], Profile(extractor, large));
 
         string[] Compare(string name, PhotoFolder folder, PhotoIndexOptions options, int rounds)
         {
@@ -62,6 +67,29 @@ internal sealed class IndexingRateReport() : Report("photo-indexing", "Indexing 
         long[] shape = extractor.Input.Shape(picture.Size);
         return Timing.Time(() =>
             new Workers(threads).For(BareRuns * threads, (_, _) => extractor.Session.Run(tensor, shape).Dispose())) / (BareRuns * threads);
+    }
+
+    private static IEnumerable<string[]> Profile(CnnExtractor extractor, PhotoFolder folder)
+    {
+        Dictionary<string, byte[]> files = folder.Photos.ToDictionary(photo => photo.Path, photo => File.ReadAllBytes(photo.Path));
+        var eighth = new RgbImage(Camera / 8);
+        (string Name, Action<string> Run)[] steps =
+        [
+            ("From the file to the network's input size", path => PhotoDecoder.Decode(path, extractor.InputSize)),
+            ("Of that, decoding at an eighth", path => EighthJpeg.TryDecode(files[path], JpegLayout.TryRead(files[path])!)),
+            ("Of that, resizing", _ => eighth.Resize(extractor.InputSize(Camera))),
+            ("For comparison, libjpeg-turbo (in Skia) at an eighth", path =>
+            {
+                using var data = SKData.CreateCopy(files[path]);
+                using var codec = SKCodec.Create(data);
+                SKCodecResult result = codec.GetPixels(PhotoEncoder.FormatOf(eighth), eighth.Pixels);
+                BenchmarkException.ThrowUnless(result == SKCodecResult.Success, "Skia did not decode a photo.");
+            }),
+        ];
+        Func<double> Timed(Action<string> step) => () => Timing.Time(() => Array.ForEach([.. files.Keys], step)) / files.Count;
+
+        Timing[] times = Timing.AlternateSelfTimed(Rounds, [.. steps.Select(step => Timed(step.Run))]);
+        return steps.Zip(times, (step, time) => new[] { step.Name, Show.Number(1000 * time.Seconds) });
     }
 
     // A mosaic has as much detail in each pixel as its photos, where an enlargement would be unfairly quick to decode.

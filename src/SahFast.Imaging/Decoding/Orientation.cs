@@ -1,5 +1,6 @@
 using System.Drawing;
 using SkiaSharp;
+using static System.Buffers.Binary.BinaryPrimitives;
 
 namespace SahFast.Imaging.Decoding;
 
@@ -17,6 +18,36 @@ internal readonly record struct Orientation(bool MirrorX, bool MirrorY, bool Tra
         SKEncodedOrigin.LeftBottom => new(MirrorX: true, MirrorY: false, Transpose: true),
         _ => default,
     };
+
+    /// <summary>The orientation in the first directory of EXIF data or of a file laid out as TIFF, if it has one.</summary>
+    public static Orientation? OfExif(ReadOnlySpan<byte> exif)
+    {
+        const int OrientationTag = 274, EntryBytes = 12;
+        exif = exif.StartsWith("Exif\0\0"u8) ? exif[6..] : exif;
+        bool isLittle = exif.StartsWith("II"u8);
+        if (exif.Length < 8 || !(isLittle || exif.StartsWith("MM"u8)))
+        {
+            return null;
+        }
+
+        int Short(ReadOnlySpan<byte> bytes) => isLittle ? ReadUInt16LittleEndian(bytes) : ReadUInt16BigEndian(bytes);
+        uint start = isLittle ? ReadUInt32LittleEndian(exif[4..]) : ReadUInt32BigEndian(exif[4..]);
+        if (start > exif.Length - 2)
+        {
+            return null;
+        }
+
+        ReadOnlySpan<byte> entries = exif[((int)start + 2)..];
+        for (int left = Short(exif[(int)start..]); left > 0 && entries.Length >= EntryBytes; left--, entries = entries[EntryBytes..])
+        {
+            if (Short(entries) == OrientationTag)
+            {
+                return Of((SKEncodedOrigin)Short(entries[8..]));
+            }
+        }
+
+        return null;
+    }
 
     /// <summary>Turns a stored size into the upright one, and back.</summary>
     public Size Turn(Size size) => Transpose ? new Size(size.Height, size.Width) : size;

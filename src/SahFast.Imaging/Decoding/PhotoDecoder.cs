@@ -1,10 +1,11 @@
 using System.Drawing;
+using SahFast.Formats;
 using SahFast.Imaging.Folders;
 using SkiaSharp;
 
 namespace SahFast.Imaging.Decoding;
 
-/// <summary>Reads JPEG, PNG, WebP, GIF and BMP files straight to the size that is wanted.</summary>
+/// <summary>Reads photos straight to the size that is wanted.</summary>
 internal static class PhotoDecoder
 {
     /// <summary>Above the 200 megapixels of the largest phone cameras. Decoded whole, such a picture takes 1 GB.</summary>
@@ -38,9 +39,8 @@ internal static class PhotoDecoder
     public static RgbImage Decode(string path, Func<Size, Size>? sizing = null, Rectangle? crop = null)
     {
         RequireLibrary();
-        using SKData data = ReadFile(path);
-        using SKCodec codec = SKCodec.Create(data) ?? throw new InvalidDataException($"{path}: is damaged: its header cannot be read");
-        var stored = new Size(codec.Info.Width, codec.Info.Height);
+        using Picture picture = Open(path);
+        Size stored = picture.Size;
         long pixels = (long)stored.Width * stored.Height;
         if (pixels > MaxPixels)
         {
@@ -48,34 +48,41 @@ internal static class PhotoDecoder
                 $"{path}: is too large: {stored.Width}×{stored.Height} pixels, and the limit is {MaxPixels / 1_000_000} megapixels");
         }
 
-        var orientation = Orientation.Of(codec.EncodedOrigin);
+        Orientation orientation = picture.Orientation;
         Rectangle box = Clip(path, crop, orientation.Turn(stored));
         Size target = orientation.Turn(sizing?.Invoke(box.Size) ?? box.Size);
         lock (pixels > LargePixels ? LargePicture : new Lock())
         {
-            return orientation.ToUpright(DecodeBox(path, codec, orientation.ToStored(box, stored), target));
+            return orientation.ToUpright(picture.Decode(orientation.ToStored(box, stored), target));
         }
     }
 
-    private static SKData ReadFile(string path)
+    private static Picture Open(string path)
     {
         // Pipes and devices have no length either, and opening one could wait for ever.
         long length = Files.Status(path).Length;
-        if (length is 0 or > MaxFileBytes)
+        if (length == 0)
         {
-            throw new InvalidDataException(length == 0 ? $"{path}: is empty" : $"{path}: is too large: the limit for a file is 1 GiB");
+            throw new InvalidDataException($"{path}: is empty");
         }
 
         using FileStream file = Files.OpenRead(path);
-        Span<byte> start = stackalloc byte[PhotoFormats.SignatureBytes];
-        start = start[..file.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)];
-        if (!PhotoFormats.IsReadable(start))
+        Func<string, SKData, Picture> open = PhotoFormats.Of(path, file) switch
         {
-            throw new InvalidDataException($"{path}: {PhotoFormats.Refusal(path, start)}");
+            PhotoFormat.Common => SkiaPicture.Open,
+            PhotoFormat.Heif => HeifPicture.Open,
+            PhotoFormat.Tiff => TiffPicture.Open,
+            PhotoFormat.Raw => RawPreview.Open,
+            _ => throw new InvalidDataException($"{path}: {PhotoFormats.Refusal(path, file)}"),
+        };
+        if (length > MaxFileBytes)
+        {
+            throw new InvalidDataException($"{path}: is too large: the limit for a file is 1 GiB");
         }
 
-        file.Position = 0;
-        return SKData.Create(file, length) ?? throw new InvalidDataException($"{path}: changed while it was being read");
+        return Ownership.Pass(SKData.Create(length), data => file.ReadAtLeast(data.Span, (int)length, throwOnEndOfStream: false) == length
+            ? open(path, data)
+            : throw new InvalidDataException($"{path}: changed while it was being read"));
     }
 
     private static Rectangle Clip(string path, Rectangle? crop, Size upright)
@@ -85,40 +92,5 @@ internal static class PhotoDecoder
         return box is { Width: > 0, Height: > 0 }
             ? box
             : throw new InvalidDataException($"{path}: the crop box lies outside its {upright.Width}×{upright.Height} pixels");
-    }
-
-    private static RgbImage DecodeBox(string path, SKCodec codec, Rectangle box, Size target)
-    {
-        SKSizeI reduced = ReducedSize(codec, Math.Max((double)target.Width / box.Width, (double)target.Height / box.Height));
-        using var srgb = SKColorSpace.CreateSrgb();
-        var format = new SKImageInfo(reduced.Width, reduced.Height, SKColorType.Rgba8888, SKAlphaType.Premul, srgb);
-        using var bitmap = new SKBitmap();
-        if (!bitmap.TryAllocPixels(format))
-        {
-            throw new InvalidDataException($"{path}: is too large for the memory that is free");
-        }
-
-        SKCodecResult result = codec.GetPixels(format, bitmap.GetPixels());
-        if (result != SKCodecResult.Success)
-        {
-            string cause = result == SKCodecResult.IncompleteInput ? "its pixels end early" : "its pixels cannot be decoded";
-            throw new InvalidDataException($"{path}: is damaged: {cause}");
-        }
-
-        float scaleX = (float)reduced.Width / codec.Info.Width, scaleY = (float)reduced.Height / codec.Info.Height;
-        var scaled = new RectangleF(box.X * scaleX, box.Y * scaleY, box.Width * scaleX, box.Height * scaleY);
-        return Resampler.Resample(bitmap.GetPixelSpan(), new Size(reduced.Width, reduced.Height), scaled, target);
-    }
-
-    // A JPEG decodes at a half, a quarter or an eighth for a fraction of the work. Other eighths have no vectorised transform.
-    private static SKSizeI ReducedSize(SKCodec codec, double neededScale)
-    {
-        float scale = 1;
-        while (codec.EncodedFormat == SKEncodedImageFormat.Jpeg && scale > 0.125f && scale / 2 >= neededScale)
-        {
-            scale /= 2;
-        }
-
-        return codec.GetScaledDimensions(scale);
     }
 }

@@ -50,6 +50,9 @@ internal sealed class FolderWalk(IReadOnlyList<string> roots, Exclusions exclusi
         }
     }
 
+    private static bool IsPicture(string path) =>
+        Path.HasExtension(path) ? PhotoFormats.HasPhotoExtension(path) : PhotoFormats.HasPhotoContent(path);
+
     private void Visit(int root, string path, FileStatus? status, FileStatus parent)
     {
         if (status is { IsFolder: true } folder)
@@ -59,7 +62,7 @@ internal sealed class FolderWalk(IReadOnlyList<string> roots, Exclusions exclusi
                 VisitFolder(root, path, folder, parent);
             }
         }
-        else if ((path == roots[root] || PhotoFormats.HasPhotoExtension(path))
+        else if ((path == roots[root] || IsPicture(path))
             && (status is not { } file || _files.Add((file.Identity, file.Length, file.WrittenTicks))))
         {
             Photos.Add((root, path, status));

@@ -1,4 +1,5 @@
 using SahFast.Search;
+using SahFast.Storage;
 
 namespace SahFast.Imaging.Folders;
 
@@ -8,10 +9,12 @@ namespace SahFast.Imaging.Folders;
 /// </summary>
 internal sealed class IndexDraft : IDisposable
 {
+    private readonly string _target;
     private readonly string _folder;
 
     public IndexDraft(string indexPath)
     {
+        _target = SystemPath.Full(indexPath);
         _folder = FolderFor(indexPath);
         Directory.CreateDirectory(_folder);
         try
@@ -38,7 +41,7 @@ internal sealed class IndexDraft : IDisposable
     public static string UnfinishedIndex(string indexPath) => IndexPathFor(FolderFor(indexPath));
 
     /// <summary>The index that an interrupted run left, if it is sound and is the one wanted.</summary>
-    public HashIndex? Resume(IndexRecipe recipe)
+    public HashIndex? Resume(Func<HashIndex, bool> isWanted)
     {
         if (PhotoIndexer.TryOpen(IndexPath) is not { } left)
         {
@@ -47,8 +50,19 @@ internal sealed class IndexDraft : IDisposable
 
         using (left)
         {
-            return recipe.IsMetBy(left) ? HashIndex.OpenForWriting(IndexPath) : null;
+            return isWanted(left) ? HashIndex.OpenForWriting(IndexPath) : null;
         }
+    }
+
+    /// <summary>Starts from a copy of the index that is to be replaced.</summary>
+    public HashIndex StartFromFormer()
+    {
+        AtomicFile.Write(IndexPath, copy =>
+        {
+            using FileStream former = Files.OpenRead(_target);
+            former.CopyTo(copy);
+        });
+        return HashIndex.OpenForWriting(IndexPath);
     }
 
     public void Dispose()
@@ -61,7 +75,7 @@ internal sealed class IndexDraft : IDisposable
         }
     }
 
-    private static string FolderFor(string indexPath) => indexPath + ".partial";
+    private static string FolderFor(string indexPath) => SystemPath.Full(indexPath) + ".partial";
 
     private static string IndexPathFor(string folder) => Path.Combine(folder, "index");
 }

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Globalization;
 using SahFast.Hashing;
 using SahFast.Search;
@@ -23,13 +24,25 @@ internal sealed class IndexRecipe(FeatureExtractor extractor, PhotoIndexOptions 
         && (options.Model is null || options.Model.ToBytes().AsSpan().SequenceEqual(index.Model!.ToBytes()))
         && (options.Training is null || Describe(options.Training) == index.Properties.GetValueOrDefault(TrainingKey));
 
+    /// <summary>Whether an interrupted run was making what this one would, given the index that both replace.</summary>
+    public bool IsBegunBy(HashIndex draft, HashIndex? former)
+    {
+        if (!LendsSettings(former))
+        {
+            return IsMetBy(draft);
+        }
+
+        bool isTrainedAlike = options.Model is not null || Describe(TrainingOf(draft)) == Describe(options.Training ?? TrainingOf(former));
+        return IsMetBy(draft) && isTrainedAlike && draft.KeepsVectors == (options.KeepVectors ?? former.KeepsVectors);
+    }
+
     /// <summary>An empty index, with the model that was given or one trained on the folder.</summary>
     /// <param name="folder">The photos.</param>
     /// <param name="run">Extracts them.</param>
     /// <param name="former">The index being replaced, whose settings stand where no others are given.</param>
     public HashIndex CreateIndex(PhotoFolder folder, PhotoRun run, HashIndex? former)
     {
-        former = former is not null && former.Properties.ContainsKey(FolderKey) && extractor.Suits(former.Model) ? former : null;
+        former = LendsSettings(former) ? former : null;
         TrainingOptions training = options.Training ?? (former is null ? null : TrainingOf(former))
             ?? new TrainingOptions { Bits = PhotoTraining.DefaultBitsFor(extractor) };
         (HashModel model, int photos) = options.Model is { } given
@@ -46,6 +59,9 @@ internal sealed class IndexRecipe(FeatureExtractor extractor, PhotoIndexOptions 
         return index;
     }
 
+    private bool LendsSettings([NotNullWhen(true)] HashIndex? former) =>
+        former is not null && former.Properties.ContainsKey(FolderKey) && extractor.Suits(former.Model);
+
     private static string Describe(TrainingOptions training) => FeatureDescription.Format(
         (training.Method ?? HashMethod.Sah).ToString().ToLowerInvariant(),
         ("bits", training.Bits),
@@ -56,7 +72,9 @@ internal sealed class IndexRecipe(FeatureExtractor extractor, PhotoIndexOptions 
         ("gamma", training.Gamma),
         ("mu", training.Mu),
         ("iterations", training.Iterations),
-        ("rounds", training.Rounds));
+        ("rounds", training.Rounds),
+        ("cells", training.Cells),
+        ("metric", training.Metric == Metric.Euclidean ? null : training.Metric));
 
     private static TrainingOptions TrainingOf(HashIndex index)
     {
@@ -68,6 +86,8 @@ internal sealed class IndexRecipe(FeatureExtractor extractor, PhotoIndexOptions 
         {
             Method = index.Model!.Method,
             Bits = index.Bits,
+            Metric = index.Model.Metric,
+            Cells = Setting<int>("cells"),
             Seed = Setting<long>("seed") ?? 0,
             Paper = Setting<bool>("paper") ?? false,
             Lambda = Setting<double>("lambda"),

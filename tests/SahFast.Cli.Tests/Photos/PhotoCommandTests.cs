@@ -30,13 +30,13 @@ public sealed class PhotoCommandTests : IDisposable
     {
         const string Markup = "<img src=x onerror=alert(1)> & \"é写\".PNG";
         TestPhotos.Write(_folder[$"photos/{Markup}"], 100);
-        TestPhotos.Write(_folder["photos/phone.heic"], TestPhotos.Heic);
+        TestPhotos.Write(_folder["photos/new.jxl"], TestPhotos.JpegXl);
         TestPhotos.Write(_folder["photos/cut.jpg"], TestPhotos.Truncated);
 
         string log = Run.Succeeds(["index", Photos, "-o", Index, .. _network]).Error;
         Run search = Run.Succeeds("search", Index, _folder[$"photos/{Markup}"], "-k", "3", "--json", "--html", _folder["hits.html"]);
 
-        Assert.Contains("skipped phone.heic: HEIC is not supported", log);
+        Assert.Contains("skipped new.jxl: JPEG XL is not supported", log);
         Assert.Contains("13 photos; 13 new, 0 changed, 0 removed, 2 skipped", log);
         Assert.Equal(Markup, FirstName(Assert.Single(search.JsonLines)));
         string page = File.ReadAllText(_folder["hits.html"]);
@@ -139,15 +139,28 @@ public sealed class PhotoCommandTests : IDisposable
     }
 
     [Fact]
-    public void Duplicates_ListsGroups_AndDeletesNothing()
+    public void AddAndIndex_FollowSeveralFolders_AndKeepOneThatIsAway()
     {
-        TestPhotos.Write(_folder["photos/sub/copy.png"], 4);
+        string card = Path.GetDirectoryName(TestPhotos.Write(_folder["card/000.png"], 50))!;
+        Run.Succeeds(["index", Photos, "-o", Index, .. _network]);
 
-        Run run = Run.Succeeds(["duplicates", Photos, "--json", "--html", _folder["groups.html"], .. _network]);
+        Assert.Contains("13 items, 1 of them new", Run.Succeeds("add", Index, card).Error);
+        Assert.Contains("13 items, 0 of them new", Run.Succeeds("add", Index, card, _folder["photos/003.png"]).Error);
+        Assert.Equal(_folder["card/000.png"], FirstName(Run.Succeeds("search", Index, card, "--json").JsonLines[0]));
+        Directory.Move(card, _folder["unplugged"]);
+        Assert.Contains("1 photos are away", Run.Succeeds("index", Photos, card, "-o", Index, "--quiet").Error);
+        Run.Sahfast("index", Photos, _folder["typo"], "-o", Index).FailsWith(1, "typo: no such folder");
+        Assert.Contains("12 photos; 0 new, 0 changed, 1 removed", Run.Succeeds("index", Photos, "-o", Index, "--prune").Error);
+    }
 
-        Assert.Equal("""{"group":0,"items":[{"id":4,"name":"004.png"},{"id":12,"name":"sub/copy.png"}]}""", run.Output.TrimEnd());
-        Assert.Equal(2, File.ReadAllText(_folder["groups.html"]).AsSpan().Count("<img"));
-        Assert.Equal(Count + 1, Directory.GetFiles(Photos, "*", SearchOption.AllDirectories).Length);
+    [Fact]
+    public void Index_OverAnIndexOfOtherPhotos_WarnsEvenWhenQuiet()
+    {
+        TestPhotos.Write(_folder["work/000.png"], 50);
+        Run.Succeeds(["index", Photos, "-o", Index, "--exclude", "*.gif", "--exclude", "01?.png", .. _network]);
+
+        Assert.Contains($"the old file is now {Index}.old", Run.Succeeds("index", _folder["work"], "-o", Index, "--quiet").Error);
+        Assert.Equal(10, Run.Succeeds("info", Index + ".old", "--json").JsonLines[0].GetProperty("count").GetInt32());
     }
 
     [Fact]

@@ -1,6 +1,7 @@
 using System.Drawing;
 using SahFast.Imaging.Decoding;
 using SkiaSharp;
+using static SahFast.Testing.TestPhotos;
 
 namespace SahFast.Imaging.Tests.Decoding;
 
@@ -58,8 +59,7 @@ public sealed class PhotoDecoderTests : IDisposable
             stored.Packed[pixel] = 0xFF000000 | (uint)(0x282828 * ((3 * (pixel / stored.Width / Cell)) + (pixel % stored.Width / Cell)));
         }
 
-        byte[] exif =
-            [0xFF, 0xE1, 0, 34, .. "Exif\0\0MM\0*"u8, 0, 0, 0, 8, 0, 1, 1, 0x12, 0, 3, 0, 0, 0, 1, 0, orientation, 0, 0, 0, 0, 0, 0];
+        byte[] exif = [0xFF, 0xE1, 0, 34, .. "Exif\0\0"u8, .. TestPhotos.Exif(orientation)];
         string path = TestPhotos.Write(_folder["turned.jpg"], [0xFF, 0xD8, .. exif, .. PhotoEncoder.Jpeg(stored, 100)[2..]]);
         static char Letter(uint pixel) => (char)('a' + (((pixel & 0xFF) + 20) / 40));
 
@@ -87,9 +87,10 @@ public sealed class PhotoDecoderTests : IDisposable
             ("text.png", [.. "not a picture"u8], "is not a JPEG"),
             ("cut.jpg", TestPhotos.Truncated, "is damaged"),
             ("header.jpg", [0xFF, 0xD8, 0xFF, 0], "is damaged"),
-            ("phone.jpg", TestPhotos.Heic, "HEIC is not supported"),
-            ("camera.NEF", TestPhotos.Raw, "camera RAW is not supported"),
-            ("scan.tif", TestPhotos.Raw, "TIFF is not supported"),
+            ("phone.jpg", TestPhotos.JpegXl, "JPEG XL is not supported"),
+            ("camera.NEF", TestPhotos.Raw, "is camera RAW with no preview"),
+            ("scan.tif", TestPhotos.Raw, "is damaged"),
+            ("render.tga", [0, 0, 2, 0], "TGA is not supported"),
             ("huge.png", TestPhotos.Oversized, "is too large: 60000×60000"),
         ];
         Assert.All(cases, bad => Assert.StartsWith(
@@ -122,11 +123,5 @@ public sealed class PhotoDecoderTests : IDisposable
         Assert.NotEmpty(references);
         Assert.All(references,
             png => Assert.InRange(MeanDifference(PhotoDecoder.Decode(png), PhotoDecoder.Decode(Path.ChangeExtension(png, ".jpg"))), 0, 2));
-    }
-
-    private static double MeanDifference(RgbImage expected, RgbImage actual)
-    {
-        Assert.Equal(expected.Size, actual.Size);
-        return expected.Pixels.Zip(actual.Pixels, (one, other) => Math.Abs(one - other)).Average();
     }
 }

@@ -32,6 +32,40 @@ public sealed class PhotoFolderTests : IDisposable
         Assert.Equal(Names(_folder["photos"]), Names(_folder["entrance"]));
     }
 
+    [Fact]
+    public void Scan_PassesOverBinsAndThumbnails_AndTakesAPhotoWithNoExtension()
+    {
+        Touch("a.jpg", "@eaDir/a.jpg/THUMB.jpg", "$Recycle.Bin/S-1/b.jpg", "sub/#recycle/c.jpg", "recycled/d.tga", "README");
+        TestPhotos.Write(_folder["download"], 1);
+        Assert.Equal(["a.jpg", "download", "recycled/d.tga"], Names(_folder.Root));
+    }
+
+    [Theory]
+    [InlineData("*.GIF", "a/b/c.jpg a/d.jpg b/e.jpg")]
+    [InlineData("b", "a/d.jpg f.gif")]
+    [InlineData("a/b/", "a/d.jpg b/e.jpg f.gif")]
+    [InlineData("/b", "a/b/c.jpg a/d.jpg f.gif")]
+    [InlineData("a/**/?.jpg", "b/e.jpg f.gif")]
+    public void Scan_PassesOverWhatMatches(string pattern, string left)
+    {
+        Touch("a/b/c.jpg", "a/d.jpg", "b/e.jpg", "f.gif");
+        Assert.Equal(left.Split(' '), PhotoFolder.Scan(_folder.Root, exclude: [pattern]).Photos.Select(photo => photo.Name));
+    }
+
+    [Fact]
+    public void Names_LeadBackToTheirBytes()
+    {
+        var random = new SeededRandom(0);
+        byte[] alphabet = [.. "\\\\xx5CE9é写"u8, 0xE9, 0xFF];
+        for (int trial = 0; trial < 20_000; trial++)
+        {
+            byte[] name = [.. Enumerable.Range(0, 8).Select(_ => alphabet[random.Next(alphabet.Length)])];
+            Assert.Equal([.. name, 0], FileNames.ToBytes(FileNames.FromBytes(name)));
+        }
+
+        Assert.Equal(@"é\caf\xE9", FileNames.FromBytes([.. @"é\caf"u8, 0xE9]));
+    }
+
     private static string[] Names(string folder) => [.. PhotoFolder.Scan(folder).Photos.Select(photo => photo.Name)];
 
     private void Touch(params string[] names) => Array.ForEach(names, name => TestPhotos.Write(_folder[name], []));

@@ -1,5 +1,3 @@
-using System.Drawing;
-using SahFast.Embedding;
 using SahFast.Hashing;
 using SahFast.Imaging.Decoding;
 using SahFast.Onnx;
@@ -194,38 +192,4 @@ public sealed class PhotoIndexerTests : IDisposable
     }
 
     private PhotoIndexReport Update(PhotoIndexOptions? options = null) => PhotoIndexer.Update(Photos, IndexPath, _extractor, options);
-
-    private sealed class Interruption(string stage, int step) : CancellationTokenSource, IProgress<ProgressReport>
-    {
-        public void Report(ProgressReport value)
-        {
-            if (value.Stage == stage && value.Completed >= step)
-            {
-                Cancel();
-            }
-        }
-    }
-
-    private sealed class CountingExtractor(FeatureExtractor inner) : FeatureExtractor
-    {
-        private int _calls;
-
-        public override int Dimension => inner.Dimension;
-
-        public override string Description => inner.Description;
-
-        public override FeatureEmbedding Embedding => inner.Embedding;
-
-        public int TakeCalls() => Interlocked.Exchange(ref _calls, 0);
-
-        internal override Size InputSize(Size photo) => inner.InputSize(photo);
-
-        internal override ReadOnlySpan<float> Compute(RgbImage image, ref float[] buffer)
-        {
-            Interlocked.Increment(ref _calls);
-            return inner.Compute(image, ref buffer);
-        }
-
-        private protected override void Release() => inner.Dispose();
-    }
 }

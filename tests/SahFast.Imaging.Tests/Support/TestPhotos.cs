@@ -11,6 +11,8 @@ internal static class TestPhotos
 {
     public static byte[] Heic => [0, 0, 0, 24, .. "ftypheic"u8, .. new byte[32]];
 
+    public static byte[] JpegXl => [0xFF, 0x0A, .. new byte[32]];
+
     public static byte[] Raw => [.. "II*\0"u8, .. new byte[32]];
 
     public static byte[] Blank => Png(new RgbImage(64, 48));
@@ -50,6 +52,14 @@ internal static class TestPhotos
 
         return image;
     }
+
+    /// <summary>EXIF data, or the start of a file laid out as TIFF, that hold an orientation alone.</summary>
+    public static byte[] Exif(byte orientation) =>
+        [.. "MM\0*"u8, 0, 0, 0, 8, 0, 1, 1, 0x12, 0, 3, 0, 0, 0, 1, 0, orientation, 0, 0, 0, 0, 0, 0];
+
+    public static double MeanDifference(RgbImage expected, RgbImage actual) => expected.Size == actual.Size
+        ? expected.Pixels.Zip(actual.Pixels, (one, other) => Math.Abs(one - other)).Average()
+        : double.PositiveInfinity;
 
     public static byte[] Png(RgbImage image) => PhotoEncoder.Encode(image, SKEncodedImageFormat.Png, 100);
 

@@ -2,6 +2,7 @@ using System.CommandLine;
 using SahFast.Cli.Inputs;
 using SahFast.Formats;
 using SahFast.Hashing;
+using SahFast.Imaging.Folders;
 using SahFast.Search;
 
 namespace SahFast.Cli.Commands;
@@ -21,7 +22,8 @@ internal sealed class AddCommand : Subcommand
             "add",
             "Add items to an index, all or none. Only the change is written.",
             "sahfast add vectors.sahx more.npy",
-            "sahfast add vectors.sahx more.npy --ids ids.txt --replace")
+            "sahfast add vectors.sahx more.npy --ids ids.txt --replace",
+            "sahfast add pictures.sahx more-photos")
     {
         Add(_index);
         Add(_input);
@@ -41,8 +43,7 @@ internal sealed class AddCommand : Subcommand
         {
             HashModel model = StoredFile.ModelOf(index, indexPath);
             using Input input = _inputs.Open(context, paths, InputRole.Items, model);
-            _items.Read(context, input, index, context.Get(_replace))
-                .AddInput(index, model, input, ItemRange.All(input.Count), context);
+            AddInput(index, model, input, context);
         }
         else if (index.KeepsVectors)
         {
@@ -58,5 +59,22 @@ internal sealed class AddCommand : Subcommand
         context.Cancellation.ThrowIfCancellationRequested();
         index.Save();
         context.Note($"saved {indexPath}: {index.Count} items, {index.Count - before} of them new");
+    }
+
+    private void AddInput(HashIndex index, HashModel model, Input input, CommandContext context)
+    {
+        if (input is PhotoInput photos && PhotoLibrary.Of(index) is not null)
+        {
+            if (!_items.Options.Any(context.Has))
+            {
+                PhotoAdding.Add(photos, index, context);
+                return;
+            }
+
+            // A relative name would be looked for below the index's own folder.
+            input = photos.NamedInFull();
+        }
+
+        _items.Read(context, input, index, context.Get(_replace)).AddInput(index, model, input, ItemRange.All(input.Count), context);
     }
 }

@@ -44,10 +44,10 @@ internal sealed class PhotoInput(string path, PhotoFolder folder, PhotoOptions o
             return new PhotoInput(subject, folder.RequirePhotos(subject), options);
         }
 
-        int featureFiles = options.Options.Any(context.Has)
-            ? 0
-            : present.Select(SystemPath.Full).Where(Directory.Exists).SelectMany(FolderSets.FeatureFiles).Take(folder.Photos.Count).Count();
-        return folder.Photos.Count > featureFiles ? new PhotoInput(subject, folder, options) : null;
+        int photos = Math.Max(1, folder.Photos.Count(photo => !PhotoFormats.HasUnsupportedExtension(photo.Name)));
+        bool areFeatures = !options.Options.Any(context.Has)
+            && present.Select(SystemPath.Full).Where(Directory.Exists).SelectMany(FolderSets.FeatureFiles).Skip(photos - 1).Any();
+        return folder.Photos.Count > 0 && !areFeatures ? new PhotoInput(subject, folder, options) : null;
     }
 
     /// <summary>The photos at a path, or null where it holds something else.</summary>
@@ -58,6 +58,12 @@ internal sealed class PhotoInput(string path, PhotoFolder folder, PhotoOptions o
     public PhotoInput Select(IEnumerable<(int Item, Rectangle? Crop)> chosen)
     {
         PhotoFile[] photos = [.. chosen.Select((choice, position) => folder.Photos[choice.Item].At(position, choice.Crop))];
+        return new PhotoInput(Path, folder with { Photos = photos }, options);
+    }
+
+    public PhotoInput NamedInFull()
+    {
+        PhotoFile[] photos = [.. folder.Photos.Select(photo => new PhotoFile(FileNames.Full(photo.Path), photo.Path, photo.Position))];
         return new PhotoInput(Path, folder with { Photos = photos }, options);
     }
 
@@ -137,6 +143,5 @@ internal sealed class PhotoInput(string path, PhotoFolder folder, PhotoOptions o
     private static bool IsFolder(string path) => Files.TryStatus(FileNames.Full(path)) is { IsFolder: true };
 
     private static bool IsPhoto(string path, HashModel? model) => PhotoFormats.HasPhotoExtension(path)
-        || (model?.FeatureSource is not null && Files.TryStatus(path) is { Length: > 0 }
-            && PhotoFormats.IsReadable(FileSource.Head(path, PhotoFormats.SignatureBytes)));
+        || (model?.FeatureSource is not null && PhotoFormats.HasPhotoContent(path));
 }
