@@ -26,18 +26,18 @@ internal sealed class TiffPicture : Picture
 
     public override Size Size { get; }
 
+    private Photometric Colours => (Photometric)Number(TiffTag.PHOTOMETRIC);
+
     public static Picture Open(string path, SKData content) => TryOpen(path, content) ?? throw Damaged(path, "its header cannot be read");
 
     /// <summary>Null unless the first page of a camera's file is a finished picture.</summary>
     public static Picture? TryOpenPreview(string path, SKData content) =>
-        TryOpen(path, content) is { } picture && (Photometric)picture.Number(TiffTag.PHOTOMETRIC) is Photometric.RGB or Photometric.YCBCR
-            ? picture
-            : null;
+        TryOpen(path, content) is { Colours: Photometric.RGB } picture ? picture : null;
 
     public override RgbImage Decode(Rectangle box, Size target)
     {
         int[] pixels = Guarded(ReadPixels) ?? throw Damaged(Path, "its pixels cannot be decoded");
-        bool isRgb = (Photometric)Number(TiffTag.PHOTOMETRIC) is Photometric.RGB or Photometric.YCBCR or Photometric.PALETTE;
+        bool isRgb = Colours is Photometric.RGB or Photometric.YCBCR or Photometric.PALETTE;
         using SKColorSpace? space = SpaceOf(isRgb && _tiff.GetField(TiffTag.ICCPROFILE) is [_, var profile] ? profile.ToByteArray() : null);
         return ToSrgb(Resample(MemoryMarshal.AsBytes<int>(pixels), Size, box, target), space);
     }
@@ -78,11 +78,39 @@ internal sealed class TiffPicture : Picture
     private int[]? ReadPixels()
     {
         RequireSupported();
+        var pixels = new int[Size.Width * Size.Height];
+        if (Colours == Photometric.MINISBLACK && Number(TiffTag.BITSPERSAMPLE) == 8 && Number(TiffTag.SAMPLESPERPIXEL) == 2
+            && !_tiff.IsTiled() && _tiff.ScanlineSize() == 2 * Size.Width)
+        {
+            return ReadGreyWithAlpha(pixels) ? pixels : null;
+        }
 
         // Asked for in its own orientation, it comes as it is stored.
-        var pixels = new int[Size.Width * Size.Height];
         var stored = (TiffOrientation)Number(TiffTag.ORIENTATION);
         return _tiff.ReadRGBAImageOriented(Size.Width, Size.Height, pixels, stored, stopOnError: true) ? pixels : null;
+    }
+
+    // The library's own conversion gets this layout wrong.
+    private bool ReadGreyWithAlpha(int[] pixels)
+    {
+        bool isPremultiplied = _tiff.GetField(TiffTag.EXTRASAMPLES) is [_, var kinds] && kinds.ToByteArray() is [1];
+        var row = new byte[2 * Size.Width];
+        for (int y = 0; y < Size.Height; y++)
+        {
+            if (!_tiff.ReadScanline(row, y))
+            {
+                return false;
+            }
+
+            for (int x = 0; x < Size.Width; x++)
+            {
+                int alpha = row[(2 * x) + 1];
+                int grey = isPremultiplied ? row[2 * x] : ((row[2 * x] * alpha) + 127) / 255;
+                pixels[(y * Size.Width) + x] = (grey * 0x010101) | (alpha << 24);
+            }
+        }
+
+        return true;
     }
 
     private void RequireSupported()
@@ -100,7 +128,7 @@ internal sealed class TiffPicture : Picture
 
         if (!_tiff.RGBAImageOK(out _))
         {
-            throw Unsupported($"{Number(TiffTag.BITSPERSAMPLE)}-bit samples in colour model {Number(TiffTag.PHOTOMETRIC)}");
+            throw Unsupported($"{Number(TiffTag.BITSPERSAMPLE)}-bit samples in colour model {(int)Colours}");
         }
 
         long blockBytes = _tiff.IsTiled() ? _tiff.TileSize() : _tiff.StripSize();
