@@ -81,6 +81,20 @@ public sealed class PhotoFormatTests : IDisposable
     }
 
     [Fact]
+    public void AnEighth_StartsAfreshAtEachRestartMarker()
+    {
+        byte[] strip = PhotoEncoder.Jpeg(Picture(4, 160, 16), 90);
+        JpegLayout layout = JpegLayout.TryRead(strip)!;
+        byte[] row = EighthJpeg.TryDecode(strip, layout)!.Pixels;
+        byte[] header = strip[2..layout.ScanStart], scan = strip[layout.ScanStart..^2];
+        header[header.AsSpan().IndexOf<byte>([0xFF, 0xC0]) + 6] = 3 * 16;
+        byte[] file = [0xFF, 0xD8, 0xFF, 0xDD, 0, 4, 0, 10, .. header, .. scan, 0xFF, 0xD0, .. scan, 0xFF, 0xD1, .. scan, 0xFF, 0xD9];
+
+        Assert.Equal([.. row, .. row, .. row], EighthJpeg.TryDecode(file, JpegLayout.TryRead(file)!)!.Pixels);
+        Assert.Null(EighthJpeg.TryDecode(file.AsSpan(..^20), JpegLayout.TryRead(file)!));
+    }
+
+    [Fact]
     public void DamagedFiles_AreReadOrRefused()
     {
         byte[] jpeg = PhotoEncoder.Jpeg(Stored, 90);
