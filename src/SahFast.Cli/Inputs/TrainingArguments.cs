@@ -9,7 +9,7 @@ namespace SahFast.Cli.Inputs;
 internal sealed class TrainingArguments
 {
     private readonly Option<HashMethod?> _method = Parameters.Choice<HashMethod>(
-        "--method", "Default: sah for sets and photos, rba for vectors.");
+        "--method", "Default: sah for sets and photos, rba for vectors. rbq finds the most neighbours for its bytes.");
     private readonly Option<long?> _seed = Parameters.Parsed<long?>(
         "--seed", "N", "One seed gives one model. Default: 0.", "a whole number",
         text => long.TryParse(text, CultureInfo.InvariantCulture, out long seed) ? seed : null);
@@ -29,7 +29,8 @@ internal sealed class TrainingArguments
     private readonly Option<FeatureEmbedding?> _embedding = Parameters.Choice<FeatureEmbedding>(
         "--embedding", "What is done to local features before pooling. Default: triangulation for SIFT files, else none.");
 
-    public Option<int?> Bits { get; } = Parameters.Integer("--bits", "L", "Code length. Default: 64; 256 for photos.", 1, Limits.MaxBits);
+    public Option<int?> Bits { get; } = Parameters.Integer(
+        "--bits", "L", "Code length. Default: 64, or what small data allows; 256 for photos.", 1, Limits.MaxBits);
 
     public Option<Metric?> Metric { get; } = Parameters.Choice<Metric>(
         "--metric", "What makes vectors near. Cosine and dot imply --method rbq. Default: euclidean.");
@@ -42,7 +43,27 @@ internal sealed class TrainingArguments
 
     public void AddTo(Command command) => Array.ForEach(Options, command.Add);
 
-    public HashModel Train(Input input, CommandContext context) => input.Train(Read(context, input), Samples(context), context);
+    public static void WarnOf(HashModel model, CommandContext context)
+    {
+        foreach (string warning in model.TrainingWarnings)
+        {
+            context.Warn(warning);
+        }
+    }
+
+    public HashModel Train(Input input, CommandContext context)
+    {
+        TrainingOptions options = Read(context, input);
+        HashModel model = input.Train(options, Samples(context), context);
+        if (model.Bits < options.Bits)
+        {
+            context.Note($"the codes have {model.Bits} bits, since there are too few items or dimensions for {options.Bits}; "
+                + "--method rbq takes any --bits");
+        }
+
+        WarnOf(model, context);
+        return model;
+    }
 
     public int? Samples(CommandContext context) => context.Get(_samples);
 
@@ -60,10 +81,9 @@ internal sealed class TrainingArguments
         }
 
         TrainingOptions defaults = (input as PhotoInput)?.DefaultTraining(context) ?? new TrainingOptions();
-        return defaults with
+        return (context.Get(Bits) is { } bits ? defaults with { Bits = bits } : defaults) with
         {
             Method = context.Get(_method),
-            Bits = context.Get(Bits) ?? defaults.Bits,
             Metric = context.Get(Metric) ?? defaults.Metric,
             Cells = context.Get(Cells),
             Seed = context.Get(_seed) ?? defaults.Seed,

@@ -57,6 +57,9 @@ public sealed class HashModel
     /// <summary>What made its features, as given in <see cref="TrainingOptions.FeatureSource"/>.</summary>
     public string? FeatureSource => _origin.FeatureSource;
 
+    /// <summary>What training found amiss, such as rows that it left out. It is not stored, so a loaded model has none.</summary>
+    public IReadOnlyList<string> TrainingWarnings => _origin.Warnings;
+
     internal Hasher Hasher => _hasher ?? throw new InvalidOperationException(NoBareCodes);
 
     internal Quantizer? Quantizer { get; }
@@ -173,4 +176,7 @@ public sealed class HashModel
 }
 
 /// <summary>What a model records of its training.</summary>
-internal sealed record ModelOrigin(HashMethod Method, long Samples, string? FeatureSource);
+internal sealed record ModelOrigin(HashMethod Method, long Samples, string? FeatureSource)
+{
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+}

@@ -9,7 +9,7 @@ namespace SahFast.Hashing;
 public static class Trainer
 {
     /// <summary>Learns codes for vectors.</summary>
-    /// <param name="vectors">One sample a row. They are neither copied nor changed.</param>
+    /// <param name="vectors">One sample a row. They are not changed, and not all copied unless some must be left out.</param>
     /// <param name="dimension">The length of a row.</param>
     /// <param name="options">What to train.</param>
     /// <param name="progress">Told of each iteration and its objective.</param>
@@ -34,8 +34,7 @@ public static class Trainer
             throw new ArgumentException("SAH and embeddings need sets of local features, and these are vectors: use RBA", nameof(options));
         }
 
-        RequireEnough(vectors.Length / dimension, dimension, options);
-        return VectorTraining.Train(vectors, dimension, pooling: null, run);
+        return VectorTraining.Train(vectors, dimension, pooling: null, Fit(run, vectors.Length / dimension, dimension));
     }
 
     /// <summary>Learns codes for sets of local features: with SAH, or with any other method after Generalized Max Pooling.</summary>
@@ -52,7 +51,7 @@ public static class Trainer
     {
         ArgumentNullException.ThrowIfNull(sets);
         TrainingRun run = Start(options, progress, cancellationToken);
-        RequireEnough(sets.Count, PoolingRule.DimensionFor(options.Embedding, sets.Dimension), options);
+        run = Fit(run, sets.Count, PoolingRule.DimensionFor(options.Embedding, sets.Dimension));
         return SetTraining.Train(SetTraining.Pool(sets, run), run);
     }
 
@@ -61,6 +60,13 @@ public static class Trainer
         ArgumentNullException.ThrowIfNull(options);
         options.Validate();
         return new TrainingRun(options, new Workspace(options.Threads, cancellationToken), progress);
+    }
+
+    private static TrainingRun Fit(TrainingRun run, int count, int dimension)
+    {
+        TrainingOptions options = run.Options.FittedTo(count, dimension);
+        RequireEnough(count, dimension, options);
+        return run with { Options = options };
     }
 
     /// <summary>A quantizer can have more bits than there are dimensions or samples.</summary>

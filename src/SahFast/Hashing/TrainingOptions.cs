@@ -5,11 +5,18 @@ namespace SahFast.Hashing;
 /// <summary>What to train. A value left unset takes a default that does not depend on the data's scale.</summary>
 public sealed record TrainingOptions
 {
+    private const int DefaultBits = 64;
+    private readonly int? _bits;
+
     /// <summary>The method. Unset, it is <see cref="HashMethod.Sah"/> for sets and <see cref="HashMethod.Rba"/> for vectors.</summary>
     public HashMethod? Method { get; init; }
 
-    /// <summary>The code length, from 1 to 4096.</summary>
-    public int Bits { get; init; } = 64;
+    /// <summary>The code length, from 1 to 4096. Unset, it is 64, or less where the data has too few samples or dimensions.</summary>
+    public int Bits
+    {
+        get => _bits ?? DefaultBits;
+        init => _bits = value;
+    }
 
     /// <summary>What makes vectors near. Only <see cref="HashMethod.Rbq"/> has other metrics than the Euclidean, so they imply it.</summary>
     public Metric Metric { get; init; }
@@ -55,6 +62,14 @@ public sealed record TrainingOptions
 
     /// <summary>Whether the method is <see cref="HashMethod.Rbq"/>, by name or by implication.</summary>
     internal bool Quantizes => Method is null ? Metric != Metric.Euclidean || Cells is not null : Method == HashMethod.Rbq;
+
+    /// <summary>With a length that the data allows, in whole bytes if it can be, unless one was chosen.</summary>
+    internal TrainingOptions FittedTo(int count, int dimension)
+    {
+        // Too few samples for even one byte are more likely a mistake than a collection, and are left to be refused.
+        int most = Math.Clamp(Math.Min(Math.Max(count - 1, 8), dimension), 1, DefaultBits);
+        return _bits is null && !Quantizes ? this with { Bits = most < 8 ? most : most & -8 } : this;
+    }
 
     internal void Validate()
     {

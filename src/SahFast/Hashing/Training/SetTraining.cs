@@ -17,7 +17,10 @@ internal static class SetTraining
         }
 
         (Autoencoder trained, PoolingRule rule) = Sah.Train(pooled, run);
-        var origin = new ModelOrigin(HashMethod.Sah, pooled.Vectors.Rows, run.Options.FeatureSource);
+        var origin = new ModelOrigin(HashMethod.Sah, pooled.Vectors.Rows, run.Options.FeatureSource)
+        {
+            Warnings = CodeVariety.Check(trained.Encoder, pooled.Vectors.Data, run.Options.Paper),
+        };
         return HashModel.Trained(origin, trained.Encoder, trained.Decoder, rule);
     }
 }

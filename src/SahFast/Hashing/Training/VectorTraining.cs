@@ -10,15 +10,38 @@ internal static class VectorTraining
 {
     public static HashModel Train(ReadOnlyMemory<float> vectors, int dimension, PoolingRule? pooling, TrainingRun run)
     {
-        if (run.Options.Quantizes)
+        TrainingOptions options = run.Options;
+        string[] warnings = options.Metric == Metric.Cosine ? [] : SetOutliersAside(ref vectors, dimension, run);
+        if (options.Quantizes)
         {
             (Quantizer quantizer, int samples) = QuantizerTraining.Train(vectors.Span, dimension, run);
-            return HashModel.Trained(new ModelOrigin(HashMethod.Rbq, samples, run.Options.FeatureSource), quantizer, pooling);
+            return HashModel.Trained(
+                new ModelOrigin(HashMethod.Rbq, samples, options.FeatureSource) { Warnings = warnings }, quantizer, pooling);
         }
 
-        HashMethod method = run.Options.Method ?? HashMethod.Rba;
+        HashMethod method = options.Method ?? HashMethod.Rba;
         (Hasher hasher, Decoder decoder) = Train(method, run.Center(vectors, dimension), run);
-        return HashModel.Trained(new ModelOrigin(method, vectors.Length / dimension, run.Options.FeatureSource), hasher, decoder, pooling);
+        var origin = new ModelOrigin(method, vectors.Length / dimension, options.FeatureSource)
+        {
+            Warnings = [.. warnings, .. CodeVariety.Check(hasher, vectors.Span, options.Paper)],
+        };
+        return HashModel.Trained(origin, hasher, decoder, pooling);
+    }
+
+    /// <summary>Returns a warning that names them. The paper's method keeps them, as does one that has no rows to spare.</summary>
+    private static string[] SetOutliersAside(ref ReadOnlyMemory<float> vectors, int dimension, TrainingRun run)
+    {
+        int count = vectors.Length / dimension;
+        int[] outliers = Outliers.Find(vectors, dimension, run.Workers);
+        if (outliers.Length == 0)
+        {
+            return [];
+        }
+
+        Finite.Require(vectors.Span, dimension);
+        bool leftOut = run.Options.Quantizes || (!run.Options.Paper && count - outliers.Length > run.Options.Bits);
+        vectors = leftOut ? Outliers.Without(vectors.Span, dimension, outliers) : vectors;
+        return [Outliers.Describe(outliers, count, leftOut)];
     }
 
     private static (Hasher Hasher, Decoder Decoder) Train(HashMethod method, Samples samples, TrainingRun run)
