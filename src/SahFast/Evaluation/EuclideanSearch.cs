@@ -7,7 +7,7 @@ using static SahFast.LinearAlgebra.Shapes;
 namespace SahFast.Evaluation;
 
 /// <summary>
-/// Brute-force Euclidean search. It works in double unless told otherwise: in float, ‖x‖² − 2q·x + ‖q‖² cancels far from the
+/// Brute-force search, Euclidean and in double unless told otherwise: in float, ‖x‖² − 2q·x + ‖q‖² cancels far from the
 /// origin, and misorders near neighbours.
 /// </summary>
 internal static class EuclideanSearch
@@ -17,21 +17,24 @@ internal static class EuclideanSearch
 
     /// <summary>Each query's <paramref name="k"/> nearest rows, or all if there are fewer, ordered by distance and then by row.</summary>
     public static GroundTruth Truth(
-        ReadOnlyMemory<float> items, ReadOnlyMemory<float> queries, int dimension, int k, Workspace workspace) =>
-        new([.. Nearest<double>(items, queries, null, dimension, k, workspace).Select(nearest => new QueryTruth(nearest, []))]);
+        ReadOnlyMemory<float> items, ReadOnlyMemory<float> queries, int dimension, int k, Workspace workspace,
+        Metric metric = Metric.Euclidean) =>
+        new([.. Nearest<double>(items, queries, null, dimension, k, metric, workspace).Select(nearest => new QueryTruth(nearest, []))]);
 
     /// <summary>The same for queries that are rows of the collection, each left out of its own ranking.</summary>
-    public static GroundTruth Truth<T>(ReadOnlyMemory<float> items, int[] queryItems, int dimension, int k, Workspace workspace)
+    public static GroundTruth Truth<T>(
+        ReadOnlyMemory<float> items, int[] queryItems, int dimension, int k, Workspace workspace, Metric metric = Metric.Euclidean)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        int[][] nearest = Nearest<T>(items, RowSelection.Gather(items.Span, dimension, queryItems), queryItems, dimension, k, workspace);
+        float[] queries = RowSelection.Gather(items.Span, dimension, queryItems);
+        int[][] nearest = Nearest<T>(items, queries, queryItems, dimension, k, metric, workspace);
         return new GroundTruth([.. nearest.Zip(queryItems, (rows, own) => new QueryTruth(rows, [own]))]) { QueryItems = queryItems };
     }
 
     /// <summary>Scores the ranking by the uncompressed vectors, which is the ceiling for their codes.</summary>
     public static RetrievalScores Evaluate(
         ReadOnlyMemory<float> items, ReadOnlyMemory<float> queries, int dimension, GroundTruth truth, Measures measures,
-        Workspace workspace)
+        Workspace workspace, Metric metric = Metric.Euclidean)
     {
         const int Block = DistanceBlocks<double>.Items;
         int itemCount = items.Length / dimension, queryCount = queries.Length / dimension;
@@ -45,17 +48,13 @@ internal static class EuclideanSearch
             workspace.Workers.For(DivideUp(itemCount, Block), (block, worker) =>
             {
                 int item = block * Block;
-                (blocks[worker] ??= new DistanceBlocks<double>(items, dimension, workspace.ForWorker(worker)))
+                (blocks[worker] ??= new DistanceBlocks<double>(items, dimension, metric, workspace.ForWorker(worker)))
                     .Compute(asked, item, distances.Span.Slice(0, item, asked.Rows, Math.Min(Block, itemCount - item)));
             });
             workspace.Workers.For(asked.Rows, (row, worker) =>
             {
-                // Squares of large floats would overflow.
-                Span<double> squares = distances.Row(row);
-                TensorPrimitives.Add(squares, TensorPrimitives.SumOfSquares<double>(asked.Row(row)), squares);
-                TensorPrimitives.Max(squares, 0, squares);
-                TensorPrimitives.Sqrt(squares, squares);
-                TensorPrimitives.ConvertTruncating<double, float>(squares, board.Distances(worker));
+                ToLengths(distances.Row(row), TensorPrimitives.SumOfSquares<double>(asked.Row(row)), metric);
+                TensorPrimitives.ConvertTruncating<double, float>(distances.Row(row), board.Distances(worker));
                 board.Record(first + row, worker);
             });
         }
@@ -63,8 +62,24 @@ internal static class EuclideanSearch
         return board.Summarize();
     }
 
+    /// <summary>Keeps the order, and brings the values to the size of the vectors: squares of large floats would overflow.</summary>
+    private static void ToLengths(Span<double> values, double querySquare, Metric metric)
+    {
+        if (metric == Metric.Euclidean)
+        {
+            TensorPrimitives.Add(values, querySquare, values);
+            TensorPrimitives.Max(values, 0, values);
+            TensorPrimitives.Sqrt(values, values);
+        }
+        else if (querySquare > 0)
+        {
+            TensorPrimitives.Divide(values, Math.Sqrt(querySquare), values);
+        }
+    }
+
     private static int[][] Nearest<T>(
-        ReadOnlyMemory<float> items, ReadOnlyMemory<float> queries, int[]? skipped, int dimension, int k, Workspace workspace)
+        ReadOnlyMemory<float> items, ReadOnlyMemory<float> queries, int[]? skipped, int dimension, int k, Metric metric,
+        Workspace workspace)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         int itemCount = items.Length / dimension;
@@ -75,7 +90,7 @@ internal static class EuclideanSearch
             int first = (int)((long)nearest.Length * group / groups), end = (int)(nearest.Length * (group + 1L) / groups);
             Matrix<T> asked = Rows<T>(queries, first, end - first, dimension);
             Kept<T>[] kept = [.. Enumerable.Range(first, asked.Rows).Select(query => new Kept<T>(k, skipped?[query] ?? -1))];
-            var blocks = new DistanceBlocks<T>(items, dimension, workspace.ForWorker(worker));
+            var blocks = new DistanceBlocks<T>(items, dimension, metric, workspace.ForWorker(worker));
             var distances = new Matrix<T>(asked.Rows, DistanceBlocks<T>.Items);
             for (int item = 0, count; item < itemCount; item += count)
             {

@@ -1,4 +1,5 @@
 using System.Globalization;
+using SahFast.Storage;
 
 namespace SahFast.Evaluation;
 
@@ -11,8 +12,8 @@ internal static class LandmarkProtocol
     /// <summary>Reads a folder of NAME_query.txt, NAME_good.txt, NAME_ok.txt and NAME_junk.txt. Queries come in order of NAME.</summary>
     public static (GroundTruth Truth, LandmarkQuery[] Queries) Read(string folder, IReadOnlyList<string?> names)
     {
-        string[] files = Directory.Exists(folder)
-            ? [.. Directory.GetFiles(folder, "*" + QuerySuffix).Order(StringComparer.Ordinal)]
+        string[] files = Directory.Exists(SystemPath.Full(folder))
+            ? [.. Directory.GetFiles(SystemPath.Full(folder), "*" + QuerySuffix).Order(StringComparer.Ordinal)]
             : throw new DirectoryNotFoundException($"{folder}: no such folder");
         if (files.Length == 0)
         {

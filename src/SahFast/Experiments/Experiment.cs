@@ -35,12 +35,13 @@ internal sealed class Experiment
     /// <summary>The scores of the uncompressed vectors.</summary>
     public RetrievalScores Ceiling(Assessment assessment) => EuclideanSearch.Evaluate(
         Items.Data, (Queries ?? Items.Select(assessment.Truth.QueryItems)).Data, Items.Columns, assessment.Truth, assessment.Measures,
-            _run.Workspace);
+            _run.Workspace, _run.Options.Metric);
 
     /// <summary>Trains one model and scores it in each way. The time leaves out the GMP that the methods share.</summary>
     public Trial Run(HashMethod method, int bits, long seed, params Assessment[] assessments)
     {
         TrainingOptions options = _run.Options with { Method = method, Bits = bits, Seed = seed };
+        options = method == HashMethod.Rbq ? options : options with { Cells = null };
         long start = Stopwatch.GetTimestamp();
         HashModel model = _pooled is null
             ? Trainer.Train(Vectors(_data.Training, null).Data, _data.Training.Dimension, options, null, _run.Workers.Cancellation)
@@ -50,7 +51,7 @@ internal sealed class Experiment
         Matrix<float> items = _data.Items.Vectors(model.Pooling, _run.Workers);
         Matrix<float>? queries = _data.Queries?.Vectors(model.Pooling, _run.Workers);
         RetrievalScores[] scores = Array.ConvertAll(assessments, assessment =>
-            IndexQuality.Evaluate(model, items, queries ?? items.Select(assessment.Truth.QueryItems), assessment, _run.Workers));
+            IndexQuality.Evaluate(model, items, queries ?? items.Select(assessment.Truth.QueryItems), assessment.For(method), _run.Workers));
         return new Trial(method, bits, seconds, scores, IndexQuality.Reconstruction(model, items));
     }
 

@@ -1,5 +1,6 @@
 using SahFast.Evaluation;
 using SahFast.Hashing;
+using SahFast.Hashing.Quantizing;
 using SahFast.LinearAlgebra;
 using SahFast.Search;
 
@@ -15,32 +16,33 @@ internal static class IndexQuality
         HashModel model, Matrix<float> items, Matrix<float> queries, Assessment assessment, Workers workers)
     {
         using var index = new HashIndex(model, keepVectors: assessment.Score == Score.Exact);
-        index.Add(new ItemBatch { Vectors = items.Data });
+        index.Add(new ItemBatch { Vectors = items.Data, Threads = workers.Count });
         return Evaluate(index, queries, assessment, workers);
     }
 
     /// <summary>With a vector for each query.</summary>
     public static RetrievalScores Evaluate(HashIndex index, Matrix<float> queries, Assessment assessment, Workers workers)
     {
-        if (assessment.Score != Score.Exact)
+        if (assessment.Score != Score.Exact && assessment.Probes is null && index.Defaults is null)
         {
             return Evaluate(index, assessment, workers, (searcher, query, ids, distances, _) =>
                 searcher.Distances(queries.Row(query), ids, distances, assessment.Score));
         }
 
-        // As in a search, the rescored shortlist comes first and the rest keep their asymmetric order.
-        var hits = new Matrix<Hit>(workers.Count, (int)Math.Min(assessment.Shortlist, index.Count));
-        return Evaluate(index, assessment, workers, (searcher, query, ids, distances, worker) =>
+        // What a search returns comes first, and the rest keep the order of their codes.
+        var options = new SearchOptions { Score = assessment.Score, Shortlist = assessment.Shortlist, Probes = assessment.Probes };
+        return Evaluate(index, assessment, workers, (searcher, query, ids, distances, _) =>
         {
-            searcher.Distances(queries.Row(query), ids, distances, Score.Asymmetric);
+            searcher.Distances(queries.Row(query), ids, distances, index.BestCodeScore);
             OrderById(ids, distances);
-            Span<Hit> found = hits.Row(worker);
-            found = found[..searcher.Search(
-                queries.Row(query), found, new SearchOptions { Score = Score.Exact, Shortlist = assessment.Shortlist })];
-            for (int rank = 0, level = 0; rank < found.Length; rank++)
+            int[] depths = SearchDepths(index, assessment, query);
+            var hits = new Hit[depths[0]];
+            int places = 0;
+            foreach (int depth in depths)
             {
-                level = found[rank].Distance == found[level].Distance ? level : rank;
-                distances[ids.BinarySearch(found[rank].Id)] = level - found.Length;
+                Span<Hit> found = hits.AsSpan(0, searcher.Search(queries.Row(query), hits.AsSpan(0, depth), options));
+                places += found.Length;
+                PutFirst(found, places, ids, distances);
             }
         });
     }
@@ -53,6 +55,11 @@ internal static class IndexQuality
     /// <summary>The relative error with which the model's decoder rebuilds <paramref name="vectors"/> from their codes.</summary>
     public static double? Reconstruction(HashModel model, Matrix<float> vectors)
     {
+        if (model.Quantizer is { } quantizer)
+        {
+            return model.TrainingSamples == 0 ? null : Reconstruction(quantizer, vectors);
+        }
+
         HashEncoder encoder = model.CreateEncoder();
         var error = new ReconstructionError(vectors.Columns);
         var code = new byte[model.CodeBytes];
@@ -65,6 +72,57 @@ internal static class IndexQuality
         }
 
         return error.Relative;
+    }
+
+    /// <summary>In working space, where the ratio is the same but that cosine has dropped the lengths.</summary>
+    private static double? Reconstruction(Quantizer quantizer, Matrix<float> vectors)
+    {
+        var block = new BlockQuantizer(quantizer);
+        var error = new ReconstructionError(vectors.Columns);
+        var point = new float[vectors.Columns];
+        var rebuilt = new float[vectors.Columns];
+        for (int row = 0; row < vectors.Rows; row++)
+        {
+            if (row % BlockQuantizer.Rows == 0)
+            {
+                int rows = Math.Min(BlockQuantizer.Rows, vectors.Rows - row);
+                block.QuantizeVectors(vectors.Data.AsSpan(row * vectors.Columns, rows * vectors.Columns));
+            }
+
+            quantizer.ToWorking(vectors.Row(row), point);
+            block.Rebuild(row % BlockQuantizer.Rows, rebuilt);
+            error.Add(point, rebuilt);
+        }
+
+        return error.Relative;
+    }
+
+    /// <summary>
+    /// How many hits to ask for, most first. With cells, a search for more hits also looks further, so each depth of the measures
+    /// gets a search of its own.
+    /// </summary>
+    private static int[] SearchDepths(HashIndex index, Assessment assessment, int query)
+    {
+        int shortlist = assessment.Shortlist ?? index.Defaults?.Shortlist ?? IndexSearcher.DefaultShortlist;
+        List<long> depths = assessment.Score == Score.Exact ? [shortlist] : [];
+        if (index.Model!.Cells > 0)
+        {
+            int ignored = assessment.Truth.Queries[query].Ignored.Length;
+            depths.AddRange(assessment.Measures.RecallAt.Select(depth => (long)depth + ignored));
+            depths.Add(assessment.Measures.Top == int.MaxValue ? 1 : (long)assessment.Measures.Top + ignored);
+        }
+
+        return [.. depths.Select(depth => (int)Math.Min(depth, index.Count)).Distinct().OrderDescending()];
+    }
+
+    /// <summary>Gives the hits distances below any real one, from <paramref name="places"/> steps below on. Ties stay ties.</summary>
+    private static void PutFirst(ReadOnlySpan<Hit> hits, int places, ReadOnlySpan<long> ids, Span<float> distances)
+    {
+        for (int rank = 0, level = 0; rank < hits.Length; rank++)
+        {
+            level = hits[rank].Distance == hits[level].Distance ? level : rank;
+            distances[ids.BinarySearch(hits[rank].Id)] = MathF.ScaleB(level - places, 96);
+        }
     }
 
     private static RetrievalScores Evaluate(HashIndex index, Assessment assessment, Workers workers, DistanceScan scan)

@@ -12,13 +12,13 @@ namespace SahFast.Hashing;
 /// </summary>
 public sealed class HashEncoder
 {
-    private const int BatchRows = RecordEncoder.BlockRows;
+    private const int BatchRows = BlockQuantizer.Rows;
     private readonly HashModel _model;
     private float[] _outputs = [];
     private float[] _pooled = [];
     private float[] _scratch = [];
     private Pooler? _pooler;
-    private RecordEncoder? _records;
+    private BlockQuantizer? _records;
 
     internal HashEncoder(HashModel model) => _model = model;
 
@@ -140,7 +140,7 @@ public sealed class HashEncoder
             Quantizer.RequireNonZero(vectors, quantizer.Dimension, firstRow);
         }
 
-        (_records ??= new RecordEncoder(quantizer)).Encode(vectors, records);
+        (_records ??= new BlockQuantizer(quantizer)).Encode(vectors, records);
     }
 
     private void Hash(ReadOnlySpan<float> vectors, long firstRow, Span<byte> codes)

@@ -4,6 +4,7 @@ using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
 using System.Text;
 using SahFast.LinearAlgebra;
+using SahFast.Storage;
 
 namespace SahFast.Models;
 
@@ -42,7 +43,7 @@ internal static class ModelFile
     /// <summary>The whole file, read only once its header has shown it to be a model of this length.</summary>
     public static byte[] ReadBytes(string path)
     {
-        using FileStream stream = File.OpenRead(path);
+        using FileStream stream = File.OpenRead(SystemPath.Full(path));
         Span<byte> header = stackalloc byte[HeaderBytes];
         CheckHeader(header[..stream.ReadAtLeast(header, HeaderBytes, throwOnEndOfStream: false)], stream.Length);
         var bytes = new byte[stream.Length];

@@ -2,6 +2,7 @@ using SahFast.Embedding;
 using SahFast.Hashing;
 using SahFast.LinearAlgebra;
 using SahFast.Models;
+using SahFast.Tests.Hashing.Quantizing;
 
 namespace SahFast.Tests.Hashing;
 
@@ -30,7 +31,19 @@ public class ModelFileTests
         Assert.Equal(codes, Convert.ToHexString(model.Codes(vectors)));
     }
 
+    [Fact]
+    public void Version2_GivesTheCellsAndBitsItAlwaysGave()
+    {
+        HashModel model = HashModel.FromBytes(Stored("rbq"));
+        byte[][] records = model.RecordsOf(Synthetic.Vectors(4, model.Dimension, new SeededRandom(9)).Data);
+        Assert.Equal((HashMethod.Rbq, Metric.Cosine, 4, 12), (model.Method, model.Metric, model.Cells, model.Bits));
+        Assert.Equal("358003 640003 BD1002 F39003", string.Join(' ', records.Select(record => Convert.ToHexString(record, 0, 3))));
+        Assert.Equal(Stored("rbq"), model.ToBytes());
+        Assert.Equal(Stored("rba"), HashModel.FromBytes(Stored("rba")).ToBytes());
+    }
+
     [Theory]
+    [InlineData(HashMethod.Rbq, FeatureEmbedding.Whitened)]
     [InlineData(HashMethod.Sah, FeatureEmbedding.None)]
     [InlineData(HashMethod.Sah, FeatureEmbedding.Triangulation)]
     [InlineData(HashMethod.Rba, FeatureEmbedding.Whitened)]
@@ -71,6 +84,7 @@ public class ModelFileTests
 
     [Theory]
     [InlineData("sah-triangulation")]
+    [InlineData("rbq")]
     [InlineData("kmh")]
     [InlineData("sph")]
     public void AMisshapenPartWithAGoodChecksum_IsRefused(string name)

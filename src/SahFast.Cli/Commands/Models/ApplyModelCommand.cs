@@ -10,7 +10,7 @@ namespace SahFast.Cli.Commands;
 internal abstract class ApplyModelCommand<T> : Subcommand
     where T : unmanaged
 {
-    private readonly Argument<string> _input = Parameters.Path("INPUT", InputOptions.Description);
+    private readonly Argument<string[]> _input = Parameters.Paths("INPUT", InputOptions.Description);
     private readonly Option<string?> _model = Parameters.Text("--model", "MODEL", "A model, or an index that holds one.");
     private readonly Option<string?> _names = Parameters.Text(
         "--write-names", "FILE", "For a folder, also write the file behind each row, one a line.");
@@ -23,6 +23,7 @@ internal abstract class ApplyModelCommand<T> : Subcommand
     {
         _model.Required = true;
         _output = Parameters.Output(outputName, "The array to write, one row an item.");
+        _input.Arity = ArgumentArity.OneOrMore;
         Add(_input);
         Array.ForEach<Option>([_model, _output, _shard, _names], Add);
         _inputs.AddTo(this);
@@ -34,11 +35,11 @@ internal abstract class ApplyModelCommand<T> : Subcommand
 
     public sealed override void Run(CommandContext context)
     {
-        (string path, string modelPath, string output) = (context.Get(_input), context.Require(_model)!, context.Require(_output));
+        (string[] paths, string modelPath, string output) = (context.Get(_input), context.Require(_model)!, context.Require(_output));
         string? namesPath = context.Get(_names);
-        OutputFile.CheckAll([output, namesPath], path, modelPath);
+        OutputFile.CheckAll([output, namesPath], [.. paths, modelPath]);
         HashModel model = StoredFile.LoadModel(modelPath);
-        using Input input = _inputs.Open(context, path, Role, model);
+        using Input input = _inputs.Open(context, paths, Role, model);
         context.Refuse("needs a folder as the input", input.Names is null ? [_names] : []);
 
         (int width, RowMaker makeRows) = Prepare(model, input, context);

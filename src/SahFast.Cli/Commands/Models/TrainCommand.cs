@@ -7,7 +7,7 @@ namespace SahFast.Cli.Commands;
 
 internal sealed class TrainCommand : Subcommand
 {
-    private readonly Argument<string> _input = Parameters.Path("INPUT", InputOptions.Description);
+    private readonly Argument<string[]> _input = Parameters.Paths("INPUT", InputOptions.Description);
     private readonly Option<string> _output = Parameters.Output("MODEL.sahm", "The model to write.");
     private readonly TrainingArguments _training = new();
     private readonly InputOptions _inputs = new();
@@ -19,6 +19,7 @@ internal sealed class TrainCommand : Subcommand
             "sahfast train vectors.npy -o model.sahm --bits 64",
             "sahfast train features.npy -o model.sahm --method sah --paper")
     {
+        _input.Arity = ArgumentArity.OneOrMore;
         Add(_input);
         Add(_output);
         _training.AddTo(this);

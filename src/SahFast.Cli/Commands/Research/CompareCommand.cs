@@ -17,15 +17,16 @@ internal sealed class CompareCommand : Subcommand
     private readonly Argument<string> _input = Parameters.Path("INPUT", InputOptions.Description);
     private readonly Argument<string?> _queries = Parameters.OptionalPath("QUERIES", "Of the same kind. Default: items of INPUT.");
     private readonly Option<HashMethod[]?> _methods = ListOptions.List<HashMethod>(
-        "--methods", "M,...", "Of sah, rba, itq, ba, kmh and sph. Default: all that suit the input.",
-        "some of sah, rba, itq, ba, kmh and sph", text =>
+        "--methods", "M,...", "Of sah, rba, itq, ba, kmh, sph and rbq. Default: all but rbq that suit the input.",
+        "some of sah, rba, itq, ba, kmh, sph and rbq", text =>
             text.All(char.IsAsciiLetter) && Enum.TryParse(text, ignoreCase: true, out HashMethod method) ? method : null);
 
     private readonly Option<int[]?> _bits = ListOptions.WholeNumbers(
         "--bits", "L,...", "The code lengths. Default: 8,16,32,64.", Limits.MaxBits);
     private readonly Option<int?> _seeds = Parameters.Integer(
         "--seeds", "N", $"Train each with the seeds 0 to N-1. Default: {DefaultSeeds}.", 1);
-    private readonly Option<Score?> _score = Parameters.Choice<Score>("--score", "Default: hamming, as in the literature.");
+    private readonly Option<Score?> _score = Parameters.Choice<Score>(
+        "--score", "Default: hamming, as in the literature; decoded for rbq.");
     private readonly Option<string?> _train = Parameters.Text("--train", "INPUT", "What to train on. Default: INPUT.");
     private readonly Option<string?> _names = Parameters.Text("--names", "FILE", "A name for each item, for a --truth that goes by names.");
     private readonly Option<GlobalPooling?> _global = Parameters.Choice(
@@ -78,7 +79,7 @@ internal sealed class CompareCommand : Subcommand
             context, new Catalogue(path, [.. inputs.Items.Kept.Select(row => names[row])]), queries?.Catalogue());
         (ExperimentData data, QueryPlan plan) = inputs.Read(queries, wholePlan);
 
-        Comparison comparison = Start(context, plan);
+        Comparison comparison = Start(context, plan, options);
         Failures.Blame(context.Get(_train) ?? path, () => comparison.Run(data.Items.Sets is null ? "vectors" : "gmp", data, options));
         if (layer is not null || context.Has(_global))
         {
@@ -112,6 +113,13 @@ internal sealed class CompareCommand : Subcommand
                 $"{items.Path}: holds vectors; sah, --global and --embedding need sets of local features (N×n×D) or photos");
         }
 
+        if (Methods(context, options).Any(method => method != HashMethod.Rbq))
+        {
+            context.Refuse(
+                "goes with --methods rbq: the other methods are Euclidean", options.Metric == Metric.Euclidean ? [] : [_training.Metric]);
+        }
+
+        context.Refuse("needs rbq among --methods", Methods(context, options).Contains(HashMethod.Rbq) ? [] : [_training.Cells]);
         return extractor is null ? options : Imaging.Folders.PhotoTraining.Suited(options, extractor);
     }
 
@@ -121,10 +129,23 @@ internal sealed class CompareCommand : Subcommand
             ? context.Own(new CnnExtractor(CnnExtractor.OptionsOf(new FeatureDescription(extractor.Description)) with { Layer = layer }))
         : throw new UsageException("--global-layer goes with photos and --features cnn");
 
-    private Comparison Start(CommandContext context, QueryPlan plan) =>
+    private HashMethod[] Methods(CommandContext context, TrainingOptions options) => context.ListOr(
+        _methods,
+        options.Quantizes || context.Get(_score) == Score.Decoded
+            ? [HashMethod.Rbq]
+            : Array.FindAll(Enum.GetValues<HashMethod>(), method => method != HashMethod.Rbq));
+
+    private string NameScores(CommandContext context, HashMethod[] methods)
+    {
+        Score asked = context.Get(_score) ?? Score.Hamming;
+        return string.Join(", or ", methods.Select(method => Assessment.ScoreFor(method, asked)).Distinct().Order().Select(score =>
+            $"the {Parameters.NameOf(score)} score{(score == Score.Decoded ? " for rbq" : "")}"));
+    }
+
+    private Comparison Start(CommandContext context, QueryPlan plan, TrainingOptions options) =>
         new(context, plan, _truth.Measures(context), context.Get(_score) ?? Score.Hamming)
         {
-            Methods = context.ListOr(_methods, Enum.GetValues<HashMethod>()),
+            Methods = Methods(context, options),
             Lengths = [.. context.ListOr(_bits, [8, 16, 32, 64]).Order()],
             Seeds = context.Get(_seeds) ?? DefaultSeeds,
         };
@@ -133,7 +154,7 @@ internal sealed class CompareCommand : Subcommand
     {
         string summary = $"{comparison.Queries} {(comparison.Queries == 1 ? "query" : "queries")} against {data.Items.Count} items, after "
             + $"training on {data.Training.Count}. "
-            + $"Ranked by the {Parameters.NameOf(context.Get(_score) ?? Score.Hamming)} score, with ties averaged. "
+            + $"Ranked by {NameScores(context, comparison.Methods)}, with ties averaged. "
             + $"Mean ± standard deviation over {comparison.Seeds} seed{(comparison.Seeds == 1 ? "" : "s")}.";
         var output = new ComparisonOutput(comparison.Rows, _truth.Measures(context), summary);
         context.Note(summary);

@@ -25,14 +25,24 @@ internal sealed class Comparison(CommandContext context, QueryPlan plan, Measure
     /// <summary>The queries that were scored.</summary>
     public int Queries { get; private set; }
 
-    /// <summary>Adds the rows of one input. Euclidean neighbours are those of the first input's uncompressed vectors.</summary>
+    /// <summary>Adds the rows of one input. Nearest neighbours are those of the first input's uncompressed vectors.</summary>
     public void Run(string input, ExperimentData data, TrainingOptions options)
     {
         Material training = data.Training;
-        Trainer.RequireEnough(training.Count, PoolingRule.DimensionFor(options.Embedding, training.Dimension), Lengths.Max());
+        int dimension = PoolingRule.DimensionFor(options.Embedding, training.Dimension);
+        foreach (HashMethod method in Methods)
+        {
+            Trainer.RequireEnough(training.Count, dimension, options with { Method = method, Bits = Lengths.Max() });
+        }
+
         var experiment = new Experiment(
             data, new TrainingRun(options, new Workspace(context.Threads, context.Cancellation), context.Progress));
-        _truth ??= plan.FindNeighbours(experiment.Items, experiment.Queries, context);
+        if (options.Metric == Metric.Cosine)
+        {
+            Quantizer.RequireNonZero(experiment.Items.Data, dimension, 0);
+        }
+
+        _truth ??= plan.FindNeighbours(experiment.Items, experiment.Queries, options.Metric, context);
         var assessment = new Assessment(_truth, measures, score);
         RetrievalScores ceiling = experiment.Ceiling(assessment);
         if (_rows.Count == 0)

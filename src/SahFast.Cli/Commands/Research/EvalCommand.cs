@@ -17,6 +17,7 @@ internal sealed class EvalCommand : Subcommand
         "QUERIES", "Vectors, sets or photos, as were indexed. Default: the index's own items.");
     private readonly Option<Score?> _score = Parameters.Choice<Score>("--score", "Default: the best that the index supports.");
     private readonly Option<int?> _shortlist = Parameters.Integer("--shortlist", "N", "How many candidates --score exact rescores.", 1);
+    private readonly Option<int?> _probes = SearchArguments.CreateProbesOption();
     private readonly Option<string?> _items = Parameters.Text("--items", "INPUT", "What the index was made from, if that has moved.");
     private readonly Option<bool> _json = Parameters.Flag("--json", "Print one line of JSON, with shares from 0 to 1.");
     private readonly TruthOptions _truth = new();
@@ -33,7 +34,7 @@ internal sealed class EvalCommand : Subcommand
         Add(_index);
         Add(_queries);
         _truth.AddTo(this);
-        Array.ForEach<Option>([_score, _shortlist, _items, _json], Add);
+        Array.ForEach<Option>([_score, _probes, _shortlist, _items, _json], Add);
         _codes.AddTo(this);
         _inputs.AddTo(this);
     }
@@ -51,8 +52,15 @@ internal sealed class EvalCommand : Subcommand
         queriesPath ??= _truth.Name(context).Kind == TruthKind.Landmarks && codesPath is null
             ? index.Properties.GetValueOrDefault(IndexRecipe.FolderKey)
             : null;
-        Score score = ChooseScore(
-            context, index, path, withVectors: queriesPath is not null || (codesPath is null && (items.HasVectors || context.Has(_score))));
+        bool hasCells = index.Model?.Cells > 0;
+        context.Refuse("needs an index with cells, which --method rbq makes", hasCells ? [] : [_probes]);
+        if (hasCells && codesPath is not null)
+        {
+            throw new InvalidDataException($"{path}: is an rbq index, which takes the queries themselves, not --codes");
+        }
+
+        bool withVectors = queriesPath is not null || (codesPath is null && (hasCells || items.HasVectors || context.Has(_score)));
+        Score score = ChooseScore(context, index, path, withVectors);
         using Input? queries = queriesPath is null ? null : Open(queriesPath, InputRole.Queries);
         Asked asked = codesPath is not null ? AskCodes(context, index, items, codesPath)
             : queries is not null ? AskInput(context, index.Model!, items, queries)
@@ -62,7 +70,8 @@ internal sealed class EvalCommand : Subcommand
         using HashIndex? joined = distractors is null ? null : items.With(distractors, score == Score.Exact, context);
         var assessment = new Assessment(asked.Truth, _truth.Measures(context), score)
         {
-            Shortlist = context.Get(_shortlist) ?? IndexSearcher.DefaultShortlist,
+            Shortlist = context.Get(_shortlist),
+            Probes = context.Get(_probes),
         };
         Print(context, joined ?? index, asked, assessment, queriesPath ?? path);
     }
@@ -75,18 +84,14 @@ internal sealed class EvalCommand : Subcommand
             throw new UsageException($"--score {Parameters.NameOf(score)} needs the queries themselves, not --codes");
         }
 
-        if (score == Score.Exact && !index.KeepsVectors)
-        {
-            throw new InvalidDataException($"{path}: keeps no vectors to rescore with; make it with --keep-vectors");
-        }
-
+        SearchArguments.RequireSupported(index, score, path);
         context.Refuse("goes with --score exact", score == Score.Exact ? [] : [_shortlist]);
         return score;
     }
 
     private Asked AskCodes(CommandContext context, HashIndex index, IndexedItems items, string path)
     {
-        using CodeFile file = _codes.Open(context, index.Bits);
+        using CodeFile file = _codes.Open(context, index.Bits, ArrayRole.Queries);
         var codes = new Matrix<byte>(checked((int)file.Count), file.CodeBytes);
         file.Read(0, codes.Data);
         QueryPlan plan = _truth.Plan(context, items.Catalogue, new Catalogue(path, new string?[codes.Rows]));
@@ -101,7 +106,8 @@ internal sealed class EvalCommand : Subcommand
     {
         QueryPlan plan = _truth.Plan(context, items.Catalogue, queries.Catalogue());
         (Matrix<float> vectors, int[] kept) = queries.Pool(plan.Queries, model, context);
-        return new Asked(plan.Select(kept).Truth ?? plan.FindNeighbours(items.Vectors(null, context), vectors, context), vectors, null);
+        GroundTruth truth = plan.Select(kept).Truth ?? plan.FindNeighbours(items.Vectors(null, context), vectors, model.Metric, context);
+        return new Asked(truth, vectors, null);
     }
 
     private Asked AskItems(CommandContext context, IndexedItems items, Score score)
@@ -110,7 +116,7 @@ internal sealed class EvalCommand : Subcommand
         if (plan.Truth is null)
         {
             Matrix<float> all = items.Vectors(null, context);
-            return new Asked(plan.FindNeighbours(all, null, context), all.Select(plan.Rows), null);
+            return new Asked(plan.FindNeighbours(all, null, items.Metric, context), all.Select(plan.Rows), null);
         }
 
         return score != Score.Hamming || items.HasVectors

@@ -4,6 +4,7 @@ using SahFast.Formats;
 using SahFast.Hashing;
 using SahFast.LinearAlgebra;
 using SahFast.Search;
+using SahFast.Storage;
 
 namespace SahFast.Cli.Commands;
 
@@ -19,12 +20,17 @@ internal sealed class IndexedItems(HashIndex index, string path, string? given, 
     // Another processor may round an output near zero the other way; other vectors would differ in far more bits.
     private const double MaxDifferingShare = 0.001;
 
+    // There, annealing can take another way and change a good part of an item's bits.
+    private const double MaxDifferingShareAnnealed = 0.02;
+
     private readonly IndexItem[] _items = index.Count > 0 ? [.. index.Items] : throw new InvalidDataException($"{path}: holds no items");
 
     public Catalogue Catalogue => field ??= new(path, Array.ConvertAll(_items, item => item.Name))
     {
         Ids = Array.ConvertAll(_items, item => item.Id),
     };
+
+    public Metric Metric => index.Model?.Metric ?? Metric.Euclidean;
 
     public bool HasVectors => index.Model is not null && (index.KeepsVectors || Source is not null);
 
@@ -36,7 +42,7 @@ internal sealed class IndexedItems(HashIndex index, string path, string? given, 
     public static void Remember(HashIndex index, string input)
     {
         InputPath parsed = InputPath.Parse(input);
-        index.SetProperty(InputKey, (parsed with { File = Path.GetFullPath(parsed.File) }).ToString());
+        index.SetProperty(InputKey, (parsed with { File = SystemPath.Full(parsed.File) }).ToString());
     }
 
     public Matrix<byte> Codes(int[] rows) => new([.. rows.SelectMany(row => _items[row].Code.ToArray())], rows.Length, index.CodeBytes);
@@ -68,17 +74,20 @@ internal sealed class IndexedItems(HashIndex index, string path, string? given, 
     {
         HashModel model = StoredFile.ModelOf(index, path);
         var joined = new HashIndex(model, keepVectors);
-        joined.Add(new ItemBatch
+        var records = new Matrix<byte>(_items.Length, model.RecordBytes);
+        for (int row = 0; row < records.Rows; row++)
         {
-            Codes = Codes([.. Enumerable.Range(0, _items.Length)]).Data,
-            Vectors = keepVectors ? Vectors(null, context).Data : []
-        });
+            index.TryGetRecord(_items[row].Id, records.Row(row));
+        }
+
+        joined.Add(new ItemBatch { Records = records.Data, Vectors = keepVectors ? Vectors(null, context).Data : [] });
         var encoder = new BatchEncoder(model, distractors.Path, context);
         foreach (Batch batch in distractors.Pool(model, ItemRange.All(distractors.Count), context))
         {
-            joined.Add(new ItemBatch { Codes = encoder.Encode(batch), Vectors = keepVectors ? batch.Vectors.Span : [] });
+            joined.Add(new ItemBatch { Records = encoder.Encode(batch), Vectors = keepVectors ? batch.Vectors.Span : [] });
         }
 
+        joined.Tuning = index.Tuning;
         return joined;
     }
 
@@ -96,10 +105,20 @@ internal sealed class IndexedItems(HashIndex index, string path, string? given, 
 
         Matrix<float> vectors = input.Pool([.. rows.Select(row => new PlannedQuery(byId ? (int)_items[row].Id : row))], model, context)
             .Vectors;
-        ReadOnlySpan<byte> codes = new BatchEncoder(model, source, context).Encode(new Batch(0, vectors.Rows, vectors.Data));
-        return vectors.Rows == rows.Length
-            && TensorPrimitives.HammingBitDistance(codes, Codes(rows).Data) <= MaxDifferingShare * rows.Length * index.Bits
-            ? vectors
-            : throw mismatch;
+        if (vectors.Rows != rows.Length)
+        {
+            throw mismatch;
+        }
+
+        ReadOnlySpan<byte> records = new BatchEncoder(model, source, context).Encode(new Batch(0, vectors.Rows, vectors.Data));
+        long differing = 0;
+        for (int row = 0; row < rows.Length; row++)
+        {
+            ReadOnlySpan<byte> code = records.Slice(row * model.RecordBytes, model.CodeBytes);
+            differing += TensorPrimitives.HammingBitDistance(code, _items[rows[row]].Code.Span);
+        }
+
+        double share = model.Cells > 0 ? MaxDifferingShareAnnealed : MaxDifferingShare;
+        return differing <= share * rows.Length * index.Bits ? vectors : throw mismatch;
     }
 }

@@ -17,7 +17,7 @@ internal sealed class QueryPlanner(Catalogue items, Catalogue? queries, CommandC
     /// <summary>The file holds ids, a row for each query, or for at least the <paramref name="first"/> ones.</summary>
     public QueryPlan Neighbours(string path, int? columns, int? first)
     {
-        using NumericArray array = ArrayFile.Open(path, InputOptions.Reading(context));
+        using NumericArray array = ArrayFile.Open(path, InputOptions.Reading(context) with { Role = ArrayRole.Neighbours });
         if (array.Shape.Length > 2 || array.RowLength < (columns ?? 1))
         {
             throw array.Path.Error(

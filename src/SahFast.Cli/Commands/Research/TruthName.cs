@@ -1,5 +1,6 @@
 using System.Globalization;
 using SahFast.Formats;
+using SahFast.Storage;
 
 namespace SahFast.Cli.Commands;
 
@@ -18,12 +19,12 @@ internal enum TruthKind
 internal sealed record TruthName(TruthKind Kind, string? Path = null, int Neighbours = 0)
 {
     public const string Forms =
-        "euclidean:K, a file of neighbours (.ivecs), labels:FILE, folders, holidays, oxford:FOLDER, paris:FOLDER or ukbench";
+        "nearest:K or euclidean:K, a file of neighbours (.ivecs), labels:FILE, folders, holidays, oxford:FOLDER, paris:FOLDER or ukbench";
 
     public static TruthName? Parse(string text) =>
         (text.Split(':', 2)[0].ToLowerInvariant(), text.Split(':', 2).ElementAtOrDefault(1)) switch
         {
-            ("euclidean", var count) =>
+            ("euclidean" or "nearest", var count) =>
                 int.TryParse(count, CultureInfo.InvariantCulture, out int k) && k > 0 ? new(TruthKind.Euclidean, Neighbours: k) : null,
             ("labels", { Length: > 0 } path) => new(TruthKind.Labels, path),
             ("oxford" or "paris", { Length: > 0 } path) => new(TruthKind.Landmarks, path),
@@ -32,7 +33,7 @@ internal sealed record TruthName(TruthKind Kind, string? Path = null, int Neighb
             ("ukbench", null) => new(TruthKind.UkBench),
 
             // A bare word is more likely a misspelt protocol than a missing file.
-            _ => text.Contains('.') || (text.Length > 0 && File.Exists(InputPath.Parse(text).File))
+            _ => text.Contains('.') || (text.Length > 0 && File.Exists(SystemPath.Full(InputPath.Parse(text).File)))
                 ? new(TruthKind.Neighbours, text)
                 : null,
         };

@@ -12,9 +12,11 @@ namespace SahFast.Hashing.Quantizing;
 /// </summary>
 internal sealed unsafe class Annealer
 {
-    private const float FirstTemperature = 1.5f;
-    private const float LastTemperature = 0.2f;
-    private const float Over = 1f;
+    private const float FirstTemperature = 1.2f;
+    private const float LastTemperature = 0.45f;
+
+    // A soft step goes this many times as far as its target, which lets coupled bits settle in fewer sweeps.
+    private const float Relaxation = 1.7f;
 
     // Exact arithmetic would need no limit; rounding could flip a tied bit for ever.
     private const int MaxHardSweeps = 64;
@@ -42,7 +44,7 @@ internal sealed unsafe class Annealer
 
     /// <summary>Replaces each row p of <paramref name="rows"/> by its b.</summary>
     [MethodImpl(Simd.Hot)]
-    public void Solve(Span<float> rows, int sweeps, ref float[] scratch)
+    public void Solve(Span<float> rows, int sweeps, ref float[] scratch, int mostHardSweeps = MaxHardSweeps)
     {
         int panel = Bits * Lanes;
         fixed (float* start = Buffers.Take(ref scratch, (2 * panel) + (TileRows * Lanes) + Simd.CacheLine), coupling = _coupling.Data)
@@ -60,7 +62,7 @@ internal sealed unsafe class Annealer
                 }
 
                 int hardSweeps = 1;
-                while (state.Sweep(float.PositiveInfinity) && hardSweeps < MaxHardSweeps)
+                while (state.Sweep(float.PositiveInfinity) && hardSweeps < mostHardSweeps)
                 {
                     hardSweeps++;
                 }
@@ -131,7 +133,7 @@ internal sealed unsafe class Annealer
                         Vector<float> old = Vector.Load(bits + at);
                         Vector<float> next = hard
                             ? Vector.ConditionalSelect(Vector.LessThan(field, Vector<float>.Zero), -one, one)
-                            : Vector.ClampNative((field * (coldness * Over)) + (old * (1 - Over)), -one, one);
+                            : Vector.ClampNative((field * (coldness * Relaxation)) + (old * (1 - Relaxation)), -one, one);
                         Vector<float> change = next - old;
                         next.Store(bits + at);
                         change.Store(tile + (row * Lanes) + lane);

@@ -9,6 +9,9 @@ internal readonly record struct ItemFit(float RR, float RD, float DD, float MR, 
     /// <summary>The s with the least ‖r − s·d‖.</summary>
     public float Gain => DD > 0 ? RD / DD : 0;
 
+    /// <summary>How much of ‖r‖² the code holds. One that holds less than a tenth is stretched as if it held that.</summary>
+    public float Share => RR > 0 ? Math.Max(0.1f, Gain * RD / RR) : 1;
+
     public float Error => Math.Max(0, RR - (Gain * RD));
 
     public static ItemFit Of(ReadOnlySpan<float> r, ReadOnlySpan<float> d, ReadOnlySpan<float> m) =>
@@ -19,16 +22,13 @@ internal readonly record struct ItemFit(float RR, float RD, float DD, float MR, 
 /// How an item's terms allow for the part e = r − s·d that its code misses. A query u needs ⟨u − m, e⟩, and where it is near the
 /// item that is not zero on average: u − m is about Pull·r − Shrink·m.
 /// </summary>
-/// <param name="Stretch">From 0, the s of least error, to 1, the s that makes e orthogonal to r.</param>
+/// <param name="Stretch">0 gives the s of least error, and 1 the s that makes e orthogonal to r.</param>
 /// <param name="Pull">How much of an item's residual its neighbours share.</param>
 /// <param name="Shrink">How much nearer to the origin than its centroid they lie.</param>
 internal readonly record struct Correction(float Stretch, float Pull, float Shrink)
 {
-    // A code that holds less of its residual than this is stretched no further.
-    private const float LeastShare = 0.1f;
-
     public static Correction Load(ModelParts parts) => new(
-        (float)parts.GetNumber("stretch", -1, 2), (float)parts.GetNumber("pull", -1, 2), (float)parts.GetNumber("shrink", -1, 2));
+        (float)parts.GetNumber("stretch", -8, 8), (float)parts.GetNumber("pull", -8, 8), (float)parts.GetNumber("shrink", -8, 8));
 
     public void Store(ModelParts parts)
     {
@@ -39,8 +39,7 @@ internal readonly record struct Correction(float Stretch, float Pull, float Shri
 
     public uint Terms(in ItemFit fit, Metric metric)
     {
-        float share = fit.RR > 0 ? Math.Max(LeastShare, fit.Gain * fit.RD / fit.RR) : 1;
-        float scale = ItemTerms.RoundScale(fit.Gain * MathF.Pow(share, -Stretch));
+        float scale = ItemTerms.RoundScale(fit.Gain * MathF.Pow(fit.Share, -Stretch));
         if (metric == Metric.Dot)
         {
             // Any constant would make the ranking depend on the query's length.

@@ -9,7 +9,14 @@ namespace SahFast.Hashing.Quantizing;
 internal sealed class CorrectionChoice
 {
     private const int Neighbours = 10;
-    private const int Candidates = 96;
+    private const int Candidates = 64;
+    private const int Passes = 2;
+    private const int MaxMoves = 8;
+    private const float FirstStep = 1 / 8f;
+    private const float LeastStep = 1 / 16f;
+
+    // A smaller gain in recall is taken for noise.
+    private const double LeastGain = 2e-4;
     private readonly Quantizer _quantizer;
     private readonly Matrix<float> _points;
     private readonly Workspace _workspace;
@@ -25,12 +32,12 @@ internal sealed class CorrectionChoice
         _decoded = new Matrix<float>(count, points.Columns);
         _fits = new ItemFit[count];
         _cells = new int[count];
-        var encoders = new RecordEncoder?[workspace.Workers.Count];
-        workspace.Workers.For(Shapes.DivideUp(count, RecordEncoder.BlockRows), (block, worker) =>
+        var encoders = new BlockQuantizer?[workspace.Workers.Count];
+        workspace.Workers.For(Shapes.DivideUp(count, BlockQuantizer.Rows), (block, worker) =>
         {
-            RecordEncoder encoder = encoders[worker] ??= new RecordEncoder(quantizer);
-            int first = block * RecordEncoder.BlockRows;
-            int rows = Math.Min(RecordEncoder.BlockRows, count - first);
+            BlockQuantizer encoder = encoders[worker] ??= new BlockQuantizer(quantizer);
+            int first = block * BlockQuantizer.Rows;
+            int rows = Math.Min(BlockQuantizer.Rows, count - first);
             encoder.Quantize(points.Data.AsSpan(first * points.Columns, rows * points.Columns));
             for (int row = 0; row < rows; row++)
             {
@@ -45,66 +52,99 @@ internal sealed class CorrectionChoice
 
     private bool IsDot => _quantizer.Metric == Metric.Dot;
 
-    /// <summary>Tries one number at a time over its range, twice round. Without queries, it is the middle way.</summary>
+    /// <summary>
+    /// Corrections are tried on a shortlist for each query: its true neighbours, then their rivals. A correction looks too good
+    /// against the rivals of another, so each new favourite adds its own. Without queries, the quantizer's correction stands.
+    /// </summary>
     public Correction Best(Matrix<float> queries)
     {
-        var best = new Correction(Stretch: 0.25f, Pull: 0.5f, Shrink: 0);
+        Correction best = _quantizer.Correction;
         if (queries.Rows == 0)
         {
             return best;
         }
 
-        Shortlist[] shortlists = Shortlists(queries);
-        double bestMerit = Merit(best, shortlists);
-        Func<Correction, float, Correction>[] changes =
-        [
-            (correction, value) => correction with { Pull = value },
-            (correction, value) => correction with { Shrink = value },
-            (correction, value) => correction with { Stretch = value },
-        ];
-        foreach (Func<Correction, float, Correction> change in IsDot ? changes[2..] : [.. changes, .. changes])
+        var truth = new TrueNeighbours(queries, IsDot ? Metric.Dot : Metric.Euclidean, Neighbours, _workspace);
+        truth.Observe(_points.Data, Ids());
+        Shortlist[] shortlists = [.. Enumerable.Range(0, queries.Rows).Select(_ => new Shortlist([], [], []))];
+        Extend(shortlists, queries, truth);
+        for (int pass = 0; pass < Passes; pass++)
         {
-            Correction[] trials = [.. Enumerable.Range(0, 9).Select(step => change(best, step / 8f))];
-            var merits = new double[trials.Length];
-            _workspace.Workers.For(trials.Length, (trial, _) => merits[trial] = Merit(trials[trial], shortlists));
-            if (merits.Max() > bestMerit)
+            Extend(shortlists, queries, Rivals(queries, best));
+            Correction start = best;
+            best = Climb(start, shortlists);
+            if (best == start)
             {
-                bestMerit = merits.Max();
-                best = trials[Array.IndexOf(merits, bestMerit)];
+                break;
             }
         }
 
         return best;
     }
 
-    /// <summary>Each query's true neighbours, followed by the other items whose codes come nearest to it.</summary>
-    private Shortlist[] Shortlists(Matrix<float> queries)
+    private Correction Climb(Correction best, Shortlist[] shortlists)
     {
-        Metric metric = IsDot ? Metric.Dot : Metric.Euclidean;
-        var truth = new TrueNeighbours(queries, metric, Neighbours, _workspace);
-        var rivals = new TrueNeighbours(queries, metric, Candidates, _workspace);
-        long[] ids = [.. Enumerable.Range(0, _fits.Length).Select(row => (long)row)];
-        truth.Observe(_points.Data, ids);
-        var rebuilt = new Matrix<float>(1024, _points.Columns);
-        foreach (long[] block in ids.Chunk(rebuilt.Rows))
+        float step = FirstStep;
+        double bestMerit = Merit(best, shortlists);
+        for (int move = 0; move < MaxMoves && step >= LeastStep; move++)
+        {
+            Correction[] trials = [.. Around(best, step), .. Around(best, -step)];
+            var merits = new double[trials.Length];
+            _workspace.Workers.For(trials.Length, (trial, _) => merits[trial] = Merit(trials[trial], shortlists));
+            if (merits.Max() > bestMerit + (LeastGain * Neighbours * shortlists.Length))
+            {
+                bestMerit = merits.Max();
+                best = trials[Array.IndexOf(merits, bestMerit)];
+            }
+            else
+            {
+                step /= 2;
+            }
+        }
+
+        return best;
+    }
+
+    private Correction[] Around(Correction centre, float step)
+    {
+        Correction[] trials =
+        [
+            centre with { Stretch = centre.Stretch + step },
+            centre with { Pull = centre.Pull + step },
+            centre with { Shrink = centre.Shrink + step },
+        ];
+        return IsDot ? trials[..1] : trials;
+    }
+
+    private long[] Ids() => [.. Enumerable.Range(0, _fits.Length).Select(row => (long)row)];
+
+    /// <summary>Ranks as a search would, by the product of (u, 1) with (m + s·d, −(‖m‖² + K)/2).</summary>
+    private TrueNeighbours Rivals(Matrix<float> queries, Correction correction)
+    {
+        var longer = new Matrix<float>(queries.Rows, queries.Columns + 1);
+        Array.Fill(longer.Data, 1);
+        queries.Span.CopyTo(longer.Span.Slice(0, 0, queries.Rows, queries.Columns));
+        var rivals = new TrueNeighbours(longer, Metric.Dot, Candidates, _workspace);
+        var rebuilt = new Matrix<float>(1024, longer.Columns);
+        foreach (long[] block in Ids().Chunk(rebuilt.Rows))
         {
             for (int row = 0; row < block.Length; row++)
             {
                 int item = (int)block[row];
-                TensorPrimitives.MultiplyAdd(_decoded.Row(item), _fits[item].Gain, Centroid(item), rebuilt.Row(row));
+                uint terms = correction.Terms(_fits[item], _quantizer.Metric);
+                TensorPrimitives.MultiplyAdd(_decoded.Row(item), ItemTerms.Scale(terms), Centroid(item), rebuilt.Row(row));
+                rebuilt[row, queries.Columns] = IsDot ? 0 : -(Lengths.Dot(Centroid(item), Centroid(item)) + ItemTerms.Constant(terms)) / 2;
             }
 
             rivals.Observe(rebuilt.Data, block);
         }
 
-        var shortlists = new Shortlist[queries.Rows];
-        _workspace.Workers.For(queries.Rows, (query, _) =>
-        {
-            int[] items = [.. truth.Of(query).ToArray().Concat(rivals.Of(query).ToArray()).Select(hit => (int)hit.Id).Distinct()];
-            shortlists[query] = Measure(queries.Row(query), items);
-        });
-        return shortlists;
+        return rivals;
     }
+
+    private void Extend(Shortlist[] shortlists, Matrix<float> queries, TrueNeighbours found) =>
+        _workspace.Workers.For(queries.Rows, (query, _) => shortlists[query] = Measure(
+            queries.Row(query), [.. shortlists[query].Items.Union(found.Of(query).ToArray().Select(hit => (int)hit.Id))]));
 
     private ReadOnlySpan<float> Centroid(int item) => _quantizer.Centroids.Row(_cells[item]);
 
@@ -127,7 +167,7 @@ internal sealed class CorrectionChoice
     private double Merit(Correction correction, Shortlist[] shortlists)
     {
         uint[] terms = Array.ConvertAll(_fits, fit => correction.Terms(fit, _quantizer.Metric));
-        Span<float> distances = stackalloc float[Neighbours + Candidates];
+        Span<float> distances = stackalloc float[Neighbours + (Passes * Candidates)];
         double merit = 0;
         foreach ((int[] items, float[] cellTerms, float[] slopes) in shortlists)
         {

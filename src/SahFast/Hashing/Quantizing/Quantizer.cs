@@ -8,7 +8,7 @@ namespace SahFast.Hashing;
 /// The residual binary quantizer, immutable. A point of its working space is kept as a cell with centroid m, bits b and a scale s,
 /// and stands for m + s·W₂b. The bias c₂ is zero, since the centroids hold it.
 /// </summary>
-internal sealed record Quantizer(WorkingSpace Space, Matrix<float> Centroids, float[] Spreads, Codebook Codebook)
+internal sealed record Quantizer(WorkingSpace Space, Matrix<float> Centroids, float[] Spreads, BitCoder Coder)
 {
     public const int MaxCells = 65536;
 
@@ -29,12 +29,12 @@ internal sealed record Quantizer(WorkingSpace Space, Matrix<float> Centroids, fl
 
     public float Scale => Space.Scale;
 
-    public Decoder Decoder => Codebook.Decoder;
+    public Decoder Decoder => Coder.Decoder;
 
     /// <summary>The mean of ‖x − x̂‖² in working space.</summary>
     public float Error { get; init; }
 
-    public Correction Correction { get; init; }
+    public Correction Correction { get; init; } = new(Stretch: 0.25f, Pull: 0.25f, Shrink: 0);
 
     public CellFinder Finder => _finder.Value;
 
@@ -45,7 +45,7 @@ internal sealed record Quantizer(WorkingSpace Space, Matrix<float> Centroids, fl
         new WorkingSpace(metric, new float[dimension], 1),
         new Matrix<float>(1, dimension),
         [0],
-        new Codebook(new Matrix<float>(8, dimension), new Matrix<float>(dimension, 8), unit: 1, sweeps: 1));
+        new BitCoder(new Matrix<float>(8, dimension), new Matrix<float>(dimension, 8), unit: 1, sweeps: 1));
 
     public static Quantizer Load(ModelParts parts, Decoder decoder)
     {
@@ -54,7 +54,7 @@ internal sealed record Quantizer(WorkingSpace Space, Matrix<float> Centroids, fl
         var space = new WorkingSpace(
             parts.GetChoice<Metric>("metric"), parts.GetVector("origin", dimension), (float)parts.GetNumber("scale", 1e-38, float.MaxValue));
         return new Quantizer(
-            space, parts.GetMatrix("centroids", cells, dimension), parts.GetVector("spreads", cells), Codebook.Load(parts, decoder))
+            space, parts.GetMatrix("centroids", cells, dimension), parts.GetVector("spreads", cells), BitCoder.Load(parts, decoder))
         {
             Error = (float)parts.GetNumber("error", 0, float.MaxValue),
             Correction = Correction.Load(parts),
@@ -71,7 +71,7 @@ internal sealed record Quantizer(WorkingSpace Space, Matrix<float> Centroids, fl
         parts.Numbers["cells"] = Cells;
         parts.Numbers["scale"] = Scale;
         parts.Numbers["error"] = Error;
-        Codebook.Store(parts);
+        Coder.Store(parts);
         Correction.Store(parts);
     }
 

@@ -19,9 +19,9 @@ internal sealed class QuantizerPlan
         Rounds = options.Iterations ?? Math.Clamp(4096 / bits, 4, 32);
         CellIterations = Math.Min(10, 2 + (2 * Rounds));
         StartIterations = Math.Min(20, 4 * Rounds);
-        CodebookRows = Math.Min(Rows, 49_152);
-        RoundRows = Math.Min(CodebookRows, Math.Max(12_288, 12 * bits));
-        TrainingSweeps = 8;
+        DecoderRows = Math.Min(Rows, 49_152);
+        RoundRows = Math.Min(DecoderRows, Math.Max(12_288, 12 * bits));
+        TrainingSweeps = Math.Clamp(2048 / bits, 8, 12);
         Sweeps = Math.Clamp(4096 / bits, 12, 32);
         ValidationRows = Math.Min(Rows, 24_576);
     }
@@ -45,7 +45,7 @@ internal sealed class QuantizerPlan
     public int Rounds { get; }
 
     /// <summary>The rows of the last round.</summary>
-    public int CodebookRows { get; }
+    public int DecoderRows { get; }
 
     /// <summary>The rows of the start and of each earlier round.</summary>
     public int RoundRows { get; }

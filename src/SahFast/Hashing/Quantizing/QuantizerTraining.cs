@@ -5,7 +5,7 @@ using SahFast.LinearAlgebra;
 
 namespace SahFast.Hashing.Quantizing;
 
-/// <summary>Learns a <see cref="Quantizer"/> from a bounded sample: its space, its cells, its codebook and then its correction.</summary>
+/// <summary>Learns a <see cref="Quantizer"/> from a bounded sample: its space, its cells, its coder and then its correction.</summary>
 internal static class QuantizerTraining
 {
     public static (Quantizer Quantizer, int Samples) Train(ReadOnlySpan<float> vectors, int dimension, TrainingRun run)
@@ -27,10 +27,10 @@ internal static class QuantizerTraining
         }
 
         (Matrix<float> centroids, int[] cells) = CellTraining.Train(points, plan.Cells, plan.CellIterations, run);
-        var directions = new Matrix<float>(plan.CodebookRows, dimension);
+        var directions = new Matrix<float>(plan.DecoderRows, dimension);
         float[] lengths = Residuals(points, centroids, cells, directions);
-        Codebook codebook = CodebookTraining.Train(directions, Typical(lengths), plan, run);
-        var quantizer = new Quantizer(space, centroids, Spreads(lengths, cells, plan.Cells), codebook);
+        BitCoder coder = BitCoderTraining.Train(directions, Typical(lengths), plan, run);
+        var quantizer = new Quantizer(space, centroids, Spreads(lengths, cells, plan.Cells), coder);
         var choice = new CorrectionChoice(quantizer, points, plan.ValidationRows, run.Workspace);
         return (quantizer with { Error = choice.Error, Correction = choice.Best(queries) }, chosen.Length);
     }

@@ -6,14 +6,14 @@ using SahFast.LinearAlgebra;
 namespace SahFast.Hashing.Quantizing;
 
 /// <summary>One thread's scratch for quantizing a block of items. What it finds stays readable until the next block.</summary>
-internal sealed class RecordEncoder(Quantizer quantizer)
+internal sealed class BlockQuantizer(Quantizer quantizer)
 {
-    public const int BlockRows = 96;
+    public const int Rows = 96;
 
-    private readonly Matrix<float> _residuals = new(BlockRows, quantizer.Dimension);
-    private readonly Matrix<float> _decoded = new(BlockRows, quantizer.Dimension);
-    private readonly Matrix<float> _signs = new(BlockRows, quantizer.Bits);
-    private readonly int[] _cells = new int[BlockRows];
+    private readonly Matrix<float> _residuals = new(Rows, quantizer.Dimension);
+    private readonly Matrix<float> _decoded = new(Rows, quantizer.Dimension);
+    private readonly Matrix<float> _signs = new(Rows, quantizer.Bits);
+    private readonly int[] _cells = new int[Rows];
     private float[] _scratch = [];
 
     public int Cell(int row) => _cells[row];
@@ -23,7 +23,7 @@ internal sealed class RecordEncoder(Quantizer quantizer)
 
     public ItemFit Fit(int row) => ItemFit.Of(_residuals.Row(row), _decoded.Row(row), quantizer.Centroids.Row(_cells[row]));
 
-    /// <summary>Writes the records of up to <see cref="BlockRows"/> vectors.</summary>
+    /// <summary>Writes the records of up to <see cref="Rows"/> vectors.</summary>
     public void Encode(ReadOnlySpan<float> vectors, Span<byte> records)
     {
         int codeBytes = (quantizer.Bits + 7) / 8;
@@ -37,19 +37,11 @@ internal sealed class RecordEncoder(Quantizer quantizer)
         }
     }
 
-    /// <summary>Writes the nearest that the codes of up to <see cref="BlockRows"/> vectors come to them, in the vectors' units.</summary>
-    public void Reconstruct(ReadOnlySpan<float> vectors, Span<float> rebuilt)
-    {
-        int count = QuantizeVectors(vectors);
-        for (int row = 0; row < count; row++)
-        {
-            Span<float> vector = rebuilt.Slice(row * quantizer.Dimension, quantizer.Dimension);
-            TensorPrimitives.MultiplyAdd(Decoded(row), Fit(row).Gain, quantizer.Centroids.Row(_cells[row]), vector);
-            TensorPrimitives.MultiplyAdd(vector, 1 / quantizer.Scale, quantizer.Origin, vector);
-        }
-    }
+    /// <summary>Writes the nearest that the row's code comes to its point.</summary>
+    public void Rebuild(int row, Span<float> point) =>
+        TensorPrimitives.MultiplyAdd(Decoded(row), Fit(row).Gain, quantizer.Centroids.Row(_cells[row]), point);
 
-    /// <summary>Finds the cells and bits of up to <see cref="BlockRows"/> points of the working space.</summary>
+    /// <summary>Finds the cells and bits of up to <see cref="Rows"/> points of the working space.</summary>
     public void Quantize(ReadOnlySpan<float> points)
     {
         int count = points.Length / quantizer.Dimension;
@@ -63,12 +55,13 @@ internal sealed class RecordEncoder(Quantizer quantizer)
 
         Span<float> targets = _decoded.Data.AsSpan(0, points.Length);
         Span<float> signs = _signs.Data.AsSpan(0, count * quantizer.Bits);
-        TensorPrimitives.Multiply(targets, quantizer.Codebook.Unit, targets);
-        quantizer.Codebook.Encode(targets, signs, ref _scratch);
-        quantizer.Codebook.Decode(signs, _decoded.Data);
+        TensorPrimitives.Multiply(targets, quantizer.Coder.Unit, targets);
+        quantizer.Coder.Encode(targets, signs, ref _scratch);
+        quantizer.Coder.Decode(signs, _decoded.Data);
     }
 
-    private int QuantizeVectors(ReadOnlySpan<float> vectors)
+    /// <summary>The same for vectors as given. Returns their number.</summary>
+    public int QuantizeVectors(ReadOnlySpan<float> vectors)
     {
         int count = vectors.Length / quantizer.Dimension;
         for (int row = 0; row < count; row++)

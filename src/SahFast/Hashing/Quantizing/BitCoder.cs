@@ -7,7 +7,7 @@ namespace SahFast.Hashing.Quantizing;
 /// The points W₂b, and how a residual finds its own. Errors are weighed by a matrix M that training chose, and the B-step needs
 /// only W₂ᵀM. What encoding alone needs is built on first use, so that a search loads its model quickly.
 /// </summary>
-internal sealed class Codebook
+internal sealed class BitCoder
 {
     private const int MaxSweeps = 1024;
     private readonly Matrix<float> _weighted;
@@ -17,7 +17,7 @@ internal sealed class Codebook
     /// <param name="weights">W₂, D×L.</param>
     /// <param name="unit">The length that a residual is brought to before the B-step.</param>
     /// <param name="sweeps">How many soft sweeps the B-step makes.</param>
-    public Codebook(Matrix<float> weighted, Matrix<float> weights, float unit, int sweeps)
+    public BitCoder(Matrix<float> weighted, Matrix<float> weights, float unit, int sweeps)
     {
         _weighted = weighted;
         Decoder = new Decoder(weights, new float[weights.Rows]);
@@ -37,9 +37,9 @@ internal sealed class Codebook
 
     public int Sweeps { get; }
 
-    public static Codebook Load(ModelParts parts, Decoder decoder) => decoder.Bias.AsSpan().ContainsAnyExcept(0f)
+    public static BitCoder Load(ModelParts parts, Decoder decoder) => decoder.Bias.AsSpan().ContainsAnyExcept(0f)
         ? throw ModelParts.Damaged("c2 is not zero")
-        : new Codebook(
+        : new BitCoder(
             parts.GetMatrix("weighted_W2", decoder.Weights.Columns, decoder.Weights.Rows),
             decoder.Weights,
             (float)parts.GetPositive("unit"),

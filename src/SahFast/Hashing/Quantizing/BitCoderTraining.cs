@@ -9,28 +9,27 @@ namespace SahFast.Hashing.Quantizing;
 /// Learns W₂ for residuals of unit length: stages of ITQ, then rounds of the B-step and least squares. It works on their leading
 /// principal axes, stretched so that an error counts for more along an axis on which neighbours differ more.
 /// </summary>
-internal static class CodebookTraining
+internal static class BitCoderTraining
 {
     private const int BlockRows = 96;
     private const int RowsForAxes = 16_384;
+    private const int Stages = 4;
 
-    public static Codebook Train(Matrix<float> directions, float unit, QuantizerPlan plan, TrainingRun run)
+    // An error is weighed by this power of the variance along its axis.
+    private const double WeightPower = 0.25;
+
+    public static BitCoder Train(Matrix<float> directions, float unit, QuantizerPlan plan, TrainingRun run)
     {
         Matrix<float> axes = WeightedAxes(directions, run);
         Matrix<float> targets = Samples.AsGiven(directions).Project(axes, run.Workers);
         var signs = Matrix<float>.Uninitialized(targets.Rows, run.Options.Bits);
         Matrix<float> weights = Start(targets, plan, run);
-        Matrix<float> fitted = weights;
         for (int round = 1, first = 0; round < plan.Rounds; round++)
         {
             // The B-step starts afresh each time, so each round may as well see other rows.
             first = first + (2 * plan.RoundRows) <= targets.Rows ? first + plan.RoundRows : 0;
             Encode(weights, targets, first, plan.RoundRows, plan.TrainingSweeps, signs, run);
-            Matrix<float> next = LeastSquares(signs.RowRange(0, plan.RoundRows), targets.RowRange(first, plan.RoundRows), run.Workspace);
-            float momentum = round > 1 && round < plan.Rounds - 1 ? 0 : 0;
-            weights = new Matrix<float>(next.Rows, next.Columns);
-            TensorPrimitives.Lerp(next.Data, fitted.Data, -momentum, weights.Data);
-            fitted = next;
+            weights = LeastSquares(signs.RowRange(0, plan.RoundRows), targets.RowRange(first, plan.RoundRows), run.Workspace);
             run.Report("RBQ", round, plan.Rounds);
         }
 
@@ -39,7 +38,7 @@ internal static class CodebookTraining
         TensorPrimitives.Multiply(decoder.Data, unit, decoder.Data);
         Matrix<float> weighted = Product(Product(axes, Op.None, decoder, run), Op.Transpose, axes, run);
         run.Report("RBQ", plan.Rounds, plan.Rounds);
-        return new Codebook(weighted, decoder, unit, plan.Sweeps);
+        return new BitCoder(weighted, decoder, unit, plan.Sweeps);
     }
 
     /// <summary>The W, a column a bit, with the least ‖targets − signs·Wᵀ‖² + ‖W‖². The ridge also covers repeated bits.</summary>
@@ -60,8 +59,8 @@ internal static class CodebookTraining
             .Scatter(run.Workspace, [.. Enumerable.Range(0, Math.Min(directions.Rows, RowsForAxes))]);
         int count = Math.Min(directions.Columns, 64 + (2 * run.Options.Bits));
         (Matrix<float> axes, double[] spreads) = PrincipalAxes.Of(scatter, count, run.Workspace);
-        double alpha = 0.25f;
-        axes.ScaleRows(Array.ConvertAll(spreads, spread => spreads[0] > 0 ? Math.Pow(Math.Max(spread / spreads[0], 1e-6), alpha / 2) : 1));
+        double strongest = Math.Max(spreads[0], double.Epsilon);
+        axes.ScaleRows(Array.ConvertAll(spreads, spread => Math.Pow(Math.Max(spread / strongest, 1e-6), WeightPower / 2)));
         return axes;
     }
 
@@ -69,7 +68,7 @@ internal static class CodebookTraining
     private static Matrix<float> Start(Matrix<float> targets, QuantizerPlan plan, TrainingRun run)
     {
         int bits = run.Options.Bits;
-        int stageBits = Math.Min(targets.Columns, Shapes.DivideUp(bits, 4));
+        int stageBits = Math.Min(targets.Columns, Shapes.DivideUp(bits, Stages));
         var left = new Matrix<float>(targets.Data[..(plan.RoundRows * targets.Columns)], plan.RoundRows, targets.Columns);
         var weights = new Matrix<float>(targets.Columns, bits);
         for (int first = 0; first < bits; first += stageBits)
