@@ -39,6 +39,7 @@ public class JsonTests : FormatTest
     [InlineData("{'v':[1,2]}\n{'v':[1,NaN]}", "line 2: is not valid JSON at 'NaN")]
     [InlineData("{'v':[1,2]}\n{'v':[1,2]", "cut short")]
     [InlineData("{'a':[1,2],'b':[3,4]}\n{'a':[1,2],'b':[3,4]}", "'a', 'b'; choose one")]
+    [InlineData("// note\n{'v':[1,2,3,4]}", "is not JSON")]
     [InlineData("{'text':'x'}", "no lists of numbers")]
     public void Faults_AreRefusedByLine(string text, string cause) => AssertRefused(SaveJson(text), cause);
 

@@ -64,6 +64,17 @@ public class TableGuessTests : FormatTest
     public void Ids_LeaveOutTheTotalsToo() => Assert.Equal([4, 9], ListFile.ReadIds(Save("a.csv", "id,a,b\n4,1,2\n9,1,2\nTotal,2,4\n"), 2));
 
     [Fact]
+    public void Keys_AreKnownAsFloatsAndDoubtedWhereTheModelNeedsThem()
+    {
+        string path = Save("a.txt", "1.00037e+05 0.5 1.5\n1.00074e+05 2.5 3.5\n1.00002e+05 4.5 5.5\n");
+        AssertVectors(path, 2, [0.5, 1.5, 2.5, 3.5, 4.5, 5.5]);
+        List<string> notices = [];
+        using NumericArray kept = ArrayFile.Open(path, new ReadOptions { Dimension = 3, Notice = notices.Add });
+        Assert.Equal(3, kept.RowLength);
+        Assert.Contains("column 1 looks like keys", Assert.Single(notices), StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void BareNumbers_SortedAsTextAreHeadings()
     {
         int[] order = [0, 1, 10, 2, 3, 4, 5, 6, 7, 8, 9];

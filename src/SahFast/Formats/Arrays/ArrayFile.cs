@@ -9,8 +9,7 @@ internal static class ArrayFile
     public static NumericArray Open(string path, ReadOptions? options = null)
     {
         options ??= ReadOptions.Default;
-        return Open(path, options, array => array, columns => columns.ToArray(), (text, input) =>
-            JsonFile.Holds(text, input) ? new JsonFile(text, input, options).ReadVectors() : TextVectors.Read(text, input, options));
+        return Open(path, options, array => array, columns => columns.ToArray(), (text, input) => ReadText(text, input, options));
     }
 
     /// <summary>
@@ -44,6 +43,23 @@ internal static class ArrayFile
                 return fromText(source, input);
             }
         });
+    }
+
+    private static NumericArray ReadText(ByteSource text, InputPath path, ReadOptions options)
+    {
+        if (JsonFile.Holds(text, path))
+        {
+            return new JsonFile(text, path, options).ReadVectors();
+        }
+
+        try
+        {
+            return TextVectors.Read(text, path, options);
+        }
+        catch (InvalidDataException) when (path.IsJson && text.Length > 0)
+        {
+            throw path.Error("is not JSON that holds vectors, which starts with [ or {");
+        }
     }
 
     // The first bytes of an .fbin are a count, which can spell gzip's magic number.

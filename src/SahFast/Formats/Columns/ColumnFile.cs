@@ -31,7 +31,7 @@ internal sealed class ColumnFile : IDisposable
         if (_file.Distance is { } distance && !distance.Equals("euclidean", StringComparison.OrdinalIgnoreCase))
         {
             _options.Notice?.Invoke($"{Path.File}: its vectors and neighbours are meant for the {Quote.Of(distance)} distance, "
-                + "not the Euclidean one; its rows are read as they are");
+                + "and the default is Euclidean; --metric chooses another");
         }
 
         if (Path.Part is null && !Fields.Any(field => field.IsVector))

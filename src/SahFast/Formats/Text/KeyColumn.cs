@@ -1,5 +1,3 @@
-using System.Globalization;
-
 namespace SahFast.Formats.Text;
 
 /// <summary>Tells by its values alone whether a column of whole numbers at a table's edge holds keys, and not a dimension.</summary>
@@ -38,9 +36,7 @@ internal sealed class KeyColumn
 
     private static bool Rises(double[] values) => values.Length > 2 && values.Zip(values[1..]).All(pair => pair.First < pair.Second);
 
+    // numpy.savetxt writes keys as it writes floats.
     private static double[] WholeNumbers(TextRow[] rows, int column) =>
-    [
-        .. rows.Where(row => NumberText.IsDigits(row[column]))
-            .Select(row => double.Parse(row[column].TrimStart('-'), CultureInfo.InvariantCulture)),
-    ];
+        [.. rows.Select(row => NumberText.TryParseWhole(row[column], out long key) ? key : double.NaN).Where(double.IsFinite)];
 }

@@ -169,7 +169,7 @@ internal sealed class VectorColumns
             columns.RemoveAt(0);
         }
 
-        if (columns.Count > 1 && columns.Count != _options.Dimension)
+        if (columns.Count > 1)
         {
             DropOrDoubtKeys(columns, columns[0]);
             DropOrDoubtKeys(columns, columns[^1]);
@@ -189,8 +189,9 @@ internal sealed class VectorColumns
     {
         foreach (int column in (int[])[chosen[0] - 1, chosen[^1] + 1])
         {
-            bool TouchesBracket(TextRow row) => row[column] is var cell && cell.IndexOfAny("[](){}") >= 0 && NumberText.IsNumeric(
-                column < chosen[0] ? cell[(cell.LastIndexOfAny("[({") + 1)..] : cell[..Math.Max(0, cell.IndexOfAny("])}"))]);
+            bool TouchesBracket(TextRow row) => column < chosen[0]
+                ? row[column].LastIndexOfAny('[', '(', '{') is >= 0 and int open && NumberText.IsNumeric(row[column][(open + 1)..])
+                : row[column].IndexOfAny(']', ')', '}') is >= 0 and int close && NumberText.IsNumeric(row[column][..close]);
             if (column >= 0 && _body.All(TouchesBracket))
             {
                 throw _path.Error($"line {_body[0].Line}: {Quote.Of(_body[0][column])} is part of a list in a form that is not read; "
@@ -201,17 +202,18 @@ internal sealed class VectorColumns
 
     private void DropOrDoubtKeys(List<int> columns, int column)
     {
-        if (columns.Count < 2 || columns.Count == _options.Dimension || _headings?[column] is [.., >= '0' and <= '9'])
+        if (columns.Count < 2 || _headings?[column] is [.., >= '0' and <= '9'])
         {
             return;
         }
 
         var key = new KeyColumn(_body, column, [.. columns.Where(other => other != column)]);
-        if (_headings is null && (key.IsSure || (key.StandsOut && columns.Count - 1 == _options.Dimension)))
+        bool fitsModel = columns.Count == _options.Dimension;
+        if (_headings is null && !fitsModel && (key.IsSure || (key.StandsOut && columns.Count - 1 == _options.Dimension)))
         {
             columns.Remove(column);
         }
-        else if (key.IsSuspect)
+        else if (fitsModel ? key.IsSure : key.IsSuspect)
         {
             _options.Notice?.Invoke(
                 $"{_path}: column {column + 1} looks like keys or labels but is taken for a dimension; if it is not one, head it 'id'");
