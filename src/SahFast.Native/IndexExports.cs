@@ -88,7 +88,7 @@ internal static class IndexExports
 
     private readonly record struct IndexInfo(long Count, int Bits, int CodeBytes, int HasModel, int KeepsVectors);
 
-    private readonly record struct Items(
+    internal readonly record struct Items(
         nint Codes, nuint CodesLength, nint Vectors, nuint VectorsLength, nint Ids, nuint IdsLength, nint Names, nuint NamesLength)
     {
         public ItemBatch ToBatch() => new()

@@ -9,6 +9,11 @@ internal sealed class NativeSearcher(IndexSearcher engine)
 
     public IndexSearcher Engine => engine;
 
+    // These are set on the searcher, since the options' struct cannot grow under programs that are already built.
+    public int? Probes { get; set; }
+
+    public IdSet? Allowed { get; set; }
+
     private Predicate<long> Filter => field ??= Admits;
 
     /// <summary>Reads a <c>sahfast_search_options</c>, whose filter holds until the next call.</summary>
@@ -23,9 +28,12 @@ internal sealed class NativeSearcher(IndexSearcher engine)
                 1 => Score.Hamming,
                 2 => Score.Asymmetric,
                 3 => Score.Exact,
+                4 => Score.Decoded,
                 _ => throw new ArgumentException($"score is {_current.Score}, which is no SAHFAST_SCORE value"),
             },
             Shortlist = _current.Shortlist == 0 ? null : _current.Shortlist,
+            Probes = Probes,
+            Allowed = Allowed,
             Radius = _current.HasRadius == 0 ? null : _current.Radius,
             Filter = _current.Filter == 0 ? null : Filter,
         };

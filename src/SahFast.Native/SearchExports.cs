@@ -14,6 +14,18 @@ internal static class SearchExports
     [UnmanagedCallersOnly(EntryPoint = "sahfast_searcher_free")]
     public static void FreeSearcher(nint searcher) => Free(searcher);
 
+    [UnmanagedCallersOnly(EntryPoint = "sahfast_searcher_set_probes")]
+    public static Status SetProbes(nint searcher, int probes) => Errors.Guard((searcher, probes), static call =>
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(call.probes, nameof(probes));
+        Target<NativeSearcher>(call.searcher, nameof(searcher)).Probes = call.probes == 0 ? null : call.probes;
+    });
+
+    [UnmanagedCallersOnly(EntryPoint = "sahfast_searcher_set_allowed")]
+    public static Status SetAllowed(nint searcher, nint ids, nuint length) => Errors.Guard((searcher, ids, length), static call =>
+        Target<NativeSearcher>(call.searcher, nameof(searcher)).Allowed =
+            call is { ids: 0, length: 0 } ? null : new IdSet(Array<long>(call.ids, call.length, nameof(ids))));
+
     [UnmanagedCallersOnly(EntryPoint = "sahfast_search_codes")]
     public static Status SearchCodes(
         nint searcher, nint codes, nuint length, int k, nint options, nint hits, nuint hitsLength, nint counts, nuint countsLength) =>

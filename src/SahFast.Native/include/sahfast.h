@@ -1,4 +1,4 @@
-/* SahFast: short binary codes for images and vectors, and exact search among them.
+/* SahFast: short binary codes for images and vectors, and search among them.
  *
  * A call that can fail returns a status, and sahfast_last_error() then says why. Paths and names are UTF-8.
  * Arrays hold one item a row, come with their length in elements (below 2^31), and are not kept after the call.
@@ -72,7 +72,8 @@ typedef struct sahfast_index_info {
     int32_t keeps_vectors;
 } sahfast_index_info;
 
-/* Codes, vectors or both; leave the rest zero. Vectors alone are encoded. An index that keeps vectors needs them. */
+/* Codes, vectors or both; leave the rest zero. Vectors alone are encoded. An index that keeps vectors needs them,
+ * and an rbq index takes no codes. */
 typedef struct sahfast_items {
     const uint8_t *codes;
     size_t codes_length;
@@ -88,6 +89,36 @@ typedef struct sahfast_items {
 sahfast_status sahfast_index_create(int32_t bits, sahfast_index **index);
 /* An empty index that takes vectors too. With keep_vectors it can score by SAHFAST_SCORE_EXACT. */
 sahfast_status sahfast_index_create_for_model(const sahfast_model *model, int32_t keep_vectors, sahfast_index **index);
+
+enum { SAHFAST_METRIC_EUCLIDEAN = 0, SAHFAST_METRIC_COSINE = 1, SAHFAST_METRIC_DOT = 2 };
+
+/* Leave at zero what is to be chosen by measuring. */
+typedef struct sahfast_recall_options {
+    double recall; /* such as 0.95; 1 searches exactly */
+    int32_t metric;
+    int32_t bits;
+    int32_t cells;
+    int32_t threads; /* 0 means 1 */
+    int64_t seed;
+    const float *queries; /* sample queries; none: held-out items */
+    size_t queries_length;
+} sahfast_recall_options;
+
+typedef struct sahfast_search_defaults {
+    double recall;     /* 0 unless the index was made for one */
+    int32_t metric;
+    int32_t cells;     /* 0 unless its model is a residual binary quantizer (rbq) */
+    int32_t probes;    /* for ten hits; 0 unless it was made for a recall */
+    int32_t shortlist; /* likewise */
+} sahfast_search_defaults;
+
+/* Trains on the items' vectors, adds them, and measures how far to search for the recall. */
+sahfast_status sahfast_index_build(const sahfast_items *items, int32_t dimension, const sahfast_recall_options *options,
+                                   sahfast_index **index);
+/* Measures again, without training, on an rbq index that keeps vectors. */
+sahfast_status sahfast_index_calibrate(sahfast_index *index, const sahfast_recall_options *options);
+sahfast_status sahfast_index_get_defaults(const sahfast_index *index, sahfast_search_defaults *defaults);
+
 /* Maps a file. With writable, this becomes the file's only writer until it is freed. */
 sahfast_status sahfast_index_open(const char *path, int32_t writable, sahfast_index **index);
 /* Unsaved changes are dropped. Its searchers then fail with SAHFAST_INVALID_STATE. */
@@ -123,7 +154,8 @@ enum {
     SAHFAST_SCORE_DEFAULT = 0, /* Hamming for codes; for vectors, the best that the index supports */
     SAHFAST_SCORE_HAMMING = 1,
     SAHFAST_SCORE_ASYMMETRIC = 2,
-    SAHFAST_SCORE_EXACT = 3
+    SAHFAST_SCORE_EXACT = 3,
+    SAHFAST_SCORE_DECODED = 4 /* an rbq index has this in place of the first two */
 };
 
 /* All zeros, or a NULL pointer to it, is a plain top-k search. */
@@ -140,6 +172,12 @@ typedef struct sahfast_search_options {
 /* With one thread, searches run on the caller's alone. */
 sahfast_status sahfast_searcher_create(const sahfast_index *index, int32_t threads, sahfast_searcher **searcher);
 void sahfast_searcher_free(sahfast_searcher *searcher);
+
+#define SAHFAST_ALL_PROBES INT32_MAX
+/* How many cells of an rbq index this searcher scans from now on; 0 for the default. */
+sahfast_status sahfast_searcher_set_probes(sahfast_searcher *searcher, int32_t probes);
+/* The only ids that this searcher returns from now on; NULL for all. An rbq index scores a short list directly. */
+sahfast_status sahfast_searcher_set_allowed(sahfast_searcher *searcher, const int64_t *ids, size_t ids_length);
 
 /* counts_length is the number of queries. Query q's hits are the counts[q] from hits[q * k] on, by distance, then id. */
 sahfast_status sahfast_search_codes(sahfast_searcher *searcher, const uint8_t *codes, size_t codes_length,

@@ -1,24 +1,34 @@
 using System.Runtime.InteropServices;
+using SahFast.Hashing;
 using SahFast.Search;
 using SahFast.Search.Persistence;
 using SahFast.Search.Scanning;
 using SahFast.Search.Segments;
+using SahFast.Search.Tuning;
 
 namespace SahFast.Tests.Search;
 
 /// <summary>Seeded mutations of a file that has every kind of section, and superseded bytes too.</summary>
-public sealed class IndexDamageTests : IDisposable
+public abstract class IndexDamageTests : IDisposable
 {
     private readonly TempFolder _folder = new();
     private readonly byte[] _sound;
 
-    public IndexDamageTests()
+    protected IndexDamageTests(HashModel model)
     {
-        using var index = new HashIndex(TestVectors.Model(17, 17), keepVectors: true);
+        using var index = new HashIndex(model, keepVectors: true);
         long[] ids = [.. Enumerable.Range(0, 30).Select(row => 3L * row)];
         float[] vectors = TestVectors.Rows(new Random(1), ids.Length, 17).Flat();
         index.Add(new ItemBatch { Vectors = vectors, Ids = ids, Stamps = ids, Names = ids.Select(id => $"n{id}").ToArray() });
-        index.BuildMultiIndex();
+        if (model.Cells == 0)
+        {
+            index.BuildMultiIndex();
+        }
+        else
+        {
+            index.Tuning = new SearchTuning(0.9, 30, [new(1, 2), new(2, 12), new(3, 14)]);
+        }
+
         index.Save(_folder["sound"]);
         index.Upsert(new ItemBatch { Vectors = vectors.AsSpan(0, 17), Ids = [6] });
         index.SetProperty("key", "value");
@@ -28,7 +38,11 @@ public sealed class IndexDamageTests : IDisposable
 
     private string Path => _folder["damaged"];
 
-    public void Dispose() => _folder.Dispose();
+    public void Dispose()
+    {
+        _folder.Dispose();
+        GC.SuppressFinalize(this);
+    }
 
     [Fact]
     public void Crc32C_GivesTheStandardCheckValue() => Assert.Equal(0xE3069283, Crc32C.Append(Crc32C.Append(0, "1"u8), "23456789"u8));
@@ -100,7 +114,8 @@ public sealed class IndexDamageTests : IDisposable
         var query = new float[17];
         IndexItem[] items = [.. index.Items];
         IEnumerable<Hit> hits = Enum.GetValues<Score>().Where(index.Supports)
-            .SelectMany(score => index.Find(query, 50, new SearchOptions { Score = score }));
+            .SelectMany(score => index.Find(query, 50, new SearchOptions { Score = score }))
+            .Concat(index.Find(query, 2));
         var distances = new float[index.Count];
         index.CreateSearcher().Distances(query, [], distances);
         return string.Join(
@@ -144,3 +159,7 @@ public sealed class IndexDamageTests : IDisposable
         index.Verify();
     }
 }
+
+public sealed class PlaneIndexDamageTests() : IndexDamageTests(TestVectors.Model(17, 17));
+
+public sealed class CellIndexDamageTests() : IndexDamageTests(Cells.CellData.Model(17, 17, 4));

@@ -215,6 +215,51 @@ static void indexes_bare_codes(void)
     sahfast_index_free(NULL);
 }
 
+static void builds_for_a_recall(void)
+{
+    enum { MANY = 3000, WIDTH = 8 };
+    static float many[MANY * WIDTH];
+    for (int i = 0; i < MANY * WIDTH; i++) {
+        many[i] = (float)rand() / (float)RAND_MAX - 0.5f;
+    }
+
+    sahfast_index *index;
+    sahfast_items items = {.vectors = many, .vectors_length = LENGTH(many)};
+    sahfast_recall_options wanted = {.metric = SAHFAST_METRIC_COSINE, .cells = 20, .threads = 2};
+    FAILS(sahfast_index_build(&items, WIDTH, &wanted, &index), SAHFAST_INVALID_ARGUMENT, "Recall");
+    wanted.recall = 0.9;
+    OK(sahfast_index_build(&items, WIDTH, &wanted, &index));
+
+    sahfast_search_defaults low, high;
+    OK(sahfast_index_get_defaults(index, &low));
+    EXPECT(low.recall == 0.9 && low.metric == SAHFAST_METRIC_COSINE && low.cells == 20 && low.probes > 0 && low.probes < 20);
+    wanted.recall = 0.99;
+    OK(sahfast_index_calibrate(index, &wanted));
+    OK(sahfast_index_get_defaults(index, &high));
+    EXPECT(high.recall == 0.99 && high.probes > low.probes);
+
+    sahfast_searcher *searcher;
+    sahfast_hit hits[K];
+    int32_t count;
+    const float *query = many + 17 * WIDTH;
+    OK(sahfast_searcher_create(index, 1, &searcher));
+    OK(sahfast_search_vectors(searcher, query, WIDTH, K, NULL, hits, K, &count, 1));
+    EXPECT(count == K && hits[0].id == 17 && hits[0].distance < 1e-6f);
+
+    const int64_t allowed[] = {2000, 17};
+    sahfast_search_options decoded = {.score = SAHFAST_SCORE_DECODED}, bits = {.score = SAHFAST_SCORE_HAMMING};
+    OK(sahfast_searcher_set_probes(searcher, SAHFAST_ALL_PROBES));
+    OK(sahfast_searcher_set_allowed(searcher, allowed, LENGTH(allowed)));
+    OK(sahfast_search_vectors(searcher, query, WIDTH, K, &decoded, hits, K, &count, 1));
+    EXPECT(count == 2 && hits[0].id == 17 && hits[1].id == 2000);
+    OK(sahfast_searcher_set_allowed(searcher, NULL, 0));
+    OK(sahfast_search_vectors(searcher, query, WIDTH, K, &decoded, hits, K, &count, 1));
+    EXPECT(count == K);
+    FAILS(sahfast_search_vectors(searcher, query, WIDTH, K, &bits, hits, K, &count, 1), SAHFAST_INVALID_ARGUMENT, "rbq");
+    sahfast_searcher_free(searcher);
+    sahfast_index_free(index);
+}
+
 int main(int argc, char **argv)
 {
     EXPECT(argc == 2 && strcmp(sahfast_kernel_tier(), argv[1]) == 0);
@@ -238,5 +283,6 @@ int main(int argc, char **argv)
     changes_the_file();
     reads_the_changes_back();
     indexes_bare_codes();
+    builds_for_a_recall();
     return 0;
 }

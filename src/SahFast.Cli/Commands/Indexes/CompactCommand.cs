@@ -6,6 +6,8 @@ namespace SahFast.Cli.Commands;
 
 internal sealed class CompactCommand : Subcommand
 {
+    public const string NoTablesForCells = "serves Hamming searches, which an rbq index does not have";
+
     private readonly Argument<string> _index = Parameters.Path("INDEX", "The index to rewrite.");
     private readonly Option<bool> _multiIndex = CreateMultiIndexOption();
 
@@ -23,6 +25,7 @@ internal sealed class CompactCommand : Subcommand
     {
         string path = context.Get(_index);
         using HashIndex index = StoredFile.OpenIndex(path, forWriting: true);
+        context.Refuse(NoTablesForCells, index.Model is { Cells: > 0 } ? [_multiIndex] : []);
         if (context.Get(_multiIndex))
         {
             index.BuildMultiIndex(context.Cancellation);

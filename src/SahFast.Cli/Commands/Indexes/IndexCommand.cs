@@ -62,7 +62,7 @@ internal sealed class IndexCommand : Subcommand
         OutputFile.Check(output, [.. paths, codesPath, modelInput, _recall.QueriesPath(context), .. _items.Paths(context)]);
         HashModel? model = modelPath is null ? null : StoredFile.LoadModel(modelPath);
         bool hasCells = model is null ? context.Has(_recall.Recall) || AsksForCells(context) : model.Cells > 0;
-        context.Refuse("serves Hamming searches, which an rbq index does not have", hasCells ? [_multiIndex] : []);
+        context.Refuse(CompactCommand.NoTablesForCells, hasCells ? [_multiIndex] : []);
         context.Refuse("cannot go with --keep-vectors", context.Has(_keepVectors) ? [_codesOnly] : []);
         using Input? input = paths.Length == 0 ? null : _inputs.Open(context, paths, InputRole.Items, model);
 

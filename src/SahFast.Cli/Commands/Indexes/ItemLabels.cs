@@ -52,6 +52,11 @@ internal sealed class ItemLabels(long[]? ids, long firstId, string[]? names)
 
     public IEnumerable<Segment> FromCodes(HashIndex index, CodeFile file, ItemRange range, CommandContext context)
     {
+        if (index.Model is { Cells: > 0 })
+        {
+            throw new InvalidDataException("an rbq index takes vectors, not --codes: a code means nothing without its cell");
+        }
+
         byte[] buffer = [];
         return range.Walk(Math.Min(1 << 20, CodeBatchBytes / file.CodeBytes), "indexing", context).SelectMany(part =>
         {
