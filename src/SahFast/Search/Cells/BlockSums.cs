@@ -43,7 +43,7 @@ internal unsafe struct BlockSums512 : IBlockSums
     {
         Vector256<ushort> odd = _highBytes.GetLower() + _highBytes.GetUpper();
         Vector256<ushort> even = _words.GetLower() + _words.GetUpper() - (odd << 8);
-        Vector512<uint> sums = Vector512.Create(even, odd).AsUInt32();
+        Vector512<uint> sums = even.ToVector512Unsafe().WithUpper(odd).AsUInt32();
         return Estimate(sums & Vector512.Create(0xFFFFu), terms, slope, intercept, limit, estimates)
             | (Estimate(sums >>> 16, terms + 16, slope, intercept, limit, estimates + 16) << 16);
     }

@@ -1,42 +1,49 @@
+using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics.X86;
 using SahFast.Bits;
 using SahFast.LinearAlgebra;
 
 namespace SahFast.Search.Cells;
 
 /// <summary>
-/// A matrix rounded to a byte an entry, for products with one query: a quarter of the floats' bytes stays in the second-level cache.
-/// The sums are whole numbers, and so the same on every tier.
+/// A matrix rounded to a byte an entry, for products with queries: a quarter of the floats' bytes stays in the second-level cache.
+/// The sums are whole numbers, and so the same on every tier and in any batch.
 /// </summary>
 internal sealed unsafe class ByteMatrix
 {
-    /// <summary>A panel holds, for each pair of columns, that pair of each of its rows.</summary>
+    /// <summary>A panel holds, for each four columns, those four of each of its rows.</summary>
     public const int PanelRows = 64;
 
-    private const int PairBytes = 2 * PanelRows;
+    private const int StepBytes = 4 * PanelRows;
+    private const int PrefetchedBytes = 8 * StepBytes;
 
     private readonly AlignedBytes _panels;
     private readonly float[] _steps;
-    private readonly int _pairs;
+    private readonly float[] _rowSums;
+    private readonly int _panelBytes;
 
     public ByteMatrix(Matrix<float> matrix)
     {
-        _pairs = (matrix.Columns + 1) / 2;
+        _panelBytes = Shapes.DivideUp(matrix.Columns, 4) * StepBytes;
         _steps = new float[Shapes.RoundUp(matrix.Rows, PanelRows)];
-        _panels = new AlignedBytes(checked(_steps.Length * 2 * _pairs));
+        _rowSums = new float[_steps.Length];
+        _panels = new AlignedBytes(checked(Panels * _panelBytes));
         SquaredLengths = new float[matrix.Rows];
         var rounded = new float[matrix.Columns];
         for (int row = 0; row < matrix.Rows; row++)
         {
-            float step = _steps[row] = StepFor(matrix.Row(row), sbyte.MaxValue);
+            float step = _steps[row] = Math.Max(Math.Abs(TensorPrimitives.MaxMagnitude<float>(matrix.Row(row))) / sbyte.MaxValue, 1e-36f);
             TensorPrimitives.Divide(matrix.Row(row), step, rounded);
             TensorPrimitives.Round<float>(rounded, rounded);
-            SquaredLengths[row] = TensorPrimitives.SumOfSquares(rounded) * step * step;
-            Place(rounded, (sbyte*)_panels.Start + ((long)(row / PanelRows) * _pairs * PairBytes) + (2 * (row % PanelRows)));
+            SquaredLengths[row] = Lengths.Dot(rounded, rounded) * step * step;
+            _rowSums[row] = Place(rounded, EntriesOf(row)) * step;
         }
     }
+
+    public int Panels => _steps.Length / PanelRows;
 
     /// <summary>The rows, in whole panels.</summary>
     public int PaddedRows => _steps.Length;
@@ -47,88 +54,87 @@ internal sealed unsafe class ByteMatrix
     /// <summary>The worth of one unit in each row.</summary>
     public ReadOnlySpan<float> Steps => _steps;
 
-    /// <summary>Rounds a vector as finely as sums of 32 bits allow, and returns the worth of one unit.</summary>
-    [MethodImpl(Simd.Hot)]
-    public static float Round(ReadOnlySpan<float> vector, Span<short> rounded)
-    {
-        float step = StepFor(vector, Math.Min(short.MaxValue - 1, (int.MaxValue / sbyte.MaxValue / vector.Length) - 1));
-        float perUnit = 1 / step;
-        int at = 0;
-        for (; Vector128.IsHardwareAccelerated && at + 8 <= vector.Length; at += 8)
-        {
-            Vector128<int> lower = Vector128.ConvertToInt32Native(Vector128.Round(Vector128.Create(vector[at..]) * perUnit));
-            Vector128<int> upper = Vector128.ConvertToInt32Native(Vector128.Round(Vector128.Create(vector[(at + 4)..]) * perUnit));
-            Vector128.Narrow(lower, upper).CopyTo(rounded[at..]);
-        }
-
-        for (; at < vector.Length; at++)
-        {
-            rounded[at] = (short)MathF.Round(vector[at] * perUnit);
-        }
-
-        return step;
-    }
-
-    /// <param name="vector">From <see cref="Round"/>, with a zero after an odd last value.</param>
-    /// <param name="factor">What every product is multiplied by.</param>
-    /// <param name="products">Receives <see cref="PaddedRows"/> values.</param>
-    public void Multiply(ReadOnlySpan<short> vector, float factor, Span<float> products)
+    /// <summary>Writes a panel's part of the <see cref="PaddedRows"/> whole-number sums with a vector.</summary>
+    public void Multiply(int panel, ByteVector vector, Span<int> sums)
     {
         switch (Kernels.Tier)
         {
             case KernelTier.Avx512:
-                Multiply<PairSums512>(vector, factor, products);
+                Multiply<RowSums512>(panel, vector, sums);
+                break;
+            case KernelTier.Avx2 when AvxVnni.IsSupported:
+                Multiply<RowSumsVnni>(panel, vector, sums);
                 break;
             case KernelTier.Avx2:
-                Multiply<PairSums256>(vector, factor, products);
+                Multiply<RowSums256>(panel, vector, sums);
                 break;
             case KernelTier.Vector128:
-                Multiply<PairSums128>(vector, factor, products);
+                Multiply<RowSums128>(panel, vector, sums);
                 break;
             default:
-                Multiply<PairSumsScalar>(vector, factor, products);
+                Multiply<RowSumsScalar>(panel, vector, sums);
                 break;
         }
     }
 
     [MethodImpl(Simd.Hot)]
-    public void Multiply<TSums>(ReadOnlySpan<short> vector, float factor, Span<float> products)
-        where TSums : struct, IPairSums
+    public void Multiply<TSums>(int panel, ByteVector vector, Span<int> sums)
+        where TSums : struct, IRowSums
     {
-        Shapes.Require(vector.Length >= 2 * _pairs && products.Length >= PaddedRows, "The vector or the products are too short.");
-        fixed (short* values = vector)
-        fixed (float* steps = _steps, results = products)
+        int fours = _panelBytes / StepBytes;
+        fixed (int* values = vector.Fours[..fours], results = sums.Slice(panel * PanelRows, PanelRows))
         {
-            for (int row = 0; row < PaddedRows; row += 4 * TSums.Rows)
+            for (int row = 0; row < PanelRows; row += 4 * TSums.Rows)
             {
-                sbyte* entries = (sbyte*)_panels.Start + ((long)(row / PanelRows) * _pairs * PairBytes) + (2 * (row % PanelRows));
+                sbyte* entries = EntriesOf((panel * PanelRows) + row);
                 TSums first = default, second = default, third = default, fourth = default;
-                for (int* pair = (int*)values, end = pair + _pairs; pair < end; pair++, entries += PairBytes)
+                for (int* next = values, end = values + fours; next < end; next++, entries += StepBytes)
                 {
-                    int both = *pair;
-                    first.Add(entries, both);
-                    second.Add(entries + (2 * TSums.Rows), both);
-                    third.Add(entries + (4 * TSums.Rows), both);
-                    fourth.Add(entries + (6 * TSums.Rows), both);
+                    Simd.Prefetch(entries + PrefetchedBytes);
+                    Simd.Prefetch(entries + PrefetchedBytes + 128);
+                    int four = *next;
+                    first.Add(entries, four);
+                    second.Add(entries + (4 * TSums.Rows), four);
+                    third.Add(entries + (8 * TSums.Rows), four);
+                    fourth.Add(entries + (12 * TSums.Rows), four);
                 }
 
-                first.Store(steps + row, factor, results + row);
-                second.Store(steps + row + TSums.Rows, factor, results + row + TSums.Rows);
-                third.Store(steps + row + (2 * TSums.Rows), factor, results + row + (2 * TSums.Rows));
-                fourth.Store(steps + row + (3 * TSums.Rows), factor, results + row + (3 * TSums.Rows));
+                first.Store(results + row);
+                second.Store(results + row + TSums.Rows);
+                third.Store(results + row + (2 * TSums.Rows));
+                fourth.Store(results + row + (3 * TSums.Rows));
             }
         }
     }
 
-    private static float StepFor(ReadOnlySpan<float> values, int levels) =>
-        Math.Max(Math.Abs(TensorPrimitives.MaxMagnitude(values)) / levels, 1e-36f);
-
+    /// <summary>Turns all the sums with a vector into the products times a factor.</summary>
     [MethodImpl(Simd.Hot)]
-    private static void Place(float[] row, sbyte* entries)
+    public void ToProducts(ByteVector vector, ReadOnlySpan<int> sums, float factor, Span<float> products)
     {
-        for (int column = 0; column < row.Length; column++)
+        float perSum = factor * vector.Step;
+        float perRowSum = factor * vector.Least;
+        ReadOnlySpan<Vector<int>> whole = MemoryMarshal.Cast<int, Vector<int>>(sums[..PaddedRows]);
+        ReadOnlySpan<Vector<float>> steps = MemoryMarshal.Cast<float, Vector<float>>(_steps);
+        ReadOnlySpan<Vector<float>> rowSums = MemoryMarshal.Cast<float, Vector<float>>(_rowSums);
+        Span<Vector<float>> results = MemoryMarshal.Cast<float, Vector<float>>(products);
+        for (int at = 0; at < whole.Length; at++)
         {
-            entries[((column >> 1) * PairBytes) + (column & 1)] = (sbyte)float.ConvertToIntegerNative<int>(row[column]);
+            results[at] = (Vector.ConvertToSingle(whole[at]) * steps[at] * perSum) + (rowSums[at] * perRowSum);
         }
     }
+
+    // Returns the row's sum.
+    [MethodImpl(Simd.Hot)]
+    private static int Place(float[] row, sbyte* entries)
+    {
+        int sum = 0;
+        for (int column = 0; column < row.Length; column++)
+        {
+            sum += entries[((column >> 2) * StepBytes) + (column & 3)] = (sbyte)float.ConvertToIntegerNative<int>(row[column]);
+        }
+
+        return sum;
+    }
+
+    private sbyte* EntriesOf(int row) => (sbyte*)_panels.Start + (row / PanelRows * _panelBytes) + (4 * (row % PanelRows));
 }

@@ -39,7 +39,7 @@ internal sealed class CellOrder(int cells)
         Span<Hit> found = _found.AsSpan(0, ListWithin(threshold));
         if (found.Length < count)
         {
-            throw new InvalidDataException("the values are too large for this model: its distances overflow float32");
+            throw CellQuery.Overflow();
         }
 
         HitOrder.Sort(found);

@@ -36,6 +36,9 @@ internal readonly record struct CellPlan
 
     public bool Rescores => Shortlist > 0;
 
+    /// <summary>The most items that a scan keeps.</summary>
+    public int Candidates => Math.Max(Hits, Shortlist);
+
     /// <param name="state">The snapshot to search, which holds an item.</param>
     /// <param name="dimension">The length of a query.</param>
     /// <param name="k">The most hits wanted.</param>

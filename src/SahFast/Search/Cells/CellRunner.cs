@@ -3,19 +3,23 @@ using SahFast.Search.Segments;
 
 namespace SahFast.Search.Cells;
 
-/// <summary>Deals a batch's queries out to threads. Each is searched just as it would be alone.</summary>
+/// <summary>Deals a batch's queries out to threads. Each gets the hits that it would get alone.</summary>
 internal sealed unsafe class CellRunner
 {
-    private const int TaskQueries = 8;
+    // A larger group shares each cell more widely, but its tables and candidates must stay in the cache.
+    private const int MaxGroup = 256;
+    private const int MinSharedGroup = 100;
+    private const int GroupCandidates = 64 << 10;
+    private const int GroupVisits = 256 << 10;
 
     private readonly SearchMatrices _matrices;
     private readonly Workers _workers;
     private readonly CellSearcher?[] _searchers;
     private readonly Action<int, int> _search;
+    private readonly List<Range> _groups = [];
     private Snapshot? _state;
     private CellPlan _plan;
     private PinnedBatch _batch;
-    private int _taskQueries;
 
     public CellRunner(SearchMatrices matrices, Workers workers)
     {
@@ -37,7 +41,8 @@ internal sealed unsafe class CellRunner
             int count = counts.Length;
             _state = state;
             _plan = plan;
-            _taskQueries = Math.Clamp(count / (4 * _workers.Count), 1, TaskQueries);
+            int largest = Math.Clamp(Math.Min(GroupCandidates / plan.Candidates, GroupVisits / plan.Probes), 1, MaxGroup);
+            BatchGroups.List(_groups, count, _workers.Count, largest, MinSharedGroup);
             _batch = new PinnedBatch(count, null, 0, vectors, queries.Length / count)
             {
                 Hits = hitsStart,
@@ -46,7 +51,7 @@ internal sealed unsafe class CellRunner
             };
             try
             {
-                _workers.For((count + _taskQueries - 1) / _taskQueries, _search);
+                _workers.For(_groups.Count, _search);
             }
             finally
             {
@@ -57,12 +62,9 @@ internal sealed unsafe class CellRunner
         }
     }
 
-    private void Search(int task, int worker)
+    private void Search(int group, int worker)
     {
-        CellSearcher searcher = SearcherOf(worker);
-        for (int query = task * _taskQueries, end = Math.Min(_batch.Count, query + _taskQueries); query < end; query++)
-        {
-            _batch.Counts[query] = searcher.Search(_batch[query].Vector, _state!, _plan, _batch.HitsOf(query));
-        }
+        (int first, int count) = _groups[group].GetOffsetAndLength(_batch.Count);
+        SearcherOf(worker).Search(_batch, first, count, _state!, _plan);
     }
 }

@@ -2,165 +2,151 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using SahFast.LinearAlgebra;
 using SahFast.Search.Segments;
-using static SahFast.Search.Segments.CellBlocks;
 
 namespace SahFast.Search.Cells;
 
-/// <summary>One thread's scratch, with which it finds a query's candidates by their codes.</summary>
+/// <summary>
+/// One thread's scratch, with which it finds the candidates of a group of queries by their codes. Each query scans its nearest
+/// cells at once, which gives it a tight bound. The other visits then go in order of cell, so that a cell comes from memory once.
+/// </summary>
 internal sealed class CellScan(SearchMatrices matrices)
 {
-    // The bound is tightened only between runs.
-    private const int RunItems = 16 * BlockItems;
+    // The panels of the matrices are shared by this many queries, whose products must stay in the cache.
+    private const int ProductQueries = 8;
 
-    // Allows for rounding where the cell's term is moved to the other side of the comparison.
-    private const float LimitSlack = 1e-6f;
+    // In a smaller group, few cells are visited twice.
+    private const int LeastSharingQueries = 16;
 
-    private readonly List<Run> _runs = [];
-    private readonly float[] _estimates = new float[RunItems];
-    private readonly int[] _positions = new int[RunItems];
-    private float _bound;
+    // This part of a query's cells are scanned at once.
+    private const int NearestShare = 8;
 
+    private readonly QueryGroup _group = new(matrices);
+    private readonly VisitScanner _scanner = new();
+    private readonly List<Gatherer> _gatherers = [];
+    private readonly List<Visit> _now = [];
+    private readonly List<Visit> _later = [];
+    private readonly int[] _visitsByCell = new int[matrices.Quantizer.Cells + 1];
+    private Visit[] _sorted = [];
+
+    /// <summary>The query that was started last.</summary>
     public CellQuery Query { get; } = new(matrices);
 
-    /// <summary>Their values are distances if the query <see cref="CellQuery.IsPrecise"/>, and else estimates.</summary>
-    public Shortlist Candidates { get; } = new();
+    public Shortlist CandidatesOf(int member) => _gatherers[member].Candidates;
 
-    /// <summary>Fills <see cref="Candidates"/>, from more cells than the plan's where those hold too few items that count.</summary>
-    public void Collect(ReadOnlySpan<float> vector, in CellPlan plan)
+    /// <summary>Finds each query's candidates, in more cells than the plan's where those hold too few items that count.</summary>
+    [MethodImpl(Simd.Hot)]
+    public void Collect(ReadOnlySpan<float> queries, in CellPlan plan)
     {
-        Start(vector, plan);
-        var coverage = new Coverage(plan);
-        for (int cells = plan.Probes; Query.Cells.Left > 0 && !coverage.IsEnough; cells = 1 + (Query.Cells.Taken.Length / 2))
+        int dimension = matrices.Quantizer.Dimension;
+        int count = queries.Length / dimension;
+        _later.Clear();
+        for (int member = 0; member < count; member++)
         {
-            ListRuns(Query.Cells.Take(cells), plan.Segments, ref coverage);
-            ScanRuns(plan);
-            coverage.EndRound();
+            if (member % ProductQueries == 0)
+            {
+                _group.Start(queries.Slice(member * dimension, Math.Min(ProductQueries, count - member) * dimension), !plan.IsPrecise);
+            }
+
+            Start(member, _group[member % ProductQueries], plan);
+            ListVisits(member, count < LeastSharingQueries ? int.MaxValue : 1 + (plan.Probes / NearestShare), plan);
+            _scanner.Scan(CollectionsMarshal.AsSpan(_now), _gatherers, plan, fromStart: true);
         }
 
-        Candidates.Finish(plan.Segments);
+        _scanner.Scan(LaterVisitsByCell(), _gatherers, plan, fromStart: false);
+        for (int member = 0; member < count; member++)
+        {
+            _gatherers[member].Candidates.Finish(plan.Segments);
+        }
     }
 
-    /// <summary>Fills <see cref="Candidates"/> from the plan's direct ids alone.</summary>
-    public void CollectDirectly(ReadOnlySpan<float> vector, Snapshot state, in CellPlan plan)
+    /// <summary>Finds each query's candidates among the plan's direct ids alone.</summary>
+    public void CollectDirectly(ReadOnlySpan<float> queries, ReadOnlySpan<Place> slots, in CellPlan plan)
     {
-        Start(vector, plan);
-        foreach (long id in plan.Direct!.Ids)
+        int dimension = matrices.Quantizer.Dimension;
+        for (int member = 0; member < queries.Length / dimension; member++)
         {
-            if (state.IndexOfSegment(id, out int slot) is >= 0 and int segment && plan.Filter!(id))
+            StartPrecisely(member, queries.Slice(member * dimension, dimension), plan);
+            Shortlist candidates = CandidatesOf(member);
+            foreach ((int segment, int slot) in slots)
             {
                 CellBlocks cells = plan.Segments[segment].Cells!;
-                Candidates.Add(DecodeSlot(cells, slot), new Place(segment, cells.PositionOf(slot)));
-                Candidates.CutIfDue(plan.Segments);
+                candidates.Add([DecodeSlot(member, cells, slot)], [cells.PositionOf(slot)], segment);
+                candidates.CutIfDue(plan.Segments);
             }
-        }
 
-        Candidates.Finish(plan.Segments);
+            candidates.Finish(plan.Segments);
+        }
     }
 
-    /// <summary>The decoded distance of one item from a query that was started precisely.</summary>
-    public float DecodeSlot(CellBlocks cells, int slot)
+    public void StartPrecisely(int member, ReadOnlySpan<float> query, in CellPlan plan)
+    {
+        _group.Start(query, rounded: false);
+        Start(member, _group[0], plan);
+    }
+
+    /// <summary>The decoded distance of one item from the query that was last started precisely.</summary>
+    public float DecodeSlot(int member, CellBlocks cells, int slot)
     {
         int position = cells.PositionOf(slot);
-        return Decode(cells, position, cells.CellAt(position));
+        return _gatherers[member].Decode(cells, position, Query.CellTerms[cells.CellAt(position)]);
     }
 
-    private void Start(ReadOnlySpan<float> vector, in CellPlan plan)
+    private void Start(int member, QueryGroup.Member query, in CellPlan plan)
     {
-        Query.Start(vector, plan.IsPrecise);
-        Candidates.Reset(Math.Max(plan.Hits, plan.Shortlist), plan.Rescores ? float.MaxValue : plan.Radius, RunItems);
-        FollowBound();
+        if (member == _gatherers.Count)
+        {
+            _gatherers.Add(new Gatherer(matrices.Quantizer));
+        }
+
+        Gatherer gatherer = _gatherers[member];
+        gatherer.Start(Query.Start(query, gatherer.Tables), plan);
     }
-
-    private void FollowBound() => _bound = Query.IsPrecise ? Query.ToEstimate(Candidates.Bound) : Candidates.Bound;
-
-    private float Decode(CellBlocks cells, int position, int cell) =>
-        Query.ToDistance(Query.Tables.Evaluate(cells.BlockAt(position), position % BlockItems) + Query.CellTerms[cell]);
 
     [MethodImpl(Simd.Hot)]
-    private void ListRuns(ReadOnlySpan<int> cells, Segment[] segments, ref Coverage coverage)
+    private void ListVisits(int member, int atOnce, in CellPlan plan)
     {
-        _runs.Clear();
-        foreach (int cell in cells)
+        _now.Clear();
+        CellOrder order = Query.Cells;
+        var coverage = new Coverage(plan);
+        for (int cells = plan.Probes; order.Left > 0 && !coverage.IsEnough; cells = 1 + (order.Taken.Length / 4))
         {
-            for (int segment = 0; segment < segments.Length; segment++)
+            foreach (int cell in order.Take(cells))
             {
-                (int first, int end) = segments[segment].Cells!.RangeOf(cell);
-                coverage.Count(segments[segment], first, end);
-                for (int next; first < end; first = next)
-                {
-                    next = Math.Min(end, (first & -BlockItems) + RunItems);
-                    _runs.Add(new Run(segment, cell, first, next));
-                }
+                (_now.Count < atOnce ? _now : _later).Add(new Visit(member, cell, Query.CellTerms[cell]));
+                coverage.Count(cell);
             }
 
-            coverage.EndCell();
+            coverage.EndRound();
         }
     }
 
     [MethodImpl(Simd.Hot)]
-    private unsafe void ScanRuns(in CellPlan plan)
+    private ReadOnlySpan<Visit> LaterVisitsByCell()
     {
-        ReadOnlySpan<Run> runs = CollectionsMarshal.AsSpan(_runs);
-        ReadOnlySpan<byte> following = runs.IsEmpty ? [] : BlocksOf(runs[0], plan.Segments);
-        for (int at = 0; at < runs.Length; at++)
+        ReadOnlySpan<Visit> visits = CollectionsMarshal.AsSpan(_later);
+        if (visits.IsEmpty)
         {
-            Run run = runs[at];
-            ReadOnlySpan<byte> current = following;
-            following = at + 1 < runs.Length ? BlocksOf(runs[at + 1], plan.Segments) : [];
-            float cellTerm = Query.CellTerms[run.Cell];
-            int passed;
-            fixed (byte* blocks = current, ahead = following)
-            fixed (float* estimates = _estimates)
-            fixed (int* positions = _positions)
-            {
-                var scan = new BlockScan
-                {
-                    Blocks = blocks,
-                    First = run.First,
-                    End = run.End,
-                    Ahead = ahead,
-                    AheadEnd = ahead + following.Length,
-                    CellTerm = cellTerm,
-                    Limit = _bound - cellTerm + (LimitSlack * Math.Abs(_bound)) + (LimitSlack * Math.Abs(cellTerm)),
-                };
-                passed = scan.Run(Query.Tables, estimates, positions);
-            }
-
-            if (passed > 0)
-            {
-                Admit(run, passed, plan);
-            }
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ReadOnlySpan<byte> BlocksOf(Run run, Segment[] segments)
-    {
-        CellBlocks cells = segments[run.Segment].Cells!;
-        int first = run.First / BlockItems;
-        return cells.Blocks.Read(first * cells.BlockBytes, (((run.End - 1) / BlockItems) + 1 - first) * cells.BlockBytes);
-    }
-
-    [MethodImpl(Simd.Hot)]
-    private void Admit(Run run, int passed, in CellPlan plan)
-    {
-        Segment segment = plan.Segments[run.Segment];
-        bool allCount = plan.Filter is null && segment.Removed.Count == 0;
-        for (int at = 0; at < passed; at++)
-        {
-            int position = _positions[at];
-            if (allCount || segment.Admits(segment.Cells!.SlotAt(position), plan.Filter))
-            {
-                Candidates.Add(Query.IsPrecise ? Decode(segment.Cells!, position, run.Cell) : _estimates[at], new Place(run.Segment, position));
-            }
+            return [];
         }
 
-        if (Candidates.CutIfDue(plan.Segments))
+        Span<int> next = _visitsByCell;
+        next.Clear();
+        foreach (Visit visit in visits)
         {
-            FollowBound();
+            next[visit.Cell + 1]++;
         }
-    }
 
-    /// <summary>Consecutive positions of one cell in one segment.</summary>
-    private readonly record struct Run(int Segment, int Cell, int First, int End);
+        for (int cell = 1; cell < next.Length; cell++)
+        {
+            next[cell] += next[cell - 1];
+        }
+
+        Span<Visit> sorted = Buffers.Take(ref _sorted, visits.Length);
+        foreach (Visit visit in visits)
+        {
+            sorted[next[visit.Cell]++] = visit;
+        }
+
+        return sorted;
+    }
 }

@@ -10,41 +10,52 @@ internal sealed class CellSearcher(SearchMatrices matrices)
 {
     // About as many bytes as a core can have on their way from memory.
     private const int PrefetchedBytes = 4096;
+    private const int TouchedPages = 256;
 
     private readonly CellScan _scan = new(matrices);
     private readonly NearestHits _nearest = new();
     private readonly Metric _metric = matrices.Quantizer.Metric;
     private Place[] _direct = [];
 
-    /// <summary>Writes the hits in order, and returns their number.</summary>
-    public int Search(ReadOnlySpan<float> query, Snapshot state, in CellPlan plan, Span<Hit> hits)
+    /// <summary>Searches for some consecutive queries of a batch.</summary>
+    public unsafe void Search(in PinnedBatch batch, int first, int count, Snapshot state, in CellPlan plan)
     {
-        _nearest.ResetSigned(plan.Hits, plan.Radius);
-        if (!plan.Rescores)
+        ReadOnlySpan<Place> direct = plan.Direct is null ? [] : FindDirect(state, plan);
+        bool scans = plan.Direct is null && !plan.IsExhaustive;
+        if (scans)
         {
-            Decode(query, state, plan);
+            _scan.Collect(batch.Vectors(first, count), plan);
         }
-        else if (plan.Direct is not null)
+        else if (!plan.Rescores)
         {
-            Rescore(FindDirect(state, plan), new ExactQuery(query, _metric), plan.Segments);
-        }
-        else if (plan.IsExhaustive)
-        {
-            ScoreAll(new ExactQuery(query, _metric), plan);
-        }
-        else
-        {
-            _scan.Collect(query, plan);
-            Rescore(ToSlots(_scan.Candidates.Places, plan.Segments), new ExactQuery(query, _metric), plan.Segments);
+            _scan.CollectDirectly(batch.Vectors(first, count), direct, plan);
         }
 
-        return _nearest.DrainSigned(hits);
+        for (int member = 0; member < count; member++)
+        {
+            _nearest.ResetSigned(plan.Hits, plan.Radius);
+            var query = new ExactQuery(batch[first + member].Vector, _metric);
+            if (!plan.Rescores)
+            {
+                OfferDecoded(_scan.CandidatesOf(member), plan.Segments);
+            }
+            else if (plan.Direct is null && plan.IsExhaustive)
+            {
+                ScoreAll(query, plan);
+            }
+            else
+            {
+                Rescore(scans ? ToSlots(_scan.CandidatesOf(member).Places, plan.Segments) : direct, query, plan.Segments);
+            }
+
+            batch.Counts[first + member] = _nearest.DrainSigned(batch.HitsOf(first + member));
+        }
     }
 
     /// <summary>Writes the distance and, unless <paramref name="ids"/> is empty, the id of every item, in order of segment and slot.</summary>
     public int Distances(ReadOnlySpan<float> query, Snapshot state, bool exact, Span<long> ids, Span<float> distances)
     {
-        _scan.Query.Start(query, precise: true);
+        _scan.StartPrecisely(0, query, new CellPlan { Segments = state.Segments, Hits = 1 });
         var exactQuery = new ExactQuery(query, _metric);
         int count = 0;
         foreach (Segment segment in state.Segments)
@@ -66,7 +77,7 @@ internal sealed class CellSearcher(SearchMatrices matrices)
                     ids[count] = segment.IdAt(slot);
                 }
 
-                distances[count++] = exact ? exactQuery.DistanceTo(segment.VectorAt(slot)) : _scan.DecodeSlot(segment.Cells!, slot);
+                distances[count++] = exact ? exactQuery.DistanceTo(segment.VectorAt(slot)) : _scan.DecodeSlot(0, segment.Cells!, slot);
             }
         }
 
@@ -89,22 +100,12 @@ internal sealed class CellSearcher(SearchMatrices matrices)
         return places;
     }
 
-    private void Decode(ReadOnlySpan<float> query, Snapshot state, in CellPlan plan)
+    private void OfferDecoded(Shortlist candidates, Segment[] segments)
     {
-        if (plan.Direct is null)
-        {
-            _scan.Collect(query, plan);
-        }
-        else
-        {
-            _scan.CollectDirectly(query, state, plan);
-        }
-
-        Shortlist candidates = _scan.Candidates;
         for (int at = 0; at < candidates.Count; at++)
         {
             Place place = candidates.Places[at];
-            _nearest.Offer(new Hit(plan.Segments[place.Segment].IdAtPosition(place.Index), HitOrder.Signed(candidates.Values[at])));
+            _nearest.Offer(new Hit(segments[place.Segment].IdAtPosition(place.Index), HitOrder.Signed(candidates.Values[at])));
         }
     }
 
@@ -126,6 +127,12 @@ internal sealed class CellSearcher(SearchMatrices matrices)
     [MethodImpl(Simd.Hot)]
     private void Rescore(ReadOnlySpan<Place> slots, in ExactQuery query, Segment[] segments)
     {
+        // Each vector lies on a page of its own, and these first touches let the pages' addresses be translated together.
+        foreach (Place place in slots[..Math.Min(slots.Length, TouchedPages)])
+        {
+            segments[place.Segment].Vectors.Prefetch(place.Index * segments[0].Shape.VectorBytes, 1);
+        }
+
         int lead = Math.Max(2, PrefetchedBytes / segments[0].Shape.VectorBytes);
         for (int at = -lead; at < slots.Length; at++)
         {

@@ -14,6 +14,7 @@ internal struct Coverage(in CellPlan plan)
     private const int Stride = 32;
     private const int SamplesPerCell = 4;
 
+    private readonly Segment[] _segments = plan.Segments;
     private readonly Predicate<long>? _filter = plan.Filter;
     private readonly int _wanted = Math.Max(plan.Hits, plan.Filter is null ? 0 : plan.Shortlist);
     private long _surelyCount;
@@ -21,45 +22,20 @@ internal struct Coverage(in CellPlan plan)
     private double _firstRoundItems = -1;
     private double _passing;
     private double _passingTimesShare;
-    private double _cellPassing;
-    private int _cellAsked;
-    private int _cellPassed;
 
     public bool IsEnough { get; private set; }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Count(Segment segment, int first, int end)
+    public void Count(int cell)
     {
         if (_filter is not null)
         {
-            Sample(segment, first, end);
+            Sample(cell);
         }
-        else if (segment.Removed.Count == 0)
+        else if (_surelyCount < _wanted)
         {
-            _surelyCount += end - first;
+            CountItems(cell);
         }
-        else
-        {
-            for (int position = first; position < end && _surelyCount < _wanted; position++)
-            {
-                _surelyCount += segment.Admits(segment.Cells!.SlotAt(position), null) ? 1 : 0;
-            }
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void EndCell()
-    {
-        if (_cellPassed > 0)
-        {
-            // The share among the other samples, since a cell is only counted here for having one that passed.
-            _passing += _cellPassing;
-            _passingTimesShare += _cellAsked == 1 ? _cellPassing : _cellPassing * (_cellPassed - 1) / (_cellAsked - 1);
-        }
-
-        _cellPassing = 0;
-        _cellAsked = 0;
-        _cellPassed = 0;
     }
 
     public void EndRound()
@@ -76,20 +52,43 @@ internal struct Coverage(in CellPlan plan)
         return _passing >= least && _passing >= 0.9 * _firstRoundItems * Math.Sqrt(share);
     }
 
-    private void Sample(Segment segment, int first, int end)
+    private void CountItems(int cell)
     {
-        int items = end - first;
-        int samples = Math.Min(items, Math.Max(SamplesPerCell, items / Stride));
-        _items += items;
-        _cellAsked += samples;
-        for (int sample = 0; sample < samples; sample++)
+        foreach (Segment segment in _segments)
         {
-            int position = first + (int)(((2L * sample) + 1) * items / (2 * samples));
-            if (segment.Admits(segment.Cells!.SlotAt(position), _filter))
+            (int first, int end) = segment.Cells!.RangeOf(cell);
+            for (int position = first; position < end && _surelyCount < _wanted; position++)
             {
-                _cellPassed++;
-                _cellPassing += (double)items / samples;
+                _surelyCount += segment.Removed.Count == 0 || segment.Admits(segment.Cells.SlotAt(position), null) ? 1 : 0;
             }
         }
+    }
+
+    private void Sample(int cell)
+    {
+        double passing = 0;
+        int asked = 0;
+        int passed = 0;
+        foreach (Segment segment in _segments)
+        {
+            (int first, int end) = segment.Cells!.RangeOf(cell);
+            int items = end - first;
+            int samples = Math.Min(items, Math.Max(SamplesPerCell, items / Stride));
+            _items += items;
+            asked += samples;
+            for (int sample = 0; sample < samples; sample++)
+            {
+                int position = first + (int)(((2L * sample) + 1) * items / (2 * samples));
+                if (segment.Admits(segment.Cells.SlotAt(position), _filter))
+                {
+                    passed++;
+                    passing += (double)items / samples;
+                }
+            }
+        }
+
+        // The share among the other samples, since a cell only weighs here for having one that passed.
+        _passing += passing;
+        _passingTimesShare += asked <= 1 ? passing : passing * (passed - 1) / (asked - 1);
     }
 }

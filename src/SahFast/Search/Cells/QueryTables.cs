@@ -51,9 +51,11 @@ internal sealed unsafe class QueryTables
 
     /// <param name="weights">One for each bit.</param>
     /// <param name="constant">What is added to every sum.</param>
-    /// <param name="neverAbove">Lowers <see cref="Intercept"/> so that no sum of bytes exceeds the sum of floats.</param>
+    /// <param name="precise">
+    /// Keeps the floats for <see cref="Evaluate"/>, and lowers <see cref="Intercept"/> so that no sum of bytes exceeds theirs.
+    /// </param>
     [MethodImpl(Simd.Hot)]
-    public void Set(ReadOnlySpan<float> weights, float constant, bool neverAbove)
+    public void Set(ReadOnlySpan<float> weights, float constant, bool precise)
     {
         weights.CopyTo(_weights);
         _constant = constant;
@@ -68,13 +70,13 @@ internal sealed unsafe class QueryTables
         }
 
         Slope = Math.Max(2 * widest / _levels, 1e-36f);
-        Intercept = constant - total - (neverAbove ? (Rows * Slope) + (FloatSlack * (total + Math.Abs(constant))) : 0);
+        Intercept = constant - total - (precise ? (Rows * Slope) + (FloatSlack * (total + Math.Abs(constant))) : 0);
         float perUnit = 1 / Slope;
         for (int nibble = 0; nibble < nibbles.Length; nibble++)
         {
             int row = nibble / 2;
             byte* table = Bytes + (row / 2 * 128) + (row % 2 * 32) + (nibble % 2 == 0 ? 64 : 0);
-            Fill(nibbles[nibble], perUnit, ref _sums[16 * nibble], table);
+            Fill(nibbles[nibble], perUnit, ref _sums[precise ? 16 * nibble : 0], table);
         }
     }
 

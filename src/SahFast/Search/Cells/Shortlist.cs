@@ -45,11 +45,20 @@ internal sealed class Shortlist
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Add(float value, Place place)
+    public void Add(ReadOnlySpan<float> values, ReadOnlySpan<int> positions, int segment)
     {
-        _values[Count] = value;
-        _places[Count] = place;
-        Count += Unsafe.BitCast<bool, byte>(value <= Bound);
+        Span<float> newValues = _values.AsSpan(Count);
+        Span<Place> newPlaces = _places.AsSpan(Count);
+        float bound = Bound;
+        int added = 0;
+        for (int at = 0; at < values.Length; at++)
+        {
+            newValues[added] = values[at];
+            newPlaces[added] = new Place(segment, positions[at]);
+            added += Unsafe.BitCast<bool, byte>(values[at] <= bound);
+        }
+
+        Count += added;
     }
 
     /// <summary>Tightens the bound if enough has piled up, and says whether it did.</summary>

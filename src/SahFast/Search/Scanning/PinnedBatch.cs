@@ -15,5 +15,7 @@ internal readonly unsafe struct PinnedBatch(int count, byte* codes, int codeByte
         new ReadOnlySpan<byte>(codes + ((long)query * codeBytes), codeBytes),
         new ReadOnlySpan<float>(vectors + ((long)query * dimension), dimension));
 
+    public ReadOnlySpan<float> Vectors(int first, int queries) => new(vectors + ((long)first * dimension), queries * dimension);
+
     public Span<Hit> HitsOf(int query) => new(Hits + ((long)query * HitsPerQuery), HitsPerQuery);
 }

@@ -11,7 +11,7 @@ internal sealed unsafe class SearchRunner
     // A larger group shares each tile more widely, but its hits and programs must stay in the cache.
     private const int MinGroup = 8;
     private const int MaxGroup = 512;
-    private const int MinSharedGroup = 48;
+    private const int MinSharedGroup = 128;
     private const int GroupHits = 32 << 10;
     private const int GroupBits = 128 << 10;
 
@@ -80,24 +80,9 @@ internal sealed unsafe class SearchRunner
             return;
         }
 
-        ListGroups();
-        _workers.For(_groups.Count, _searchGroup);
-    }
-
-    /// <summary>Each round of groups takes at most half of what is left, so that threads of unequal speed end together.</summary>
-    private void ListGroups()
-    {
         int largest = Math.Clamp(Math.Min(GroupHits / _plan.Candidates, GroupBits / _layout.Bits), MinGroup, MaxGroup);
-        _groups.Clear();
-        for (int first = 0; first < _batch.Count;)
-        {
-            int share = DivideUp(_batch.Count - first, _workers.Count);
-            int size = DivideUp(share, Math.Max(DivideUp(share, largest), _workers.Count > 1 && share >= 2 * MinSharedGroup ? 2 : 1));
-            for (int worker = 0; worker < _workers.Count && first < _batch.Count; worker++)
-            {
-                _groups.Add(first..(first += Math.Min(size, _batch.Count - first)));
-            }
-        }
+        BatchGroups.List(_groups, _batch.Count, _workers.Count, largest, MinSharedGroup);
+        _workers.For(_groups.Count, _searchGroup);
     }
 
     private void SearchGroup(int group, int worker)

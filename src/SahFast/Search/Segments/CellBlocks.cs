@@ -98,7 +98,12 @@ internal sealed class CellBlocks(int codeBytes, int count, Section blocks, Secti
     /// <summary>The file holds only the other direction, so the first call takes a pass over the slots, and four bytes for each.</summary>
     public int PositionOf(int slot) => (_positions ??= InvertSlots())[slot];
 
-    public ReadOnlySpan<byte> BlockAt(int position) => blocks.Read(position / BlockItems * BlockBytes, BlockBytes);
+    public ReadOnlySpan<byte> BlockAt(int position) => BlocksOf(position, position + 1);
+
+    /// <summary>The blocks that hold some positions.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ReadOnlySpan<byte> BlocksOf(int first, int end) =>
+        blocks.Read(first / BlockItems * BlockBytes, (((end - 1) / BlockItems) + 1 - (first / BlockItems)) * BlockBytes);
 
     /// <summary>Copies an item's record, or as much of its start as the code takes.</summary>
     public void Read(int slot, Span<byte> destination)

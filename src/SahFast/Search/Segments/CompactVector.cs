@@ -2,6 +2,7 @@ using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace SahFast.Search.Segments;
 
@@ -45,7 +46,21 @@ internal static class CompactVector
         ReadOnlySpan<Vector256<short>> stored = MemoryMarshal.Cast<short, Vector256<short>>(values);
         ReadOnlySpan<Vector256<float>> wanted = MemoryMarshal.Cast<float, Vector256<float>>(query);
         Vector256<float> lowSums = default, highSums = default;
-        for (int at = 0; at < stored.Length; at++)
+        int at = 0;
+        if (Avx512F.IsSupported && Kernels.UsesAvx512)
+        {
+            ReadOnlySpan<Vector512<float>> wide = MemoryMarshal.Cast<float, Vector512<float>>(query)[..stored.Length];
+            Vector512<float> sums = default;
+            for (; at < stored.Length; at++)
+            {
+                Vector512<float> difference = (Vector512.ConvertToSingle(Avx512F.ConvertToVector512Int32(stored[at])) * scale) - wide[at];
+                sums += difference * difference;
+            }
+
+            (lowSums, highSums) = (sums.GetLower(), sums.GetUpper());
+        }
+
+        for (; at < stored.Length; at++)
         {
             Vector256<float> low = (Vector256.ConvertToSingle(Vector256.WidenLower(stored[at])) * scale) - wanted[2 * at];
             Vector256<float> high = (Vector256.ConvertToSingle(Vector256.WidenUpper(stored[at])) * scale) - wanted[(2 * at) + 1];
@@ -54,7 +69,7 @@ internal static class CompactVector
         }
 
         float sum = Sum(lowSums + highSums);
-        for (int at = stored.Length * Vector256<short>.Count; at < values.Length; at++)
+        for (at = stored.Length * Vector256<short>.Count; at < values.Length; at++)
         {
             float difference = (values[at] * scale) - query[at];
             sum += difference * difference;

@@ -115,6 +115,7 @@ internal sealed class Calibration
     {
         (CellScan scan, Segment segment) = (_scans[worker], plan.Segments[0]);
         scan.Collect(_queries.Vectors.Row(query), plan);
+        Shortlist found = scan.CandidatesOf(0);
         var rankOfCell = new int[_cost.Cells];
         ReadOnlySpan<int> order = scan.Query.Cells.Taken;
         for (int rank = 0; rank < order.Length; rank++)
@@ -124,12 +125,12 @@ internal sealed class Calibration
             _itemsByRank[worker][rank] += end - first;
         }
 
-        Candidate[] all = [.. _candidates[query], .. new Candidate[scan.Candidates.Count]];
-        for (int at = 0; at < scan.Candidates.Count; at++)
+        Candidate[] all = [.. _candidates[query], .. new Candidate[found.Count]];
+        for (int at = 0; at < found.Count; at++)
         {
-            int position = scan.Candidates.Places[at].Index;
+            int position = found.Places[at].Index;
             all[^(at + 1)] = new Candidate(
-                segment.IdAtPosition(position), scan.Candidates.Values[at], rankOfCell[segment.Cells!.CellAt(position)]);
+                segment.IdAtPosition(position), found.Values[at], rankOfCell[segment.Cells!.CellAt(position)]);
         }
 
         Array.Sort(all);

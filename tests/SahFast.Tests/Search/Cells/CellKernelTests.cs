@@ -1,3 +1,4 @@
+using System.Runtime.Intrinsics.X86;
 using SahFast.Bits;
 using SahFast.Hashing;
 using SahFast.LinearAlgebra;
@@ -27,18 +28,25 @@ public class CellKernelTests
         float[][] rows = TestVectors.Rows(random, random.Next(1, 140), random.Next(1, 70), 1000);
         float[] vector = TestVectors.Rows(random, 1, rows[0].Length)[0];
         var matrix = new ByteMatrix(new Matrix<float>(rows.Flat(), rows.Length, vector.Length));
-        var rounded = new short[vector.Length + 1];
-        float step = ByteMatrix.Round(vector, rounded);
-        float[] products = Multiply<PairSumsScalar>();
-        Assert.All([Multiply<PairSums128>(), Multiply<PairSums256>(), Multiply<PairSums512>()], other => Assert.Equal(products, other));
+        var rounded = new ByteVector(vector.Length);
+        rounded.Set(vector);
+        float[] products = Multiply<RowSumsScalar>();
+        Assert.All([Multiply<RowSums128>(), Multiply<RowSums256>(), Multiply<RowSums512>()], other => Assert.Equal(products, other));
+        Assert.Equal(products, AvxVnni.IsSupported ? Multiply<RowSumsVnni>() : products);
         Assert.All(rows.Index(), row => Assert.Equal(
-            -CellData.Exact(Metric.Dot, row.Item, vector), products[row.Index], 3.0 * vector.Sum(Math.Abs)));
+            -CellData.Exact(Metric.Dot, row.Item, vector), products[row.Index], (3.0 * vector.Sum(Math.Abs)) + (0.004 * row.Item.Sum(Math.Abs))));
 
         float[] Multiply<TSums>()
-            where TSums : struct, IPairSums
+            where TSums : struct, IRowSums
         {
             var result = new float[matrix.PaddedRows];
-            matrix.Multiply<TSums>(rounded, step, result);
+            var sums = new int[matrix.PaddedRows];
+            for (int panel = 0; panel < matrix.Panels; panel++)
+            {
+                matrix.Multiply<TSums>(panel, rounded, sums);
+            }
+
+            matrix.ToProducts(rounded, sums, 1, result);
             return result;
         }
     }
@@ -83,7 +91,7 @@ public class CellKernelTests
         var cells = CellBlocks.Build(new ItemShape(new PlaneLayout(bits), 0, 1), records.Flat());
         float[] weights = random.Next(4) == 0 ? [.. Enumerable.Repeat(1f, bits)] : TestVectors.Rows(random, 1, bits)[0];
         var tables = new QueryTables(bits);
-        tables.Set(weights, 0.5f, neverAbove: true);
+        tables.Set(weights, 0.5f, precise: true);
         double[] expected = [.. records.Select(record => NaiveQuantizer.ItemConstant(record) + (NaiveQuantizer.ItemScale(record)
             * (NaiveQuantizer.Signs(record, bits).Zip(weights, (sign, weight) => sign * weight).Sum() + 0.5)))];
 

@@ -62,13 +62,13 @@ public class CellSearchTests
     {
         var random = new Random(seed);
         using HashIndex index = Changed(random, out _, out _);
-        float[][] queries = CellData.Rows(seed, 21, index.Model!.Dimension);
-        var options = new SearchOptions { Probes = random.Next(1, 4), Shortlist = 12 };
+        float[][] queries = CellData.Rows(seed, random.Next(2, 150), index.Model!.Dimension);
+        var options = new SearchOptions { Probes = random.Next(1, 12), Shortlist = 12 };
         Hit[][] alone = [.. queries.Select(query => index.Find(query, 5, options))];
         index.Compact();
         var hits = new Hit[5 * queries.Length];
         var counts = new int[queries.Length];
-        index.CreateSearcher(3).Search(queries.Flat(), 5, hits, counts, options);
+        index.CreateSearcher(random.Next(1, 4)).Search(queries.Flat(), 5, hits, counts, options);
         Assert.Equal(alone, counts.Select((count, query) => hits[(5 * query)..((5 * query) + count)]));
         Assert.All(counts, count => Assert.Equal(Math.Min(5, index.Count), count));
     }

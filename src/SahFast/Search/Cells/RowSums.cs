@@ -1,0 +1,121 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
+using static System.Runtime.CompilerServices.MethodImplOptions;
+
+namespace SahFast.Search.Cells;
+
+/// <summary>The running products of some rows of a <see cref="ByteMatrix"/>, in registers.</summary>
+internal unsafe interface IRowSums
+{
+    static abstract int Rows { get; }
+
+    /// <summary>Adds each row's four entries times the four bytes of <paramref name="values"/>, which are below 128.</summary>
+    void Add(sbyte* entries, int values);
+
+    void Store(int* sums);
+}
+
+internal unsafe struct RowSums512 : IRowSums
+{
+    private Vector512<int> _sums;
+
+    public static int Rows => 16;
+
+    [MethodImpl(AggressiveInlining)]
+    public void Add(sbyte* entries, int values) => _sums += Avx512BW.IsSupported
+        ? Avx512BW.MultiplyAddAdjacent(
+            Avx512BW.MultiplyAddAdjacent(Vector512.Create(values).AsByte(), Vector512.Load(entries)), Vector512<short>.One)
+        : Vector512.Create(RowSums256.Products(entries, values), RowSums256.Products(entries + 32, values));
+
+    [MethodImpl(AggressiveInlining)]
+    public readonly void Store(int* sums) => _sums.Store(sums);
+}
+
+internal unsafe struct RowSums256 : IRowSums
+{
+    private Vector256<int> _lower;
+    private Vector256<int> _upper;
+
+    public static int Rows => 16;
+
+    [MethodImpl(AggressiveInlining)]
+    public static Vector256<int> Products(sbyte* entries, int values) => Avx2.IsSupported
+        ? Avx2.MultiplyAddAdjacent(
+            Avx2.MultiplyAddAdjacent(Vector256.Create(values).AsByte(), Vector256.Load(entries)), Vector256<short>.One)
+        : Vector256.Create(RowSums128.Products(entries, values), RowSums128.Products(entries + 16, values));
+
+    [MethodImpl(AggressiveInlining)]
+    public void Add(sbyte* entries, int values)
+    {
+        _lower += Products(entries, values);
+        _upper += Products(entries + 32, values);
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    public readonly void Store(int* sums)
+    {
+        _lower.Store(sums);
+        _upper.Store(sums + 8);
+    }
+}
+
+/// <summary>One instruction in place of three. Native AOT detects it at run time, unlike AVX-512.</summary>
+internal unsafe struct RowSumsVnni : IRowSums
+{
+    private Vector256<int> _lower;
+    private Vector256<int> _upper;
+
+    public static int Rows => 16;
+
+    [MethodImpl(AggressiveInlining)]
+    public void Add(sbyte* entries, int values)
+    {
+        Vector256<byte> four = Vector256.Create(values).AsByte();
+        _lower = AvxVnni.MultiplyWideningAndAdd(_lower, four, Vector256.Load(entries));
+        _upper = AvxVnni.MultiplyWideningAndAdd(_upper, four, Vector256.Load(entries + 32));
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    public readonly void Store(int* sums)
+    {
+        _lower.Store(sums);
+        _upper.Store(sums + 8);
+    }
+}
+
+internal unsafe struct RowSums128 : IRowSums
+{
+    private Vector128<int> _sums;
+
+    public static int Rows => 4;
+
+    [MethodImpl(AggressiveInlining)]
+    public static Vector128<int> Products(sbyte* entries, int values)
+    {
+        Vector128<short> pairs = Vector128.Load(entries).AsInt16();
+        Vector128<short> weights = Vector128.Create(values).AsInt16();
+        Vector128<int> halves = ((((pairs << 8) >> 8) * (weights & Vector128.Create((short)255))) + ((pairs >> 8) * (weights >> 8))).AsInt32();
+        return ((halves << 16) >> 16) + (halves >> 16);
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    public void Add(sbyte* entries, int values) => _sums += Products(entries, values);
+
+    [MethodImpl(AggressiveInlining)]
+    public readonly void Store(int* sums) => _sums.Store(sums);
+}
+
+internal unsafe struct RowSumsScalar : IRowSums
+{
+    private int _sum;
+
+    public static int Rows => 1;
+
+    [MethodImpl(AggressiveInlining)]
+    public void Add(sbyte* entries, int values) => _sum +=
+        (entries[0] * (byte)values) + (entries[1] * (byte)(values >> 8)) + (entries[2] * (byte)(values >> 16)) + (entries[3] * (values >> 24));
+
+    [MethodImpl(AggressiveInlining)]
+    public readonly void Store(int* sums) => *sums = _sum;
+}
