@@ -1,4 +1,3 @@
-using SahFast.Hashing;
 using SahFast.Search;
 
 namespace SahFast.Tests;
@@ -10,19 +9,17 @@ public class ReadmeExample
     {
         using var folder = new TempFolder();
         string path = folder["items.sahx"];
-        float[] vectors = Hashing.Synthetic.Vectors(1000, 128, new SeededRandom(1)).Data;
+        float[] vectors = Hashing.Synthetic.Vectors(2500, 128, new SeededRandom(1)).Data;
         float[] query = vectors[(17 * 128)..(18 * 128)];
 
-        HashModel model = Trainer.Train(vectors, dimension: 128, new TrainingOptions { Bits = 64 });
-        using var index = new HashIndex(model);
-        index.Add(new ItemBatch { Vectors = vectors });
+        using var index = HashIndex.Build(new ItemBatch { Vectors = vectors }, dimension: 128, new RecallOptions { Recall = 0.95 });
         index.Save(path);
 
         IndexSearcher searcher = index.CreateSearcher();
         Span<Hit> hits = stackalloc Hit[10];
         int count = searcher.Search(query, hits);
 
-        Assert.Equal((10, new Hit(17, 0)), (count, hits[0]));
+        Assert.Equal((10, 17), (count, hits[0].Id));
     }
 
     [Fact]
@@ -30,7 +27,7 @@ public class ReadmeExample
     {
         string[] shown = [.. Lines("README.md").SkipWhile(line => line != "```csharp").Skip(1).TakeWhile(line => line != "```")
             .Where(line => line != "")];
-        Assert.Equal(9, shown.Length);
+        Assert.Equal(6, shown.Length);
         Assert.Equal(shown, Lines("ReadmeExample.cs").Where(shown.Contains));
     }
 

@@ -28,7 +28,7 @@ public sealed partial class HashIndex
         Snapshot state = _store.State;
         long count = 0;
         using var writerLock = new WriterLock(path);
-        IndexFile.Write(path, () => state, ModelSection(), Segments());
+        IndexFile.Write(writerLock, () => state, ModelSection(), Segments());
         return count;
 
         IEnumerable<Segment> Segments()

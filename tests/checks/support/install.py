@@ -55,7 +55,7 @@ def new_host(package, program):
 
 class Install(Check):
     def test_libraries_carry_their_documents_and_symbols(self):
-        for name in ["SahFast", "SahFast.Imaging", "SahFast.Onnx"]:
+        for name in ["SahFast", "SahFast.DataFiles", "SahFast.Imaging", "SahFast.Onnx"]:
             with zipfile.ZipFile(FEED / f"{name}.{VERSION}.nupkg") as package, zipfile.ZipFile(FEED / f"{name}.{VERSION}.snupkg") as symbols:
                 self.assertLessEqual({"README.md", "LICENSE", f"lib/net10.0/{name}.xml"}, set(package.namelist()))
                 self.assertIn(b"IsAotCompatible", package.read(f"lib/net10.0/{name}.dll"))

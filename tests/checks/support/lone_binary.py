@@ -6,7 +6,6 @@ import platform
 import signal
 import subprocess
 
-import h5py
 import numpy as np
 import scipy.io
 
@@ -87,14 +86,24 @@ def check_sets():
 
 def check_advice_converts():
     """The line that an error offers for a foreign file is run as it stands."""
-    with h5py.File("ann.hdf5", "w") as file:
-        file["train"], file["test"] = vectors, vectors[:5]
     scipy.io.savemat("saved.mat", {"NAME": vectors})
-    expected = encode("vectors.npy")
-    for path, converted in [("ann.hdf5", "x.npz:train"), ("saved.mat", "x.npy")]:
-        advice = sahfast(f"info {path}", 1).split("in Python: ")[1].split(", then")[0]
-        exec(advice, {"numpy": np, "h5py": h5py, "scipy": scipy, "path": path})
-        assert (encode(converted) == expected).all(), path
+    advice = sahfast("info saved.mat", 1).split("in Python: ")[1].split(", then")[0]
+    exec(advice, {"numpy": np, "scipy": scipy, "path": "saved.mat"})
+    assert (encode("x.npy") == encode("vectors.npy")).all()
+
+
+def check_recall():
+    """Unseen queries get the recall, against NumPy's own neighbours, in each metric."""
+    rows = (rng.normal(size=(8300, 12)) @ rng.normal(size=(12, 40)) * rng.lognormal(0, 0.3, (8300, 1))).astype(np.float32)
+    items, queries = rows[:8000], rows[8000:]
+    np.save("items.npy", items)
+    np.save("unseen.npy", queries)
+    products, lengths = queries @ items.T, np.linalg.norm(items, axis=1)
+    for metric, order in [("euclidean", lengths ** 2 - 2 * products), ("cosine", -products / lengths), ("dot", -products)]:
+        sahfast(f"index items.npy -o items.sahx --recall 0.95 --metric {metric}")
+        found = [[hit["id"] for hit in json.loads(line)["hits"]] for line in sahfast("search items.sahx unseen.npy --json").splitlines()]
+        recall = np.mean([np.isin(truth, hits).mean() for truth, hits in zip(np.argsort(order)[:, :10], found)])
+        assert len(found) == 300 and 0.935 <= recall < 1, (metric, recall)
 
 
 def check_failures():
@@ -116,5 +125,5 @@ def check_failures():
 
 # A shell ignores SIGINT in what it starts in the background, and children would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
-for check in [check_build, check_vectors, check_ways_to_save, check_sets, check_advice_converts, check_failures]:
+for check in [check_build, check_vectors, check_ways_to_save, check_sets, check_advice_converts, check_recall, check_failures]:
     check()

@@ -3,6 +3,7 @@ using SahFast.Cli.Inputs;
 using SahFast.Imaging;
 using SahFast.Imaging.Decoding;
 using SahFast.Imaging.Folders;
+using SahFast.Storage;
 
 namespace SahFast.Cli.Commands;
 
@@ -18,7 +19,7 @@ internal sealed class DemoCommand : Subcommand
     private readonly PhotoOptions _photos = new();
 
     public DemoCommand()
-        : base("demo", "Train, index and search, and show the quality and the speed.", "sahfast demo", "sahfast demo photos -o my-demo")
+        : base("demo", "Index and search photos and vectors, and show quality and speed.", "sahfast demo", "sahfast demo photos -o my-demo")
     {
         _output.Required = false;
         Add(_folder);
@@ -29,6 +30,15 @@ internal sealed class DemoCommand : Subcommand
     public override void Run(CommandContext context)
     {
         string? folder = context.Get(_folder);
+        RunOnPictures(folder, context);
+        if (folder is null)
+        {
+            VectorDemo.Run(context);
+        }
+    }
+
+    private void RunOnPictures(string? folder, CommandContext context)
+    {
         if (context.Get(_synthetic))
         {
             context.Refuse("cannot go with a folder", folder is null ? [] : [_synthetic]);
@@ -52,6 +62,7 @@ internal sealed class DemoCommand : Subcommand
         }
 
         string output = context.Get(_output) ?? DefaultOutput;
+        output = output.Contains("..", StringComparison.Ordinal) ? SystemPath.Full(output) : output;
         var demo = new PhotoDemo(output, extractor, context);
         Directory.CreateDirectory(output);
         if (photos is null)

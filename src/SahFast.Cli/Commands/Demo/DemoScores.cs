@@ -26,7 +26,7 @@ internal sealed class DemoScores
                 truth, ids.Length, (query, distances, _) => searcher.Distances(queries[query], [], distances, score), new Measures(),
                     new Workers(1));
             return new[] { Parameters.NameOf(score), $"{100 * quality.MeanAveragePrecision:F1}",
-                $"{Microseconds(searcher, queries, score):F1}" };
+                $"{Microseconds(searcher, queries, new SearchOptions { Score = score }):F1}" };
         });
     }
 
@@ -42,10 +42,9 @@ internal sealed class DemoScores
         }
     }
 
-    private static double Microseconds(IndexSearcher searcher, IReadOnlyList<float[]> queries, Score score)
+    public static double Microseconds(IndexSearcher searcher, IReadOnlyList<float[]> queries, SearchOptions options)
     {
         var hits = new Hit[Hits];
-        var options = new SearchOptions { Score = score };
         searcher.Search(queries[0], hits, options);
         var clock = Stopwatch.StartNew();
         int searches = 0;

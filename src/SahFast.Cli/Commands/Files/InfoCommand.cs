@@ -68,11 +68,11 @@ internal sealed class InfoCommand : Subcommand
     {
         bool verify = context.Get(_verify);
         facts.Add("file", path);
-        if (File.Exists(SystemPath.Full(path)) && StoredFile.IsIndex(path))
+        if (File.Exists(MappedFileSwap.Locate(path)) && StoredFile.IsIndex(path))
         {
             DescribeIndex(path, verify, facts, context);
         }
-        else if (File.Exists(SystemPath.Full(path)) && StoredFile.IsModel(path))
+        else if (File.Exists(MappedFileSwap.Locate(path)) && StoredFile.IsModel(path))
         {
             facts.Add("kind", "model");
             DescribeModel(HashModel.Load(path), facts);

@@ -136,6 +136,8 @@ internal sealed class IndexCommand : Subcommand
             estimate = new RecallEstimate(labels.Queries(input, rows, model, context), model, context);
         }
 
+        // What training has left would otherwise lie beside the segment that is filled next.
+        GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
         IEnumerable<Segment> parts = labels.FromInput(index, model, input, range, estimate, context);
         Write(index, new ItemStream(parts, range.Count, labels.IdsAscend) { Calibration = calibration }, output, context);
         estimate?.Tell(output);
@@ -165,6 +167,7 @@ internal sealed class IndexCommand : Subcommand
             index.BuildMultiIndex(context.Cancellation);
         }
 
+        PhotoIndexing.SetAsidePhotoIndex(output, context);
         long count = index.WriteWith(items, output, context.Cancellation);
         context.Note($"wrote {output}: {count} items{(index.Model is { TrainingSamples: 0 } ? "" : $" of {index.Bits} bits")}");
     }

@@ -61,6 +61,10 @@ internal sealed class SearchCommand : Subcommand
         {
             printer.Print(result);
             page?.AddResult(index, result);
+            if (page is null && StandardOutput.HasClosed(context.Output))
+            {
+                break;
+            }
         }
 
         page?.Save(pagePath!, context);
@@ -68,7 +72,7 @@ internal sealed class SearchCommand : Subcommand
 
     private IEnumerable<QueryResult> SearchCodes(QueryRunner runner, int bits, CommandContext context)
     {
-        using CodeFile file = _codes.Open(context, bits);
+        using CodeFile file = _codes.Open(context, bits, ArrayRole.Queries);
         foreach ((long first, int count) in ItemRange.All(file.Count).Walk(CodeBatch, "searching", context))
         {
             var codes = new byte[count * file.CodeBytes];

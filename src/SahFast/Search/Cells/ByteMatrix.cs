@@ -84,10 +84,10 @@ internal sealed unsafe class ByteMatrix
         int fours = _panelBytes / StepBytes;
         fixed (int* values = vector.Fours[..fours], results = sums.Slice(panel * PanelRows, PanelRows))
         {
-            for (int row = 0; row < PanelRows; row += 4 * TSums.Rows)
+            for (int row = 0; row < PanelRows; row += 2 * TSums.Rows)
             {
                 sbyte* entries = EntriesOf((panel * PanelRows) + row);
-                TSums first = default, second = default, third = default, fourth = default;
+                TSums first = default, second = default;
                 for (int* next = values, end = values + fours; next < end; next++, entries += StepBytes)
                 {
                     Simd.Prefetch(entries + PrefetchedBytes);
@@ -95,14 +95,10 @@ internal sealed unsafe class ByteMatrix
                     int four = *next;
                     first.Add(entries, four);
                     second.Add(entries + (4 * TSums.Rows), four);
-                    third.Add(entries + (8 * TSums.Rows), four);
-                    fourth.Add(entries + (12 * TSums.Rows), four);
                 }
 
                 first.Store(results + row);
                 second.Store(results + row + TSums.Rows);
-                third.Store(results + row + (2 * TSums.Rows));
-                fourth.Store(results + row + (3 * TSums.Rows));
             }
         }
     }

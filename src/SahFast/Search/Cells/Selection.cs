@@ -21,12 +21,16 @@ internal static class Selection
         while (highCount > most)
         {
             // Interpolating is quick on even values, and the limits keep it from crawling on others.
-            float share = Math.Clamp((((least + most) / 2f) - lowCount) / (highCount - lowCount), 0.2f, 0.8f);
-            float middle = Math.Max((low * (1 - share)) + (high * share), MathF.BitIncrement(low));
-            middle = Math.Min(middle, MathF.BitDecrement(high));
-            if (!(middle > low))
+            float share = (((least + most) / 2f) - lowCount) / (highCount - lowCount);
+            share = float.MinNative(float.MaxNative(share, 0.2f), 0.8f);
+            float middle = (low * (1 - share)) + (high * share);
+            if (!(middle > low && middle < high))
             {
-                break;
+                middle = MathF.BitIncrement(low);
+                if (!(middle < high))
+                {
+                    break;
+                }
             }
 
             int count = CountWithin(values, middle);

@@ -57,15 +57,6 @@ internal sealed class IndexFile : IDisposable
         writerLock.Commit(file);
     }
 
-    /// <summary>The same under a lock that the caller holds.</summary>
-    public static void Write(string path, Func<Snapshot> state, Section model, IEnumerable<Segment> segments)
-    {
-        string target = AtomicFile.ResolveTarget(path);
-        using var file = new PendingFile(path, target);
-        Fill(file, path, state, model, segments);
-        file.Commit(() => MappedFileSwap.Replace(file, target));
-    }
-
     /// <summary>Writes a whole index into an empty file.</summary>
     public static void Fill(PendingFile file, string path, Func<Snapshot> state, Section model, IEnumerable<Segment> segments)
     {
