@@ -14,7 +14,7 @@ internal sealed class QuantizerQualityReport()
     : Report("quality-quantizer", "The quantizer on photos, and under cosine and dot product", ReportKind.Quality)
 {
     private const int Seeds = 3;
-    private const int Items = 50_000;
+    private const int Items = 30_000;
     private const int Queries = 500;
 
     public override void Run(ReportPage page)
@@ -32,20 +32,13 @@ internal sealed class QuantizerQualityReport()
         var experiment = new Experiment(
             new ExperimentData(new Material(training), new Material(holidays)),
             Trials.Start(new TrainingOptions { Embedding = cnn.Embedding }));
-        string[] Row(string name, HashMethod method, Score score) =>
-        [
-            name,
-            experiment.Repeat(method, 64, Seeds, truth, score).Map(),
-            experiment.Repeat(method, 256, Seeds, truth, score).Map(),
-        ];
+        string Map(int bits) => experiment.Repeat(HashMethod.Rbq, bits, Seeds, truth, Score.Decoded).Map();
 
         page.Heading("Holidays")
             .Paragraph("The network's features, with the data and protocol of [the photos' page](quality-photos.md). mAP in percent from "
-                + $"codes alone, with the default settings: the mean of {Seeds} seeds ± their standard deviation. An item of rbq also "
+                + $"codes alone, with the default settings: the mean of {Seeds} seeds ± their standard deviation. An item also "
                 + "holds its cell, a scale and a constant.")
-            .Table(
-                ["Method and score", "64 bits", "256 bits"],
-                [Row("SAH, asymmetric", HashMethod.Sah, Score.Asymmetric), Row("GMP + rbq, decoded", HashMethod.Rbq, Score.Decoded)]);
+            .Table(["Method", "64 bits", "256 bits"], [["GMP + rbq, decoded", Map(64), Map(256)]]);
     }
 
     private static void AddMetrics(ReportPage page)

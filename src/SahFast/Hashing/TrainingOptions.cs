@@ -66,8 +66,7 @@ public sealed record TrainingOptions
     /// <summary>With a length that the data allows, in whole bytes if it can be, unless one was chosen.</summary>
     internal TrainingOptions FittedTo(int count, int dimension)
     {
-        // Too few samples for even one byte are more likely a mistake than a collection, and are left to be refused.
-        int most = Math.Clamp(Math.Min(Math.Max(count - 1, 8), dimension), 1, DefaultBits);
+        int most = Math.Clamp(Math.Min(count - 1, dimension), 1, DefaultBits);
         return _bits is null && !Quantizes ? this with { Bits = most < 8 ? most : most & -8 } : this;
     }
 

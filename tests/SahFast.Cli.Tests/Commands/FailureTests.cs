@@ -47,7 +47,7 @@ public partial class FailureTests : CommandTest
         Fails("inf.npy", "row 150 holds infinity", "encode", Folder["inf.npy"], "--model", model);
         Fails("narrow.npy", "have 23 dimensions, and the model takes 24", "index", SaveRandom("narrow.npy", 5, 23), "--model", model);
         Fails("narrow.npy", "need at least 9 samples", "train", Folder["narrow.npy"], "--bits", "8");
-        Fails("vectors.npy", "need at least 64 dimensions", "train", Vectors);
+        Fails("vectors.npy", "need at least 64 dimensions", "train", Vectors, "--bits", "64");
         Fails("vectors.npy", "needs sets", "train", Vectors, "--method", "sah");
         Fails("vectors.npy", "pooling needs sets", "pool", Vectors, "--model", model);
         Fails("sets.npy", "trained on vectors", "encode", SaveRandom("sets.npy", 2, 3, Dimension), "--model", model);

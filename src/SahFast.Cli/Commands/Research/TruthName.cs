@@ -19,7 +19,7 @@ internal enum TruthKind
 internal sealed record TruthName(TruthKind Kind, string? Path = null, int Neighbours = 0)
 {
     public const string Forms =
-        "nearest:K or euclidean:K, a file of neighbours (.ivecs), labels:FILE, folders, holidays, oxford:FOLDER, paris:FOLDER or ukbench";
+        "euclidean:K, nearest:K, a file of neighbours (.ivecs), labels:FILE, folders, holidays, oxford:FOLDER, paris:FOLDER or ukbench";
 
     public static TruthName? Parse(string text) =>
         (text.Split(':', 2)[0].ToLowerInvariant(), text.Split(':', 2).ElementAtOrDefault(1)) switch

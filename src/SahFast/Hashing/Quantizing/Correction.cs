@@ -27,6 +27,12 @@ internal readonly record struct ItemFit(float RR, float RD, float DD, float MR, 
 /// <param name="Shrink">How much nearer to the origin than its centroid they lie.</param>
 internal readonly record struct Correction(float Stretch, float Pull, float Shrink)
 {
+    /// <summary>For data too small to choose on. A shrink would ruin tight clusters that lie far from the origin.</summary>
+    public static Correction Cautious => new(Stretch: 0.25f, Pull: 0.25f, Shrink: 0);
+
+    /// <summary>For photos, whose vectors are centred and of unit length. It was chosen on parts of held-out photos.</summary>
+    public static Correction ForViews => new(Stretch: 0.375f, Pull: 0.25f, Shrink: 0.25f);
+
     public static Correction Load(ModelParts parts) => new(
         (float)parts.GetNumber("stretch", -8, 8), (float)parts.GetNumber("pull", -8, 8), (float)parts.GetNumber("shrink", -8, 8));
 

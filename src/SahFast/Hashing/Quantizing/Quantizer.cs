@@ -34,7 +34,7 @@ internal sealed record Quantizer(WorkingSpace Space, Matrix<float> Centroids, fl
     /// <summary>The mean of ‖x − x̂‖² in working space.</summary>
     public float Error { get; init; }
 
-    public Correction Correction { get; init; } = new(Stretch: 0.25f, Pull: 0.25f, Shrink: 0);
+    public Correction Correction { get; init; } = Correction.Cautious;
 
     public CellFinder Finder => _finder.Value;
 

@@ -1,30 +1,44 @@
 using System.Numerics;
+using SahFast.Embedding;
 
 namespace SahFast.Hashing.Quantizing;
 
 /// <summary>How many rows and iterations each step of training gets. None grows with the data beyond a bound.</summary>
 internal sealed class QuantizerPlan
 {
+    private const int UsualRows = 65_536;
+    private const int RowsPerCell = 48;
     private const int FewestRowsPerCell = 8;
+    private const int FewestRowsToHoldOut = 512;
     private const int MaxSampleValues = 1 << 28;
 
     public QuantizerPlan(int count, int dimension, TrainingOptions options)
     {
         int bits = options.Bits;
-        int wanted = options.Cells ?? (1 << BitOperations.Log2((uint)(1.1 * Math.Sqrt(count))));
-        int rows = Math.Min(count, Math.Min(Math.Max(65_536, 48 * wanted), MaxSampleValues / dimension));
-        HeldOutRows = rows >= 512 ? Math.Min(1000, rows / 16) : 0;
+        int cells = options.Cells ?? (1 << BitOperations.Log2((uint)(1.1 * Math.Sqrt(count))));
+        int rows = Math.Min(count, Math.Min(Math.Max(UsualRows, RowsPerCell * cells), MaxSampleValues / dimension));
+        SeeksViews = options.Embedding != FeatureEmbedding.None && !options.Paper;
+        HeldOutRows = rows >= FewestRowsToHoldOut && !SeeksViews ? Math.Min(1000, rows / 16) : 0;
         Rows = rows - HeldOutRows;
-        Cells = Math.Clamp(Rows / FewestRowsPerCell, 1, wanted);
-        Rounds = options.Iterations ?? Math.Clamp(4096 / bits, 4, 32);
-        CellIterations = Math.Min(10, 2 + (2 * Rounds));
-        StartIterations = Math.Min(20, 4 * Rounds);
+        ValidationRows = Math.Min(Rows, 24_576);
+        Cells = Math.Clamp(Rows / FewestRowsPerCell, 1, cells);
+
+        // A round costs L² a row, and with few rows a bit further rounds only fit their noise.
+        Rounds = options.Iterations ?? Math.Clamp(Math.Min(Math.Max(4, 4096 / bits), Rows / (16 * bits)), 2, 32);
+        int effort = Math.Min(options.Iterations ?? 5, 5);
+        CellIterations = Math.Min(10, 2 + (2 * effort));
+        StartIterations = 4 * effort;
         DecoderRows = Math.Min(Rows, 49_152);
         RoundRows = Math.Min(DecoderRows, Math.Max(12_288, 12 * bits));
         TrainingSweeps = Math.Clamp(2048 / bits, 8, 12);
         Sweeps = Math.Clamp(4096 / bits, 12, 32);
-        ValidationRows = Math.Min(Rows, 24_576);
     }
+
+    /// <summary>
+    /// Whether the items are photos. A query then seeks other views of its scene, which training photos need not hold, so they
+    /// cannot choose the correction.
+    /// </summary>
+    public bool SeeksViews { get; }
 
     /// <summary>The rows that are learned from.</summary>
     public int Rows { get; }

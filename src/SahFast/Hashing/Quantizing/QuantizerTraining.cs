@@ -32,7 +32,8 @@ internal static class QuantizerTraining
         BitCoder coder = BitCoderTraining.Train(directions, Typical(lengths), plan, run);
         var quantizer = new Quantizer(space, centroids, Spreads(lengths, cells, plan.Cells), coder);
         var choice = new CorrectionChoice(quantizer, points, plan.ValidationRows, run.Workspace);
-        return (quantizer with { Error = choice.Error, Correction = choice.Best(queries) }, chosen.Length);
+        Correction correction = plan.SeeksViews ? Correction.ForViews : choice.Best(queries);
+        return (quantizer with { Error = choice.Error, Correction = correction }, chosen.Length);
     }
 
     private static int[] ShuffledSample(int rows, int count, long seed)
