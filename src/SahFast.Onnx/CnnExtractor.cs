@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Diagnostics.CodeAnalysis;
 using System.Drawing;
 using System.Globalization;
 using System.IO.Hashing;
@@ -7,6 +8,7 @@ using Microsoft.ML.OnnxRuntime.Tensors;
 using SahFast.Embedding;
 using SahFast.Imaging;
 using SahFast.Onnx.Graph;
+using SahFast.Storage;
 
 namespace SahFast.Onnx;
 
@@ -25,7 +27,7 @@ public sealed class CnnExtractor : FeatureExtractor
 
     private readonly string _path;
     private readonly GlobalPooling _pooling;
-    private readonly LayerLayout _layout;
+    private LayerLayout _layout;
 
     /// <summary>Loads the network, less the layers after the one that is wanted.</summary>
     /// <param name="options">The network and its settings; by default the ResNet-18 beside the program.</param>
@@ -37,27 +39,43 @@ public sealed class CnnExtractor : FeatureExtractor
         bool bundled = options.Path is null;
         if (bundled && options.Layer == BundledPooling)
         {
-            // Its window is fixed at 7×7, and ONNX Runtime divides by zero on a smaller map.
+            // Its window is fixed at 7×7.
             throw new ArgumentException(
                 $"the layer {BundledPooling} fits one input size only; average global pooling gives the same at any");
         }
 
-        (_path, _pooling) = (Locate(options.Path), options.Pooling);
-        byte[] file = File.ReadAllBytes(_path);
+        _path = Locate(options.Path);
+        _pooling = options.Pooling;
+        byte[] file = ReadFile(_path);
         try
         {
-            var graph = new OnnxGraph(file);
-            string layer = options.Layer ?? (bundled ? BundledLayer : graph.FirstOutput);
-            int side = options.InputSize ?? (bundled ? BundledInputSize : graph.InputSize ?? UsualInputSize);
-            Input = new NetworkInput(options, side, graph.ChannelsLast);
-            Session = new NetworkSession(graph.Cut(layer, Input.KeepAspect ? null : side), graph.InputName, Path.GetDirectoryName(_path)!);
-            _layout = Probe(layer);
-            Description = Describe(Checksum(file), layer, bundled);
+            var graph = new OnnxGraph(file, options.Layer ?? (bundled ? BundledLayer : null));
+            var weights = new ExternalWeights(_path);
+            ImageInput own = graph.Input;
+            int side = options.InputSize ?? (bundled ? BundledInputSize : own.Height ?? own.Width ?? UsualInputSize);
+            Input = new NetworkInput(options, side, own.ChannelsLast);
+            try
+            {
+                Load(graph, weights);
+            }
+            catch (Exception exception) when (IsFaultOfNetwork(exception) && Input.InShapeOf(own) is { } fixedInput)
+            {
+                Session?.Dispose();
+                Input = fixedInput;
+                Load(graph, weights);
+            }
+
+            Description = Describe(Checksum(file), weights.Checksum(), graph.Layer, bundled);
         }
-        catch (Exception exception) when (exception is InvalidDataException or OnnxRuntimeException)
+        catch (Exception exception)
         {
             Session?.Dispose();
-            throw Refusal(exception);
+            if (IsFaultOfNetwork(exception))
+            {
+                throw Refusal(exception);
+            }
+
+            throw;
         }
     }
 
@@ -72,7 +90,7 @@ public sealed class CnnExtractor : FeatureExtractor
 
     internal NetworkInput Input { get; }
 
-    internal NetworkSession Session { get; }
+    internal NetworkSession Session { get; private set; }
 
     /// <summary>The options that <paramref name="description"/> was written from.</summary>
     internal static NetworkOptions OptionsOf(FeatureDescription description) => new()
@@ -88,7 +106,7 @@ public sealed class CnnExtractor : FeatureExtractor
     };
 
     internal static bool IsNetworkOf(FeatureDescription description, string path) =>
-        description["network"] == Checksum(File.ReadAllBytes(Locate(path)));
+        description["network"] == Checksum(ReadFile(Locate(path)));
 
     internal override Size InputSize(Size photo) => Input.SizeFor(photo);
 
@@ -97,7 +115,8 @@ public sealed class CnnExtractor : FeatureExtractor
         try
         {
             using IDisposableReadOnlyCollection<OrtValue> outputs = Run(image);
-            return _layout.Read(outputs[0].GetTensorDataAsSpan<float>(), _pooling, ref buffer);
+            ReadOnlySpan<float> batch = outputs[0].GetTensorDataAsSpan<float>();
+            return batch.IsEmpty ? [] : _layout.Read(batch[..(batch.Length / Input.Batch)], _pooling, ref buffer);
         }
         catch (OnnxRuntimeException exception)
         {
@@ -107,7 +126,15 @@ public sealed class CnnExtractor : FeatureExtractor
 
     private protected override void Release() => Session.Dispose();
 
-    private static string Checksum(byte[] file) => XxHash3.HashToUInt64(file).ToString("x16", CultureInfo.InvariantCulture);
+    private static string Checksum(byte[] file) => Hex(XxHash3.HashToUInt64(file))!;
+
+    private static string? Hex(ulong? checksum) => checksum?.ToString("x16", CultureInfo.InvariantCulture);
+
+    private static bool IsFaultOfNetwork(Exception exception) => exception is InvalidDataException or OnnxRuntimeException;
+
+    private static byte[] ReadFile(string path) => new FileInfo(SystemPath.Resolve(path)).Length <= Array.MaxLength
+        ? File.ReadAllBytes(path)
+        : throw new InvalidDataException($"{path}: is over the 2 GiB that ONNX allows; if it is the weights, name the .onnx file");
 
     private static T Choice<T>(FeatureDescription description, string key)
         where T : struct,
@@ -115,21 +142,42 @@ public sealed class CnnExtractor : FeatureExtractor
 
     private static string Locate(string? path)
     {
-        string full = Path.GetFullPath(path ?? Path.Combine(AppContext.BaseDirectory, BundledFile));
+        string full = SystemPath.Full(path ?? Path.Combine(AppContext.BaseDirectory, BundledFile));
         return File.Exists(full) ? full
             : path is null ? throw NativeDependency.Missing(BundledFile)
             : throw new FileNotFoundException($"{path}: no such network file", path);
     }
 
-    private InvalidDataException Refusal(Exception exception) => new(
-        exception is OnnxRuntimeException
-            ? $"{_path}: cannot run with these settings: {exception.Message.ReplaceLineEndings(" ").Trim()}"
-            : $"{_path}: {exception.Message}",
-        exception);
+    private InvalidDataException Refusal(Exception exception)
+    {
+        string cause = exception switch
+        {
+            InvalidDataException => exception.Message,
+            _ when exception.Message.Contains(PoolingGuard.Marker, StringComparison.Ordinal) =>
+                "cannot run at this input size: a pooling window is larger than its map; take a larger, square input, or an earlier layer",
+            _ => $"cannot run with these settings: {exception.Message.ReplaceLineEndings(" ").Trim()}",
+        };
+        return new InvalidDataException($"{_path}: {cause}", exception);
+    }
+
+    [MemberNotNull(nameof(Session))]
+    private void Load(OnnxGraph graph, ExternalWeights weights)
+    {
+        Size size = Input.SizeFor(new Size(1, 1));
+        ImageInput input = Input.KeepAspect
+            ? graph.Input with { Batch = 1, Height = null, Width = null }
+            : graph.Input with { Batch = Input.Batch, Height = size.Height, Width = size.Width };
+        Session = new NetworkSession(graph.Cut(input, weights), input.Name, weights.Folder);
+        using IDisposableReadOnlyCollection<OrtValue> outputs = Run(new RgbImage(size));
+        _layout = outputs[0].IsTensor
+            && outputs[0].GetTensorTypeAndShape() is { ElementDataType: TensorElementType.Float, ElementCount: > 0 } tensor
+            ? LayerLayout.Of(tensor.Shape, Input.Batch, size)
+            : throw new InvalidDataException($"its layer \"{graph.Layer}\" gives no float32 values at an input size of {Input.Side}");
+    }
 
     private IDisposableReadOnlyCollection<OrtValue> Run(RgbImage image)
     {
-        int length = 3 * image.Width * image.Height;
+        int length = Input.Batch * 3 * image.Width * image.Height;
         float[] tensor = ArrayPool<float>.Shared.Rent(length);
         Input.Fill(image, tensor);
         IDisposableReadOnlyCollection<OrtValue> outputs = Session.Run(tensor.AsMemory(0, length), Input.Shape(image.Size));
@@ -137,18 +185,10 @@ public sealed class CnnExtractor : FeatureExtractor
         return outputs;
     }
 
-    private LayerLayout Probe(string layer)
-    {
-        using IDisposableReadOnlyCollection<OrtValue> outputs = Run(new RgbImage(Input.SizeFor(new Size(1, 1))));
-        return outputs[0].IsTensor
-            && outputs[0].GetTensorTypeAndShape() is { ElementDataType: TensorElementType.Float, ElementCount: > 0 } tensor
-            ? LayerLayout.Of(tensor.Shape)
-            : throw new InvalidDataException($"its layer \"{layer}\" gives no float32 values at an input size of {Input.Side}");
-    }
-
-    private string Describe(string checksum, string layer, bool bundled) => FeatureDescription.Format(
+    private string Describe(string checksum, ulong? weights, string layer, bool bundled) => FeatureDescription.Format(
         Kind,
         ("network", checksum),
+        ("weights", Hex(weights)),
         ("layer", layer),
         ("size", Input.Side),
         ("keep-aspect", Input.KeepAspect),

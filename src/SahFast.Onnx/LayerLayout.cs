@@ -1,3 +1,4 @@
+using System.Drawing;
 using System.Numerics.Tensors;
 
 namespace SahFast.Onnx;
@@ -8,14 +9,14 @@ namespace SahFast.Onnx;
 /// <param name="LeadingTokens">The class and register tokens that come before a transformer's patches.</param>
 internal readonly record struct LayerLayout(int Dimension, bool ChannelsFirst, int LeadingTokens)
 {
-    /// <summary>Reads the layout from the shape that a square picture gives: its positions form a square too.</summary>
-    public static LayerLayout Of(long[] shape) => shape switch
+    /// <summary>Reads the layout from the shape that a batch of pictures gives: the positions have a picture's proportions.</summary>
+    public static LayerLayout Of(long[] shape, int batch, Size picture) => (shape is [long first, ..] && first == batch ? shape : []) switch
     {
-        [1, long channels] => new((int)channels, ChannelsFirst: false, 0),
-        [1, long tokens, long channels] => new((int)channels, ChannelsFirst: false, (int)(tokens - Math.Pow((int)Math.Sqrt(tokens), 2))),
-        [1, long height, long width, long channels] when height == width && width != channels =>
-            new((int)channels, ChannelsFirst: false, 0),
-        [1, long channels, _, _] => new((int)channels, ChannelsFirst: true, 0),
+        [_, long channels] => new((int)channels, ChannelsFirst: false, 0),
+        [_, long tokens, long channels] => new((int)channels, ChannelsFirst: false, (int)(tokens - Patches(tokens, picture))),
+        [_, long height, long width, long channels] when Distortion(height, width, picture) < Distortion(width, channels, picture)
+            && (height == width || picture.Height != picture.Width) => new((int)channels, ChannelsFirst: false, 0),
+        [_, long channels, _, _] => new((int)channels, ChannelsFirst: true, 0),
         _ => throw new InvalidDataException($"gives the shape {string.Join('×', shape)}, which is no map, list of tokens or vector"),
     };
 
@@ -35,6 +36,15 @@ internal readonly record struct LayerLayout(int Dimension, bool ChannelsFirst, i
 
         return pooling == GlobalPooling.None ? rows : Pool(rows, pooling);
     }
+
+    private static double Distortion(long height, long width, Size picture) =>
+        Math.Abs(Math.Log((double)height * picture.Width / width / picture.Height));
+
+    // The largest grid of square patches that the tokens suffice for.
+    private static long Patches(long tokens, Size picture) => picture.Width == picture.Height
+        ? (long)Math.Pow((int)Math.Sqrt(tokens), 2)
+        : Enumerable.Range(1, Math.Min(picture.Width, picture.Height))
+            .Select(patch => (long)(picture.Width / patch) * (picture.Height / patch)).FirstOrDefault(count => count <= tokens, tokens);
 
     private void Transpose(ReadOnlySpan<float> planes, Span<float> rows)
     {

@@ -1,11 +1,12 @@
 using System.Drawing;
 using System.Globalization;
 using SahFast.Imaging;
+using SahFast.Onnx.Graph;
 
 namespace SahFast.Onnx;
 
 /// <summary>How a picture becomes a network's input tensor.</summary>
-internal sealed class NetworkInput
+internal sealed record NetworkInput
 {
     /// <summary>
     /// The usual stride of a convolutional network's last map. Its branches may disagree on sides that it does not divide.
@@ -15,6 +16,7 @@ internal sealed class NetworkInput
     public const int MaxSide = 2048;
 
     private const double MaxAspect = 4;
+    private const long MaxValues = 1 << 28;
 
     private readonly float[] _mean;
     private readonly float[] _deviation;
@@ -22,7 +24,10 @@ internal sealed class NetworkInput
     public NetworkInput(NetworkOptions options, int side, bool channelsLast)
     {
         bool bundled = options.Path is null;
-        (Side, KeepAspect, ChannelsLast) = (side, options.KeepAspect ?? bundled, channelsLast);
+        Side = side;
+        FixedSize = new Size(side, side);
+        KeepAspect = options.KeepAspect ?? bundled;
+        ChannelsLast = channelsLast;
         Colors = options.Colors ?? (bundled ? ColorOrder.Bgr : ColorOrder.Rgb);
         _mean = [.. options.Mean ?? InOrder(bundled ? [123.2f, 115.9f, 103.1f] : [123.675f, 116.28f, 103.53f])];
         _deviation = [.. options.Deviation ?? InOrder(bundled ? [1, 1, 1] : [58.395f, 57.12f, 57.375f])];
@@ -40,6 +45,9 @@ internal sealed class NetworkInput
 
     public int Side { get; }
 
+    /// <summary>How many times over a run takes the picture.</summary>
+    public int Batch { get; private init; } = 1;
+
     public bool KeepAspect { get; }
 
     public bool ChannelsLast { get; }
@@ -50,15 +58,28 @@ internal sealed class NetworkInput
 
     public string Deviation => Format(_deviation);
 
+    private Size FixedSize { get; init; }
+
     /// <summary>The numbers of a list such as <see cref="Mean"/>, with NaN for what is no number.</summary>
     public static float[] ParseList(string text) =>
         [.. text.Split(',').Select(part => float.TryParse(part, CultureInfo.InvariantCulture, out float value) ? value : float.NaN)];
+
+    /// <summary>For a network that runs only on the oblong or the batch that its file fixes. Null if that would change nothing.</summary>
+    public NetworkInput? InShapeOf(ImageInput own)
+    {
+        Size size = Side == (own.Height ?? own.Width) ? new Size(own.Width ?? Side, Side) : FixedSize;
+        int batch = own.Batch ?? 1;
+        bool differs = size != FixedSize || batch != Batch;
+        return differs && !KeepAspect && 3.0 * batch * size.Width * size.Height <= MaxValues
+            ? this with { FixedSize = size, Batch = batch }
+            : null;
+    }
 
     public Size SizeFor(Size photo)
     {
         if (!KeepAspect)
         {
-            return new Size(Side, Side);
+            return FixedSize;
         }
 
         static int Whole(double side) => Stride * Math.Max(1, (int)Math.Round(side / Stride));
@@ -66,7 +87,7 @@ internal sealed class NetworkInput
         return new Size(Whole(Side * stretch), Whole(Side / stretch));
     }
 
-    public long[] Shape(Size size) => ChannelsLast ? [1, size.Height, size.Width, 3] : [1, 3, size.Height, size.Width];
+    public long[] Shape(Size size) => ChannelsLast ? [Batch, size.Height, size.Width, 3] : [Batch, 3, size.Height, size.Width];
 
     public void Fill(RgbImage image, Span<float> tensor)
     {
@@ -81,6 +102,11 @@ internal sealed class NetworkInput
             {
                 plane[pixel * pixelStep] = ((byte)(pixels[pixel] >> shift) - mean) * scale;
             }
+        }
+
+        for (int copy = 1; copy < Batch; copy++)
+        {
+            tensor[..(3 * pixels.Length)].CopyTo(tensor[(copy * 3 * pixels.Length)..]);
         }
     }
 

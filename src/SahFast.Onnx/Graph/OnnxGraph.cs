@@ -2,7 +2,7 @@ using static SahFast.Onnx.Graph.OnnxFields;
 
 namespace SahFast.Onnx.Graph;
 
-/// <summary>An ONNX file with one image input, from which a copy is cut that ends at a chosen layer and takes a chosen size.</summary>
+/// <summary>The part of an ONNX file that leads from an image input to a chosen layer.</summary>
 internal sealed class OnnxGraph
 {
     private const int LayersToSuggest = 12;
@@ -10,104 +10,109 @@ internal sealed class OnnxGraph
     private readonly List<ProtoField> _model;
     private readonly List<ProtoField> _graph;
     private readonly ProtoField[] _nodes;
+    private readonly HashSet<string> _needed;
 
-    public OnnxGraph(ReadOnlyMemory<byte> file)
+    /// <param name="file">The network.</param>
+    /// <param name="layer">Any value of its graph; by default its first output.</param>
+    public OnnxGraph(ReadOnlyMemory<byte> file, string? layer)
     {
         _model = ProtoField.Parse(file);
-        _graph = ProtoField.Parse(_model.FindLast(field => field.Number == ModelGraph).Payload);
+        _graph = _model.FindLast(field => field.Number == ModelGraph).Fields;
         _nodes = [.. Fields(GraphNode)];
         if (_nodes.Length == 0)
         {
             throw ProtoField.Damaged();
         }
 
-        HashSet<string> weights = [.. Fields(GraphInitializer).Select(NameOf)];
-        ProtoField input = Fields(GraphInput).FirstOrDefault(field => !weights.Contains(NameOf(field)) && ShapeOf(field).Length == 4);
-        long[] shape = ShapeOf(input);
-        if (shape is not ([_, 3 or 0, _, _] or [_, _, _, 3]) || TensorTypeOf(input).Single(TensorTypeElement).Value != Float)
+        Layer = layer ?? NameOf(Fields(GraphOutput).FirstOrDefault());
+        string[] layers = [.. _nodes.SelectMany(node => Names(node, NodeOutput))];
+        if (!layers.Contains(Layer))
         {
-            throw new InvalidDataException("has no float32 image input of shape N×3×H×W or N×H×W×3");
+            throw new InvalidDataException($"has no layer \"{Layer}\"; its last are {Suggest(layers)}");
         }
 
-        InputName = NameOf(input);
-        ChannelsLast = shape[3] == 3 && shape[1] != 3;
-        InputSize = shape[2] is > 0 and <= int.MaxValue ? (int)shape[2] : null;
-        FirstOutput = Fields(GraphOutput).FirstOrDefault().Single(ValueInfoName).Text;
+        // Nodes stand in the order of evaluation, so one pass from the end finds all that the layer depends on.
+        _needed = [Layer];
+        foreach (ProtoField node in Enumerable.Reverse(_nodes).Where(node => Names(node, NodeOutput).Any(_needed.Contains)))
+        {
+            _needed.UnionWith(Reads(node));
+        }
+
+        Input = ChooseInput();
     }
 
-    public string InputName { get; }
+    public string Layer { get; }
 
-    public bool ChannelsLast { get; }
+    public ImageInput Input { get; }
 
-    /// <summary>The side that the file fixes, if it fixes one.</summary>
-    public int? InputSize { get; }
-
-    public string FirstOutput { get; }
-
-    /// <summary>
-    /// The network up to <paramref name="layer"/>, for one square picture of the given side or, without one, of any shape.
-    /// </summary>
-    public byte[] Cut(string layer, int? side)
+    /// <summary>The network without what the layer does not need, for an input of the given shape.</summary>
+    public byte[] Cut(ImageInput input, ExternalWeights weights)
     {
-        HashSet<string> needed = NeededFor(layer);
         IEnumerable<ProtoField> kept = _graph.Where(field => field.Number switch
         {
-            GraphNode => Names(field, NodeOutput).Any(needed.Contains),
-            GraphInitializer or GraphInput => needed.Contains(NameOf(field)) && NameOf(field) != InputName,
+            GraphNode => Names(field, NodeOutput).Any(_needed.Contains),
+            GraphInitializer or GraphInput => _needed.Contains(NameOf(field)) && NameOf(field) != Input.Name,
             GraphOutput or GraphValueInfo => false,
             _ => true,
         });
-        ProtoField output = ProtoField.Message(GraphOutput, ProtoField.String(ValueInfoName, layer));
-        ProtoField graph = ProtoField.Message(ModelGraph, [ImageInput(side), .. kept, output]);
-        return ProtoField.Serialize([.. _model.Where(field => field.Number != ModelGraph), graph]);
+        var rewriter = new GraphRewriter(PoolingGuard.Around, weights.Relocate);
+        ProtoField output = ProtoField.Message(GraphOutput, ProtoField.String(ValueInfoName, Layer));
+        ProtoField graph = ProtoField.Message(ModelGraph, [input.ToField(), .. rewriter.Graph(kept), output]);
+        IEnumerable<ProtoField> rest = _model.Where(field => field.Number != ModelGraph)
+            .Select(field => field.Number == ModelFunction ? rewriter.Function(field) : field);
+        return ProtoField.Serialize([.. rest, graph]);
     }
+
+    private static string Suggest(IEnumerable<string> layers) => string.Join(", ", layers.TakeLast(LayersToSuggest));
 
     private static IEnumerable<string> Names(ProtoField node, int number) =>
         node.All(number).Select(field => field.Text).Where(name => name.Length > 0);
 
     private static string NameOf(ProtoField field) => field.Single(field.Number == GraphInitializer ? TensorName : ValueInfoName).Text;
 
-    private static ProtoField TensorTypeOf(ProtoField value) => value.Single(ValueInfoType).Single(TypeTensor);
+    // The body of a branch or loop may read any earlier value without the node's listing it.
+    private static IEnumerable<string> Reads(ProtoField node, int depth = 0)
+    {
+        const int DeepestNesting = 32;
+        IEnumerable<string> FromOutside(ProtoField body)
+        {
+            IEnumerable<string> own = body.All(GraphInput).Concat(body.All(GraphInitializer)).Select(NameOf)
+                .Concat(body.All(GraphNode).SelectMany(inner => Names(inner, NodeOutput)));
+            return body.All(GraphNode).SelectMany(inner => Reads(inner, depth + 1))
+                .Concat(body.All(GraphOutput).Select(NameOf)).Except(own);
+        }
 
-    private static long[] ShapeOf(ProtoField value) =>
-        [.. TensorTypeOf(value).Single(TensorTypeShape).All(ShapeDimension).Select(side => (long)side.Single(DimensionValue).Value)];
+        return depth > DeepestNesting ? throw ProtoField.Damaged() : Names(node, NodeInput).Concat(node.All(NodeAttribute)
+            .SelectMany(attribute => attribute.All(AttributeGraph).Concat(attribute.All(AttributeGraphs))).SelectMany(FromOutside));
+    }
 
     private IEnumerable<ProtoField> Fields(int number) => _graph.Where(field => field.Number == number);
 
-    private HashSet<string> NeededFor(string layer)
+    private ImageInput ChooseInput()
     {
-        string[] layers = [.. _nodes.SelectMany(node => Names(node, NodeOutput))];
-        if (!layers.Contains(layer))
+        HashSet<string> weights = [.. Fields(GraphInitializer).Select(NameOf)];
+        ProtoField[] inputs = [.. Fields(GraphInput).Where(field => !weights.Contains(NameOf(field)))];
+        IEnumerable<ProtoField> neededFirst = inputs.OrderBy(field => !_needed.Contains(NameOf(field)));
+        ImageInput image = neededFirst.Select(ImageInput.Of).OfType<ImageInput>().FirstOrDefault()
+            ?? throw new InvalidDataException("has no float32 image input of shape N×3×H×W or N×H×W×3; "
+                + $"it takes {string.Join(", ", inputs.Select(ImageInput.Describe).DefaultIfEmpty("nothing"))}");
+        ProtoField[] others = [.. inputs.Where(field => NameOf(field) != image.Name)];
+        string[] lacking = [.. others.Where(field => _needed.Contains(NameOf(field))).Select(ImageInput.Describe)];
+        if (lacking.Length == 0 && _needed.Contains(image.Name))
         {
-            throw new InvalidDataException($"has no layer \"{layer}\"; its last are {string.Join(", ", layers.TakeLast(LayersToSuggest))}");
+            return image;
         }
 
-        // Nodes stand in the order of evaluation, so one pass from the end finds all that the layer depends on.
-        HashSet<string> needed = [layer];
-        foreach (ProtoField node in Enumerable.Reverse(_nodes).Where(node => Names(node, NodeOutput).Any(needed.Contains)))
-        {
-            // The body of a branch or loop may read any earlier value without listing it.
-            if (node.All(NodeAttribute).Any(attribute => attribute.All(AttributeGraph).Any()))
-            {
-                needed.UnionWith(layers.Concat(Fields(GraphInitializer).Select(NameOf)));
-            }
-
-            needed.UnionWith(Names(node, NodeInput));
-        }
-
-        return needed;
+        string need = lacking.Length > 0 ? $"needs {string.Join(" and ", lacking)} beside the picture" : "ignores the picture";
+        string[] usable = [.. DependingOn([image.Name]).Except(DependingOn(others.Select(NameOf)))];
+        string[] outputs = [.. Fields(GraphOutput).Select(NameOf).Intersect(usable)];
+        string advice = usable.Length == 0 ? "" : $"; layers that need only the picture: {Suggest(usable.Except(outputs).Concat(outputs))}";
+        throw new InvalidDataException($"its layer \"{Layer}\" {need}{advice}");
     }
 
-    private ProtoField ImageInput(int? side)
+    private List<string> DependingOn(IEnumerable<string> inputs)
     {
-        static ProtoField Fixed(int length) => ProtoField.Message(ShapeDimension, ProtoField.Integer(DimensionValue, (ulong)length));
-        ProtoField Side(string name) =>
-            side is { } length ? Fixed(length) : ProtoField.Message(ShapeDimension, ProtoField.String(DimensionName, name));
-
-        ProtoField shape = ChannelsLast
-            ? ProtoField.Message(TensorTypeShape, Fixed(1), Side("height"), Side("width"), Fixed(3))
-            : ProtoField.Message(TensorTypeShape, Fixed(1), Fixed(3), Side("height"), Side("width"));
-        ProtoField tensor = ProtoField.Message(TypeTensor, ProtoField.Integer(TensorTypeElement, Float), shape);
-        return ProtoField.Message(GraphInput, ProtoField.String(ValueInfoName, InputName), ProtoField.Message(ValueInfoType, tensor));
+        HashSet<string> reached = [.. inputs];
+        return [.. _nodes.Where(node => Reads(node).Any(reached.Contains)).SelectMany(node => Names(node, NodeOutput)).Where(reached.Add)];
     }
 }

@@ -13,6 +13,9 @@ internal readonly record struct ProtoField(int Number, ulong Value, ReadOnlyMemo
 
     public string Text => Encoding.UTF8.GetString(Payload.Span);
 
+    /// <summary>The fields of this message.</summary>
+    public List<ProtoField> Fields => Parse(Payload);
+
     public static List<ProtoField> Parse(ReadOnlyMemory<byte> message)
     {
         List<ProtoField> fields = [];
@@ -48,10 +51,33 @@ internal readonly record struct ProtoField(int Number, ulong Value, ReadOnlyMemo
     public static byte[] Serialize(IEnumerable<ProtoField> fields) => Join([.. fields.Select(field => field.Encoded)]);
 
     /// <summary>The fields of this message that have the given number.</summary>
-    public IEnumerable<ProtoField> All(int number) => Parse(Payload).Where(field => field.Number == number);
+    public IEnumerable<ProtoField> All(int number) => Fields.Where(field => field.Number == number);
 
     /// <summary>The field of this message that has the given number, or an empty one, as the format has it.</summary>
     public ProtoField Single(int number) => All(number).LastOrDefault();
+
+    /// <summary>The values of a repeated integer field of this message, packed or not.</summary>
+    public List<long> Integers(int number)
+    {
+        List<long> values = [];
+        foreach (ProtoField field in All(number))
+        {
+            if (field.Payload.IsEmpty)
+            {
+                values.Add((long)field.Value);
+            }
+
+            for (int at = 0; at < field.Payload.Length;)
+            {
+                values.Add((long)ReadVarint(field.Payload.Span, ref at));
+            }
+        }
+
+        return values;
+    }
+
+    /// <summary>This message with each field replaced.</summary>
+    public ProtoField With(Func<ProtoField, ProtoField> replace) => Message(Number, Fields.Select(replace));
 
     public static InvalidDataException Damaged() => new("is not an ONNX network, or is damaged");
 

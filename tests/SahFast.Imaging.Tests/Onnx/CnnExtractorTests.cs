@@ -111,13 +111,18 @@ public sealed class CnnExtractorTests : IDisposable
     public void Graph_CutsOrRefusesAMutatedFile()
     {
         byte[] file = File.ReadAllBytes(Transformer(_folder["net.onnx"]));
+        var weights = new ExternalWeights(_folder["net.onnx"]);
         var random = new SeededRandom(1);
         Exception?[] outcomes = [.. Enumerable.Range(0, 1000).Select(_ =>
         {
             // The structure lies at both ends, and the weights between them.
             byte[] mutated = [.. file];
             mutated[(random.Next(400) - 350 + file.Length) % file.Length] = (byte)random.Next(256);
-            return Record.Exception(() => new OnnxGraph(mutated).Cut("tokens", Side));
+            return Record.Exception(() =>
+            {
+                var graph = new OnnxGraph(mutated, "tokens");
+                graph.Cut(graph.Input, weights);
+            });
         })];
 
         Assert.All(outcomes, outcome => Assert.True(outcome is null or InvalidDataException, outcome?.ToString()));

@@ -10,8 +10,6 @@ internal static class TestNetworks
 {
     public const int Side = 64, Patch = 8, Channels = 48;
 
-    private const int Int64 = 7;
-
     /// <summary>Channel, colour, row, column.</summary>
     public static float[] Weights(int seed = 0)
     {
@@ -37,7 +35,7 @@ internal static class TestNetworks
     /// </summary>
     public static string Transformer(string path) => Write(path, [1, 3, Side, Side], "tokens", 0,
     [
-        Tensor("flat", Int64, [3], MemoryMarshal.AsBytes<long>([1, Channels, Side / Patch * Side / Patch])),
+        Tensor("flat", Integer64, [3], MemoryMarshal.AsBytes<long>([1, Channels, Side / Patch * Side / Patch])),
         Tensor("leading", Float, [1, 5, Channels], new byte[5 * Channels * sizeof(float)]),
         Patches("image"),
         Node("Reshape", ["patches", "flat"], "columns"),
@@ -45,16 +43,32 @@ internal static class TestNetworks
         Node("Concat", ["leading", "rows"], "tokens", Message(NodeAttribute, String(1, "axis"), Integer(3, 1), Integer(20, 2))),
     ]);
 
-    private static string Write(string path, int[] inputShape, string output, int seed, ProtoField[] content)
+    /// <summary>The convolution, with its weights in the file that <paramref name="location"/> names, which is not written.</summary>
+    public static string WithExternalWeights(string path, string location) => Write(path, [1, 3, Side, Side], "patches", 0,
+    [
+        Message(GraphInitializer,
+        [
+            .. ((ulong[])[Channels, 3, Patch, Patch]).Select(side => Integer(TensorSides, side)),
+            Integer(TensorElement, Float), String(TensorName, "outside"), Integer(TensorLocation, External),
+            Message(TensorExternalData, String(EntryKey, "location"), String(EntryValue, location)),
+        ]),
+        Node("Conv", ["image", "outside"], "patches", Numbers("strides", Patch, Patch)),
+    ]);
+
+    public static ProtoField Input(string name, ulong element, params int[] sides)
     {
-        ProtoField shape = Message(
-            TensorTypeShape, inputShape.Select(side => Message(ShapeDimension, Integer(DimensionValue, (ulong)side))));
-        ProtoField type = Message(ValueInfoType, Message(TypeTensor, Integer(TensorTypeElement, Float), shape));
+        ProtoField shape = Message(TensorTypeShape, sides.Select(side => Message(ShapeDimension, Integer(DimensionValue, (ulong)side))));
+        ProtoField type = Message(ValueInfoType, Message(TypeTensor, Integer(TensorTypeElement, element), shape));
+        return Message(GraphInput, String(ValueInfoName, name), type);
+    }
+
+    public static string Write(string path, int[] inputShape, string output, int seed, ProtoField[] content)
+    {
         ProtoField graph = Message(ModelGraph,
         [
             Tensor("weights", Float, [Channels, 3, Patch, Patch], MemoryMarshal.AsBytes(Weights(seed).AsSpan())),
             .. content,
-            Message(GraphInput, String(ValueInfoName, "image"), type),
+            Input("image", Float, inputShape),
             Message(GraphOutput, String(ValueInfoName, output)),
         ]);
 
@@ -62,16 +76,16 @@ internal static class TestNetworks
         return TestPhotos.Write(path, Serialize([Integer(1, 8), Message(8, Integer(2, 13)), graph]));
     }
 
-    private static ProtoField Patches(string input) => Node("Conv", [input, "weights"], "patches", Numbers("strides", Patch, Patch));
+    public static ProtoField Patches(string input) => Node("Conv", [input, "weights"], "patches", Numbers("strides", Patch, Patch));
 
-    private static ProtoField Node(string operation, string[] inputs, string output, params ProtoField[] attributes) =>
+    public static ProtoField Node(string operation, string[] inputs, string output, params ProtoField[] attributes) =>
         Message(GraphNode,
             [.. inputs.Select(input => String(NodeInput, input)), String(NodeOutput, output), String(4, operation), .. attributes]);
 
-    private static ProtoField Numbers(string name, params ulong[] values) =>
+    public static ProtoField Numbers(string name, params ulong[] values) =>
         Message(NodeAttribute, [String(1, name), .. values.Select(value => Integer(8, value)), Integer(20, 7)]);
 
-    private static ProtoField Tensor(string name, ulong element, ulong[] shape, ReadOnlySpan<byte> values) =>
+    public static ProtoField Tensor(string name, ulong element, ulong[] shape, ReadOnlySpan<byte> values) =>
         Message(GraphInitializer,
             [.. shape.Select(side => Integer(1, side)), Integer(2, element), String(TensorName, name), Wrap(9, [values.ToArray()])]);
 }
