@@ -4,10 +4,15 @@ using SahFast.Search;
 
 namespace SahFast.Imaging;
 
-/// <summary>The photos of an index that are copies of one another, perhaps resized, recompressed, trimmed or brightened.</summary>
+/// <summary>The photos of an index that are copies of one another, perhaps resized, cropped, turned, framed or captioned.</summary>
 public sealed class PhotoDuplicates
 {
-    private PhotoDuplicates(IReadOnlyList<long[]> groups, IReadOnlyList<SkippedPhoto> skipped) => (Groups, Skipped) = (groups, skipped);
+    private PhotoDuplicates(PhotoCopy[][] copies, IReadOnlyList<SkippedPhoto> skipped)
+    {
+        Copies = copies;
+        Groups = [.. copies.Select(group => group.Select(copy => copy.Id).Order().ToArray())];
+        Skipped = skipped;
+    }
 
     /// <summary>The least similarity of two copies, unless another is given.</summary>
     public static float DefaultSimilarity => 0.8f;
@@ -15,11 +20,15 @@ public sealed class PhotoDuplicates
     /// <summary>The groups of two or more, as ascending ids, in the order of their first. A copy of a copy is in the same group.</summary>
     public IReadOnlyList<long[]> Groups { get; }
 
+    /// <summary>The same groups, best copy first: that with the most pixels of picture, borders aside, and then the most bytes.</summary>
+    public IReadOnlyList<IReadOnlyList<PhotoCopy>> Copies { get; }
+
     /// <summary>The photos that have gone or can no longer be read.</summary>
     public IReadOnlyList<SkippedPhoto> Skipped { get; }
 
     /// <summary>
-    /// Finds each photo's candidates by its code, and confirms them on the pixels. It reads every photo once, and changes nothing.
+    /// Finds each photo's candidates by its code and its layout, and confirms them on the pixels. It changes nothing. A file that
+    /// several items lead to is one photo.
     /// </summary>
     /// <param name="index">An index of a folder, which nobody changes meanwhile.</param>
     /// <param name="similarity">The least correlation of two copies' detail, above 0 and up to 1.</param>
@@ -32,7 +41,36 @@ public sealed class PhotoDuplicates
         float? similarity = null,
         int threads = 1,
         IProgress<ProgressReport>? progress = null,
+        CancellationToken cancellationToken = default) =>
+        Search(index, null, similarity, new Workers(threads, cancellationToken), progress);
+
+    /// <summary>
+    /// Finds which photos are already among the known ones. Only a known photo and another are compared, and every group has both kinds.
+    /// </summary>
+    /// <param name="index">An index of both kinds of photos, which nobody changes meanwhile.</param>
+    /// <param name="isKnown">Whether the photo with an id is of the known ones.</param>
+    /// <param name="similarity">The least correlation of two copies' detail, above 0 and up to 1.</param>
+    /// <param name="threads">The most threads to use, the caller's included.</param>
+    /// <param name="progress">Told of the photos done.</param>
+    /// <param name="cancellationToken">Stops the search.</param>
+    /// <exception cref="InvalidDataException">The index is not of a folder of photos, or none of them is there.</exception>
+    public static PhotoDuplicates FindAlreadyKnown(
+        HashIndex index,
+        Predicate<long> isKnown,
+        float? similarity = null,
+        int threads = 1,
+        IProgress<ProgressReport>? progress = null,
         CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(isKnown);
+        return Search(index, isKnown, similarity, new Workers(threads, cancellationToken), progress);
+    }
+
+    internal static PhotoLibrary LibraryOf(HashIndex index) => PhotoLibrary.Of(index)
+        ?? throw new InvalidDataException("is not an index of a folder of photos; for other items, search with a radius");
+
+    private static PhotoDuplicates Search(
+        HashIndex index, Predicate<long>? isKnown, float? similarity, Workers workers, IProgress<ProgressReport>? progress)
     {
         ArgumentNullException.ThrowIfNull(index);
         if (similarity is not (null or (> 0 and <= 1)))
@@ -40,22 +78,28 @@ public sealed class PhotoDuplicates
             throw new ArgumentOutOfRangeException(nameof(similarity), "the similarity must be above 0, and at most 1");
         }
 
-        if (!index.Properties.TryGetValue(IndexRecipe.FolderKey, out string? folder))
+        PhotoLibrary library = LibraryOf(index);
+        var reader = new PhotoReader(index, library, workers, progress);
+        Photo[] photos = reader.ReadAll();
+        if (photos.Length == 0 && index.Count > 0)
         {
-            throw new InvalidDataException("is not an index of a folder of photos; for other items, search with a radius");
+            throw new InvalidDataException($"none of its photos can be read in {string.Join(", ", library.Roots)}; "
+                + "if the folder has moved, index it again from there");
         }
 
-        var candidates = new CandidatePairs(index, new Workers(threads, cancellationToken), progress);
-        long[] ids = candidates.Ids;
-        var sets = new DisjointSets(ids.Length);
-        foreach (SimilarPair pair in candidates.AtLeast(similarity ?? DefaultSimilarity))
-        {
-            sets.Join(pair.One, pair.Other);
-        }
+        var finder = new CopyFinder(photos, reader, similarity ?? DefaultSimilarity, workers, progress);
+        bool[]? sides = isKnown is null ? null : Array.ConvertAll(photos, photo => isKnown(photo.Id));
+        PhotoCopy[][] copies = [.. finder.Groups(index, sides).Select(group => Describe(group).ToArray())];
+        return new PhotoDuplicates(copies, reader.Skipped);
+    }
 
-        return ids.Length > 0 && candidates.Skipped.Length == ids.Length
-            ? throw new InvalidDataException(
-                $"none of its photos can be read in {folder}; if the folder has moved, index it again from there")
-            : new PhotoDuplicates([.. sets.Groups().Select(group => Array.ConvertAll(group, item => ids[item]))], candidates.Skipped);
+    private static IEnumerable<PhotoCopy> Describe(Photo[] group)
+    {
+        Dictionary<UInt128, long> firstWith = [];
+        foreach (Photo photo in group)
+        {
+            long? twin = photo.Checksum is { } checksum && !firstWith.TryAdd(checksum, photo.Id) ? firstWith[checksum] : null;
+            yield return new PhotoCopy(photo.Id, photo.Path, photo.Size, photo.Bytes, twin);
+        }
     }
 }

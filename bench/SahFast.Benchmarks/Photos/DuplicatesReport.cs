@@ -7,82 +7,105 @@ using SahFast.Search;
 
 namespace SahFast.Benchmarks.Photos;
 
+/// <summary>In its folders, picture 2i is an original and picture 2i + 1 its edited copy.</summary>
 internal sealed class DuplicatesReport() : Report("photo-duplicates", "Finding duplicates beside a perceptual hash", ReportKind.Quality)
 {
-    private const int Photos = 400, MostBits = 24;
+    private const int TuningHolidays = 400, OtherPhotosStep = 16, Drawn = 20, MostBits = 24;
 
     public override void Run(ReportPage page)
     {
         using var scratch = new ScratchFolder();
-        IReadOnlyList<PhotoFile> holidays = PhotoFolder.Scan(DataSets.Find("holidays")).Photos;
-        PhotoFile[] tuning = [.. holidays.Take(Photos)], test = [.. holidays.TakeLast(Photos)];
-        ulong[] tuningHashes = Hashes(EditedCopies.Write(tuning, scratch["tuning"]));
-        Marks[] byBits = [.. Enumerable.Range(0, MostBits + 1).Select(bits => Grade(Groups(tuningHashes, bits), tuning))];
-        int balanced = byBits.Index().MaxBy(marks => marks.Item.Precision + marks.Item.Recall).Index;
-        ulong[] hashes = Hashes(EditedCopies.Write(test, scratch["test"]));
-        Marks ours = Grade(OurGroups(scratch["test"]), test);
+        using var maker = new PythonPeer("edited_copies.py");
+        string[] holidays = PathsIn(DataSets.Find("holidays"));
+        string[] others = PathsIn(DataSets.Find("training-photos"));
+        string[] Copies(IEnumerable<string> ofHolidays, int firstOther, int seed, string folder)
+        {
+            // Holidays has a few photos twice.
+            string[] originals = [.. ofHolidays.Concat(others.Where((_, at) => at % OtherPhotosStep == firstOther))
+                .DistinctBy(path => Convert.ToBase64String(File.ReadAllBytes(path)))];
+            return [.. maker.Call("copies", originals, Drawn, seed, folder).Result.EnumerateArray().Select(kind => kind.GetString()!)];
+        }
 
-        page.Paragraph($"The folder holds the last {Photos} of {holidays.Count} INRIA Holidays photos (Jégou, Douze and Schmid) and one "
-            + "copy of each: "
-                + $"a fifth each {EditedCopies.Method}, and all four at once. The target is 95% of the copies at 99% precision.")
+        string[] tuningKinds = Copies(holidays.Take(TuningHolidays), 0, 1, scratch["tuning"]);
+        ulong[] tuningHashes = Hashes(scratch["tuning"]).Hashes;
+        int bits = Enumerable.Range(0, MostBits + 1)
+            .MaxBy(most => new Marks(Groups(tuningHashes, most), tuningKinds) is var marks ? marks.Precision + marks.Recall() : 0);
+
+        string[] kinds = Copies(holidays.Skip(TuningHolidays), OtherPhotosStep / 2, 2, scratch["test"]);
+        (ulong[] hashes, double hashing) = Hashes(scratch["test"]);
+        Outcome outcome = Find(scratch["test"], new NetworkOptions());
+        var ours = new Marks(outcome.Groups, kinds);
+        var theirs = new Marks(Groups(hashes, bits), kinds);
+        string Each(double seconds) => $"{1000 * seconds / hashes.Length:F1} ms";
+
+        page.Paragraph($"The folder holds {kinds.Length} pictures and one edited copy of each: the last {holidays.Length - TuningHolidays} "
+            + $"INRIA Holidays photos (Jégou, Douze and Schmid), every {OtherPhotosStep}th of 2,500 from BSDS500 (Arbeláez et al.) and "
+            + $"Caltech-101 (Fei-Fei, Fergus and Perona), {Drawn} drawn pages of one layout and {Drawn} drawn screenshots of one program. "
+            + "The target is 97% of the copies and 90% of each kind, at 99% strict precision.")
             .Table(
-                ["Method", "Precision, across scenes", "Precision, strict", "Copies found",
-                    .. EditedCopies.Kinds.Select(kind => kind.ToString())],
+                ["", "Copies", $"SahFast, similarity {PhotoDuplicates.DefaultSimilarity}", $"OpenCV's pHash, {bits} bits"],
                 [
-                    Row($"SahFast, similarity {PhotoDuplicates.DefaultSimilarity}", ours),
-                    Row($"OpenCV's pHash, {balanced} bits", Grade(Groups(hashes, balanced), test)),
+                    ["**Strict precision**", "", Percent(ours.Precision), Percent(theirs.Precision)],
+                    ["**Copies found**", $"{kinds.Length}", Percent(ours.Recall()), Percent(theirs.Recall())],
+                    .. kinds.CountBy(kind => kind).Select(kind =>
+                        (string[])[kind.Key, $"{kind.Value}", Percent(ours.Recall(kind.Key)), Percent(theirs.Recall(kind.Key))]),
+                    ["Time a picture, to index or hash", "", Each(outcome.Indexing), Each(hashing)],
+                    ["Time a picture, to find the groups", "", Each(outcome.Finding), ""],
                 ])
-            .Paragraph("Precision is over all pairs within the groups found. Holidays has several photos of each scene, some taken moments "
-            + "apart from "
-                + "one spot, which are near-duplicates in their own right. The first column leaves pairs of one scene's photos out. The "
-                + "strict one "
-                + "counts them as errors, four for every two photos that are joined with their copies.")
-            .Paragraph(ours.Joined.Length == 0 ? "SahFast joined no two originals."
-                : $"SahFast joined these originals: {string.Join("; ", ours.Joined)}.")
-            .Paragraph($"No threshold was chosen on these photos. SahFast's is its default, set on the first {Photos} and on photos from "
-            + "BSDS500 "
-                + $"(Arbeláez et al.) and Caltech-101 (Fei-Fei, Fergus and Perona). pHash's gives the best sum of strict precision and "
-                + $"copies found on the first {Photos}. It needs no network, and is far quicker.");
+            .Paragraph("Precision is over all pairs within the groups found. Holidays has several shots of each scene, some taken moments "
+            + "apart from one spot. They count as wrong, as different pages and screenshots do: four pairs for every two originals that "
+            + $"are joined with their copies. SahFast made {ours.Wrong} wrong pairs. Its times are processor time; pHash's is elapsed.")
+            .Paragraph("Pillow makes the copies, by `bench/peers/edited_copies.py`: resized to 40–80%; saved at JPEG quality 25–60; "
+            + "cropped by up to 15% a side; brightened by 10–35%; turned or mirrored in any of seven ways; between black or white bars; "
+            + "in one or two frames of 2–12%; with a caption of 10–20% of the height, added or laid over; with a sticker or a word over "
+            + "15–30% of the shorter side. Copies of pages and screenshots are resized, recompressed, turned and resized, or framed.")
+            .Paragraph($"No setting was chosen on these pictures. SahFast's were set on the first {TuningHolidays} Holidays photos, "
+            + "another sixteenth of the others, and other pages and screenshots, with the same kinds of edit. pHash's threshold gives the "
+            + "best sum of precision and copies found there.");
+        ReportGrowth(page, maker, [.. others, .. holidays], scratch);
     }
 
-    private static string[] Row(string method, Marks marks) =>
-        [method, .. ((double[])[marks.AcrossScenes, marks.Precision, marks.Recall, .. marks.ByKind]).Select(share => $"{100 * share:F1}%")];
-
-    private static Marks Grade(int[][] groups, PhotoFile[] originals)
+    private static void ReportGrowth(ReportPage page, PythonPeer maker, string[] photos, ScratchFolder scratch)
     {
-        // Holidays names a scene by the first four digits.
-        string Scene(int photo) => originals[photo / 2].Name[..4];
+        string[] Row(int count)
+        {
+            maker.Call("collages", photos, count, scratch[$"{count}"]);
+            Outcome outcome = Find(scratch[$"{count}"], new NetworkOptions { Layer = "Pooling255_Output_0", InputSize = 32 });
+            int found = outcome.Groups.Sum(group => group.Count(picture => picture % 10 == 9 && group.Contains(picture - 1)));
+            return [$"{count:N0}", $"{outcome.Finding:F1} s", $"{1000 * outcome.Finding / count:F1} ms", Percent(10.0 * found / count)];
+        }
 
-        (int One, int Other)[] pairs =
-            [.. groups.SelectMany(group => group.SelectMany((one, at) => group.Take(at).Select(other => (one, other))))];
-        int[] found = [.. pairs.Where(pair => pair.One / 2 == pair.Other / 2).Select(pair => pair.One / 2)];
-        double Precision(int claimed) => claimed == 0 ? 1 : (double)found.Length / claimed;
-        double ShareOf(Edits kind) => (double)found.Count(photo => EditedCopies.KindOf(photo) == kind) * EditedCopies.Kinds.Length / Photos;
-
-        IEnumerable<string[]> names = groups.Select(group => group.Select(photo => originals[photo / 2].Name).Distinct().ToArray());
-        return new Marks(
-            Precision(found.Length + pairs.Count(pair => Scene(pair.One) != Scene(pair.Other))),
-            Precision(pairs.Length),
-            (double)found.Length / Photos,
-            Array.ConvertAll(EditedCopies.Kinds, ShareOf),
-            [.. names.Where(group => group.Length > 1).Select(group => string.Join(" and ", group))]);
+        page.Heading("Growth")
+            .Table(["Pictures", "Processor time to find the groups", "A picture", "Copies found"], [Row(2_500), Row(25_000)])
+            .Paragraph("Each picture is a 160×120 blend of parts of two photos, and every tenth is a turned, resized copy. Indexing, "
+            + "which costs the same for every photo, is left out, and made cheap by taking the network's first layer at an input size of "
+            + "32. The search for neighbours scans all codes, and so grows with the square of the pictures. Its share is largest on such "
+            + "small files: real photos take far longer to read.");
     }
 
-    private static int[][] OurGroups(string folder)
+    private static string Percent(double share) => $"{100 * share:F1}%";
+
+    private static string[] PathsIn(string folder) => [.. PhotoFolder.Scan(folder).Photos.Select(photo => photo.Path)];
+
+    private static Outcome Find(string folder, NetworkOptions network)
     {
-        using var extractor = new CnnExtractor();
-        PhotoIndexReport report = PhotoIndexer.Update(folder, folder + ".sahx", extractor, new() { Threads = Environment.ProcessorCount });
-        BenchmarkException.ThrowUnless(report.Skipped.Count == 0, "A photo was skipped.");
+        using var extractor = new CnnExtractor(network);
+        TimeSpan start = Environment.CpuUsage.TotalTime;
+        PhotoIndexer.Update(folder, folder + ".sahx", extractor, new() { Threads = Environment.ProcessorCount });
+        TimeSpan indexed = Environment.CpuUsage.TotalTime;
         using var index = HashIndex.Open(folder + ".sahx");
-        return [.. PhotoDuplicates.Find(index, threads: Environment.ProcessorCount)
-            .Groups.Select(group => Array.ConvertAll(group, id => (int)id))];
+        IReadOnlyList<long[]> groups = PhotoDuplicates.Find(index, threads: Environment.ProcessorCount).Groups;
+        return new Outcome(
+            [.. groups.Select(group => Array.ConvertAll(group, id => (int)id))],
+            (indexed - start).TotalSeconds,
+            (Environment.CpuUsage.TotalTime - indexed).TotalSeconds);
     }
 
-    private static ulong[] Hashes(string folder)
+    private static (ulong[] Hashes, double Seconds) Hashes(string folder)
     {
         using var peer = new PythonPeer("phash.py");
-        object paths = PhotoFolder.Scan(folder).Photos.Select(photo => photo.Path).ToArray();
-        return [.. peer.Call("hashes", paths).Result.EnumerateArray().Select(hash => hash.GetUInt64())];
+        PeerAnswer answer = peer.Call("hashes", (object)PathsIn(folder));
+        return ([.. answer.Result.EnumerateArray().Select(hash => hash.GetUInt64())], answer.Seconds);
     }
 
     private static int[][] Groups(ulong[] hashes, int bits)
@@ -99,5 +122,19 @@ internal sealed class DuplicatesReport() : Report("photo-duplicates", "Finding d
         return [.. sets.Groups()];
     }
 
-    private sealed record Marks(double AcrossScenes, double Precision, double Recall, double[] ByKind, string[] Joined);
+    private sealed record Outcome(int[][] Groups, double Indexing, double Finding);
+
+    private sealed class Marks(int[][] groups, string[] kinds)
+    {
+        private readonly int[] _found =
+            [.. groups.SelectMany(group => group.CountBy(picture => picture / 2).Where(pair => pair.Value == 2).Select(pair => pair.Key))];
+
+        public int Wrong => groups.Sum(group => group.Length * (group.Length - 1) / 2) - _found.Length;
+
+        public double Precision => _found.Length == 0 ? 0 : (double)_found.Length / (_found.Length + Wrong);
+
+        public double Recall() => (double)_found.Length / kinds.Length;
+
+        public double Recall(string kind) => (double)_found.Count(original => kinds[original] == kind) / kinds.Count(kind.Equals);
+    }
 }

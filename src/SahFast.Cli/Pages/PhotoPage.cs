@@ -40,7 +40,7 @@ internal sealed class PhotoPage(string title)
         .query img, .query .none { border-color: #0969da; }
         .right img { border-color: #1a7f37; }
         figcaption { padding: 3px; overflow-wrap: anywhere; }
-        figcaption span { display: block; color: #59636e; }
+        figcaption span { display: block; white-space: pre-line; color: #59636e; }
         """;
 
     private readonly List<Tile[]> _rows = [];

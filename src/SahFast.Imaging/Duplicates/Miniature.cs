@@ -1,25 +1,48 @@
 using System.Drawing;
+using System.Numerics.Tensors;
 
 namespace SahFast.Imaging.Duplicates;
 
-/// <summary>A photo's brightness on a small square grid, whatever its shape.</summary>
+/// <summary>A box of a photo on a small square grid, whatever its shape.</summary>
 internal sealed class Miniature
 {
-    public const int Side = 96, CoarseSide = 16;
+    /// <summary>The longer side at which a photo is read for its miniatures.</summary>
+    public const int SourceSide = 320;
 
-    public Miniature(RgbImage picture)
+    private const int Side = 48;
+
+    private readonly byte[] _values = new byte[Side * Side];
+
+    private Miniature(GreyImage picture, RectangleF box)
     {
-        Fine = Brightness(picture.Resize(Size));
-        Coarse = Brightness(picture.Resize(new Size(CoarseSide, CoarseSide)));
+        Box = box;
+        TensorPrimitives.ConvertSaturating<float, byte>(picture.Crop(box, new Size(Side, Side)).Values, _values);
     }
 
-    public static Size Size => new(Side, Side);
+    public RectangleF Box { get; }
 
-    public byte[] Fine { get; }
+    /// <summary>One of the whole picture, and one for each layer of border taken off.</summary>
+    public static Miniature[] Of(GreyImage picture) => [.. Borders.Boxes(picture).Select(box => new Miniature(picture, box))];
 
-    public byte[] Coarse { get; }
+    /// <summary>
+    /// The share that counts as picture, given where a copy lies on it after a turn: all, unless the rest is mostly of two plain tones.
+    /// </summary>
+    public float PictureShare(Symmetry symmetry, RectangleF copy)
+    {
+        const float PlainShare = 0.6f;
 
-    private static byte[] Brightness(RgbImage picture) =>
-        Array.ConvertAll(picture.Packed.ToArray(),
-            pixel => (byte)(((77 * (byte)pixel) + (150 * (byte)(pixel >> 8)) + (29 * (byte)(pixel >> 16)) + 128) >> 8));
+        // Keeps a framed copy behind its original, though it be enlarged a little or its frame be measured too thin.
+        const float Handicap = 0.75f;
+        IEnumerable<int> outside = symmetry.Apply(ToImage()).Values
+            .Where((_, at) => !copy.Contains(((at % Side) + 0.5f) / Side, ((at / Side) + 0.5f) / Side)).Select(tone => (int)(tone + 2) / 4);
+        int[] counts = [.. outside.CountBy(tone => tone).Select(tone => tone.Value).OrderDescending()];
+        return counts.Take(2).Sum() > PlainShare * counts.Sum() ? Handicap * (1 - ((float)counts.Sum() / _values.Length)) : 1;
+    }
+
+    public GreyImage ToImage()
+    {
+        var picture = new GreyImage(Side, Side);
+        TensorPrimitives.ConvertTruncating<byte, float>(_values, picture.Values);
+        return picture;
+    }
 }

@@ -1,138 +1,95 @@
+using System.Drawing;
 using System.Numerics.Tensors;
 
 namespace SahFast.Imaging.Duplicates;
 
-/// <summary>
-/// Tells a copy from a merely similar photo. It lays one miniature over the other, moves each of its sides until they fit best, which
-/// undoes a crop, and correlates their fine detail, which brightness and contrast do not change. It serves one thread.
-/// </summary>
+/// <summary>How another photo lies on this one, as far as their miniatures tell.</summary>
+/// <param name="Symmetry">How it is turned first.</param>
+/// <param name="Place">Where its sides then lie, in shares of this one's.</param>
+/// <param name="Shared">The box in which both show more than a border.</param>
+/// <param name="Fit">The correlation of the miniatures there.</param>
+internal readonly record struct RoughMatch(Symmetry Symmetry, RectangleF Place, RectangleF Shared, float Fit);
+
+/// <summary>Looks for other photos within one: turned or mirrored, framed or not, and cropped by up to a quarter a side.</summary>
 internal sealed class MiniatureComparer
 {
-    /// <summary>How far a side may move, as a share of the picture.</summary>
-    private const float MaxShift = 0.25f;
+    private const float LeastLayoutFit = 0.5f, LeastCoarseFit = 0.5f, GoodFit = 0.9f;
+    private const int MostTries = 3;
 
-    /// <summary>Below this correlation of the coarse grids, the fine ones are not worth aligning.</summary>
-    private const float Hopeless = 0.8f;
+    private static readonly float[] Insets = [0, 0.075f, 0.15f, 0.225f];
+    private static readonly (float Start, float End)[] Bands = [.. Insets.SelectMany(start => Insets.Select(end => (start, 1 - end)))];
 
-    private const float SideTolerance = 0.01f;
-    private const int Cells = Miniature.Side * Miniature.Side;
+    private readonly Miniature[] _miniatures;
+    private readonly Window[][] _windows;
 
-    // Where the other picture's left, right, top and bottom lie, as offsets from this one's.
-    private readonly float[] _shifts = new float[4];
-    private readonly float[] _ours = new float[Cells], _theirs = new float[Cells];
-    private readonly float[] _ourDetail = new float[2 * Cells], _theirDetail = new float[2 * Cells];
-    private int _width, _count;
-
-    /// <summary>1 for the same picture, and about 0 for unrelated ones.</summary>
-    public float Similarity(Miniature one, Miniature other)
+    public MiniatureComparer(Miniature[] miniatures)
     {
-        if (one.Fine.AsSpan().SequenceEqual(other.Fine))
-        {
-            return 1;
-        }
-
-        Array.Clear(_shifts);
-        if (Align(one.Coarse, other.Coarse, Miniature.CoarseSide, [1 / 16f, 1 / 32f, 1 / 64f]) < Hopeless)
-        {
-            return 0;
-        }
-
-        Align(one.Fine, other.Fine, Miniature.Side, [1 / 128f, 1 / 256f]);
-        Overlay(one.Fine, other.Fine, Miniature.Side);
-        float correlation = Correlation(Detail(_ours, _ourDetail), Detail(_theirs, _theirDetail));
-
-        // A crop lies within its original. Pictures that only overlap are more often two shots than two crops, so they must agree better.
-        return Encloses(1) || Encloses(-1) ? correlation : correlation * correlation * correlation;
+        _miniatures = miniatures;
+        _windows = Array.ConvertAll(miniatures, miniature => WindowsOf(miniature.ToImage()).ToArray());
     }
 
-    private bool Encloses(int inward) =>
-        Math.Min(Math.Min(inward * _shifts[0], inward * _shifts[2]),
-            Math.Min(-inward * _shifts[1], -inward * _shifts[3])) >= -SideTolerance;
-
-    private static float Correlation(Span<float> one, Span<float> other)
+    /// <summary>The best way to lay the other photo on this one. Its fit is 0 if there is none worth the name.</summary>
+    public RoughMatch Match(Miniature[] other)
     {
-        TensorPrimitives.Subtract(one, TensorPrimitives.Sum(one) / one.Length, one);
-        TensorPrimitives.Subtract(other, TensorPrimitives.Sum(other) / other.Length, other);
-        float cosine = TensorPrimitives.CosineSimilarity(one, other);
-        return float.IsFinite(cosine) ? cosine : 0;
-    }
-
-    /// <summary>
-    /// The cells along one axis that both pictures cover, and where the first of them and each next lie in the other picture.
-    /// </summary>
-    private static (int First, int Count, float Start, float Step) Shared(float nearShift, float farShift, int side)
-    {
-        float step = 1 / (1 + farShift - nearShift);
-        float origin = ((0.5f - (nearShift * side)) * step) - 0.5f;
-        int first = Math.Max(0, (int)MathF.Ceiling(-origin / step));
-        int last = Math.Min(side - 1, (int)((side - 1 - origin) / step));
-        return (first, last - first + 1, origin + (first * step), step);
-    }
-
-    private float Align(byte[] one, byte[] other, int side, ReadOnlySpan<float> steps)
-    {
-        float best = Fit(one, other, side);
-        foreach (float step in steps)
+        RoughMatch best = default;
+        foreach (Guess guess in Guesses(other).OrderByDescending(guess => guess.Fit).Take(MostTries))
         {
-            for (int move = 0, failures = 0; failures < 2 * _shifts.Length; move = (move + 1) % (2 * _shifts.Length))
+            var overlay = new Overlay(guess.Ours.ToImage(), guess.Symmetry.Apply(guess.Theirs.ToImage()), guess.Window);
+            float fit = overlay.Align(GreyImage.Whole, new Size(18, 18)) < LeastCoarseFit ? 0 : overlay.Align(GreyImage.Whole, new(36, 36));
+            if (fit > best.Fit)
             {
-                ref float shift = ref _shifts[move / 2];
-                float before = shift;
-                shift = Math.Clamp(shift + (move % 2 == 0 ? step : -step), -MaxShift, MaxShift);
-                float fit = Fit(one, other, side);
-                (best, shift, failures) = fit > best ? (fit, shift, 0) : (best, before, failures + 1);
+                RectangleF theirs = Overlay.Into(guess.Ours.Box, overlay.Place);
+                RectangleF place = Overlay.Into(theirs, Overlay.Inverse(guess.Symmetry.Apply(guess.Theirs.Box)));
+                best = new RoughMatch(guess.Symmetry, place, RectangleF.Intersect(guess.Ours.Box, theirs), fit);
+            }
+
+            if (best.Fit > GoodFit && guess.Symmetry == default)
+            {
+                break;
             }
         }
 
         return best;
     }
 
-    private float Fit(byte[] one, byte[] other, int side)
+    private static IEnumerable<Window> WindowsOf(GreyImage picture)
     {
-        Overlay(one, other, side);
-        return Correlation(_ours.AsSpan(0, _count), _theirs.AsSpan(0, _count));
-    }
-
-    private void Overlay(byte[] one, byte[] other, int side)
-    {
-        (int left, _width, float startX, float stepX) = Shared(_shifts[0], _shifts[1], side);
-        (int top, int height, float startY, float stepY) = Shared(_shifts[2], _shifts[3], side);
-        _count = _width * height;
-        Span<float> row = stackalloc float[side];
-        for (int y = 0; y < height; y++)
+        foreach ((float top, float bottom) in Bands)
         {
-            TensorPrimitives.ConvertTruncating<byte, float>(one.AsSpan(((top + y) * side) + left, _width), _ours.AsSpan(y * _width));
-            float down = startY + (y * stepY);
-            int upper = Math.Min((int)down, side - 2);
-            for (int x = 0; x < side; x++)
+            GreyImage columns = picture.Rows(top, bottom, Layout.Side).Transposed();
+            foreach ((float left, float right) in Bands)
             {
-                row[x] = float.Lerp(other[(upper * side) + x], other[((upper + 1) * side) + x], down - upper);
-            }
-
-            for (int x = 0; x < _width; x++)
-            {
-                float across = startX + (x * stepX);
-                int before = Math.Min((int)across, side - 2);
-                _theirs[(y * _width) + x] = float.Lerp(row[before], row[before + 1], across - before);
+                float[] layout = Layout.OfGrid(columns.Rows(left, right, Layout.Side).Transposed());
+                yield return new Window(RectangleF.FromLTRB(left, top, right, bottom), layout);
             }
         }
     }
 
-    // Square roots of the gradients, so that a few strong edges, such as a frame's, do not outweigh all the rest.
-    private Span<float> Detail(float[] picture, float[] detail)
+    private IEnumerable<Guess> Guesses(Miniature[] other)
     {
-        static float Root(float value) => MathF.CopySign(MathF.Sqrt(MathF.Abs(value)), value);
-
-        int written = 0;
-        for (int cell = 0; cell < _count - _width; cell++)
+        foreach (Miniature theirs in other)
         {
-            if (cell % _width < _width - 1)
+            foreach ((Symmetry symmetry, float[] layout) in Symmetry.All.Zip(Layout.OfEachTurn(theirs.ToImage())))
             {
-                detail[written++] = Root(picture[cell + _width + 1] - picture[cell]);
-                detail[written++] = Root(picture[cell + _width] - picture[cell + 1]);
+                Guess best = default;
+                foreach ((Miniature ours, Window[] windows) in _miniatures.Zip(_windows))
+                {
+                    foreach (Window window in windows)
+                    {
+                        float fit = TensorPrimitives.Dot(window.Layout, layout);
+                        best = fit > best.Fit ? new Guess(ours, window.Box, theirs, symmetry, fit) : best;
+                    }
+                }
+
+                if (best.Fit >= LeastLayoutFit)
+                {
+                    yield return best;
+                }
             }
         }
-
-        return detail.AsSpan(0, written);
     }
+
+    private readonly record struct Window(RectangleF Box, float[] Layout);
+
+    private readonly record struct Guess(Miniature Ours, RectangleF Window, Miniature Theirs, Symmetry Symmetry, float Fit);
 }

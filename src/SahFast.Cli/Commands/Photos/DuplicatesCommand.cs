@@ -1,17 +1,18 @@
 using System.CommandLine;
 using SahFast.Cli.Inputs;
-using SahFast.Cli.Pages;
-using SahFast.Formats;
 using SahFast.Imaging;
 using SahFast.Imaging.Folders;
 using SahFast.Search;
+using SahFast.Storage;
 
 namespace SahFast.Cli.Commands;
 
 internal sealed class DuplicatesCommand : Subcommand
 {
-    private readonly Argument<string> _input = Parameters.Path(
-        "INDEX|FOLDER", "An index of photos, or a folder, which is indexed for this run only.");
+    private readonly Argument<string[]> _inputs = Parameters.Paths(
+        "INDEX|FOLDER", "An index of photos, or folders, or both. Folders are indexed for this run only.");
+    private readonly Option<string?> _alreadyIn = Parameters.Text(
+        "--already-in", "INDEX|FOLDER", "List only the other photos that have a copy here.");
     private readonly Option<double?> _similarity = Parameters.Number(
         "--similarity", "S", $"How alike two copies must be, up to 1. Default: {PhotoDuplicates.DefaultSimilarity}.", allowZero: false);
 
@@ -22,96 +23,103 @@ internal sealed class DuplicatesCommand : Subcommand
     public DuplicatesCommand()
         : base(
             "duplicates",
-            "List groups of photos that are near-copies of one another. Nothing is deleted.",
+            "List groups of photos that are near-copies of one another, best copy first. Nothing is deleted.",
             "sahfast duplicates pictures.sahx --html duplicates.html",
-            "sahfast duplicates photos --json")
+            "sahfast duplicates photos --json",
+            "sahfast duplicates more-photos --already-in photos")
     {
-        Add(_input);
-        Array.ForEach<Option>([_similarity, _json, _html], Add);
+        Add(_inputs);
+        Array.ForEach<Option>([_alreadyIn, _similarity, _json, _html], Add);
         _photos.AddTo(this);
     }
 
     public override void Run(CommandContext context)
     {
-        string path = context.Get(_input);
+        string? known = context.Get(_alreadyIn);
+        string[] given = context.Get(_inputs);
+        string[] paths = [.. (known is null ? given : given.Prepend(known)).DistinctBy(FileNames.Full)];
         context.Refuse("cannot be above 1", context.Get(_similarity) > 1 ? [_similarity] : []);
-        OutputFile.CheckAll([context.Get(_html)], path);
-        if (!Directory.Exists(path))
+        OutputFile.CheckAll([context.Get(_html)], paths);
+        string[] folders = [.. paths.Where(IsFolder)];
+        string[] indexes = [.. paths.Except(folders)];
+        if (indexes.Length > 1)
         {
-            context.Refuse("goes with a folder, not an index", _photos.Options);
-            Report(path, context);
-            return;
+            Array.ForEach(indexes, PhotoFolder.RequireExists);
+            throw new UsageException($"neither {indexes[0]} nor {indexes[1]} is a folder, and only one index can be given");
         }
 
         using var scratch = new ScratchFolder();
-        FolderIndexing.Run(
-            PhotoFolder.Scan(path, context.Cancellation), scratch["index"], _photos.Extractor(context, null), new(), context);
-        Report(scratch["index"], context);
-    }
-
-    private static void PrintText(IReadOnlyList<long[]> groups, HashIndex index, TextWriter output)
-    {
-        foreach ((int number, long[] group) in groups.Index())
+        using HashIndex? stored = indexes is [var path] ? StoredFile.OpenIndex(path) : null;
+        context.Refuse("goes with a folder, not an index", stored is null ? [] : _photos.Options);
+        context.Refuse("goes with a folder, not an index", folders.Length > 0 ? [] : [_photos.Exclude]);
+        string subject = indexes.FirstOrDefault(paths[0]);
+        if (stored is not null)
         {
-            output.WriteLine($"group {number}");
-            Array.ForEach(group, id => output.WriteLine($"{id,12}  {Quote.Printable(index.GetName(id) ?? "")}".TrimEnd()));
+            Failures.Blame(subject, () => PhotoDuplicates.LibraryOf(stored));
         }
+
+        using HashIndex? extended = folders.Length > 0 ? IndexFolders(folders, stored, scratch["index"], context) : null;
+        HashIndex index = extended ?? stored!;
+        Report(index, subject, known is null ? null : KnownIds(known, folders, index, stored), context);
     }
 
-    private static void PrintJson(IReadOnlyList<long[]> groups, HashIndex index, CommandContext context)
+    private static bool IsFolder(string path) => Files.TryStatus(FileNames.Full(path)) is { IsFolder: true };
+
+    // By name or by real place, since the index and the user may each have come through a link.
+    private static bool Holds(string folder, string path) => PhotoLibrary.Holds(FileNames.Full(folder), path)
+        || PhotoLibrary.Holds(SystemPath.Resolve(folder), SystemPath.Resolve(path));
+
+    private static HashSet<long> KnownIds(string known, string[] folders, HashIndex index, HashIndex? stored)
     {
-        using var json = new JsonOutput(context);
-        foreach ((int number, long[] group) in groups.Index())
+        // A folder that is named by itself is asked about, even if it lies within the known folder or index.
+        PhotoLibrary library = PhotoDuplicates.LibraryOf(index);
+        bool isFolder = IsFolder(known);
+        string[] asked = [.. folders.Where(folder => !isFolder || !Holds(folder, FileNames.Full(known)))];
+        bool IsKnown(IndexItem item) => library.PathOf(item) is { } path
+            && (isFolder ? Holds(known, path) : stored!.Contains(item.Id))
+            && !asked.Any(folder => Holds(folder, path));
+
+        HashSet<long> ids = [.. index.Items.Where(IsKnown).Select(item => item.Id)];
+        return ids.Count > 0 && ids.Count < index.Count ? ids
+            : throw new UsageException($"{(ids.Count == 0 ? "none" : "all")} of the photos are in {known}, so there is nothing to compare");
+    }
+
+    private HashIndex IndexFolders(string[] folders, HashIndex? stored, string scratchPath, CommandContext context)
+    {
+        PhotoFolder listing = PhotoFolder.Scan(folders, context.Cancellation, _photos.Excluded(context));
+        if (stored is null)
         {
-            json.WriteLine(writer =>
-            {
-                writer.WriteNumber("group", number);
-                writer.WriteStartArray("items");
-                foreach (long id in group)
-                {
-                    writer.WriteStartObject();
-                    writer.WriteNumber("id", id);
-                    if (index.GetName(id) is { } name)
-                    {
-                        writer.WriteString("name", name);
-                    }
-
-                    writer.WriteEndObject();
-                }
-
-                writer.WriteEndArray();
-            });
+            FolderIndexing.Run(listing, scratchPath, _photos.Extractor(context, null), new(), context);
+            return HashIndex.Open(scratchPath);
         }
+
+        stored.Save(scratchPath, context.Cancellation);
+        HashIndex copy = context.Own(HashIndex.OpenForWriting(scratchPath));
+        PhotoAdding.Add(new PhotoInput(folders[0], listing, _photos), copy, context);
+        return copy;
     }
 
-    private void Report(string indexPath, CommandContext context)
+    private void Report(HashIndex index, string subject, HashSet<long>? known, CommandContext context)
     {
-        using HashIndex index = StoredFile.OpenIndex(indexPath);
-        PhotoDuplicates found = Failures.Blame(indexPath, () =>
-            PhotoDuplicates.Find(index, (float?)context.Get(_similarity), context.Threads, context.Progress, context.Cancellation));
+        var similarity = (float?)context.Get(_similarity);
+        PhotoDuplicates found = Failures.Blame(subject, () => known is null
+            ? PhotoDuplicates.Find(index, similarity, context.Threads, context.Progress, context.Cancellation)
+            : PhotoDuplicates.FindAlreadyKnown(index, known.Contains, similarity, context.Threads, context.Progress, context.Cancellation));
         SkipNotice.Warn(context, found.Skipped);
-        IReadOnlyList<long[]> groups = found.Groups;
+        var output = new DuplicatesOutput(found.Copies, index, known, context.Get(_alreadyIn));
         if (context.Get(_json))
         {
-            PrintJson(groups, index, context);
+            output.PrintJson(context);
         }
         else
         {
-            PrintText(groups, index, context.Output);
+            output.PrintText(context.Output);
         }
 
-        string summary = $"{groups.Count} groups hold {groups.Sum(group => group.Length)} of the {index.Count} photos";
-        context.Note(summary);
+        context.Note(output.Summary);
         if (context.Get(_html) is { } pagePath)
         {
-            var page = new PhotoPage("Near-duplicates");
-            page.Html.Paragraph($"{summary}, a group a row.");
-            foreach (long[] group in groups)
-            {
-                page.AddRow(group.Select(id => Tile.Of(index, id, "")));
-            }
-
-            page.Save(pagePath, context);
+            output.SavePage(pagePath, context);
         }
     }
 }

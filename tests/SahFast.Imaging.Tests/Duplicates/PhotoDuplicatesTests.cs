@@ -1,0 +1,192 @@
+using System.Drawing;
+using SahFast.Imaging.Decoding;
+using SahFast.Onnx;
+using SahFast.Search;
+
+namespace SahFast.Imaging.Tests.Duplicates;
+
+public sealed class PhotoDuplicatesTests : IDisposable
+{
+    private const uint Black = 0xFF000000, White = 0xFFFFFFFF;
+
+    private readonly TempFolder _folder = new();
+
+    public void Dispose() => _folder.Dispose();
+
+    [Fact]
+    public void Find_SeesEveryTurnAndMirror_AmongManyOthers()
+    {
+        TestPhotos.WriteFolder(_folder["photos"], 80);
+        for (int way = 0; way < 8; way++)
+        {
+            var turn = new Orientation((way & 1) != 0, (way & 2) != 0, (way & 4) != 0);
+            Write($"{way}-a", Scene(way));
+            Write($"{way}-b", turn.ToUpright(Scene(way).Crop(RectangleF.FromLTRB(10, 6, 305, 235), new Size(200, 155))));
+        }
+
+        AssertPairs(8);
+    }
+
+    [Fact]
+    public void Find_SeesThroughBordersAndCaptions_AndPutsTheOriginalFirst()
+    {
+        Func<RgbImage, RgbImage>[] edits =
+        [
+            photo => Paste(Flat(320, 700, Black), photo, 0, 230),
+            photo => Paste(Flat(420, 340, White), Paste(Flat(340, 260, 0xFF203080), photo, 10, 10), 40, 40),
+            photo => Paste(Paste(Flat(320, 285, White), photo, 0, 0), Page(1, 160, 30), 80, 248),
+            photo => Paste(photo, Page(2, 320, 36), 0, 204).Resize(new Size(240, 180)),
+            photo => Paste(photo, TestPhotos.Picture(99, 60, 60), 200, 30).Resize(new Size(240, 180)),
+            photo => photo.Crop(RectangleF.FromLTRB(70, 0, 320, 190), new Size(250, 190)),
+        ];
+        foreach ((int number, Func<RgbImage, RgbImage> edit) in edits.Index())
+        {
+            Write($"{number}-a", Scene(number));
+            Write($"{number}-b", edit(Scene(number)));
+        }
+
+        AssertPairs(edits.Length);
+    }
+
+    [Fact]
+    public void Find_TellsPagesApart_EvenByOneLine()
+    {
+        for (int number = 0; number < 6; number++)
+        {
+            RgbImage text = number < 3 ? Page(number, 500, 700) : Paste(Page(9, 500, 700), Page(number, 500, 14), 0, 280);
+            RgbImage page = Paste(Flat(620, 880, White), text, 60, 90);
+            Write($"{number}-a", page);
+            Write($"{number}-b", page.Resize(new Size(434, 616)));
+        }
+
+        AssertPairs(6);
+    }
+
+    [Fact]
+    public void Find_LeavesASecondShotAlone()
+    {
+        // The nearer, lower half has moved against the rest.
+        Write("first", Scene(1));
+        Write("second", Paste(Scene(1), Scene(1).Crop(RectangleF.FromLTRB(4, 120, 320, 240), new Size(316, 120)), 0, 120));
+
+        AssertPairs(0);
+    }
+
+    [Fact]
+    public void Find_JoinsTwoCrowdsOfOnePhoto_AtAnyThreadCount()
+    {
+        for (int copy = 0; copy < 16; copy++)
+        {
+            Write($"whole-{copy}", Scene(1).Resize(new Size(200 + copy, 150)));
+            Write($"cropped-{copy}", Scene(1).Crop(RectangleF.FromLTRB(40, 30, 320, 240), new Size(200 + copy, 150)));
+        }
+
+        using HashIndex index = Index();
+        IEnumerable<long> Order(int threads) => Assert.Single(PhotoDuplicates.Find(index, threads: threads).Copies).Select(copy => copy.Id);
+
+        Assert.Equal(32, Order(1).Count());
+        Assert.Equal(Order(1), Order(3));
+    }
+
+    [Fact]
+    public void Find_NeverListsOneFileTwice()
+    {
+        Write("a", Scene(1));
+        Write("b", Scene(1));
+        using HashIndex index = Index();
+        Assert.Equal([null, 0L], Assert.Single(PhotoDuplicates.Find(index).Copies).Select(copy => copy.IdenticalTo));
+
+        File.Delete(_folder["photos/b.jpg"]);
+        File.CreateSymbolicLink(_folder["photos/b.jpg"], "a.jpg");
+
+        Assert.Empty(PhotoDuplicates.Find(index).Groups);
+    }
+
+    [Fact]
+    public void Find_AtASimilarityOfOne_WantsTheSamePixels()
+    {
+        Write("a", Scene(1));
+        TestPhotos.Write(_folder["photos/b.png"], TestPhotos.Png(PhotoDecoder.Decode(_folder["photos/a.jpg"])));
+        TestPhotos.Write(_folder["photos/c.png"], TestPhotos.Png(Scene(1)));
+        TestPhotos.Write(_folder["photos/dot.png"], TestPhotos.Png(Flat(1, 1, Black)));
+        TestPhotos.Write(_folder["photos/strip.png"], TestPhotos.Png(Scene(1).Resize(new Size(2000, 2))));
+        using HashIndex index = Index();
+
+        Assert.Equal([[0, 1]], PhotoDuplicates.Find(index, similarity: 1).Groups);
+    }
+
+    // Texture at every scale, as a photo has.
+    private static RgbImage Scene(int seed)
+    {
+        var random = new SeededRandom(seed);
+        var scene = new RgbImage(320, 240);
+        foreach (int cells in (int[])[4, 12, 32, 80])
+        {
+            var noise = new RgbImage(cells, cells * 3 / 4);
+            foreach (ref uint pixel in noise.Packed)
+            {
+                pixel = Black | (0x010101 * (uint)random.Next(64));
+            }
+
+            RgbImage layer = noise.Resize(scene.Size);
+            for (int at = 0; at < scene.Packed.Length; at++)
+            {
+                scene.Packed[at] = Black | (scene.Packed[at] + layer.Packed[at]);
+            }
+        }
+
+        return scene;
+    }
+
+    // Lines of letters, each of three random strokes.
+    private static RgbImage Page(int seed, int width, int height)
+    {
+        var random = new SeededRandom(seed);
+        RgbImage page = Flat(width, height, White);
+        for (int top = 0; top + 14 <= height; top += 20)
+        {
+            for (int left = 0; left + 9 <= width; left += random.Next(6) == 0 ? 18 : 9)
+            {
+                Paste(page, Flat(2, 6 + random.Next(6), Black), left + random.Next(6), top + 1);
+                Paste(page, Flat(6, 1, Black), left, top + 1 + random.Next(11));
+                Paste(page, Flat(6, 1, Black), left, top + 1 + random.Next(11));
+            }
+        }
+
+        return page;
+    }
+
+    private static RgbImage Flat(int width, int height, uint colour)
+    {
+        var picture = new RgbImage(width, height);
+        picture.Packed.Fill(colour);
+        return picture;
+    }
+
+    private static RgbImage Paste(RgbImage ground, RgbImage picture, int left, int top)
+    {
+        for (int y = 0; y < picture.Height; y++)
+        {
+            picture.Packed.Slice(y * picture.Width, picture.Width).CopyTo(ground.Packed[(((top + y) * ground.Width) + left)..]);
+        }
+
+        return ground;
+    }
+
+    private void Write(string name, RgbImage picture) => TestPhotos.Write(_folder[$"photos/{name}.jpg"], PhotoEncoder.Jpeg(picture, 85));
+
+    private HashIndex Index()
+    {
+        using var extractor = new CnnExtractor(new() { Path = TestNetworks.Convolutional(_folder["net.onnx"]) });
+        PhotoIndexer.Update(_folder["photos"], _folder["photos.sahx"], extractor);
+        return HashIndex.Open(_folder["photos.sahx"]);
+    }
+
+    private void AssertPairs(int count)
+    {
+        using HashIndex index = Index();
+        Assert.Equal(
+            Enumerable.Range(0, count).Select(number => $"{number}-a.jpg {number}-b.jpg"),
+            PhotoDuplicates.Find(index).Copies.Select(group => string.Join(' ', group.Select(copy => Path.GetFileName(copy.Path)))));
+    }
+}
