@@ -58,7 +58,7 @@ internal sealed class DuplicatesCommand : Subcommand
             Failures.Blame(subject, () => PhotoDuplicates.LibraryOf(stored));
         }
 
-        using HashIndex? extended = folders.Length > 0 ? IndexFolders(folders, stored, scratch["index"], context) : null;
+        using HashIndex? extended = folders.Length > 0 ? IndexFolders(folders, indexes, scratch["index"], context) : null;
         HashIndex index = extended ?? stored!;
         Report(index, subject, known is null ? null : KnownIds(known, folders, index, stored), context);
     }
@@ -84,16 +84,20 @@ internal sealed class DuplicatesCommand : Subcommand
             : throw new UsageException($"{(ids.Count == 0 ? "none" : "all")} of the photos are in {known}, so there is nothing to compare");
     }
 
-    private HashIndex IndexFolders(string[] folders, HashIndex? stored, string scratchPath, CommandContext context)
+    private HashIndex IndexFolders(string[] folders, string[] indexes, string scratchPath, CommandContext context)
     {
         PhotoFolder listing = PhotoFolder.Scan(folders, context.Cancellation, _photos.Excluded(context));
-        if (stored is null)
+        if (indexes is not [var stored])
         {
             FolderIndexing.Run(listing, scratchPath, _photos.Extractor(context, null), new(), context);
             return HashIndex.Open(scratchPath);
         }
 
-        stored.Save(scratchPath, context.Cancellation);
+        using (FileStream source = Files.OpenRead(FileNames.Full(stored)), target = File.Create(scratchPath))
+        {
+            source.CopyTo(target);
+        }
+
         HashIndex copy = context.Own(HashIndex.OpenForWriting(scratchPath));
         PhotoAdding.Add(new PhotoInput(folders[0], listing, _photos), copy, context);
         return copy;
