@@ -6,7 +6,6 @@ namespace SahFast.Imaging.Folders;
 /// <summary>Brings an index in step with a listing of photos.</summary>
 internal sealed class IndexUpdate(HashIndex index, LibraryPlan plan, PhotoRun run)
 {
-    private const string ShardKey = "shard";
     private const int RenameBatch = 4096;
 
     private static readonly TimeSpan SaveInterval = TimeSpan.FromSeconds(5);
@@ -24,7 +23,7 @@ internal sealed class IndexUpdate(HashIndex index, LibraryPlan plan, PhotoRun ru
     public PhotoIndexReport Run()
     {
         index.Remove([.. _matching.Misplaced]);
-        index.SetProperty(ShardKey, _listing.Shard);
+        index.SetProperty(ShardRecord.Key, _listing.Shard);
         var sinceSave = Stopwatch.StartNew();
         try
         {

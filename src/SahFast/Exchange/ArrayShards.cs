@@ -23,9 +23,14 @@ public static class ArrayShards
         ArgumentOutOfRangeException.ThrowIfZero(paths.Count);
         ArgumentException.ThrowIfNullOrEmpty(output);
         using NumericArray first = ArrayFile.Open(paths[0]);
-        return first.Shape.Length == 2 && first.Type == ElementType.Of<byte>() ? Join<byte>(paths, first, output, progress, cancellationToken)
-            : first.Shape.Length == 2 && first.Type == ElementType.Of<float>() ? Join<float>(paths, first, output, progress, cancellationToken)
-            : throw first.Path.Error($"holds {first}, where an index, or rows of uint8 or float32, is wanted");
+        if (first.Shape.Length != 2 || (first.Type != ElementType.Of<byte>() && first.Type != ElementType.Of<float>()))
+        {
+            throw first.Path.Error($"holds {first}, where an index, or rows of uint8 or float32, is wanted");
+        }
+
+        return first.Type == ElementType.Of<byte>()
+            ? Join<byte>(paths, first, output, progress, cancellationToken)
+            : Join<float>(paths, first, output, progress, cancellationToken);
     }
 
     private static long Join<T>(

@@ -5,7 +5,7 @@ using SahFast.Storage;
 
 namespace SahFast.Exchange;
 
-/// <summary>Hands models and indexes to other systems. A file is replaced whole or not at all. An index must not change meanwhile.</summary>
+/// <summary>Hands models and indexes to other systems. A file is replaced whole or not at all.</summary>
 public static class Export
 {
     private const int ItemsPerReport = 1 << 16;
@@ -19,6 +19,7 @@ public static class Export
     }
 
     /// <summary>Writes an index's codes and ids, but not its names, for <c>faiss.read_index_binary</c>.</summary>
+    /// <remarks>The index must not change meanwhile.</remarks>
     public static void ToFaiss(
         HashIndex index, string path, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default)
     {
@@ -49,7 +50,7 @@ public static class Export
         if (index.Model is { Cells: > 0 })
         {
             throw new ArgumentException(
-                "an rbq index has no codes to export: they mean nothing without their cells and decoder, which .npz exports", nameof(index));
+                "an rbq index has no codes to export: they mean nothing without their cells and decoder", nameof(index));
         }
     }
 

@@ -232,6 +232,7 @@ public sealed partial class HashIndex : IDisposable
     internal string? WhyNot(Score score) => score switch
     {
         Score.Exact => KeepsVectors ? null : "The exact score needs an index that keeps vectors.",
+        Score.Decoded when Model is { TrainingSamples: 0 } => "An index that is searched exactly has no trained codes to decode.",
         Score.Decoded => _shape.Cells > 0 ? null : "The decoded score needs a model of the method rbq.",
         Score.Hamming or Score.Asymmetric when _shape.Cells > 0 =>
             "An rbq index has only the decoded and exact scores: its codes are relative to their cells, so bits cannot be compared.",

@@ -182,7 +182,7 @@ public sealed class IndexSearcher
         }
         else
         {
-            _cells.Run(state, CellPlan.For(state, _index.Model!.PooledDimension, k, options), queries.Vector, hits, counts);
+            _cells.Run(state, CellPlan.For(state, _index.Model!, k, options), queries.Vector, hits, counts);
         }
     }
 

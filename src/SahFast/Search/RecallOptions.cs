@@ -1,9 +1,11 @@
+using SahFast.Hashing;
+
 namespace SahFast.Search;
 
 /// <summary>What an index of vectors is to achieve. Whatever is left unset is chosen by measuring.</summary>
 public sealed record RecallOptions
 {
-    /// <summary>The mean share of a query's true neighbours that a search is to find: above 0, and at most 1, which searches exactly.</summary>
+    /// <summary>The mean share of a query's true neighbours that a search is to find. A recall of 1 searches exactly.</summary>
     public double Recall { get; init; } = 0.95;
 
     /// <summary>What makes a neighbour near.</summary>
@@ -31,7 +33,7 @@ public sealed record RecallOptions
     {
         if (Recall is not (> 0 and <= 1))
         {
-            throw new ArgumentOutOfRangeException(nameof(Recall), $"Recall must be above 0 and at most 1, not {Recall}.");
+            throw new ArgumentOutOfRangeException(null, $"Recall must be above 0 and at most 1, not {Recall}.");
         }
 
         ArgumentOutOfRangeException.ThrowIfLessThan(dimension, 1);
@@ -39,15 +41,15 @@ public sealed record RecallOptions
         ToTraining().Validate();
         if (Queries.Length % dimension != 0)
         {
-            throw new ArgumentException($"{Queries.Length} values are not whole queries of dimension {dimension}", nameof(Queries));
+            throw new ArgumentException($"{Queries.Length} values are not whole queries of dimension {dimension}.");
         }
 
         Finite.Require(Queries.Span, dimension);
     }
 
-    internal Hashing.TrainingOptions ToTraining() => new()
+    internal TrainingOptions ToTraining() => new()
     {
-        Method = Hashing.HashMethod.Rbq,
+        Method = HashMethod.Rbq,
         Metric = Metric,
         Bits = Bits ?? 64,
         Cells = Cells,

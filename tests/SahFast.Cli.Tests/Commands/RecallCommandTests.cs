@@ -27,7 +27,8 @@ public partial class RecallCommandTests : CommandTest
     [Fact]
     public void SmallInput_IsSearchedExactly_WithNegativeDistancesUnderDot()
     {
-        string index = Make("a.sahx", "index", Save("v.npy", new float[] { 1, 0, 3, 1, 0, -2 }, 3, 2), "--recall", "0.9", "--metric", "dot");
+        string items = Save("v.npy", new float[] { 1, 0, 3, 1, 0, -2 }, 3, 2);
+        string index = Make("a.sahx", "index", items, "--recall", "0.9", "--metric", "dot");
         string query = Save("q.npy", new float[] { 1, 1 }, 1, 2);
         Assert.Equal([(1, -4), (0, -1), (2, 2)], HitsOf(Run.Succeeds("search", index, query, "--json").JsonLines[0]));
         Assert.Equal([(1, -4)], HitsOf(Run.Succeeds("search", index, query, "--json", "--radius", "-2").JsonLines[0]));
@@ -56,7 +57,8 @@ public partial class RecallCommandTests : CommandTest
     {
         string index = Make("a.sahx", "index", Vectors, "--method", "rbq", "--bits", "96");
         string more = SaveRandom("more.npy", 2, Dimension);
-        Run.Succeeds("add", index, more, "--ids", SaveLines("ids.txt", [5, 900]), "--names", SaveLines("names.txt", ["a", "b"]), "--replace");
+        string ids = SaveLines("ids.txt", [5, 900]);
+        Run.Succeeds("add", index, more, "--ids", ids, "--names", SaveLines("names.txt", ["a", "b"]), "--replace");
         Run.Succeeds("remove", index, "7");
         Run.Succeeds("compact", index);
         Run found = Run.Succeeds("search", index, more, "-k", "1", "--probes", "all", "--score", "decoded", "--json");

@@ -27,7 +27,8 @@ internal static class VectorDemo
         var scan = new SearchOptions { Probes = SearchOptions.AllProbes, Shortlist = Items };
         long[][] truth = Array.ConvertAll(queries, query => Find(searcher, query, scan));
         context.Output.WriteLine($"  {"search",-14}{"recall@10 %",12}{"µs a query",14}");
-        foreach ((string name, SearchOptions options) in (ReadOnlySpan<(string, SearchOptions)>)[("every vector", scan), ("the index", default)])
+        (string, SearchOptions)[] searches = [("every vector", scan), ("the index", default)];
+        foreach ((string name, SearchOptions options) in searches)
         {
             double found = queries.Zip(truth, (query, nearest) => nearest.Intersect(Find(searcher, query, options)).Count()).Average();
             context.Output.WriteLine($"  {name,-14}{100 * found / Hits,12:F1}{DemoScores.Microseconds(searcher, queries, options),14:F1}");

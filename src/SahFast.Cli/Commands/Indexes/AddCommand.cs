@@ -4,6 +4,7 @@ using SahFast.Formats;
 using SahFast.Hashing;
 using SahFast.Imaging.Folders;
 using SahFast.Search;
+using SahFast.Search.Tuning;
 
 namespace SahFast.Cli.Commands;
 
@@ -59,6 +60,10 @@ internal sealed class AddCommand : Subcommand
         context.Cancellation.ThrowIfCancellationRequested();
         index.Save();
         context.Note($"saved {indexPath}: {index.Count} items, {index.Count - before} of them new");
+        if (index is { Model.TrainingSamples: 0, Defaults.Recall: < 1, Count: > 10 * RecallTraining.ExactItems })
+        {
+            context.Note("it was made small, and still scores every vector; indexing all of them with --recall makes searches faster");
+        }
     }
 
     private void AddInput(HashIndex index, HashModel model, Input input, CommandContext context)

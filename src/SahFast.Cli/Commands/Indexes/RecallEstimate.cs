@@ -5,6 +5,7 @@ using SahFast.Hashing;
 using SahFast.LinearAlgebra;
 using SahFast.Search;
 using SahFast.Search.Tuning;
+using SahFast.Storage;
 
 namespace SahFast.Cli.Commands;
 
@@ -19,12 +20,15 @@ internal sealed class RecallEstimate(SampleQueries queries, HashModel model, Com
     private const int Hits = 10;
     private const double LowRecall = 0.9;
 
-    private readonly TrueNeighbours _truth = new(queries.Vectors, model.Metric, Hits + 1, new Workspace(context.Threads, context.Cancellation));
+    private readonly TrueNeighbours _truth = new(
+        queries.Vectors, model.Metric, Hits + 1, new Workspace(context.Threads, context.Cancellation));
 
     /// <summary>Of the file, less its model.</summary>
-    public static string BytesAnItem(HashIndex index, string path) => string.Create(
-        CultureInfo.InvariantCulture,
-        $"{(new FileInfo(Storage.SystemPath.Resolve(path)).Length - index.Model!.ToBytes().Length) / (double)Math.Max(1, index.Count):0.#} bytes an item");
+    public static string BytesAnItem(HashIndex index, string path)
+    {
+        double bytes = new FileInfo(SystemPath.Resolve(path)).Length - index.Model!.ToBytes().Length;
+        return string.Create(CultureInfo.InvariantCulture, $"{bytes / Math.Max(1, index.Count):0.#} bytes an item");
+    }
 
     public void Observe(ReadOnlySpan<float> vectors, ReadOnlySpan<long> ids) => _truth.Observe(vectors, ids);
 
@@ -41,13 +45,8 @@ internal sealed class RecallEstimate(SampleQueries queries, HashModel model, Com
             CultureInfo.InvariantCulture, $"estimated recall@10 on held-out rows: {recall:0.00}, at {BytesAnItem(index, path)}"));
         if (recall < LowRecall)
         {
-            string[] remedies =
-            [
-                .. model.Cells == 0 ? ["--method rbq"] : Array.Empty<string>(),
-                .. index.KeepsVectors ? [] : new[] { "--keep-vectors" },
-                "more --bits",
-            ];
-            context.Note($"that is low: --recall 0.95 raises it to 0.95, and {string.Join(" or ", remedies)} would help too");
+            string remedy = model.Cells == 0 ? "--method rbq finds more with as many bits" : "more --bits find more";
+            context.Note($"that is low: --recall 0.95 keeps the vectors and finds 0.95; without them, {remedy}");
         }
     }
 

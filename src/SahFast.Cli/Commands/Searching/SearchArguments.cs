@@ -87,7 +87,8 @@ internal sealed class SearchArguments
         return new QueryRunner(index, options, (int)Math.Clamp(index.Count, 1, Math.Min(limit, Array.MaxLength)), context);
     }
 
-    private static int? ParseCount(string text) => int.TryParse(text, CultureInfo.InvariantCulture, out int count) && count > 0 ? count : null;
+    private static int? ParseCount(string text) =>
+        int.TryParse(text, CultureInfo.InvariantCulture, out int count) && count > 0 ? count : null;
 
     private static IdSet? ReadIds(Option<string?> option, CommandContext context) =>
         context.Get(option) is { } path ? new IdSet(ListFile.ReadIds(path, options: InputOptions.Reading(context))) : null;

@@ -32,9 +32,11 @@ internal sealed class ByteVector(int length)
             Span<Vector128<byte>> bytes = MemoryMarshal.Cast<byte, Vector128<byte>>(_bytes.AsSpan());
             for (int part = 0; part + 3 < parts.Length; part += 4, at += 16)
             {
-                bytes[part / 4] = Vector128.NarrowWithSaturation(
-                    Vector128.NarrowWithSaturation(Round(parts[part], least, perUnit), Round(parts[part + 1], least, perUnit)),
-                    Vector128.NarrowWithSaturation(Round(parts[part + 2], least, perUnit), Round(parts[part + 3], least, perUnit))).AsByte();
+                Vector128<short> lower = Vector128.NarrowWithSaturation(
+                    Round(parts[part], least, perUnit), Round(parts[part + 1], least, perUnit));
+                Vector128<short> upper = Vector128.NarrowWithSaturation(
+                    Round(parts[part + 2], least, perUnit), Round(parts[part + 3], least, perUnit));
+                bytes[part / 4] = Vector128.NarrowWithSaturation(lower, upper).AsByte();
             }
         }
 

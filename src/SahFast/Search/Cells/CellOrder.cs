@@ -35,7 +35,9 @@ internal sealed class CellOrder(int cells)
     public ReadOnlySpan<int> Take(int count)
     {
         count = Math.Min(count, Left);
-        float threshold = count == Left ? float.MaxValue : Selection.Threshold(_keys, count, count + (count / 8), _least, _greatest).Threshold;
+        float threshold = count == Left
+            ? float.MaxValue
+            : Selection.Threshold(_keys, count, count + (count / 8), _least, _greatest).Threshold;
         Span<Hit> found = _found.AsSpan(0, ListWithin(threshold));
         if (found.Length < count)
         {

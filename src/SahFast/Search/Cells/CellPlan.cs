@@ -1,3 +1,4 @@
+using SahFast.Hashing;
 using SahFast.Search.Segments;
 using SahFast.Search.Tuning;
 
@@ -40,10 +41,10 @@ internal readonly record struct CellPlan
     public int Candidates => Math.Max(Hits, Shortlist);
 
     /// <param name="state">The snapshot to search, which holds an item.</param>
-    /// <param name="dimension">The length of a query.</param>
+    /// <param name="model">Its model.</param>
     /// <param name="k">The most hits wanted.</param>
     /// <param name="options">With its score chosen, and a filter that stands for its allowed ids too.</param>
-    public static CellPlan For(Snapshot state, int dimension, int k, SearchOptions options)
+    public static CellPlan For(Snapshot state, HashModel model, int k, SearchOptions options)
     {
         long count = state.Count;
         int cells = state.Shape.Cells;
@@ -51,8 +52,8 @@ internal readonly record struct CellPlan
         bool rescores = options.Score == Score.Exact;
         SearchSettings settings = state.Tuning?.For(hits, count, cells) ?? new SearchSettings(cells, IndexSearcher.DefaultShortlist);
         int probes = Math.Min(options.Probes ?? settings.Probes, cells);
-        long shortlist = options.Shortlist
-            ?? (options.Filter is null ? settings.Shortlist : ((long)FilteredShortlistFactor * settings.Shortlist) + FilteredShortlistExtra);
+        long filtered = ((long)FilteredShortlistFactor * settings.Shortlist) + FilteredShortlistExtra;
+        long shortlist = options.Shortlist ?? (options.Filter is null ? settings.Shortlist : filtered);
         var plan = new CellPlan
         {
             Segments = state.Segments,
@@ -61,10 +62,10 @@ internal readonly record struct CellPlan
             Probes = probes,
             Shortlist = rescores ? (int)Math.Min(Math.Clamp(shortlist, hits, count), Array.MaxLength) : 0,
             IsPrecise = !rescores || (probes == cells && (options.Probes is not null || state.Tuning is null)),
-            IsExhaustive = rescores && probes == cells && shortlist >= count,
+            IsExhaustive = rescores && (model.TrainingSamples == 0 || (probes == cells && shortlist >= count)),
             Filter = options.Filter,
         };
-        return options.Allowed is { } allowed && plan.IsQuickerDirectly(allowed.Count, count, new SearchCost(state.Shape, dimension))
+        return options.Allowed is { } allowed && plan.IsQuickerDirectly(allowed.Count, count, new SearchCost(model))
             ? plan with { Direct = allowed }
             : plan;
     }

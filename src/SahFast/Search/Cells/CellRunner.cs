@@ -12,6 +12,9 @@ internal sealed unsafe class CellRunner
     private const int GroupCandidates = 64 << 10;
     private const int GroupVisits = 256 << 10;
 
+    // Fewer codes than this stay in the cache anyway, and a large group would only push its own state out.
+    private const long CachedCodeBytes = 6 << 20;
+
     private readonly SearchMatrices _matrices;
     private readonly Workers _workers;
     private readonly CellSearcher?[] _searchers;
@@ -41,7 +44,8 @@ internal sealed unsafe class CellRunner
             int count = counts.Length;
             _state = state;
             _plan = plan;
-            int largest = Math.Clamp(Math.Min(GroupCandidates / plan.Candidates, GroupVisits / plan.Probes), 1, MaxGroup);
+            int most = state.Count * state.Shape.RecordBytes > CachedCodeBytes ? MaxGroup : CellScan.ProductQueries;
+            int largest = Math.Clamp(Math.Min(GroupCandidates / plan.Candidates, GroupVisits / plan.Probes), 1, most);
             BatchGroups.List(_groups, count, _workers.Count, largest, MinSharedGroup);
             _batch = new PinnedBatch(count, null, 0, vectors, queries.Length / count)
             {

@@ -11,8 +11,8 @@ namespace SahFast.Search.Cells;
 /// </summary>
 internal sealed class CellScan(SearchMatrices matrices)
 {
-    // The panels of the matrices are shared by this many queries, whose products must stay in the cache.
-    private const int ProductQueries = 8;
+    /// <summary>The panels of the matrices are shared by this many queries, whose products must stay in the cache.</summary>
+    public const int ProductQueries = 8;
 
     // In a smaller group, few cells are visited twice.
     private const int LeastSharingQueries = 16;

@@ -52,7 +52,7 @@ internal sealed class CellSearcher(SearchMatrices matrices)
         }
     }
 
-    /// <summary>Writes the distance and, unless <paramref name="ids"/> is empty, the id of every item, in order of segment and slot.</summary>
+    /// <summary>Writes every item's distance and, unless <paramref name="ids"/> is empty, its id, by segment and slot.</summary>
     public int Distances(ReadOnlySpan<float> query, Snapshot state, bool exact, Span<long> ids, Span<float> distances)
     {
         _scan.StartPrecisely(0, query, new CellPlan { Segments = state.Segments, Hits = 1 });

@@ -51,7 +51,8 @@ internal sealed class VisitScanner
     }
 
     [MethodImpl(Simd.Hot)]
-    private unsafe void Scan(in Run run, ReadOnlySpan<byte> blocks, ReadOnlySpan<byte> following, List<Gatherer> gatherers, in CellPlan plan)
+    private unsafe void Scan(
+        in Run run, ReadOnlySpan<byte> blocks, ReadOnlySpan<byte> following, List<Gatherer> gatherers, in CellPlan plan)
     {
         if (blocks.IsEmpty)
         {

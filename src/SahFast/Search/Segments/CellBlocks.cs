@@ -11,9 +11,6 @@ internal sealed class CellBlocks(int codeBytes, int count, Section blocks, Secti
 {
     public const int BlockItems = 32;
 
-    /// <summary>After its code, a record has its cell and its terms.</summary>
-    public const int RecordExtraBytes = sizeof(int) + sizeof(uint);
-
     private readonly int _slotWidth = SlotWidth(count);
     private int[]? _positions;
 

@@ -21,7 +21,7 @@ internal readonly record struct ItemShape(PlaneLayout Layout, int VectorDimensio
     public int VectorBytes => VectorDimension == 0 ? 0 : CompactVector.Bytes(VectorDimension);
 
     /// <summary>A code; and after it, where there are cells, the item's cell and terms.</summary>
-    public int RecordBytes => Layout.CodeBytes + (Cells == 0 ? 0 : CellBlocks.RecordExtraBytes);
+    public int RecordBytes => Layout.CodeBytes + (Cells == 0 ? 0 : Quantizer.TrailerBytes);
 
     public int ItemBytes => RecordBytes + VectorBytes;
 

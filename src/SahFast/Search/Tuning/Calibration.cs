@@ -35,7 +35,7 @@ internal sealed class Calibration
         var matrices = new SearchMatrices(model.Quantizer!);
         Recall = recall;
         _queries = queries;
-        _cost = new SearchCost(model.Bits, model.Cells, model.PooledDimension);
+        _cost = new SearchCost(model);
         _workers = workspace.Workers;
         _truth = new TrueNeighbours(queries.Vectors, model.Metric, SearchTuning.HitCounts[^1] + 1, workspace);
         _scans = [.. Enumerable.Range(0, _workers.Count).Select(_ => new CellScan(matrices))];

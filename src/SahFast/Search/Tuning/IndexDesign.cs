@@ -95,9 +95,12 @@ internal sealed class IndexDesign
         var calibration = new Calibration(model, _queries, Math.Min(_options.Recall, 0.97), _workspace);
         Array.ForEach(lease.State.Segments, calibration.Observe);
         RecallTable table = calibration.Tabulate();
-        return table.Cheapest(1, calibration.Recall, new SearchCost(bits, model.Cells, _items.Columns)) is { } settings
-            ? CellCounts().Select(cells => Price(model, cells, table.ItemsIn(settings.Probes), settings.Shortlist)).MinBy(price => price.Time)
-            : new Outcome(CellCounts().Last(), double.PositiveInfinity);
+        if (table.Cheapest(SearchTuning.HitCounts.IndexOf(10), calibration.Recall, new SearchCost(model)) is not var (probes, shortlist))
+        {
+            return new Outcome(CellCounts().Last(), double.PositiveInfinity);
+        }
+
+        return CellCounts().Select(cells => Price(model, cells, table.ItemsIn(probes), shortlist)).MinBy(price => price.Time);
     }
 
     private IEnumerable<int> CellCounts() => _options.Cells is { } given

@@ -1,3 +1,4 @@
+using SahFast.Hashing;
 using SahFast.Search.Segments;
 
 namespace SahFast.Search.Tuning;
@@ -8,19 +9,19 @@ namespace SahFast.Search.Tuning;
 /// </summary>
 internal readonly record struct SearchCost(int Bits, int Cells, int Dimension)
 {
-    private const double PerWeight = 0.012;
-    private const double PerCell = 0.6;
+    private const double PerWeight = 0.009;
+    private const double PerCell = 1;
     private const double PerProbe = 45;
-    private const double PerCodeByte = 0.022;
-    private const double PerCandidate = 60;
-    private const double PerVectorByte = 0.07;
+    private const double PerCodeByte = 0.025;
+    private const double PerCandidate = 95;
+    private const double PerVectorByte = 0.04;
     private const double PerFilterCall = 15;
 
     // An item's terms, and the work on them, as bytes of code.
     private const int TermBytes = 6;
 
-    public SearchCost(ItemShape shape, int dimension)
-        : this(shape.Layout.Bits, shape.Cells, dimension)
+    public SearchCost(HashModel model)
+        : this(model.Bits, model.Cells, model.PooledDimension)
     {
     }
 

@@ -34,7 +34,8 @@ public class CellKernelTests
         Assert.All([Multiply<RowSums128>(), Multiply<RowSums256>(), Multiply<RowSums512>()], other => Assert.Equal(products, other));
         Assert.Equal(products, AvxVnni.IsSupported ? Multiply<RowSumsVnni>() : products);
         Assert.All(rows.Index(), row => Assert.Equal(
-            -CellData.Exact(Metric.Dot, row.Item, vector), products[row.Index], (3.0 * vector.Sum(Math.Abs)) + (0.004 * row.Item.Sum(Math.Abs))));
+            -CellData.Exact(Metric.Dot, row.Item, vector), products[row.Index],
+            (3.0 * vector.Sum(Math.Abs)) + (0.004 * row.Item.Sum(Math.Abs))));
 
         float[] Multiply<TSums>()
             where TSums : struct, IRowSums
@@ -81,13 +82,16 @@ public class CellKernelTests
         Assert.Equal(ids, ids.Select((_, slot) => layout.Read(section, slot)));
     }
 
+    private static byte[] RandomTerms(Random random) =>
+        BitConverter.GetBytes(ItemTerms.Pack(ItemTerms.RoundScale(random.NextSingle() + 0.1f), random.Next(-9, 9)));
+
     private static unsafe void AssertScans<TSums>(int seed)
         where TSums : struct, IBlockSums
     {
         var random = new Random(seed);
         int bits = random.Next(8) == 0 ? Limits.MaxBits : TestCodes.Bits(random);
         byte[][] records = [.. TestCodes.Clustered(random, random.Next(1, 80), bits).Select(code => (byte[])
-            [.. code, 0, 0, 0, 0, .. BitConverter.GetBytes(ItemTerms.Pack(ItemTerms.RoundScale(random.NextSingle() + 0.1f), random.Next(-9, 9)))])];
+            [.. code, 0, 0, 0, 0, .. RandomTerms(random)])];
         var cells = CellBlocks.Build(new ItemShape(new PlaneLayout(bits), 0, 1), records.Flat());
         float[] weights = random.Next(4) == 0 ? [.. Enumerable.Repeat(1f, bits)] : TestVectors.Rows(random, 1, bits)[0];
         var tables = new QueryTables(bits);
@@ -112,7 +116,8 @@ public class CellKernelTests
         {
             int item = listed[at];
             Assert.InRange(item, first, end - 1);
-            Assert.InRange(estimates[at], expected[item] - (2.5 * tables.Rows * tables.Slope) - (bits * 1e-3), Math.Min(limit, expected[item]));
+            double slack = (2.5 * tables.Rows * tables.Slope) + (bits * 1e-3);
+            Assert.InRange(estimates[at], expected[item] - slack, Math.Min(limit, expected[item]));
             Assert.Equal(expected[item], tables.Evaluate(cells.BlockAt(item), item % CellBlocks.BlockItems), 1e-4 * bits);
         }
     }

@@ -79,6 +79,8 @@ public class RecallTests
         Assert.True(index.Defaults!.IsExact);
         IEnumerable<int> truth = Enumerable.Range(0, count).OrderBy(row => CellData.Exact(Metric.Dot, Rows[row], Queries[0])).Take(10);
         Assert.Equal(truth, index.Find(Queries[0], 10).Select(hit => (int)hit.Id));
+        Assert.Equal(index.Find(Queries[0], 10), index.Find(Queries[0], 10, new SearchOptions { Probes = 1, Shortlist = 10 }));
+        Assert.Throws<ArgumentException>(() => index.Find(Queries[0], 10, new SearchOptions { Score = Score.Decoded }));
     }
 
     [Fact]
