@@ -51,7 +51,8 @@ internal sealed class Experiment
         Matrix<float> items = _data.Items.Vectors(model.Pooling, _run.Workers);
         Matrix<float>? queries = _data.Queries?.Vectors(model.Pooling, _run.Workers);
         RetrievalScores[] scores = Array.ConvertAll(assessments, assessment =>
-            IndexQuality.Evaluate(model, items, queries ?? items.Select(assessment.Truth.QueryItems), assessment.For(method), _run.Workers));
+            IndexQuality.Evaluate(
+                model, items, queries ?? items.Select(assessment.Truth.QueryItems), assessment.For(method), _run.Workers));
         return new Trial(method, bits, seconds, scores, IndexQuality.Reconstruction(model, items));
     }
 

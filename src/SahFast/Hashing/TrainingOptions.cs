@@ -18,7 +18,7 @@ public sealed record TrainingOptions
         init => _bits = value;
     }
 
-    /// <summary>What makes vectors near. Only <see cref="HashMethod.Rbq"/> has other metrics than the Euclidean, so they imply it.</summary>
+    /// <summary>What makes vectors near. Cosine and the dot product need <see cref="HashMethod.Rbq"/>, and imply it.</summary>
     public Metric Metric { get; init; }
 
     /// <summary>

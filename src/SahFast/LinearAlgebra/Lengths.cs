@@ -1,4 +1,6 @@
+using System.Numerics;
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 
 namespace SahFast.LinearAlgebra;
 
@@ -11,6 +13,26 @@ internal static class Lengths
         {
             return RowKernels.Dot(left, right, x.Length);
         }
+    }
+
+    [MethodImpl(Simd.Hot)]
+    public static float SquaredDistance(ReadOnlySpan<float> x, ReadOnlySpan<float> y)
+    {
+        Vector<float> sums = default;
+        int at = 0;
+        for (; at < Simd.VectorPart<float>(x.Length); at += Vector<float>.Count)
+        {
+            Vector<float> differences = Vector.Create(x[at..]) - Vector.Create(y[at..]);
+            sums += differences * differences;
+        }
+
+        float sum = Vector.Sum(sums);
+        for (; at < x.Length; at++)
+        {
+            sum += (x[at] - y[at]) * (x[at] - y[at]);
+        }
+
+        return sum;
     }
 
     /// <summary>Writes the vector at unit length, whatever its magnitude. Zero stays zero.</summary>

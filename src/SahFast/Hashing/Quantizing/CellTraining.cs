@@ -7,16 +7,18 @@ namespace SahFast.Hashing.Quantizing;
 /// <summary>Lloyd's k-means on shuffled points. Early iterations only place the centroids roughly, so they read fewer points.</summary>
 internal static class CellTraining
 {
-    private const int FewestPointsPerCell = 16;
+    private const int FewestPoints = 2048;
+    private const int FewestPointsPerCell = 12;
 
     /// <summary>The centroids, and the cell that each point was last counted in.</summary>
     public static (Matrix<float> Centroids, int[] Cells) Train(Matrix<float> points, int count, int iterations, TrainingRun run)
     {
-        var centroids = new Matrix<float>(points.Data[..(count * points.Columns)], count, points.Columns);
+        int fewest = Math.Min(points.Rows, Math.Max(FewestPoints, count * FewestPointsPerCell));
+        Matrix<float> centroids = CellSeeds.Choose(points, fewest, count, new SeededRandom(~run.Options.Seed), run.Workers);
         int[] cells = [];
         for (int left = iterations - 1; left >= 0; left--)
         {
-            int rows = Math.Max(points.Rows >> Math.Min(2, (left + 2) / 3), Math.Min(points.Rows, count * FewestPointsPerCell));
+            int rows = Math.Max(points.Rows >> Math.Min(2, (left + 2) / 3), fewest);
             cells = new CellFinder(centroids).Find(points, rows, run.Workers);
             int[] members = MoveToMeans(points, cells, centroids);
             if (left > 0)
@@ -60,11 +62,9 @@ internal static class CellTraining
 
         var errors = new double[centroids.Rows];
         var lastPoints = new int[centroids.Rows];
-        var residual = new float[points.Columns];
         for (int point = 0; point < cells.Length; point++)
         {
-            TensorPrimitives.Subtract(points.Row(point), centroids.Row(cells[point]), residual);
-            errors[cells[point]] += Lengths.Dot(residual, residual);
+            errors[cells[point]] += Lengths.SquaredDistance(points.Row(point), centroids.Row(cells[point]));
             lastPoints[cells[point]] = point;
         }
 

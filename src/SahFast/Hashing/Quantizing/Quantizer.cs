@@ -51,8 +51,8 @@ internal sealed record Quantizer(WorkingSpace Space, Matrix<float> Centroids, fl
     {
         int dimension = decoder.Weights.Rows;
         int cells = (int)parts.GetNumber("cells", 1, MaxCells);
-        var space = new WorkingSpace(
-            parts.GetChoice<Metric>("metric"), parts.GetVector("origin", dimension), (float)parts.GetNumber("scale", 1e-38, float.MaxValue));
+        float scale = (float)parts.GetNumber("scale", 1e-38, float.MaxValue);
+        var space = new WorkingSpace(parts.GetChoice<Metric>("metric"), parts.GetVector("origin", dimension), scale);
         return new Quantizer(
             space, parts.GetMatrix("centroids", cells, dimension), parts.GetVector("spreads", cells), BitCoder.Load(parts, decoder))
         {

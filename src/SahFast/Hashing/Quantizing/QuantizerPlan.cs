@@ -7,6 +7,7 @@ namespace SahFast.Hashing.Quantizing;
 internal sealed class QuantizerPlan
 {
     private const int UsualRows = 65_536;
+    private const int UsualValues = 384 * UsualRows;
     private const int RowsPerCell = 48;
     private const int FewestRowsPerCell = 8;
     private const int FewestRowsToHoldOut = 512;
@@ -16,11 +17,14 @@ internal sealed class QuantizerPlan
     {
         int bits = options.Bits;
         int cells = options.Cells ?? (1 << BitOperations.Log2((uint)(1.1 * Math.Sqrt(count))));
-        int rows = Math.Min(count, Math.Min(Math.Max(UsualRows, RowsPerCell * cells), MaxSampleValues / dimension));
+
+        // Wide rows cost more, so there are fewer of them, unless the code is long.
+        int usual = Math.Clamp(Math.Max(UsualValues / dimension, 64 * bits), UsualRows / 4, UsualRows);
+        int rows = Math.Min(count, Math.Min(Math.Max(usual, RowsPerCell * cells), MaxSampleValues / dimension));
         SeeksViews = options.Embedding != FeatureEmbedding.None && !options.Paper;
         HeldOutRows = rows >= FewestRowsToHoldOut && !SeeksViews ? Math.Min(1000, rows / 16) : 0;
         Rows = rows - HeldOutRows;
-        ValidationRows = Math.Min(Rows, 24_576);
+        ValidationRows = Math.Min(Rows, usual * 3 / 8);
         Cells = Math.Clamp(Rows / FewestRowsPerCell, 1, cells);
 
         // A round costs L² a row, and with few rows a bit further rounds only fit their noise.

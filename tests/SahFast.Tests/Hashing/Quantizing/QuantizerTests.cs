@@ -50,7 +50,8 @@ public class QuantizerTests
         Assert.True(float.IsFinite(ItemTerms.Constant(terms)));
         Assert.Equal(ItemTerms.RoundScale(scale), ItemTerms.Scale(terms));
         Assert.InRange(ItemTerms.Scale(terms) / Math.Clamp(float.IsNaN(scale) ? 0 : scale, 1 / 512f, 124), 0.968, 1.032);
-        Assert.True(!(Math.Abs(constant) < 1e37) || Math.Abs(ItemTerms.Constant(terms) - constant) <= 1e-40 + (Math.Abs(constant) / 60_000));
+        float miss = Math.Abs(ItemTerms.Constant(terms) - constant);
+        Assert.True(!(Math.Abs(constant) < 1e37) || miss <= 1e-40 + (Math.Abs(constant) / 60_000));
     }
 
     [Theory]
@@ -98,6 +99,18 @@ public class QuantizerTests
         Assert.InRange(model.Quantizer!.Error, 0, 0.02);
     }
 
+    [Property(MaxTest = 5)]
+    public void FarClusters_EachGetACell(int seed)
+    {
+        const int Clusters = 40;
+        var random = new SeededRandom(seed);
+        Matrix<float> centres = Synthetic.Gaussian(Clusters, Dimension, random, scale: 1000);
+        float[] x =
+            [.. Synthetic.Gaussian(480, Dimension, random).Data.Select((value, at) => value + centres.Data[at % centres.Data.Length])];
+        HashModel model = Trainer.Train(x, Dimension, new TrainingOptions { Cells = Clusters, Bits = 4, Iterations = 1, Seed = seed });
+        Assert.Equal(Clusters, model.RecordsOf(centres.Data).Select(NaiveQuantizer.Cell).Distinct().Count());
+    }
+
     [Theory]
     [InlineData(1, 1, 1)]
     [InlineData(1, 5, 64)]
@@ -117,8 +130,10 @@ public class QuantizerTests
     {
         HashModel model = HashModel.FromBytes(HashModel.Untrained(2, Metric.Cosine).ToBytes());
         Assert.Equal((8, 1, 0, Metric.Cosine), (model.Bits, model.Cells, model.TrainingSamples, model.Metric));
-        byte[][] records = [.. model.RecordsOf([3e38f, 1, 1e-44f, 0]), .. HashModel.Untrained(2, Metric.Euclidean).RecordsOf([3e38f, 3e38f])];
-        Assert.All(records, record => Assert.True(NaiveQuantizer.Cell(record) == 0 && double.IsFinite(NaiveQuantizer.ItemConstant(record))));
+        byte[][] records =
+            [.. model.RecordsOf([3e38f, 1, 1e-44f, 0]), .. HashModel.Untrained(2, Metric.Euclidean).RecordsOf([3e38f, 3e38f])];
+        Assert.All(records, record => Assert.Equal(0, NaiveQuantizer.Cell(record)));
+        Assert.All(records, record => Assert.True(double.IsFinite(NaiveQuantizer.ItemConstant(record))));
     }
 
     [Fact]
