@@ -40,7 +40,7 @@ public static class PhotoIndexer
         ArgumentException.ThrowIfNullOrEmpty(folder);
         ArgumentException.ThrowIfNullOrEmpty(indexPath);
         ArgumentNullException.ThrowIfNull(extractor);
-        PhotoFolder listing = PhotoFolder.Scan(folder, cancellationToken, options?.Exclude);
+        PhotoFolder listing = PhotoFolder.Scan(folder, options?.Exclude, cancellationToken);
         return Update(listing, indexPath, extractor, options ?? new(), progress, cancellationToken);
     }
 

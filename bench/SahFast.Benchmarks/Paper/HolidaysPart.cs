@@ -58,8 +58,9 @@ internal abstract class HolidaysPart(string features, bool paper) : PaperPart<Fi
 
         var run = new TrainingRun(
             new TrainingOptions { Paper = paper, Threads = Environment.ProcessorCount }, new Workspace(Environment.ProcessorCount));
+        HashMethod[] methods = Array.FindAll(Enum.GetValues<HashMethod>(), method => method != HashMethod.Rbq);
         IEnumerable<Figure> figures = Compare("gmp", new Experiment(
-            data, run with { Options = PhotoTraining.Suited(run.Options, extractor) }), Enum.GetValues<HashMethod>(), assessments);
+            data, run with { Options = PhotoTraining.Suited(run.Options, extractor) }), methods, assessments);
         if (extractor is CnnExtractor && !paper)
         {
             figures = figures.Concat(Compare("average", new Experiment(data.PoolGlobally(maximum: false, run.Workers), run),

@@ -94,7 +94,7 @@ internal sealed class SearchLatencyReport() : Report("search-latency", "Search l
             index.Compact();
             IndexSearcher searcher = index.CreateSearcher();
             var hits = new Hit[10];
-            rows.AddRange(Enum.GetValues<Score>().Select(score => (string[])
+            rows.AddRange(Enum.GetValues<Score>().Where(index.Supports).Select(score => (string[])
             [
                 $"{bits}", $"{score}",
                 .. Latency.Measure(QueryCount, query => searcher.Search(

@@ -65,6 +65,10 @@ internal sealed class TrainingArguments
         return model;
     }
 
+    /// <summary>Whether the options name rbq or imply it.</summary>
+    public bool AskForCells(CommandContext context) =>
+        context.Get(_method) == HashMethod.Rbq || context.Has(Cells) || context.Get(Metric) is not (null or SahFast.Metric.Euclidean);
+
     public int? Samples(CommandContext context) => context.Get(_samples);
 
     /// <summary>Whether any option says what to train, and not only on how much.</summary>

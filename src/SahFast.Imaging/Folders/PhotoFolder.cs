@@ -23,14 +23,14 @@ internal sealed record PhotoFolder(string Root, IReadOnlyList<PhotoFile> Photos,
     public bool IsOneFile { get; private init; }
 
     /// <exception cref="InvalidDataException">The folder holds no photo.</exception>
-    public static PhotoFolder Scan(string folder, CancellationToken cancellation = default, IReadOnlyList<string>? exclude = null) =>
+    public static PhotoFolder Scan(string folder, IReadOnlyList<string>? exclude = null, CancellationToken cancellation = default) =>
         Files.TryStatus(FileNames.Full(folder)) is { IsFolder: false }
             ? throw new DirectoryNotFoundException($"{folder}: is a file, not a folder")
-            : Scan([folder], cancellation, exclude);
+            : Scan([folder], exclude, cancellation);
 
     /// <summary>The photos of several folders or files, which must all be there.</summary>
     /// <exception cref="InvalidDataException">They hold no photo.</exception>
-    public static PhotoFolder Scan(string[] paths, CancellationToken cancellation = default, IReadOnlyList<string>? exclude = null)
+    public static PhotoFolder Scan(string[] paths, IReadOnlyList<string>? exclude = null, CancellationToken cancellation = default)
     {
         Array.ForEach(paths, RequireExists);
         return List(paths, exclude ?? [], cancellation).RequirePhotos(string.Join(", ", paths));

@@ -25,6 +25,15 @@ public partial class RecallCommandTests : CommandTest
     }
 
     [Fact]
+    public void HugeRow_IsNamedByItsRowInTheInput()
+    {
+        float[] vectors = Load<float>(SaveRandom("items.npy", 2400, 8));
+        vectors[(2399 * 8) + 1] = vectors[(2398 * 8) + 1] = vectors[(2397 * 8) + 1] = 1e6f;
+        Run run = Run.Succeeds("index", Save("far.npy", vectors, 2400, 8), "-o", Folder["a.sahx"], "--recall", "0.9", "--bits", "16");
+        Assert.Matches("rows? 239[789]", run.Error);
+    }
+
+    [Fact]
     public void SmallInput_IsSearchedExactly_WithNegativeDistancesUnderDot()
     {
         string items = Save("v.npy", new float[] { 1, 0, 3, 1, 0, -2 }, 3, 2);

@@ -47,7 +47,7 @@ internal sealed class DemoCommand : Subcommand
             return;
         }
 
-        PhotoFolder? photos = folder is null ? null : PhotoFolder.Scan(folder, context.Cancellation);
+        PhotoFolder? photos = folder is null ? null : PhotoFolder.Scan(folder, _photos.Excluded(context), context.Cancellation);
         FeatureExtractor extractor;
         try
         {

@@ -61,7 +61,7 @@ internal sealed class IndexCommand : Subcommand
         string? modelInput = modelPath is not null && StoredFile.IsIndex(modelPath) ? null : modelPath;
         OutputFile.Check(output, [.. paths, codesPath, modelInput, _recall.QueriesPath(context), .. _items.Paths(context)]);
         HashModel? model = modelPath is null ? null : StoredFile.LoadModel(modelPath);
-        bool hasCells = model is null ? context.Has(_recall.Recall) || AsksForCells(context) : model.Cells > 0;
+        bool hasCells = model is null ? context.Has(_recall.Recall) || _training.AskForCells(context) : model.Cells > 0;
         context.Refuse(CompactCommand.NoTablesForCells, hasCells ? [_multiIndex] : []);
         context.Refuse("cannot go with --keep-vectors", context.Has(_keepVectors) ? [_codesOnly] : []);
         using Input? input = paths.Length == 0 ? null : _inputs.Open(context, paths, InputRole.Items, model);
@@ -97,10 +97,6 @@ internal sealed class IndexCommand : Subcommand
                 $"estimated recall@10: {defaults.Recall} or more, with {defaults.Probes} probes of {index.Model!.Cells} cells "
                 + $"and a shortlist of {defaults.Shortlist}, at {size}"));
     }
-
-    private bool AsksForCells(CommandContext context) =>
-        context.Get(_training.Options.OfType<Option<HashMethod?>>().Single()) == HashMethod.Rbq || context.Has(_training.Cells)
-        || context.Get(_training.Metric) is Metric.Cosine or Metric.Dot;
 
     private void WriteCodes(HashModel? model, string output, CommandContext context)
     {

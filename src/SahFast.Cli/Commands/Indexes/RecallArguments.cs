@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Globalization;
 using SahFast.Cli.Inputs;
 using SahFast.Hashing;
+using SahFast.Hashing.Training;
 using SahFast.LinearAlgebra;
 using SahFast.Search;
 using SahFast.Search.Tuning;
@@ -62,7 +63,9 @@ internal sealed class RecallArguments(TrainingArguments training, InputOptions i
         given = given with { Method = HashMethod.Rbq };
         if (input is not VectorInput vectors)
         {
-            return (input.Train(given, training.Samples(context), context), null);
+            HashModel pooling = input.Train(given, training.Samples(context), context);
+            TrainingArguments.WarnOf(pooling, context);
+            return (pooling, null);
         }
 
         HashModel plain = HashModel.Untrained(vectors.File.Dimension, given.Metric);
@@ -80,7 +83,15 @@ internal sealed class RecallArguments(TrainingArguments training, InputOptions i
         var plan = Failures.Blame(input.Path, () => new RecallTraining(input.Count, plain.Dimension, options, training.Samples(context)));
         queries ??= labels.Queries(input, plan.HeldOutRows, plain, context);
         Matrix<float> sample = InputSample.Read(input, plan.TrainingRows, plain, context).Vectors;
-        return (Failures.Blame(input.Path, () => plan.Train(sample, queries, given, context.Progress, context.Cancellation)), queries);
+        HashModel model = Failures.Blame(input.Path, () => plan.Train(sample, queries, given, context.Progress, context.Cancellation));
+        if (model.TrainingWarnings.Count > 0)
+        {
+            // The model's own warning counts the rows of the sample.
+            int[] far = Outliers.Find(sample.Data, sample.Columns, new Workers(context.Threads, context.Cancellation));
+            context.Warn(Outliers.Describe(Array.ConvertAll(far, row => plan.TrainingRows[row]), input.Count, leftOut: true));
+        }
+
+        return (model, queries);
     }
 
     private SampleQueries? ReadQueries(HashModel model, CommandContext context)

@@ -86,7 +86,7 @@ internal sealed class DuplicatesCommand : Subcommand
 
     private HashIndex IndexFolders(string[] folders, string[] indexes, string scratchPath, CommandContext context)
     {
-        PhotoFolder listing = PhotoFolder.Scan(folders, context.Cancellation, _photos.Excluded(context));
+        PhotoFolder listing = PhotoFolder.Scan(folders, _photos.Excluded(context), context.Cancellation);
         if (indexes is not [var stored])
         {
             FolderIndexing.Run(listing, scratchPath, _photos.Extractor(context, null), new(), context);

@@ -37,7 +37,7 @@ internal sealed class ExtractCommand : Subcommand
         OutputFile.CheckAll([oneArray ? output : null, namesPath], path);
         PhotoFolder folder = Files.TryStatus(FileNames.Full(path)) is { IsFolder: false }
             ? PhotoFolder.OfFile(path)
-            : PhotoFolder.Scan(path, context.Cancellation, _photos.Excluded(context));
+            : PhotoFolder.Scan(path, _photos.Excluded(context), context.Cancellation);
         using var input = new PhotoInput(path, folder, _photos);
         int dimension = (oneArray && input.Count > 1 ? _photos.ExtractorOfEqualSets(context) : _photos.Extractor(context, null)).Dimension;
         List<string> names = [];

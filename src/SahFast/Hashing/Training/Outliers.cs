@@ -46,7 +46,7 @@ internal static class Outliers
     public static float[] Without(ReadOnlySpan<float> vectors, int dimension, int[] rows) =>
         RowSelection.Gather(vectors, dimension, [.. Enumerable.Range(0, vectors.Length / dimension).Except(rows)]);
 
-    public static string Describe(int[] rows, int count, bool leftOut)
+    public static string Describe<TRow>(TRow[] rows, long count, bool leftOut)
     {
         string named = string.Join(", ", rows.Take(MostNamed)) + (rows.Length > MostNamed ? $" and {rows.Length - MostNamed} more" : "");
         string outcome = leftOut ? "left out of training" : "kept, which may spoil the codes of all the others";
