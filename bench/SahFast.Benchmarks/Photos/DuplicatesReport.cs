@@ -28,8 +28,7 @@ internal sealed class DuplicatesReport() : Report("photo-duplicates", "Finding d
 
         string[] tuningKinds = Copies(holidays.Take(TuningHolidays), 0, 1, scratch["tuning"]);
         ulong[] tuningHashes = Hashes(scratch["tuning"]).Hashes;
-        int bits = Enumerable.Range(0, MostBits + 1)
-            .MaxBy(most => new Marks(Groups(tuningHashes, most), tuningKinds) is var marks ? marks.Precision + marks.Recall() : 0);
+        int bits = Enumerable.Range(0, MostBits + 1).MaxBy(most => new Marks(Groups(tuningHashes, most), tuningKinds).Balance);
 
         string[] kinds = Copies(holidays.Skip(TuningHolidays), OtherPhotosStep / 2, 2, scratch["test"]);
         (ulong[] hashes, double hashing) = Hashes(scratch["test"]);
@@ -61,7 +60,7 @@ internal sealed class DuplicatesReport() : Report("photo-duplicates", "Finding d
             + "15–30% of the shorter side. Copies of pages and screenshots are resized, recompressed, turned and resized, or framed.")
             .Paragraph($"No setting was chosen on these pictures. SahFast's were set on the first {TuningHolidays} Holidays photos, "
             + "another sixteenth of the others, and other pages and screenshots, with the same kinds of edit. pHash's threshold gives the "
-            + "best sum of precision and copies found there.");
+            + "best product of precision and copies found there.");
         ReportGrowth(page, maker, [.. others, .. holidays], scratch);
     }
 
@@ -132,6 +131,8 @@ internal sealed class DuplicatesReport() : Report("photo-duplicates", "Finding d
         public int Wrong => groups.Sum(group => group.Length * (group.Length - 1) / 2) - _found.Length;
 
         public double Precision => _found.Length == 0 ? 0 : (double)_found.Length / (_found.Length + Wrong);
+
+        public double Balance => Precision * Recall();
 
         public double Recall() => (double)_found.Length / kinds.Length;
 
