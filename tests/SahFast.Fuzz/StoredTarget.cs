@@ -34,6 +34,11 @@ internal static class StoredTarget
         named.Add(new ItemBatch { Vectors = vectors.AsSpan(0, Dimension) });
         named.Save();
 
+        using var cells = new HashIndex(HashModel.Load(Path.Combine(folder, "Rbq.sahm")), keepVectors: true);
+        cells.Add(new ItemBatch { Vectors = vectors, Ids = [.. Enumerable.Range(0, Samples).Select(row => 3L * row)] });
+        cells.Calibrate(new RecallOptions());
+        cells.Save(Path.Combine(folder, "cells.sahx"));
+
         using var plain = new HashIndex(16);
         plain.Add(new ItemBatch { Codes = FileBytes.Values("|u1", FileBytes.Numbers(2 * Samples)) });
         plain.BuildMultiIndex();
@@ -71,11 +76,10 @@ internal static class StoredTarget
     private static void Use(HashModel model)
     {
         HashEncoder encoder = model.CreateEncoder();
-        var code = new byte[model.CodeBytes];
-        encoder.Encode(Query(model.PooledDimension), code);
+        encoder.EncodeRecords(Query(model.PooledDimension), new byte[model.RecordBytes]);
         if (model.PoolsSets)
         {
-            encoder.EncodeSet(Query(3 * model.Dimension), code);
+            encoder.Pool(Query(3 * model.Dimension), new float[model.PooledDimension]);
         }
     }
 
@@ -83,10 +87,14 @@ internal static class StoredTarget
     {
         IndexSearcher searcher = index.CreateSearcher();
         var hits = new Hit[5];
-        searcher.Search(new byte[index.CodeBytes], hits, new SearchOptions { Radius = 1 });
-        int found = searcher.Search(new byte[index.CodeBytes], hits);
-        Array.ForEach(hits[..found], hit => index.GetName(hit.Id));
-        if (index.Model is { } model)
+        if (index.Supports(Score.Hamming))
+        {
+            searcher.Search(new byte[index.CodeBytes], hits, new SearchOptions { Radius = 1 });
+            int found = searcher.Search(new byte[index.CodeBytes], hits);
+            Array.ForEach(hits[..found], hit => index.GetName(hit.Id));
+        }
+
+        if (index.Model is { } model && index.Supports(index.BestScore))
         {
             searcher.Search(Query(model.PooledDimension), hits);
         }
