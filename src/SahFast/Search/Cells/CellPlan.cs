@@ -37,6 +37,8 @@ internal readonly record struct CellPlan
 
     public bool Rescores => Shortlist > 0;
 
+    public bool HasRadius => Radius < float.PositiveInfinity;
+
     /// <summary>The most items that a scan keeps.</summary>
     public int Candidates => Math.Max(Hits, Shortlist);
 

@@ -39,6 +39,9 @@ internal sealed class CellScan(SearchMatrices matrices)
     {
         int dimension = matrices.Quantizer.Dimension;
         int count = queries.Length / dimension;
+
+        // A filter may send each query to any number of cells, which is too many visits to keep.
+        int atOnce = count < LeastSharingQueries || plan.Filter is not null ? int.MaxValue : 1 + (plan.Probes / NearestShare);
         _later.Clear();
         for (int member = 0; member < count; member++)
         {
@@ -48,8 +51,15 @@ internal sealed class CellScan(SearchMatrices matrices)
             }
 
             Start(member, _group[member % ProductQueries], plan);
-            ListVisits(member, count < LeastSharingQueries ? int.MaxValue : 1 + (plan.Probes / NearestShare), plan);
+            ListVisits(member, atOnce, plan);
             _scanner.Scan(CollectionsMarshal.AsSpan(_now), _gatherers, plan, fromStart: true);
+
+            // Samples can promise more than a filter then passes.
+            while (plan.Filter is not null && CandidatesOf(member).Count < plan.Hits && Query.Cells.Left > 0 && !plan.HasRadius)
+            {
+                ListVisits(member, atOnce, plan);
+                _scanner.Scan(CollectionsMarshal.AsSpan(_now), _gatherers, plan, fromStart: false);
+            }
         }
 
         _scanner.Scan(LaterVisitsByCell(), _gatherers, plan, fromStart: false);

@@ -4,19 +4,25 @@ using SahFast.Search.Segments;
 namespace SahFast.Search.Cells;
 
 /// <summary>
-/// Says when a search has seen enough cells. Without a filter that is the first round, unless it held fewer items than are wanted.
+/// Says when a search has seen enough cells. That is the first round, if it held the items wanted and a filter passed most of them.
 /// A filter that passes a share p of its cells' items needs about 1/√p times the cells, and so √p times the first round's items
-/// to pass. That holds too for a filter that passes whole cells far from the query, where p is 1.
+/// to pass. For a filter that passes whole cells far from the query, p is 1.
 /// </summary>
 internal struct Coverage(in CellPlan plan)
 {
     // The filter is asked about one item in this many, at most.
     private const int Stride = 32;
     private const int SamplesPerCell = 4;
+    private const double MostItems = 0.8;
+
+    // From afar, cells say less about their items than the settings were measured for.
+    private const double Margin = 1.5;
+    private const int PassingPerCandidate = 10;
 
     private readonly Segment[] _segments = plan.Segments;
     private readonly Predicate<long>? _filter = plan.Filter;
-    private readonly int _wanted = Math.Max(plan.Hits, plan.Filter is null ? 0 : plan.Shortlist);
+    private readonly int _wanted = plan.Hits;
+    private readonly int _candidates = plan.Candidates;
     private long _surelyCount;
     private double _items;
     private double _firstRoundItems = -1;
@@ -40,16 +46,18 @@ internal struct Coverage(in CellPlan plan)
 
     public void EndRound()
     {
-        _firstRoundItems = _firstRoundItems < 0 ? _items : _firstRoundItems;
-        IsEnough = _surelyCount >= _wanted || (_filter is not null && HasEnoughPassed());
+        bool isFirst = _firstRoundItems < 0;
+        _firstRoundItems = isFirst ? _items : _firstRoundItems;
+        bool passedMost = isFirst && _passing >= MostItems * _items && _passing >= 2.0 * _wanted;
+        IsEnough = _filter is null ? _surelyCount >= _wanted : passedMost || HasEnoughPassed();
     }
 
     private readonly bool HasEnoughPassed()
     {
-        // A sample stands for at most a stride of items, so this many samples make the count fairly sure.
-        double least = Math.Max(_wanted, Math.Min(Stride * _wanted, 8 * Stride));
+        // A sample stands for about a stride of items, so it takes several to be sure of any.
+        double least = Math.Max((double)PassingPerCandidate * _candidates, 8 * Stride);
         double share = Math.Max(_passingTimesShare / _passing, _passing / _items);
-        return _passing >= least && _passing >= 0.9 * _firstRoundItems * Math.Sqrt(share);
+        return _passing >= least && _passing >= Margin * _firstRoundItems * Math.Sqrt(share);
     }
 
     private void CountItems(int cell)

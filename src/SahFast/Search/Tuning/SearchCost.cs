@@ -34,7 +34,7 @@ internal readonly record struct SearchCost(int Bits, int Cells, int Dimension)
     /// <summary>Of a search whose filter passes a share of the items, at random.</summary>
     public double OfFiltered(long count, int probes, int shortlist, double share)
     {
-        double probed = Math.Min(Cells, probes / Math.Sqrt(share));
+        double probed = Math.Min(Cells, Math.Max(1.5 * probes / Math.Sqrt(share), 10.0 * shortlist / share / count * Cells));
         double scanned = count * probed / Cells;
         return Of(probed, scanned, shortlist) + (PerFilterCall * Math.Min(scanned, 4 * Math.Max(shortlist, 10) / share));
     }

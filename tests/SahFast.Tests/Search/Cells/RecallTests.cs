@@ -32,6 +32,15 @@ public class RecallTests
         Assert.InRange(Shared.Value.Recall(Queries, 10, options), 0.89, 1);
     }
 
+    [Fact]
+    public void Filter_KeepsTheRecallWhereRepeatedRowsNeededOneProbe()
+    {
+        float[] vectors = Enumerable.Range(0, 8000).Select(row => Rows[row % 200]).Flat();
+        using var index = HashIndex.Build(new ItemBatch { Vectors = vectors }, Dimension, new RecallOptions { Bits = 16, Cells = 40 });
+        Assert.Equal(1, index.Defaults!.Probes);
+        Assert.InRange(index.Recall(Rows[..200], 10, new SearchOptions { Filter = id => id % 200 < 15 }), 0.95, 1);
+    }
+
     [Theory]
     [InlineData(Metric.Cosine)]
     [InlineData(Metric.Dot)]
