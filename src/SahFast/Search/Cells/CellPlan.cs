@@ -7,10 +7,6 @@ namespace SahFast.Search.Cells;
 /// <summary>What one call asks of an index with cells, with its defaults filled in.</summary>
 internal readonly record struct CellPlan
 {
-    // A filter can leave only items far from the query, whose distances differ less than their codes can tell.
-    private const int FilteredShortlistFactor = 4;
-    private const int FilteredShortlistExtra = 100;
-
     public required Segment[] Segments { get; init; }
 
     /// <summary>The most hits to return, at least 1.</summary>
@@ -54,8 +50,7 @@ internal readonly record struct CellPlan
         bool rescores = options.Score == Score.Exact;
         SearchSettings settings = state.Tuning?.For(hits, count, cells) ?? new SearchSettings(cells, IndexSearcher.DefaultShortlist);
         int probes = Math.Min(options.Probes ?? settings.Probes, cells);
-        long filtered = ((long)FilteredShortlistFactor * settings.Shortlist) + FilteredShortlistExtra;
-        long shortlist = options.Shortlist ?? (options.Filter is null ? settings.Shortlist : filtered);
+        long shortlist = options.Shortlist ?? (options.Filter is null ? settings.Shortlist : FilteredShortlist(state, hits, settings));
         var plan = new CellPlan
         {
             Segments = state.Segments,
@@ -71,6 +66,12 @@ internal readonly record struct CellPlan
             ? plan with { Direct = allowed }
             : plan;
     }
+
+    // A filter can leave only items far from the query, whose distances differ less than their codes can tell. The setting for
+    // ten times the hits matters where each query has near copies, which made the setting for its own hits too easy.
+    private static long FilteredShortlist(Snapshot state, int hits, SearchSettings settings) => Math.Max(
+        (4L * settings.Shortlist) + 100,
+        state.Tuning?.For((int)Math.Min(10L * hits, int.MaxValue), state.Count, state.Shape.Cells).Shortlist ?? 0);
 
     private bool IsQuickerDirectly(int allowed, long count, SearchCost cost)
     {
