@@ -4,15 +4,32 @@ namespace SahFast.Tests.Search;
 
 /// <summary>
 /// A file of each format version must stay readable. The first holds items 0 to 19 under the ids 3i, with a model, vectors and
-/// tables; a second save removed id 6 and added id -1.
+/// tables; a second save removed id 6 and added id -1. The second is alike, with 100 items in cells, and settings for a recall.
 /// </summary>
 public class IndexFormatTests
 {
     [Fact]
-    public void Version1_StaysReadableAndWritable()
+    public void Version1_StaysReadableAndWritable() => AssertOpensAndRewrites("version-1.sahx", AssertHoldsTheItems);
+
+    [Fact]
+    public void Version2_StaysReadableAndWritable() => AssertOpensAndRewrites("version-2.sahx", index =>
+    {
+        (long Id, int Item)[] items = [(-1, 100), .. Enumerable.Range(0, 100).Where(item => item != 2).Select(item => (3L * item, item))];
+        Assert.Equal((20, 5, 298, "värde"), (index.Bits, index.Model!.Cells, index.NextId, index.Properties["key"]));
+        Assert.Equal((0.9, 3, 11), (index.Defaults!.Recall, index.Defaults.Probes, index.Defaults.Shortlist));
+        Assert.Equal(
+            items.Select(pair => (pair.Id, (string?)$"ảnh {pair.Item}", 1000L + pair.Item)),
+            index.Items.Select(item => (item.Id, item.Name, item.Stamp)));
+        Assert.All(items, pair => Assert.Equal(new Hit(pair.Id, 0), index.Find(Vector(pair.Item), 1, new() { Shortlist = 30 })[0]));
+        Hit[] hits = index.Find(Vector(105), 4, new SearchOptions { Score = Score.Decoded, Probes = SearchOptions.AllProbes });
+        Assert.Equal([246, 177, 108, 39], hits.Select(hit => hit.Id));
+        Assert.Equal([4.961, 5.472, 11.981, 16.353], hits.Select(hit => (double)hit.Distance), (a, b) => Math.Abs(a - b) < 0.01);
+    });
+
+    private static void AssertOpensAndRewrites(string resource, Action<HashIndex> assertWhole)
     {
         using var folder = new TempFolder();
-        using (Stream stored = typeof(IndexFormatTests).Assembly.GetManifestResourceStream("version-1.sahx")!)
+        using (Stream stored = typeof(IndexFormatTests).Assembly.GetManifestResourceStream(resource)!)
         using (FileStream copy = File.Create(folder["a.sahx"]))
         {
             stored.CopyTo(copy);
@@ -20,15 +37,16 @@ public class IndexFormatTests
 
         using var index = HashIndex.OpenForWriting(folder["a.sahx"]);
         index.Verify();
-        AssertHoldsTheItems(index);
+        assertWhole(index);
         index.Compact();
         index.Save();
-        AssertHoldsTheItems(index);
+        assertWhole(index);
     }
 
     private static byte[] Code(int item) => [(byte)(37 * item), (byte)(101 * item), (byte)(item << 7)];
 
-    private static float[] Vector(int item) => [.. Enumerable.Range(0, 17).Select(column => (float)((item * (column + 1)) % 23))];
+    private static float[] Vector(int item) =>
+        [.. Enumerable.Range(0, 17).Select(column => (float)((item * (column + 1)) % 23) + (item / 23))];
 
     private static void AssertHoldsTheItems(HashIndex index)
     {
