@@ -20,6 +20,7 @@ internal sealed class CopyFinder(Photo[] photos, PhotoReader reader, float simil
     private readonly DisjointSets _sets = new(photos.Length);
     private readonly HashSet<(int, int)> _compared = [];
     private readonly float[] _pictureShares = [.. photos.Select(_ => 1f)];
+    private readonly int[] _bestOfSet = [.. Enumerable.Range(0, photos.Length)];
 
     /// <summary>The groups, each with its best copy first.</summary>
     /// <param name="index">The photos' index.</param>
@@ -42,21 +43,18 @@ internal sealed class CopyFinder(Photo[] photos, PhotoReader reader, float simil
             askers = isKnown is null ? [.. _sets.Groups().Where(group => group.Length > Candidates / 2).Select(group => group[0])] : [];
         }
 
-        return _sets.Groups().Where(group => isKnown is null || group.DistinctBy(photo => isKnown[photo]).Count() == 2).Select(BestFirst);
+        return _sets.Groups().Where(group => isKnown is null || group.DistinctBy(photo => isKnown[photo]).Count() == 2)
+            .Select(group => BestFirst(group).Select(photo => photos[photo]).ToArray());
     }
 
     private static (int One, int Other) Ordered(int one, int other) => (Math.Min(one, other), Math.Max(one, other));
 
-    private Photo[] BestFirst(int[] group)
+    private IEnumerable<int> BestFirst(int[] group)
     {
         // Identical files stay together, and what was found of one holds for all.
         double Pixels(int photo) => (double)photos[photo].Size.Width * photos[photo].Size.Height * _pictureShares[photo];
-        return
-        [
-            .. group.GroupBy(photo => photos[photo].Checksum ?? (UInt128)photo)
-                .OrderByDescending(same => same.Min(Pixels)).ThenByDescending(same => photos[same.First()].Bytes)
-                .SelectMany(same => same).Select(photo => photos[photo]),
-        ];
+        return group.GroupBy(photo => photos[photo].Checksum ?? (UInt128)photo)
+            .OrderByDescending(same => same.Min(Pixels)).ThenByDescending(same => photos[same.First()].Bytes).SelectMany(same => same);
     }
 
     private void JoinIdenticalFiles()
@@ -98,6 +96,7 @@ internal sealed class CopyFinder(Photo[] photos, PhotoReader reader, float simil
     private void Confirm(List<Link> links)
     {
         var failures = new int[photos.Length];
+        List<Link> weak = [];
         while (true)
         {
             links.RemoveAll(link => _sets.AreJoined(link.One, link.Other));
@@ -112,19 +111,23 @@ internal sealed class CopyFinder(Photo[] photos, PhotoReader reader, float simil
 
             if (round.Count == 0)
             {
+                JoinWeak(weak);
                 return;
             }
 
-            foreach ((Link link, bool isCopy) in round.Zip(AreCopies(round)))
+            foreach (Link link in Refined(round))
             {
-                if (isCopy)
+                if (link.Match.Fit >= (1 + similarity) / 2)
                 {
                     Join(link);
+                    continue;
                 }
-                else
+
+                failures[link.One]++;
+                failures[link.Other]++;
+                if (link.Match.Fit >= similarity)
                 {
-                    failures[link.One]++;
-                    failures[link.Other]++;
+                    weak.Add(link);
                 }
             }
 
@@ -132,27 +135,56 @@ internal sealed class CopyFinder(Photo[] photos, PhotoReader reader, float simil
         }
     }
 
-    private bool[] AreCopies(List<Link> links)
+    // Editing can blur what tells two shots apart, so a weak link joins two groups only if their best members match as well.
+    private void JoinWeak(List<Link> links)
     {
-        var verdicts = new bool[links.Count];
+        HashSet<(int, int)> tried = [];
+        foreach (Link link in links.OrderByDescending(link => link.Match.Fit).Where(link => !_sets.AreJoined(link.One, link.Other)))
+        {
+            workers.Cancellation.ThrowIfCancellationRequested();
+            (int One, int Other) best = Ordered(_bestOfSet[_sets.Find(link.One)], _bestOfSet[_sets.Find(link.Other)]);
+            if (best == Ordered(link.One, link.Other) || (tried.Add(best) && AreCopies(best.One, best.Other)))
+            {
+                Join(link);
+            }
+        }
+    }
+
+    private bool AreCopies(int one, int other)
+    {
+        Link Within(int outer, int inner) =>
+            new(outer, inner, new MiniatureComparer(photos[outer].Miniatures).Match(photos[inner].Miniatures));
+        Link link = new[] { Within(one, other), Within(other, one) }.MaxBy(way => way.Match.Fit)!;
+        return link.Match.Fit > 0 && Refined(link).Match.Fit >= similarity;
+    }
+
+    private Link[] Refined(List<Link> links)
+    {
+        var refined = new Link[links.Count];
         var confirming = new StageCounter(progress, "confirming", links.Count);
         workers.For(links.Count, (at, _) =>
         {
-            (int one, int other, RoughMatch match) = links[at];
-            verdicts[at] = reader.ReadDetail(photos[one]) is { } ours && reader.ReadDetail(photos[other]) is { } theirs
-                && DetailComparer.Similarity(ours, theirs, match) >= similarity;
+            refined[at] = Refined(links[at]);
             confirming.Step();
         });
-        return verdicts;
+        return refined;
     }
+
+    private Link Refined(Link link) => link with
+    {
+        Match = reader.ReadDetail(photos[link.One]) is { } ours && reader.ReadDetail(photos[link.Other]) is { } theirs
+            ? DetailComparer.Refine(ours, theirs, link.Match)
+            : default,
+    };
 
     private void Join(Link link)
     {
         (int one, int other, RoughMatch match) = link;
+        _pictureShares[one] = Math.Min(_pictureShares[one], photos[one].PictureShare(default, match.Place));
+        _pictureShares[other] = Math.Min(_pictureShares[other], photos[other].PictureShare(match.Symmetry, Overlay.Inverse(match.Place)));
+        int best = BestFirst([_bestOfSet[_sets.Find(one)], _bestOfSet[_sets.Find(other)]]).First();
         _sets.Join(one, other);
-        _pictureShares[one] = Math.Min(_pictureShares[one], photos[one].Miniatures[0].PictureShare(default, match.Place));
-        _pictureShares[other] =
-            Math.Min(_pictureShares[other], photos[other].Miniatures[0].PictureShare(match.Symmetry, Overlay.Inverse(match.Place)));
+        _bestOfSet[_sets.Find(one)] = best;
     }
 
     private sealed record Link(int One, int Other, RoughMatch Match);

@@ -1,4 +1,5 @@
 using System.Drawing;
+using System.Numerics.Tensors;
 
 namespace SahFast.Imaging.Duplicates;
 
@@ -22,6 +23,9 @@ internal sealed class DetailComparer
     // Copies slip by up to 0.06, and second shots from 0.15: the default similarity falls between.
     private const float SlipCost = 2, SmallSlip = 0.04f;
 
+    // With less of their common frame in detail, two pictures could be laid on one another whatever they show.
+    private const float LeastProof = 0.15f;
+
     private readonly Overlay _overlay;
     private readonly SizeF _density;
 
@@ -31,13 +35,48 @@ internal sealed class DetailComparer
         _density = Reduction * new SizeF(Math.Min(one.Width, other.Width / place.Width), Math.Min(one.Height, other.Height / place.Height));
     }
 
-    /// <summary>1 for the same picture, and about 0 for unrelated ones.</summary>
-    public static float Similarity(GreyImage one, GreyImage other, RoughMatch match)
+    /// <summary>The match made exact. Its fit is then the similarity: 1 for the same picture, and about 0 for unrelated ones.</summary>
+    public static RoughMatch Refine(GreyImage one, GreyImage other, RoughMatch match)
     {
         GreyImage turned = match.Symmetry.Apply(other);
-        bool isSame = one.Width == turned.Width && one.Values.AsSpan().SequenceEqual(turned.Values);
-        return isSame ? 1 : new DetailComparer(one, turned, match.Place).Compare(match.Shared);
+        if (one.Width == turned.Width && one.Values.AsSpan().SequenceEqual(turned.Values))
+        {
+            return new RoughMatch(match.Symmetry, GreyImage.Whole, GreyImage.Whole, 1);
+        }
+
+        var comparer = new DetailComparer(one, turned, match.Place);
+        (float similarity, bool isProven) = comparer.Compare(match.Shared);
+        if (isProven || similarity <= 0)
+        {
+            return match with { Place = comparer._overlay.Place, Fit = similarity };
+        }
+
+        RoughMatch unmoved = FrameOnFrame(one, other);
+        return unmoved with { Fit = Math.Min(unmoved.Fit, similarity) };
     }
+
+    // Nothing is moved or peeled, so that where a lone light stands in the frame counts as much as its shape.
+    private static RoughMatch FrameOnFrame(GreyImage one, GreyImage other)
+    {
+        var coarse = new Size(CoarseSide, CoarseSide);
+        float[] ours = one.Crop(GreyImage.Whole, coarse).Relief().Values;
+        GreyImage theirs = other.Crop(GreyImage.Whole, coarse);
+        (Symmetry symmetry, float outline) = Symmetry.All
+            .Select(turn => (Turn: turn, Fit: TensorPrimitives.CosineSimilarity(ours, turn.Apply(theirs).Relief().Values)))
+            .MaxBy(tried => tried.Fit);
+        Tile[] tiles = new DetailComparer(one, symmetry.Apply(other), GreyImage.Whole).Tiles(GreyImage.Whole);
+        float similarity = IsDocument(tiles) ? AsDocuments(tiles) : AsPhotos(tiles);
+        return new RoughMatch(symmetry, GreyImage.Whole, GreyImage.Whole, outline > 0 ? Math.Min(similarity, outline) : 0);
+    }
+
+    private static float Agreement(Tile[] tiles) => Quantile(tiles, tile => tile.Agreement, Covered);
+
+    private static float AsDocuments(Tile[] tiles) => Math.Min(Agreement(tiles), Worst(tiles.Where(tile => tile.Inked > 0), 0));
+
+    private static float AsPhotos(Tile[] tiles) =>
+        Math.Min(Agreement(tiles), Math.Min(1 - (SlipCost * Slip(tiles)), Worst(tiles.Where(tile => tile.IsPrint), StrayPrint)));
+
+    private static float Area(RectangleF box) => box.Width * box.Height;
 
     private static bool IsDocument(Tile[] tiles) =>
         tiles.Count(tile => tile.IsPrint) > Math.Max(StrayPrint, DocumentShare * tiles.Count(tile => tile.Inked == 2));
@@ -55,12 +94,13 @@ internal sealed class DetailComparer
         return tiles.OrderBy(value).SkipWhile(tile => (left -= tile.Weight) >= 0).Select(value).FirstOrDefault();
     }
 
-    private float Compare(RectangleF shared)
+    // Also whether the two share enough detail to prove a crop, a shift or a border.
+    private (float Similarity, bool IsProven) Compare(RectangleF shared)
     {
         float outline = _overlay.Align(shared, Grid(shared, CoarseSide));
         if (outline <= 0 || _overlay.Align(shared, Grid(shared, FineSide)) <= 0)
         {
-            return 0;
+            return (0, false);
         }
 
         Tile[] tiles = Tiles(shared);
@@ -70,19 +110,19 @@ internal sealed class DetailComparer
             tiles = _overlay.Align(shared, Grid(shared, SourceSide)) > 0 ? Tiles(shared) : tiles;
         }
 
-        float similarity = Quantile(tiles, tile => tile.Agreement, Covered);
+        float detail = tiles.Average(tile => tile.Weight);
+        bool isProven = detail * Area(shared) >= LeastProof * Area(RectangleF.Intersect(GreyImage.Whole, _overlay.Place));
         if (IsDocument(tiles))
         {
             // A line in what was taken for a margin makes another document too.
             Tile[] all = shared == GreyImage.Whole ? tiles : Tiles(GreyImage.Whole);
-            return Math.Min(similarity, Worst(all.Where(tile => tile.Inked > 0), 0));
+            return (Math.Min(Agreement(tiles), AsDocuments(all)), isProven);
         }
 
-        similarity = Math.Min(similarity, 1 - (SlipCost * Slip(tiles)));
-        similarity = Math.Min(similarity, Worst(tiles.Where(tile => tile.IsPrint), StrayPrint));
+        float similarity = Math.Min(AsPhotos(tiles), AgreementAtOwnContrast(shared));
 
         // Flat tiles agree whatever they show.
-        return tiles.Average(tile => tile.Weight) < LeastDetail ? Math.Min(similarity, outline) : similarity;
+        return (detail < LeastDetail ? Math.Min(similarity, outline) : similarity, isProven);
     }
 
     private Size Grid(RectangleF box, int longestSide)
@@ -91,10 +131,26 @@ internal sealed class DetailComparer
         return new Size(Math.Max(LeastSide, grid.Width), Math.Max(LeastSide, grid.Height));
     }
 
-    private Tile[] Tiles(RectangleF within)
+    // The tiles' thresholds are in tones, so that what differs between two dark or foggy pictures would pass for compression.
+    private float AgreementAtOwnContrast(RectangleF within)
+    {
+        const float FullContrast = 128, LeastGain = 1.5f, MostGain = 3;
+        (GreyImage ours, GreyImage theirs) = Sample(within, CoarseSide);
+        float gain = Math.Min(FullContrast / Math.Max(ours.Contrast(), theirs.Contrast()), MostGain);
+        return gain < LeastGain ? 1 : Agreement(Tiles(within, gain));
+    }
+
+    private (GreyImage Ours, GreyImage Theirs) Sample(RectangleF within, int longestSide)
     {
         RectangleF box = RectangleF.Intersect(within, _overlay.Place);
-        (GreyImage ours, GreyImage theirs) = _overlay.Sample(box, Grid(box, SourceSide));
+        return _overlay.Sample(box, Grid(box, longestSide));
+    }
+
+    private Tile[] Tiles(RectangleF within, float gain = 1)
+    {
+        (GreyImage ours, GreyImage theirs) = Sample(within, SourceSide);
+        TensorPrimitives.Multiply(ours.Values, gain, ours.Values);
+        TensorPrimitives.Multiply(theirs.Values, gain, theirs.Values);
         return [.. Tile.Covering(ours, theirs)];
     }
 }

@@ -23,7 +23,8 @@ internal sealed class DisjointSets(int count)
     public IEnumerable<int[]> Groups() =>
         Enumerable.Range(0, _parents.Length).GroupBy(Find).Select(set => set.ToArray()).Where(set => set.Length > 1);
 
-    private int Find(int item)
+    /// <summary>The number that stands for an item's set, until that is next joined.</summary>
+    public int Find(int item)
     {
         while (_parents[item] != item)
         {

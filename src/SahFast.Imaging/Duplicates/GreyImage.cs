@@ -56,6 +56,14 @@ internal sealed class GreyImage(int width, int height)
         return band;
     }
 
+    /// <summary>The range of tones without the outer fiftieths, so that a lamp does not hide how dark the rest is.</summary>
+    public float Contrast()
+    {
+        float[] tones = [.. Values];
+        Array.Sort(tones);
+        return tones[^(1 + (tones.Length / 50))] - tones[tones.Length / 50];
+    }
+
     public GreyImage Transposed() => new Symmetry(MirrorX: false, MirrorY: false, Transpose: true).Apply(this);
 
     /// <summary>

@@ -13,7 +13,7 @@ internal sealed class Miniature
 
     private readonly byte[] _values = new byte[Side * Side];
 
-    private Miniature(GreyImage picture, RectangleF box)
+    public Miniature(GreyImage picture, RectangleF box)
     {
         Box = box;
         TensorPrimitives.ConvertSaturating<float, byte>(picture.Crop(box, new Size(Side, Side)).Values, _values);
@@ -21,22 +21,14 @@ internal sealed class Miniature
 
     public RectangleF Box { get; }
 
-    /// <summary>One of the whole picture, and one for each layer of border taken off.</summary>
-    public static Miniature[] Of(GreyImage picture) => [.. Borders.Boxes(picture).Select(box => new Miniature(picture, box))];
-
-    /// <summary>
-    /// The share that counts as picture, given where a copy lies on it after a turn: all, unless the rest is mostly of two plain tones.
-    /// </summary>
-    public float PictureShare(Symmetry symmetry, RectangleF copy)
+    /// <summary>Whether what lies outside a copy, after a turn, is mostly of two plain tones, as a bar with a caption is.</summary>
+    public bool IsPlainAround(Symmetry symmetry, RectangleF copy)
     {
         const float PlainShare = 0.6f;
-
-        // Keeps a framed copy behind its original, though it be enlarged a little or its frame be measured too thin.
-        const float Handicap = 0.75f;
         IEnumerable<int> outside = symmetry.Apply(ToImage()).Values
             .Where((_, at) => !copy.Contains(((at % Side) + 0.5f) / Side, ((at / Side) + 0.5f) / Side)).Select(tone => (int)(tone + 2) / 4);
         int[] counts = [.. outside.CountBy(tone => tone).Select(tone => tone.Value).OrderDescending()];
-        return counts.Take(2).Sum() > PlainShare * counts.Sum() ? Handicap * (1 - ((float)counts.Sum() / _values.Length)) : 1;
+        return counts.Take(2).Sum() > PlainShare * counts.Sum();
     }
 
     public GreyImage ToImage()

@@ -34,6 +34,7 @@ public sealed class PhotoDuplicatesTests : IDisposable
         [
             photo => Paste(Flat(320, 700, Black), photo, 0, 230),
             photo => Paste(Flat(420, 340, White), Paste(Flat(340, 260, 0xFF203080), photo, 10, 10), 40, 40),
+            photo => Paste(Flat(330, 250, White), photo, 5, 5),
             photo => Paste(Paste(Flat(320, 285, White), photo, 0, 0), Page(1, 160, 30), 80, 248),
             photo => Paste(photo, Page(2, 320, 36), 0, 204).Resize(new Size(240, 180)),
             photo => Paste(photo, TestPhotos.Picture(99, 60, 60), 200, 30).Resize(new Size(240, 180)),
@@ -70,6 +71,57 @@ public sealed class PhotoDuplicatesTests : IDisposable
         Write("second", Paste(Scene(1), Scene(1).Crop(RectangleF.FromLTRB(4, 120, 320, 240), new Size(316, 120)), 0, 120));
 
         AssertPairs(0);
+    }
+
+    [Theory]
+    [InlineData(Black)]
+    [InlineData(White)]
+    public void Find_MatchesASmallThingOnAPlainGround_OnlyWhereItStandsInTheFrame(uint ground)
+    {
+        RgbImage Shot(int left, int top) => Paste(Flat(640, 480, ground), Scene(1).Resize(new Size(120, 90)), left, top);
+        Write("0-a", Shot(200, 150));
+        Write("0-b", new Orientation(true, false, true).ToUpright(Shot(200, 150).Resize(new Size(480, 360))));
+        Write("nudged", Shot(212, 156));
+        Write("moved", Shot(400, 300));
+
+        AssertPairs(1);
+    }
+
+    [Fact]
+    public void Find_ComparesDarkPicturesAtTheirOwnContrast()
+    {
+        // One dim scene, with a faint texture that is each shot's own.
+        static RgbImage Shot(int seed)
+        {
+            var random = new SeededRandom(seed);
+            RgbImage shot = Scene(1).Resize(new Size(160, 120));
+            foreach (ref uint pixel in shot.Packed)
+            {
+                pixel = Black | (0x010101 * (((pixel & 0xFF) / 6) + (uint)random.Next(5)));
+            }
+
+            return shot.Resize(new Size(320, 240));
+        }
+
+        Write("0-a", Shot(1));
+        Write("0-b", Shot(1).Resize(new Size(280, 210)));
+        Write("second", Shot(2));
+
+        AssertPairs(1);
+    }
+
+    [Fact]
+    public void Find_DoesNotJoinTwoShots_ThroughAWeakLinkBetweenTheirCopies()
+    {
+        // The lower half has moved, which is plain at full size and slight in the small copies.
+        RgbImage[] shots = [Scene(1), Paste(Scene(1), Scene(1).Crop(new RectangleF(1, 120, 316, 120), new Size(316, 120)), 0, 120)];
+        foreach ((int number, RgbImage shot) in shots.Index())
+        {
+            Write($"{number}-a", shot);
+            Write($"{number}-b", shot.Resize(new Size(96, 72)));
+        }
+
+        AssertPairs(2);
     }
 
     [Fact]
