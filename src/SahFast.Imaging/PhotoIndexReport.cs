@@ -40,6 +40,9 @@ public sealed record PhotoIndexReport
     /// <summary>The photos that the model was trained on.</summary>
     public long TrainingPhotos { get; internal init; }
 
+    /// <summary>Of a model that this run trained.</summary>
+    internal IReadOnlyList<string> TrainingWarnings { get; init; } = [];
+
     /// <summary>
     /// Whether the model saw so few of these photos that <see cref="PhotoIndexOptions.Retrain"/> would improve the results.
     /// </summary>

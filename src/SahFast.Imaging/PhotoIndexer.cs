@@ -107,6 +107,7 @@ public static class PhotoIndexer
         {
             Replaced = former is not null,
             Away = away,
+            TrainingWarnings = options.Model is null ? index.Model!.TrainingWarnings : [],
             FormerIndexPath = plan.IsOfSomethingElse || away.Length > 0 ? FormerIndex.SetAside(indexPath) : null,
         };
         report = Save(index, report, indexPath);

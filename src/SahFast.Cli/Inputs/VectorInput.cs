@@ -1,6 +1,7 @@
 using SahFast.Embedding;
 using SahFast.Formats;
 using SahFast.Hashing;
+using SahFast.Hashing.Quantizing;
 
 namespace SahFast.Cli.Inputs;
 
@@ -23,12 +24,21 @@ internal sealed class VectorInput(string path, VectorFile file) : Input(path)
 
         int fitting = Array.MaxLength / file.Dimension;
         int count = (int)Math.Min(Count, Math.Min(samples ?? fitting, fitting));
+        if (options.Quantizes)
+        {
+            // The quantizer would draw no more than this from whatever it was given.
+            var plan = new QuantizerPlan((int)Math.Min(samples ?? int.MaxValue, Count), file.Dimension, options);
+            count = plan.Rows + plan.HeldOutRows;
+            options = options with { Cells = plan.Cells };
+        }
+
         if (count < Count)
         {
             context.Note($"training on {count} of the {Count} vectors");
         }
 
-        float[] vectors = count == Count ? LoadAll(context) : LoadSample(count, options.Seed, context);
+        options = options with { SourceRows = count == Count ? null : new long[count] };
+        float[] vectors = options.SourceRows is { } rows ? LoadSample(rows, options, context) : LoadAll(context);
         return Failures.Blame(Path, () => Trainer.Train(vectors, file.Dimension, options, context.TrainingProgress, context.Cancellation));
     }
 
@@ -66,11 +76,12 @@ internal sealed class VectorInput(string path, VectorFile file) : Input(path)
         });
     }
 
-    // Selection sampling: one pass, in the file's order.
-    private float[] LoadSample(int count, long seed, CommandContext context)
+    // Selection sampling: one pass, in the file's order. It fills in the rows that it takes.
+    private float[] LoadSample(long[] sourceRows, TrainingOptions options, CommandContext context)
     {
+        int count = sourceRows.Length;
         float[] vectors = GC.AllocateUninitializedArray<float>(count * file.Dimension);
-        var random = new SeededRandom(seed);
+        var random = new SeededRandom(options.Seed);
         int taken = 0;
         foreach ((long first, int rows) in ItemRange.All(Count).Walk(1 << 16, "reading", context))
         {
@@ -78,7 +89,13 @@ internal sealed class VectorInput(string path, VectorFile file) : Input(path)
             {
                 if (random.NextDouble() * (Count - row) < count - taken)
                 {
-                    file.Read(row, vectors.AsSpan(taken++ * file.Dimension, file.Dimension));
+                    Memory<float> vector = vectors.AsMemory(taken * file.Dimension, file.Dimension);
+                    sourceRows[taken++] = row;
+                    file.Read(row, vector.Span);
+                    if (options.Metric == Metric.Cosine)
+                    {
+                        Failures.Blame(Path, () => Quantizer.RequireNonZero(vector.Span, file.Dimension, row));
+                    }
                 }
             }
         }

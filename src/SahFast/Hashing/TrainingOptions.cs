@@ -70,6 +70,9 @@ public sealed record TrainingOptions
         return _bits is null && !Quantizes ? this with { Bits = most < 8 ? most : most & -8 } : this;
     }
 
+    /// <summary>Where the vectors are a sample: each one's row in the whole, for warnings to name.</summary>
+    internal long[]? SourceRows { get; init; }
+
     internal void Validate()
     {
         Require(Enum.IsDefined(Metric), nameof(Metric), "a known metric");

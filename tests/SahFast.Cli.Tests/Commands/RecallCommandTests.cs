@@ -31,6 +31,16 @@ public partial class RecallCommandTests : CommandTest
         vectors[(2399 * 8) + 1] = vectors[(2398 * 8) + 1] = vectors[(2397 * 8) + 1] = 1e6f;
         Run run = Run.Succeeds("index", Save("far.npy", vectors, 2400, 8), "-o", Folder["a.sahx"], "--recall", "0.9", "--bits", "16");
         Assert.Matches("rows? 239[789]", run.Error);
+        Assert.Matches("rows? 239[789]", Run.Succeeds("train", Folder["far.npy"], "-o", Folder["a.sahm"], "--samples", "2000").Error);
+    }
+
+    [Fact]
+    public void Rbq_ReadsOnlyItsSampleAndTakesItsCellsFromTheWhole()
+    {
+        string items = SaveRandom("items.npy", 230_000, 2);
+        Run run = Run.Succeeds("train", items, "-o", Folder["a.sahm"], "--method", "rbq", "--bits", "8", "--iterations", "1");
+        Assert.Contains("training on 65536 of the 230000 vectors", run.Error, StringComparison.Ordinal);
+        Assert.Equal(512, Run.Succeeds("info", Folder["a.sahm"], "--json").JsonLines[0].GetProperty("cells").GetInt32());
     }
 
     [Fact]

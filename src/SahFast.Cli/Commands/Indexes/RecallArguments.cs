@@ -2,7 +2,6 @@ using System.CommandLine;
 using System.Globalization;
 using SahFast.Cli.Inputs;
 using SahFast.Hashing;
-using SahFast.Hashing.Training;
 using SahFast.LinearAlgebra;
 using SahFast.Search;
 using SahFast.Search.Tuning;
@@ -34,6 +33,7 @@ internal sealed class RecallArguments(TrainingArguments training, InputOptions i
         if (model is null)
         {
             (model, queries) = Train(input, recall, labels, context);
+            TrainingArguments.WarnOf(model, context);
         }
         else if (model.Cells == 0)
         {
@@ -63,9 +63,7 @@ internal sealed class RecallArguments(TrainingArguments training, InputOptions i
         given = given with { Method = HashMethod.Rbq };
         if (input is not VectorInput vectors)
         {
-            HashModel pooling = input.Train(given, training.Samples(context), context);
-            TrainingArguments.WarnOf(pooling, context);
-            return (pooling, null);
+            return (input.Train(given, training.Samples(context), context), null);
         }
 
         HashModel plain = HashModel.Untrained(vectors.File.Dimension, given.Metric);
@@ -83,15 +81,7 @@ internal sealed class RecallArguments(TrainingArguments training, InputOptions i
         var plan = Failures.Blame(input.Path, () => new RecallTraining(input.Count, plain.Dimension, options, training.Samples(context)));
         queries ??= labels.Queries(input, plan.HeldOutRows, plain, context);
         Matrix<float> sample = InputSample.Read(input, plan.TrainingRows, plain, context).Vectors;
-        HashModel model = Failures.Blame(input.Path, () => plan.Train(sample, queries, given, context.Progress, context.Cancellation));
-        if (model.TrainingWarnings.Count > 0)
-        {
-            // The model's own warning counts the rows of the sample.
-            int[] far = Outliers.Find(sample.Data, sample.Columns, new Workers(context.Threads, context.Cancellation));
-            context.Warn(Outliers.Describe(Array.ConvertAll(far, row => plan.TrainingRows[row]), input.Count, leftOut: true));
-        }
-
-        return (model, queries);
+        return (Failures.Blame(input.Path, () => plan.Train(sample, queries, given, context.Progress, context.Cancellation)), queries);
     }
 
     private SampleQueries? ReadQueries(HashModel model, CommandContext context)

@@ -35,6 +35,7 @@ internal static class FolderIndexing
         options = options with { Threads = context.Threads };
         PhotoIndexReport report = PhotoIndexer.Update(folder, indexPath, extractor, options, context.Progress, context.Cancellation);
         SkipNotice.Warn(context, report.Skipped);
+        Array.ForEach([.. report.TrainingWarnings], context.Warn);
         return report;
     }
 

@@ -46,14 +46,14 @@ internal static class Outliers
     public static float[] Without(ReadOnlySpan<float> vectors, int dimension, int[] rows) =>
         RowSelection.Gather(vectors, dimension, [.. Enumerable.Range(0, vectors.Length / dimension).Except(rows)]);
 
-    public static string Describe<TRow>(TRow[] rows, long count, bool leftOut)
+    public static string Describe(long[] rows, bool leftOut)
     {
         string named = string.Join(", ", rows.Take(MostNamed)) + (rows.Length > MostNamed ? $" and {rows.Length - MostNamed} more" : "");
         string outcome = leftOut ? "left out of training" : "kept, which may spoil the codes of all the others";
         return string.Create(
             CultureInfo.InvariantCulture,
-            $"{(rows.Length == 1 ? "row" : "rows")} {named} of the {count} training vectors (counted from 0): over {Factor} times as far "
-                + $"from the middle as nearly all the rest, and {outcome}");
+            $"{(rows.Length == 1 ? "row" : "rows")} {named} (counted from 0): over {Factor} times as far "
+                + $"from the middle as nearly all the other training vectors, and {outcome}");
     }
 
     private static float[] Median(ReadOnlySpan<float> vectors, int dimension)

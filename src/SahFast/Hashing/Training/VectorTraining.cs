@@ -41,7 +41,7 @@ internal static class VectorTraining
         Finite.Require(vectors.Span, dimension);
         bool leftOut = run.Options.Quantizes || (!run.Options.Paper && count - outliers.Length > run.Options.Bits);
         vectors = leftOut ? Outliers.Without(vectors.Span, dimension, outliers) : vectors;
-        return [Outliers.Describe(outliers, count, leftOut)];
+        return [Outliers.Describe(Array.ConvertAll(outliers, row => run.Options.SourceRows?[row] ?? row), leftOut)];
     }
 
     private static (Hasher Hasher, Decoder Decoder) Train(HashMethod method, Samples samples, TrainingRun run)

@@ -93,6 +93,7 @@ internal sealed class RecallTraining
         (int bits, int cells) = _options is { Bits: { } givenBits, Cells: { } givenCells }
             ? (givenBits, givenCells)
             : new IndexDesign(sample, queries.Vectors, _count, _options, cancellation).Choose(progress);
-        return Trainer.Train(sample.Data, _dimension, training with { Bits = bits, Cells = cells }, progress, cancellation);
+        training = training with { Bits = bits, Cells = cells, SourceRows = TrainingRows };
+        return Trainer.Train(sample.Data, _dimension, training, progress, cancellation);
     }
 }
