@@ -10,7 +10,7 @@ internal sealed class PeersReport() : Report("vector-peers", "The peers of the v
                 $"The peers are {Faiss.Describe()}; Debian's hnswlib with `-O3 -march=native`; and USearch's NuGet package. " +
                 $"{Grid.Method} The times below are one thread's processor time in that search, which only picks the entries for the " +
                 "[race](vector-speed.md). Bytes are those of the saved index. The indexes and these figures are computed once and " +
-                "kept under `SAHFAST_CACHE`; empty that folder on another machine.");
+                $"kept under `SAHFAST_CACHE`; empty that folder on another machine. {Peers.Omission}");
         foreach (VectorSet set in VectorSets.For(page))
         {
             page.Heading(set.Title).Table(

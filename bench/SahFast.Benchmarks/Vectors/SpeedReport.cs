@@ -13,7 +13,7 @@ internal sealed class SpeedReport() : Report("vector-speed", "Vector search at e
             $"The time of a top-10 query on one thread, over 1,000 queries and {Race.Rounds} turns, with {Faiss.Describe()}. " +
             $"Ours is the index of `--recall {OurIndex.BuiltFor}`, mapped from its file, under the JIT. {Grid.Method} " +
             "Each engine enters its fastest index and setting, for single queries and for a batch separately; the graphs have no " +
-            $"batch search. The AVX2 kernels are those of the default AOT build. {VectorSets.Credit}");
+            $"batch search. The AVX2 kernels are those of the default AOT build. {Peers.Omission} {VectorSets.Credit}");
         List<(SvgChart Single, SvgChart Batch)> panels = [];
         List<(string Title, double Single, double Batch)> leads = [];
         foreach (VectorSet set in VectorSets.For(page))
@@ -32,7 +32,7 @@ internal sealed class SpeedReport() : Report("vector-speed", "Vector search at e
         AddChart(page, "single", "Top-10 search, one query at a time on one thread", panels.Select(panel => panel.Single));
         AddChart(page, "batch", "Top-10 search, a batch of 1,000 on one thread", panels.Select(panel => panel.Batch));
         page.Finding(
-            "At 95% recall, our speed as a multiple of the best of Faiss, hnswlib and USearch, for one query and for a batch: " +
+            "At 95% recall, our speed as a multiple of the best peer's, for one query and for a batch: " +
             $"{string.Join("; ", leads.Select(lead => $"{lead.Title} {Show.Ratio(lead.Single)} and {Show.Ratio(lead.Batch)}"))}.");
     }
 

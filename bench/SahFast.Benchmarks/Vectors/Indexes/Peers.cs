@@ -3,8 +3,14 @@ namespace SahFast.Benchmarks.Vectors;
 /// <summary>The indexes that the peers enter for a set.</summary>
 internal static class Peers
 {
+    public const string Omission = "USearch is not measured on SIFT, to save the minutes of a second graph of a million items.";
+
     public static StoredIndex[] Of(VectorSet set) =>
-        [.. FactoryStrings(set.Name).Select(kind => new FaissIndex(set, kind)), new HnswlibIndex(set), new USearchIndex(set)];
+    [
+        .. FactoryStrings(set.Name).Select(kind => new FaissIndex(set, kind)),
+        new HnswlibIndex(set),
+        .. set.Name == VectorSets.Sift ? [] : new[] { new USearchIndex(set) },
+    ];
 
     // Pixels and SIFT's bins are bytes, which SQ8_direct keeps exactly.
     private static string[] FactoryStrings(string set) => set switch
