@@ -1,5 +1,4 @@
 using System.Globalization;
-using SahFast.Cli.Inputs;
 using SahFast.Evaluation;
 using SahFast.Hashing;
 using SahFast.LinearAlgebra;
