@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using SahFast.Formats;
 using SahFast.Search;
 using static SahFast.Workloads.CodeSet;
@@ -7,9 +6,6 @@ namespace SahFast.Benchmarks.Search;
 
 internal sealed class SearchLatencyReport() : Report("search-latency", "Search latency: warm, under writes, and from a cold start")
 {
-    private const int WritesPerSecond = 1000;
-    private const int SavesPerSecond = 10;
-
     public override void Run(ReportPage page)
     {
         using var folder = new ScratchFolder();
@@ -42,40 +38,17 @@ internal sealed class SearchLatencyReport() : Report("search-latency", "Search l
         Latency Measure() => Latency.Measure(20_000, call => searcher.Search(set.Query(call % QueryCount), hits));
         Latency idle = Measure();
 
-        using var stop = new CancellationTokenSource();
-        Task<double> writer = Task.Factory.StartNew(() => Write(index, set, stop.Token), TaskCreationOptions.LongRunning);
-        Latency busy = Measure();
-        stop.Cancel();
+        var random = new SeededRandom(3);
+        void Replace() =>
+            index.Upsert(new ItemBatch { Ids = [random.Next(set.Count)], Codes = BitConverter.GetBytes(random.NextUInt64()) });
+        (Latency busy, double rate) = SteadyWriter.During(index, Replace, Measure);
         page.Heading("Under steady writes")
             .Paragraph(
                 "Top-10 of a million mapped 64-bit codes, 20,000 single queries. The writer, on another thread, " +
-                $"replaced {writer.Result:N0} random items a second, one a call, and saved {SavesPerSecond} times a second. " +
+                $"replaced {rate:N0} random items a second, one a call, and saved {SteadyWriter.SavesPerSecond} times a second. " +
                 "Allocations are those of all the searches.")
             .Table(["Writer", .. Latency.Header], [["idle", .. idle.Cells], ["busy", .. busy.Cells]])
             .Paragraph($"p99 under writes is {Show.Ratio(busy.P99 / idle.P99)} that of the idle index.");
-    }
-
-    private static double Write(HashIndex index, CodeSet set, CancellationToken stop)
-    {
-        var random = new SeededRandom(3);
-        long start = Stopwatch.GetTimestamp();
-        int writes = 0;
-        while (!stop.IsCancellationRequested)
-        {
-            if (writes > Timing.SecondsSince(start) * WritesPerSecond)
-            {
-                Thread.Sleep(1);
-                continue;
-            }
-
-            index.Upsert(new ItemBatch { Ids = [random.Next(set.Count)], Codes = BitConverter.GetBytes(random.NextUInt64()) });
-            if (++writes % (WritesPerSecond / SavesPerSecond) == 0)
-            {
-                index.Save();
-            }
-        }
-
-        return writes / Timing.SecondsSince(start);
     }
 
     private static void Scores(ReportPage page)

@@ -44,7 +44,7 @@ internal static class CompactVector
         float scale = MemoryMarshal.Read<float>(compact);
         ReadOnlySpan<short> values = MemoryMarshal.Cast<byte, short>(compact[sizeof(float)..]);
         ReadOnlySpan<Vector256<short>> stored = MemoryMarshal.Cast<short, Vector256<short>>(values);
-        ReadOnlySpan<Vector256<float>> wanted = MemoryMarshal.Cast<float, Vector256<float>>(query);
+        ReadOnlySpan<Vector256<float>> wanted = MemoryMarshal.Cast<float, Vector256<float>>(query[..values.Length]);
         Vector256<float> lowSums = default, highSums = default;
         int at = 0;
         if (Avx512F.IsSupported && Kernels.UsesAvx512)
@@ -53,7 +53,8 @@ internal static class CompactVector
             Vector512<float> sums = default;
             for (; at < stored.Length; at++)
             {
-                Vector512<float> difference = (Vector512.ConvertToSingle(Avx512F.ConvertToVector512Int32(stored[at])) * scale) - wide[at];
+                Vector512<float> difference = Avx512F.FusedMultiplySubtract(
+                    Vector512.ConvertToSingle(Avx512F.ConvertToVector512Int32(stored[at])), Vector512.Create(scale), wide[at]);
                 sums += difference * difference;
             }
 
@@ -62,8 +63,10 @@ internal static class CompactVector
 
         for (; at < stored.Length; at++)
         {
-            Vector256<float> low = (Vector256.ConvertToSingle(Vector256.WidenLower(stored[at])) * scale) - wanted[2 * at];
-            Vector256<float> high = (Vector256.ConvertToSingle(Vector256.WidenUpper(stored[at])) * scale) - wanted[(2 * at) + 1];
+            ref Vector128<short> eight = ref Unsafe.As<Vector256<short>, Vector128<short>>(ref Unsafe.AsRef(in stored[at]));
+            ref Vector256<float> part = ref Unsafe.AsRef(in wanted[2 * at]);
+            Vector256<float> low = Difference(eight, scale, part);
+            Vector256<float> high = Difference(Unsafe.Add(ref eight, 1), scale, Unsafe.Add(ref part, 1));
             lowSums += low * low;
             highSums += high * high;
         }
@@ -115,6 +118,13 @@ internal static class CompactVector
 
         return (product * scale, squares * scale * scale);
     }
+
+    // The scale is a power of two, so fusing its product changes nothing.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<float> Difference(Vector128<short> values, float scale, Vector256<float> query) =>
+        Avx2.IsSupported && Fma.IsSupported
+            ? Fma.MultiplySubtract(Vector256.ConvertToSingle(Avx2.ConvertToVector256Int32(values)), Vector256.Create(scale), query)
+            : (Vector256.ConvertToSingle(Vector256.Create(Vector128.WidenLower(values), Vector128.WidenUpper(values))) * scale) - query;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static float Sum(Vector256<float> parts)

@@ -22,8 +22,8 @@ internal sealed class IndexDesign
     private const double ItemsPower = 0.2;
     private const double ShortlistPower = 0.2;
 
-    // Longer codes take more room and more time to make, so they must be this much quicker.
-    private const double WorthwhileGain = 0.95;
+    // Longer codes take more room and time to make. But they gain more from full training than a pilot shows, so little is asked.
+    private const double WorthwhileGain = 0.99;
 
     private static readonly int[] Lengths = [16, 32, 64, 96, 128, 192, 256, 384, 512, 768, 1024, 1536, 2048];
 
