@@ -51,10 +51,11 @@ internal sealed class TrainingArguments
         }
     }
 
-    public HashModel Train(Input input, CommandContext context)
+    /// <summary>Trains on <c>--samples</c> items, or else on <paramref name="samples"/>, or else on all.</summary>
+    public HashModel Train(Input input, CommandContext context, int? samples = null)
     {
         TrainingOptions options = Read(context, input);
-        HashModel model = input.Train(options, Samples(context), context);
+        HashModel model = input.Train(options, Samples(context) ?? samples, context);
         if (model.Bits < options.Bits)
         {
             context.Note($"the codes have {model.Bits} bits, since there are too few items or dimensions for {options.Bits}; "

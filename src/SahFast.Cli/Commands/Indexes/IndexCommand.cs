@@ -117,7 +117,7 @@ internal sealed class IndexCommand : Subcommand
 
         double? recall = context.Get(_recall.Recall);
         (HashModel model, Calibration? calibration) = recall is null
-            ? (given ?? _training.Train(input, context), null)
+            ? (given ?? _training.Train(input, context, MostSamples(input, context)), null)
             : _recall.Prepare(input, given, labels, context);
         SearchTuning? tuning = recall is null ? InheritedTuning(context) : SearchTuning.Exact(recall.Value);
         bool keepVectors = tuning is not null || context.Get(_keepVectors) || (input is PhotoInput && !context.Get(_codesOnly));
@@ -142,6 +142,12 @@ internal sealed class IndexCommand : Subcommand
             TellDefaults(output, context);
         }
     }
+
+    // A build that keeps vectors promises to stay within 2 GiB, so it trains on no more than one of them.
+    private int? MostSamples(Input input, CommandContext context) =>
+        input is VectorInput vectors && context.Get(_keepVectors) && !_training.AskForCells(context)
+            ? ItemShape.SectionBytes / sizeof(float) / vectors.File.Dimension
+            : null;
 
     // An index that was made for a recall lends its settings with its model.
     private SearchTuning? InheritedTuning(CommandContext context)
