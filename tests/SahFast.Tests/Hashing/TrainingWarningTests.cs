@@ -20,7 +20,7 @@ public class TrainingWarningTests
         float[] dirty = [.. clean[..(17 * 12)], .. clean[..12].Select(value => 1000 * value), .. clean[(17 * 12)..]];
         HashModel model = Trainer.Train(dirty, 12, options);
         Assert.Empty(expected.TrainingWarnings);
-        Assert.StartsWith("row 17 of the 301", Assert.Single(model.TrainingWarnings), StringComparison.Ordinal);
+        Assert.StartsWith("row 17 (counted from 0)", Assert.Single(model.TrainingWarnings), StringComparison.Ordinal);
         Assert.Equal(expected.ToBytes(), model.ToBytes());
     }
 
