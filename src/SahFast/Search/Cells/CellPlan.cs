@@ -62,7 +62,7 @@ internal readonly record struct CellPlan
             IsExhaustive = rescores && (model.TrainingSamples == 0 || (probes == cells && shortlist >= count)),
             Filter = options.Filter,
         };
-        return options.Allowed is { } allowed && plan.IsQuickerDirectly(allowed.Count, new SearchCost(model, count))
+        return options.Allowed is { } allowed && plan.IsQuickerDirectly(allowed.Count, count, new SearchCost(model))
             ? plan with { Direct = allowed }
             : plan;
     }
@@ -73,10 +73,10 @@ internal readonly record struct CellPlan
         (4L * settings.Shortlist) + 100,
         state.Tuning?.For((int)Math.Min(10L * hits, int.MaxValue), state.Count, state.Shape.Cells).Shortlist ?? 0);
 
-    private bool IsQuickerDirectly(int allowed, SearchCost cost)
+    private bool IsQuickerDirectly(int allowed, long count, SearchCost cost)
     {
-        double share = Math.Max(allowed, 1.0) / cost.Items;
-        double scanning = cost.OfFiltered(Probes, Shortlist, share);
+        double share = Math.Max(allowed, 1.0) / count;
+        double scanning = cost.OfFiltered(count, Probes, Shortlist, share);
         return IsExhaustive || (allowed * cost.OfRescoring <= scanning && share < 0.5);
     }
 }

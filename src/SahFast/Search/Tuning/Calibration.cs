@@ -35,7 +35,7 @@ internal sealed class Calibration
         var matrices = new SearchMatrices(model.Quantizer!);
         Recall = recall;
         _queries = queries;
-        _cost = new SearchCost(model, 0);
+        _cost = new SearchCost(model);
         _workers = workspace.Workers;
         _truth = new TrueNeighbours(queries.Vectors, model.Metric, SearchTuning.HitCounts[^1] + 1, workspace);
         _scans = [.. Enumerable.Range(0, _workers.Count).Select(_ => new CellScan(matrices))];
@@ -62,11 +62,10 @@ internal sealed class Calibration
         }
 
         RecallTable table = Tabulate();
-        SearchCost cost = _cost with { Items = _items };
         var settings = new SearchSettings[SearchTuning.HitCounts.Length];
         for (int at = 0; at < settings.Length; at++)
         {
-            settings[at] = table.Cheapest(at, Recall, cost) ?? new(_cost.Cells, (int)Math.Min(_items, int.MaxValue));
+            settings[at] = table.Cheapest(at, Recall, _cost) ?? new(_cost.Cells, (int)Math.Min(_items, int.MaxValue));
         }
 
         // Ten hits are measured most surely, so the others give way where the settings would fall.

@@ -95,8 +95,7 @@ internal sealed class IndexDesign
         var calibration = new Calibration(model, _queries, Math.Min(_options.Recall, 0.97), _workspace);
         Array.ForEach(lease.State.Segments, calibration.Observe);
         RecallTable table = calibration.Tabulate();
-        var cost = new SearchCost(model, _items.Rows);
-        if (table.Cheapest(SearchTuning.HitCounts.IndexOf(10), calibration.Recall, cost) is not var (probes, shortlist))
+        if (table.Cheapest(SearchTuning.HitCounts.IndexOf(10), calibration.Recall, new SearchCost(model)) is not var (probes, shortlist))
         {
             return new Outcome(CellCounts().Last(), double.PositiveInfinity);
         }
@@ -113,7 +112,7 @@ internal sealed class IndexDesign
         double growth = (double)_count / _items.Rows;
         double share = pilotScanned / _items.Rows * Math.Pow((double)pilot.Cells / cells, CellsPower) / Math.Pow(growth, ItemsPower);
         share = Math.Clamp(share, 1.0 / cells, 1);
-        var cost = new SearchCost(pilot.Bits, cells, _items.Columns, _count);
+        var cost = new SearchCost(pilot.Bits, cells, _items.Columns);
         return new Outcome(cells, cost.Of(share * cells, share * _count, pilotShortlist * Math.Pow(growth, ShortlistPower)));
     }
 

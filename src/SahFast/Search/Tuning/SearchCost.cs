@@ -7,7 +7,7 @@ namespace SahFast.Search.Tuning;
 /// The time of a search's steps, in about nanoseconds. Choices rest on this and not on a clock, so that one seed gives one index.
 /// Only the ratios matter, and the best choice is flat around them.
 /// </summary>
-internal readonly record struct SearchCost(int Bits, int Cells, int Dimension, long Items)
+internal readonly record struct SearchCost(int Bits, int Cells, int Dimension)
 {
     private const double PerWeight = 0.009;
     private const double PerCell = 1;
@@ -17,39 +17,25 @@ internal readonly record struct SearchCost(int Bits, int Cells, int Dimension, l
     private const double PerVectorByte = 0.04;
     private const double PerFilterCall = 15;
 
-    // Codes beyond what a last-level cache holds come from memory, at this much more for each byte.
-    private const double CachedBytes = 32 << 20;
-    private const double MemorySurcharge = 2;
-
     // An item's terms, and the work on them, as bytes of code.
     private const int TermBytes = 6;
 
-    public SearchCost(HashModel model, long items)
-        : this(model.Bits, model.Cells, model.PooledDimension, items)
+    public SearchCost(HashModel model)
+        : this(model.Bits, model.Cells, model.PooledDimension)
     {
     }
 
     public double OfRescoring => PerCandidate + (PerVectorByte * CompactVector.Bytes(Dimension));
 
-    private double OfScanning
-    {
-        get
-        {
-            double bytes = (Bits / 8.0) + TermBytes;
-            double missing = Math.Max(0, 1 - (CachedBytes / (bytes * Items)));
-            return PerCodeByte * bytes * (1 + (MemorySurcharge * missing));
-        }
-    }
-
     public double Of(double probes, double scannedItems, double shortlist) =>
         (PerWeight * (Cells + Bits) * Dimension) + (PerCell * Cells) + (PerProbe * probes)
-        + (scannedItems * OfScanning) + (shortlist * OfRescoring);
+        + (PerCodeByte * scannedItems * ((Bits / 8.0) + TermBytes)) + (shortlist * OfRescoring);
 
     /// <summary>Of a search whose filter passes a share of the items, at random.</summary>
-    public double OfFiltered(int probes, int shortlist, double share)
+    public double OfFiltered(long count, int probes, int shortlist, double share)
     {
-        double probed = Math.Min(Cells, Math.Max(1.5 * probes / Math.Sqrt(share), 10.0 * shortlist / share / Items * Cells));
-        double scanned = Items * probed / Cells;
+        double probed = Math.Min(Cells, Math.Max(1.5 * probes / Math.Sqrt(share), 10.0 * shortlist / share / count * Cells));
+        double scanned = count * probed / Cells;
         return Of(probed, scanned, shortlist) + (PerFilterCall * Math.Min(scanned, 4 * Math.Max(shortlist, 10) / share));
     }
 }
