@@ -5,13 +5,15 @@ internal sealed class SeededRandom(long seed)
 {
     private ulong _state = unchecked((ulong)seed);
 
-    public ulong NextUInt64()
+    /// <summary>A one-to-one scrambling.</summary>
+    public static ulong Mix(ulong value)
     {
-        ulong mixed = _state += 0x9E3779B97F4A7C15;
-        mixed = (mixed ^ (mixed >> 30)) * 0xBF58476D1CE4E5B9;
-        mixed = (mixed ^ (mixed >> 27)) * 0x94D049BB133111EB;
-        return mixed ^ (mixed >> 31);
+        value = (value ^ (value >> 30)) * 0xBF58476D1CE4E5B9;
+        value = (value ^ (value >> 27)) * 0x94D049BB133111EB;
+        return value ^ (value >> 31);
     }
+
+    public ulong NextUInt64() => Mix(_state += 0x9E3779B97F4A7C15);
 
     /// <summary>Uniform in [0, <paramref name="limit"/>).</summary>
     public int Next(int limit) => (int)Math.BigMul(NextUInt64(), (ulong)limit, out _);

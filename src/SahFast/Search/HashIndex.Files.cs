@@ -1,6 +1,6 @@
-using SahFast.Hashing;
 using SahFast.Search.Persistence;
 using SahFast.Search.Segments;
+using SahFast.Storage;
 
 namespace SahFast.Search;
 
@@ -8,7 +8,7 @@ public sealed partial class HashIndex
 {
     /// <summary>
     /// Maps a file's last save read-only, at a cost that does not grow with its items. Bytes are checked when they are first read.
-    /// A writer may have the file open; open it again to see later saves.
+    /// A writer may have the file open; <see cref="Refresh"/> shows its later saves.
     /// </summary>
     /// <exception cref="InvalidDataException">The file is no index, or is damaged.</exception>
     public static HashIndex Open(string path) => Open(path, FileAccess.Read);
@@ -42,18 +42,21 @@ public sealed partial class HashIndex
         ArgumentNullException.ThrowIfNull(report);
         ArgumentOutOfRangeException.ThrowIfZero(shards.Count);
         ArgumentException.ThrowIfNullOrEmpty(path);
-        Section model = shards[0].ModelSection();
         List<SnapshotLease> leases = [];
         try
         {
             foreach (HashIndex shard in shards)
             {
-                if (shard.DifferenceFrom(shards[0], model) is { } difference)
-                {
-                    throw new InvalidDataException($"{NameOf(leases.Count)}: does not match {NameOf(0)}: it {difference}");
-                }
-
                 leases.Add(shard.Acquire());
+            }
+
+            Section model = StoredModel.Write(leases[0].State.Model);
+            for (int shard = 1; shard < leases.Count; shard++)
+            {
+                if (Difference(leases[shard].State, leases[0].State.Shape, model) is { } difference)
+                {
+                    throw new InvalidDataException($"{NameOf(shard)}: does not match {NameOf(0)}: it {difference}");
+                }
             }
 
             string? record = ShardRecord.Join(
@@ -73,6 +76,56 @@ public sealed partial class HashIndex
         }
 
         string NameOf(int shard) => shards[shard]._store.Path ?? $"shard {shard}";
+    }
+
+    /// <summary>
+    /// Writes the items as several indexes with this one's model, which they then keep. It is the reverse of <see cref="Merge"/>.
+    /// </summary>
+    /// <param name="paths">The files to replace, each whole or not at all. The index's own file cannot be one.</param>
+    /// <param name="shardOf">Gives an id its place in <paramref name="paths"/>, the same each time.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    public void Split(IReadOnlyList<string> paths, Func<long, int> shardOf, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(paths);
+        ArgumentNullException.ThrowIfNull(shardOf);
+        ArgumentOutOfRangeException.ThrowIfZero(paths.Count);
+        string[] files = [.. paths.Append(_store.Path).OfType<string>().Select(AtomicFile.ResolveTarget)];
+        if (files.Distinct().Count() < files.Length)
+        {
+            throw new ArgumentException("Each shard needs a file of its own, which is not the index's.", nameof(paths));
+        }
+
+        using SnapshotLease lease = Acquire();
+        Section model = StoredModel.Write(lease.State.Model);
+        for (int shard = 0; shard < paths.Count; shard++)
+        {
+            Snapshot part = lease.State.Where(id => PlaceOf(id) == shard) with { Tuning = lease.State.Tuning?.Lent };
+            part = part.WithProperty(ShardRecord.Key, ShardRecord.Format(shard, paths.Count));
+            using var writerLock = new WriterLock(paths[shard]);
+            IndexFile.Write(writerLock, () => part, model, SegmentMerger.Merge(part.Segments, part.WantsTables, cancellationToken));
+        }
+
+        int PlaceOf(long id) => shardOf(id) is var place && (uint)place < paths.Count
+            ? place
+            : throw new ArgumentException($"The id {id} is given shard {place}, and there are {paths.Count}.", nameof(shardOf));
+    }
+
+    /// <summary>Whether two indexes make their codes alike, and so can be merged and their distances compared.</summary>
+    public bool HasModelOf(HashIndex other)
+    {
+        ArgumentNullException.ThrowIfNull(other);
+        return Bits == other.Bits && ModelSection().ReadAll().SequenceEqual(other.ModelSection().ReadAll());
+    }
+
+    /// <summary>
+    /// Moves a read-only index to the last save at its path, and says whether that is a new one. Searchers carry on, and most of what
+    /// they have read stays warm. A writer always has the last save.
+    /// </summary>
+    /// <exception cref="InvalidDataException">The file is damaged, or now another kind of index. This one stays as it was.</exception>
+    public bool Refresh()
+    {
+        using Lock.Scope turn = _writing.EnterScope();
+        return IsReadOnly && _store.Refresh();
     }
 
     /// <summary>
@@ -98,7 +151,7 @@ public sealed partial class HashIndex
     {
         ArgumentException.ThrowIfNullOrEmpty(path);
         using Lock.Scope turn = TakeTurn();
-        _store.Save(path, ModelSection, cancellationToken);
+        _store.Save(path, cancellationToken);
     }
 
     /// <summary>Checks every byte of the index's file, if it has one.</summary>
@@ -112,39 +165,14 @@ public sealed partial class HashIndex
     private static HashIndex Open(string path, FileAccess access)
     {
         ArgumentException.ThrowIfNullOrEmpty(path);
-        var store = new IndexStore(path, access);
-        try
-        {
-            return new HashIndex(store, ReadModel(store.SavedModel, store.State.Shape, path)) { IsReadOnly = access == FileAccess.Read };
-        }
-        catch
-        {
-            store.Dispose();
-            throw;
-        }
+        return new HashIndex(new IndexStore(path, access)) { IsReadOnly = access == FileAccess.Read };
     }
 
-    private static HashModel? ReadModel(Section section, ItemShape shape, string path)
-    {
-        ReadOnlySpan<byte> bytes = section.ReadAll();
-        HashModel? model;
-        try
-        {
-            model = bytes.IsEmpty ? null : HashModel.FromBytes(bytes);
-        }
-        catch (InvalidDataException exception)
-        {
-            throw new InvalidDataException($"{path}: the index's model cannot be read: {exception.Message}", exception);
-        }
-
-        return shape.Fits(model) ? model : throw IndexDamage.Of(path, "its model does not fit its items");
-    }
-
-    private Section ModelSection() => Model is null ? Section.Empty : MemorySection.Wrap(Model.ToBytes());
-
-    private string? DifferenceFrom(HashIndex first, Section model) =>
-        Bits != first.Bits ? $"has codes of {Bits} bits, not {first.Bits}"
-        : !ModelSection().ReadAll().SequenceEqual(model.ReadAll()) ? "has another model"
-        : KeepsVectors != first.KeepsVectors ? (KeepsVectors ? "keeps vectors" : "keeps no vectors")
+    private static string? Difference(Snapshot state, ItemShape shape, Section model) =>
+        state.Shape.Layout.Bits != shape.Layout.Bits ? $"has codes of {state.Shape.Layout.Bits} bits, not {shape.Layout.Bits}"
+        : !StoredModel.Write(state.Model).ReadAll().SequenceEqual(model.ReadAll()) ? "has another model"
+        : state.Shape.VectorDimension != shape.VectorDimension ? (shape.VectorDimension == 0 ? "keeps vectors" : "keeps no vectors")
         : null;
+
+    private Section ModelSection() => StoredModel.Write(_store.Outline.Model);
 }

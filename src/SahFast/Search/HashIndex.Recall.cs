@@ -1,6 +1,5 @@
 using SahFast.Hashing;
 using SahFast.LinearAlgebra;
-using SahFast.Search.Persistence;
 using SahFast.Search.Segments;
 using SahFast.Search.Tuning;
 
@@ -21,7 +20,7 @@ public sealed partial class HashIndex
                 return null;
             }
 
-            SearchSettings settings = tuning.For(DefaultsHits, state.Count, _shape.Cells);
+            SearchSettings settings = tuning.For(DefaultsHits, state.Count, state.Shape.Cells);
             int shortlist = (int)Math.Min(settings.Shortlist, state.Count);
             return new SearchDefaults(tuning.Recall, settings.Probes, shortlist, settings.Shortlist >= state.Count);
         }
@@ -38,8 +37,16 @@ public sealed partial class HashIndex
     }
 
     /// <summary>
+    /// Makes an empty index for a recall, with no training data. It scores every vector until it has enough of them to train on:
+    /// see <see cref="Train"/> and <see cref="TrainingScheduler"/>.
+    /// </summary>
+    /// <param name="dimension">The length of a vector.</param>
+    /// <param name="options">The recall and the metric. All but the threads are kept for each training.</param>
+    public static HashIndex Create(int dimension, RecallOptions options) => Build(default, dimension, options);
+
+    /// <summary>
     /// Makes the quickest index that it can find for a recall: trains a residual binary quantizer on a sample, adds the items with
-    /// their vectors, and measures how far to search. Up to 2,000 items are simply searched exactly, however many are added later.
+    /// their vectors, and measures how far to search. Up to 2,000 items are simply searched exactly. As it grows, see <see cref="Train"/>.
     /// </summary>
     /// <param name="items">Vectors, with ids and names if wanted.</param>
     /// <param name="dimension">The length of a vector.</param>
@@ -63,8 +70,13 @@ public sealed partial class HashIndex
 
         var index = new HashIndex(model, keepVectors: true);
         var encoder = new ParallelEncoder(model, cancellationToken);
-        index._store.State = new Addition(index._store.State, items with { Threads = options.Threads }, encoder).Add();
-        index.Tuning = index.Measure(queries, options, cancellationToken);
+        index.Change([], new Addition(index._store.State, items with { Threads = options.Threads }, encoder).ToNewSegments());
+        var workspace = new Workspace(options.Threads, cancellationToken);
+        index.Tuning = Calibration.Measure(index._store.State, queries, options.Recall, workspace) with
+        {
+            Queries = queries.ToSection(),
+            Training = SelfTraining.After(options, index.Count),
+        };
         return index;
     }
 
@@ -76,16 +88,25 @@ public sealed partial class HashIndex
     public void Calibrate(RecallOptions options, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(options);
-        if (_shape.Cells == 0 || !KeepsVectors || IsReadOnly)
+        if (Shape.Cells == 0 || !KeepsVectors || IsReadOnly)
         {
             throw new InvalidOperationException("Calibration needs a writable rbq index that keeps its vectors.");
         }
 
-        options.Validate(_shape.VectorDimension);
-        SampleQueries queries = options.Queries.IsEmpty
-            ? DrawQueries(options.Seed)
-            : RecallTraining.Given(options.Queries.Span, _shape.VectorDimension, Model!.Metric);
-        Tuning = Measure(queries, options, cancellationToken);
+        options.Validate(Shape.VectorDimension);
+        SampleQueries? given = options.Queries.IsEmpty
+            ? null
+            : RecallTraining.Given(options.Queries.Span, Shape.VectorDimension, Model!.Metric);
+        Retrain(
+            work => work.Measure(options.Recall, state => given ?? SampleQueries.HeldOut(state, options.Seed), Publish),
+            options.Threads,
+            cancellationToken);
+
+        void Publish(Snapshot state)
+        {
+            _store.State = state;
+            ScheduleTraining();
+        }
     }
 
     private static void RequireWhole(ItemBatch items, int dimension)
@@ -102,35 +123,4 @@ public sealed partial class HashIndex
 
     private static long[] IdsOf(ReadOnlySpan<long> ids, long[] rows) =>
         ids.IsEmpty ? rows : Evaluation.RowSelection.Gather(ids, 1, Array.ConvertAll(rows, row => (int)row));
-
-    private SearchTuning Measure(SampleQueries queries, RecallOptions options, CancellationToken cancellation)
-    {
-        using SnapshotLease lease = Acquire();
-        if (options.Recall == 1 || Model!.TrainingSamples == 0 || queries.Vectors.Rows == 0)
-        {
-            return SearchTuning.Exact(options.Recall);
-        }
-
-        var calibration = new Calibration(Model, queries, options.Recall, new Workspace(options.Threads, cancellation));
-        Array.ForEach(lease.State.Segments, calibration.Observe);
-        return calibration.Finish();
-    }
-
-    private SampleQueries DrawQueries(long seed)
-    {
-        using SnapshotLease lease = Acquire();
-        long[] rows = [.. RecallTraining.DrawRows(lease.State.Count, Calibration.MaxQueries, seed).Order()];
-        var queries = new SampleQueries(new Matrix<float>(rows.Length, _shape.VectorDimension), new long[rows.Length]);
-        var cursor = new ItemCursor(lease.State.Segments);
-        for (long row = 0, taken = 0; taken < rows.Length && cursor.HasItem; row++, cursor.Advance())
-        {
-            if (row == rows[taken])
-            {
-                CompactVector.Read(cursor.Segment.VectorAt(cursor.Slot), queries.Vectors.Row((int)taken));
-                queries.OwnIds![taken++] = cursor.Id;
-            }
-        }
-
-        return queries;
-    }
 }

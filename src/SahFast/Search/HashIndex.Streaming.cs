@@ -7,7 +7,7 @@ namespace SahFast.Search;
 public sealed partial class HashIndex
 {
     /// <summary>Checks a batch and gives it in the index's form. Nothing is added.</summary>
-    internal List<Segment> ToSegments(ItemBatch items) => new Addition(_store.State, items, _encoder).ToSegments();
+    internal List<Segment> ToSegments(ItemBatch items) => new Addition(_store.State, items).ToSegments();
 
     /// <summary>Adds batch after batch, replacing items that have their ids.</summary>
     internal void Upsert(IEnumerable<Segment> parts)
@@ -15,7 +15,7 @@ public sealed partial class HashIndex
         foreach (Segment part in parts)
         {
             using Lock.Scope turn = TakeTurn();
-            _store.State = _store.State.Without([.. Enumerable.Range(0, part.Slots).Select(part.IdAt)]).With([part]);
+            Change([.. part.AllIds], [part]);
         }
     }
 
@@ -43,7 +43,7 @@ public sealed partial class HashIndex
                 yield return state.WantsTables ? segment with { Tables = SubstringTables.Build(segment) } : segment;
             }
 
-            state = state with { Tuning = items.Calibration?.Finish() ?? state.Tuning };
+            state = state with { Tuning = items.Calibration is null ? state.Tuning : state.Tuning!.MeasuredAs(items.Calibration.Finish()) };
         }
     }
 }

@@ -1,6 +1,5 @@
 using SahFast.Bits;
 using SahFast.Hashing;
-using SahFast.Search.Cells;
 using SahFast.Search.Persistence;
 using SahFast.Search.Segments;
 
@@ -14,14 +13,11 @@ public sealed partial class HashIndex : IDisposable
 {
     private readonly Lock _writing = new();
     private readonly IndexStore _store;
-    private readonly ItemShape _shape;
-    private readonly ParallelEncoder? _encoder;
-    private SearchMatrices? _matrices;
 
     /// <summary>Creates an empty index for codes made elsewhere.</summary>
     /// <param name="bits">The length of a code, from 1 to 4096.</param>
     public HashIndex(int bits)
-        : this(EmptyStore(bits, 0, 0), null)
+        : this(new IndexStore(Empty(bits, 0, 0)))
     {
     }
 
@@ -29,29 +25,23 @@ public sealed partial class HashIndex : IDisposable
     /// <param name="model">What makes the codes.</param>
     /// <param name="keepVectors">Whether to keep each item's vector, at two bytes a dimension, for <see cref="Score.Exact"/>.</param>
     public HashIndex(HashModel model, bool keepVectors = false)
-        : this(EmptyStore(model, keepVectors), model)
+        : this(new IndexStore(Empty(model, keepVectors)))
     {
     }
 
-    private HashIndex(IndexStore store, HashModel? model)
-    {
-        _store = store;
-        _shape = store.State.Shape;
-        _encoder = model is null ? null : new ParallelEncoder(model);
-        Model = model;
-    }
+    private HashIndex(IndexStore store) => _store = store;
 
     /// <summary>The length of a code in bits.</summary>
-    public int Bits => _shape.Layout.Bits;
+    public int Bits => Shape.Layout.Bits;
 
     /// <summary>The length of a code in bytes.</summary>
-    public int CodeBytes => _shape.Layout.CodeBytes;
+    public int CodeBytes => Shape.Layout.CodeBytes;
 
-    /// <summary>The model that makes the codes, if the index has one.</summary>
-    public HashModel? Model { get; }
+    /// <summary>The model that makes the codes, if the index has one. <see cref="Train"/> replaces it.</summary>
+    public HashModel? Model => _store.Outline.Model?.Value;
 
     /// <summary>Whether each item's vector is kept for rescoring.</summary>
-    public bool KeepsVectors => _shape.VectorDimension > 0;
+    public bool KeepsVectors => Shape.VectorDimension > 0;
 
     /// <summary>Whether the index came from <see cref="Open(string)"/>, and so refuses changes.</summary>
     public bool IsReadOnly { get; private init; }
@@ -66,7 +56,7 @@ public sealed partial class HashIndex : IDisposable
     public long NextId => _store.State.NextId;
 
     /// <summary>Whether names are stored.</summary>
-    public bool HasNames => Array.Exists(_store.State.Segments, segment => segment.Names.Length > 0);
+    public bool HasNames => Array.Exists(_store.State.Segments, segment => !segment.Names.IsEmpty);
 
     /// <summary>Whether <see cref="BuildMultiIndex"/> has been called.</summary>
     public bool HasMultiIndex => _store.State.WantsTables;
@@ -83,8 +73,9 @@ public sealed partial class HashIndex : IDisposable
             for (var cursor = new ItemCursor(lease.State.Segments); cursor.HasItem; cursor.Advance())
             {
                 Segment segment = cursor.Segment;
-                byte[] code = cursor.Record[..CodeBytes].ToArray();
-                yield return new IndexItem(cursor.Id, code, segment.NameAt(cursor.Slot), segment.StampAt(cursor.Slot));
+                byte[] code = cursor.Record[..segment.Shape.Layout.CodeBytes].ToArray();
+                var item = new IndexItem(cursor.Id, code, segment.NameAt(cursor.Slot), segment.StampAt(cursor.Slot));
+                yield return segment.Data[cursor.Slot].IsEmpty ? item : item with { Data = segment.Data[cursor.Slot].ToArray() };
             }
         }
     }
@@ -97,14 +88,16 @@ public sealed partial class HashIndex : IDisposable
         _ => Score.Asymmetric,
     };
 
-    /// <summary>Made at the first search, for an index with cells.</summary>
-    internal SearchMatrices SearchMatrices => _matrices ??= new SearchMatrices(Model!.Quantizer!);
+    private ItemShape Shape => _store.Outline.Shape;
 
     /// <summary>Creates a searcher for one caller at a time.</summary>
     /// <param name="threads">The most threads that a search may use, the caller's among them.</param>
     /// <param name="cancellationToken">Stops its searches.</param>
-    public IndexSearcher CreateSearcher(int threads = 1, CancellationToken cancellationToken = default) =>
-        new(this, new Workers(threads, cancellationToken));
+    public IndexSearcher CreateSearcher(int threads = 1, CancellationToken cancellationToken = default)
+    {
+        _store.IsSearched = true;
+        return new IndexSearcher(this, new Workers(threads, cancellationToken));
+    }
 
     /// <summary>Whether an item has this id.</summary>
     public bool Contains(long id)
@@ -120,17 +113,26 @@ public sealed partial class HashIndex : IDisposable
         return lease.State.TryFind(id, out Segment? segment, out int slot) ? segment.NameAt(slot) : null;
     }
 
+    /// <summary>A copy of the item's <see cref="ItemBatch.Data"/>, which may be empty; or null if there is no such item.</summary>
+    public byte[]? GetData(long id)
+    {
+        using SnapshotLease lease = Acquire();
+        return lease.State.TryFind(id, out Segment? segment, out int slot) ? segment.Data[slot].ToArray() : null;
+    }
+
     /// <summary>Copies the item's code, if there is such an item.</summary>
     public bool TryGetCode(long id, Span<byte> code)
     {
-        ArgumentOutOfRangeException.ThrowIfLessThan(code.Length, CodeBytes, nameof(code));
-        return TryGetRecord(id, code[..CodeBytes]);
+        using SnapshotLease lease = Acquire();
+        int bytes = lease.State.Shape.Layout.CodeBytes;
+        ArgumentOutOfRangeException.ThrowIfLessThan(code.Length, bytes, nameof(code));
+        return lease.State.TryReadRecord(id, code[..bytes]);
     }
 
     /// <summary>Copies the item's vector, to about 15 bits of its largest value, if there is such an item and vectors are kept.</summary>
     public bool TryGetVector(long id, Span<float> vector)
     {
-        ArgumentOutOfRangeException.ThrowIfLessThan(vector.Length, _shape.VectorDimension, nameof(vector));
+        ArgumentOutOfRangeException.ThrowIfLessThan(vector.Length, Shape.VectorDimension, nameof(vector));
         using SnapshotLease lease = Acquire();
         if (!KeepsVectors || !lease.State.TryFind(id, out Segment? segment, out int slot))
         {
@@ -149,7 +151,7 @@ public sealed partial class HashIndex : IDisposable
     public void Add(ItemBatch items)
     {
         using Lock.Scope turn = TakeTurn();
-        _store.State = new Addition(_store.State, items, _encoder).Add();
+        Change([], new Addition(_store.State, items).ToNewSegments());
     }
 
     /// <summary>Adds items, replacing any that have their ids. Where an id repeats in the batch, its last row counts.</summary>
@@ -158,7 +160,7 @@ public sealed partial class HashIndex : IDisposable
     public void Upsert(ItemBatch items)
     {
         using Lock.Scope turn = TakeTurn();
-        _store.State = new Addition(_store.State, items, _encoder).Upsert();
+        Change(items.Ids, new Addition(_store.State, items).ToSegments());
     }
 
     /// <summary>Removes items, and returns how many of them there were. No other id changes.</summary>
@@ -166,7 +168,7 @@ public sealed partial class HashIndex : IDisposable
     {
         using Lock.Scope turn = TakeTurn();
         long before = Count;
-        _store.State = _store.State.Without(ids);
+        Change(ids, []);
         return (int)(before - Count);
     }
 
@@ -196,7 +198,7 @@ public sealed partial class HashIndex : IDisposable
     public void BuildMultiIndex(CancellationToken cancellationToken = default)
     {
         using Lock.Scope turn = TakeTurn();
-        if (_shape.Cells > 0)
+        if (Shape.Cells > 0)
         {
             throw new InvalidOperationException("Multi-index tables serve Hamming searches, which an rbq index does not have.");
         }
@@ -204,9 +206,10 @@ public sealed partial class HashIndex : IDisposable
         _store.Compact(_store.State with { WantsTables = true }, cancellationToken);
     }
 
-    /// <summary>Closes the file without saving. Searches under way finish safely.</summary>
+    /// <summary>Closes the file without saving. Searches under way finish safely, and training is cancelled.</summary>
     public void Dispose()
     {
+        _closing.Cancel();
         using Lock.Scope turn = _writing.EnterScope();
         _store.Dispose();
     }
@@ -217,13 +220,7 @@ public sealed partial class HashIndex : IDisposable
     internal bool TryGetRecord(long id, Span<byte> record)
     {
         using SnapshotLease lease = Acquire();
-        if (!lease.State.TryFind(id, out Segment? segment, out int slot))
-        {
-            return false;
-        }
-
-        segment.ReadRecord(slot, record);
-        return true;
+        return lease.State.TryReadRecord(id, record);
     }
 
     internal bool Supports(Score score) => WhyNot(score) is null;
@@ -233,28 +230,44 @@ public sealed partial class HashIndex : IDisposable
     {
         Score.Exact => KeepsVectors ? null : "The exact score needs an index that keeps vectors.",
         Score.Decoded when Model is { TrainingSamples: 0 } => "An index that is searched exactly has no trained codes to decode.",
-        Score.Decoded => _shape.Cells > 0 ? null : "The decoded score needs a model of the method rbq.",
-        Score.Hamming or Score.Asymmetric when _shape.Cells > 0 =>
+        Score.Decoded => Shape.Cells > 0 ? null : "The decoded score needs a model of the method rbq.",
+        Score.Hamming or Score.Asymmetric when Shape.Cells > 0 =>
             "An rbq index has only the decoded and exact scores: its codes are relative to their cells, so bits cannot be compared.",
         Score.Hamming => null,
         Score.Asymmetric => Model is null ? "The asymmetric score needs an index with a model." : null,
         _ => $"{score} is no score.",
     };
 
-    private static IndexStore EmptyStore(HashModel model, bool keepVectors)
+    private static Snapshot Empty(HashModel model, bool keepVectors)
     {
         ArgumentNullException.ThrowIfNull(model);
-        return EmptyStore(model.Bits, keepVectors ? model.PooledDimension : 0, model.Cells);
+        return Empty(model.Bits, keepVectors ? model.PooledDimension : 0, model.Cells) with { Model = new IndexModel(model) };
     }
 
-    private static IndexStore EmptyStore(int bits, int vectorDimension, int cells)
+    private static Snapshot Empty(int bits, int vectorDimension, int cells)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(bits, 1);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(bits, Limits.MaxBits);
-        return new IndexStore(new Snapshot(new ItemShape(new PlaneLayout(bits), vectorDimension, cells)));
+        return new Snapshot(new ItemShape(new PlaneLayout(bits), vectorDimension, cells));
     }
 
-    private Lock.Scope TakeTurn() => IsReadOnly
-        ? throw new InvalidOperationException("The index was opened read-only; open it for writing to change it.")
-        : _writing.EnterScope();
+    private void Change(ReadOnlySpan<long> removed, List<Segment> added)
+    {
+        _store.Change(removed, added);
+        ScheduleTraining();
+    }
+
+    private Lock.Scope TakeTurn()
+    {
+        RequireWritable();
+        return _writing.EnterScope();
+    }
+
+    private void RequireWritable()
+    {
+        if (IsReadOnly)
+        {
+            throw new InvalidOperationException("The index was opened read-only; open it for writing to change it.");
+        }
+    }
 }

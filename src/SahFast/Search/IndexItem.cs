@@ -5,4 +5,8 @@ namespace SahFast.Search;
 /// <param name="Code">Its code, in <c>numpy.packbits</c> order.</param>
 /// <param name="Name">Its name, if it has one.</param>
 /// <param name="Stamp">The number that was added with it, or 0.</param>
-public readonly record struct IndexItem(long Id, ReadOnlyMemory<byte> Code, string? Name, long Stamp);
+public readonly record struct IndexItem(long Id, ReadOnlyMemory<byte> Code, string? Name, long Stamp)
+{
+    /// <summary>The bytes that were added with it, if any.</summary>
+    public ReadOnlyMemory<byte> Data { get; init; }
+}

@@ -17,20 +17,19 @@ public sealed class IndexSearcher
 
     private readonly HashIndex _index;
     private readonly SearchRunner? _planes;
-    private readonly CellRunner? _cells;
+    private readonly Workers _workers;
     private readonly Predicate<long> _isAllowed;
+    private CellRunner? _cells;
+    private StoredQuery? _stored;
     private SearchOptions _current;
     private int _busy;
 
     internal IndexSearcher(HashIndex index, Workers workers)
     {
         _index = index;
+        _workers = workers;
         _isAllowed = id => _current.Allowed!.Contains(id) && _current.Filter?.Invoke(id) != false;
-        if (index.Model is { Cells: > 0 })
-        {
-            _cells = new CellRunner(index.SearchMatrices, workers);
-        }
-        else
+        if (index.Model is not { Cells: > 0 })
         {
             _planes = new SearchRunner(new PlaneLayout(index.Bits), index.Model, workers);
         }
@@ -59,6 +58,39 @@ public sealed class IndexSearcher
     {
         int count = 0;
         Search(query, hits.Length, hits, new Span<int>(ref count), options);
+        return count;
+    }
+
+    /// <summary>
+    /// Finds the items nearest to one of the index's own, which is left out. The query is its kept vector, or else what its code tells.
+    /// </summary>
+    /// <param name="id">The item.</param>
+    /// <param name="hits">Receives the hits, by distance and then id. Its length is the most that are wanted.</param>
+    /// <param name="options">The score, a radius or a filter.</param>
+    /// <returns>The number of hits written.</returns>
+    /// <exception cref="KeyNotFoundException">There is no such item.</exception>
+    public int SearchLike(long id, Span<Hit> hits, SearchOptions options = default)
+    {
+        // Taken while in use, so that two callers at once cannot share it.
+        StoredQuery stored = Interlocked.Exchange(ref _stored, null) ?? new StoredQuery();
+        Query query;
+        using (SnapshotLease lease = _index.Acquire())
+        {
+            query = stored.Read(lease.State, id, options.Score);
+        }
+
+        Span<Hit> found = stored.Hits(hits.Length + 1);
+        found = found[..(query.Vector.IsEmpty ? Search(query.Code, found, options) : Search(query.Vector, found, options))];
+        int count = 0;
+        foreach (Hit hit in found)
+        {
+            if (hit.Id != id && count < hits.Length)
+            {
+                hits[count++] = hit;
+            }
+        }
+
+        _stored = stored;
         return count;
     }
 
@@ -106,7 +138,7 @@ public sealed class IndexSearcher
 
     private Query Checked(ReadOnlySpan<byte> codes, int count)
     {
-        if (_cells is not null)
+        if (_planes is null)
         {
             throw new ArgumentException("An rbq index takes vectors as queries, not codes: a code means nothing without its cell.");
         }
@@ -137,7 +169,7 @@ public sealed class IndexSearcher
             throw new ArgumentOutOfRangeException(nameof(options), "A radius must be at least 0, and a shortlist at least 1.");
         }
 
-        if (options.Probes is { } probes && (probes < 1 || _cells is null))
+        if (options.Probes is { } probes && (probes < 1 || _planes is not null))
         {
             throw new ArgumentOutOfRangeException(nameof(options), "Probes must be at least 1, and need an index with cells (rbq).");
         }
@@ -176,26 +208,30 @@ public sealed class IndexSearcher
     private void Run(Snapshot state, Query queries, int k, Span<Hit> hits, Span<int> counts)
     {
         SearchOptions options = _current.Allowed is null ? _current : _current with { Filter = _isAllowed };
-        if (_cells is null)
+        if (_planes is not null)
         {
-            _planes!.Run(Plan(state, k, options), queries, hits, counts);
+            _planes.Run(Plan(state, k, options), queries, hits, counts);
         }
         else
         {
-            _cells.Run(state, CellPlan.For(state, _index.Model!, k, options), queries.Vector, hits, counts);
+            CellsOf(state).Run(state, CellPlan.For(state, k, options), queries.Vector, hits, counts);
         }
     }
+
+    // Training gives an index another model while its searchers live.
+    private CellRunner CellsOf(Snapshot state) =>
+        _cells?.Model == state.Model ? _cells! : _cells = new CellRunner(state.Model!, _workers);
 
     private int Distances(Query query, Span<long> ids, Span<float> distances, Score score)
     {
         using SnapshotLease lease = _index.Acquire();
         ArgumentOutOfRangeException.ThrowIfLessThan(distances.Length, lease.State.Count, nameof(distances));
-        if (_cells is not null)
+        if (_planes is null)
         {
-            return _cells.SearcherOf(0).Distances(query.Vector, lease.State, score == Score.Exact, ids, distances);
+            return CellsOf(lease.State).SearcherOf(0).Distances(query.Vector, lease.State, score == Score.Exact, ids, distances);
         }
 
-        QueryScan scan = _planes!.Scanner.Start(0, query, Plan(lease.State, 1, new SearchOptions { Score = score }));
+        QueryScan scan = _planes.Scanner.Start(0, query, Plan(lease.State, 1, new SearchOptions { Score = score }));
         return AllDistances.Write(lease.State, scan.Metric, score == Score.Exact ? query.Vector : [], ids, distances);
     }
 

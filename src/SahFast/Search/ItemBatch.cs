@@ -21,6 +21,9 @@ public readonly ref struct ItemBatch
     /// <summary>An optional number to keep with each item, such as the version of what it was made from.</summary>
     public ReadOnlySpan<long> Stamps { get; init; }
 
+    /// <summary>Optional bytes to keep with each item, up to 16 MiB. They are saved, replaced and removed with it.</summary>
+    public ReadOnlySpan<ReadOnlyMemory<byte>> Data { get; init; }
+
     /// <summary>The most threads that encode <see cref="Vectors"/>, the caller's included. Unset, it is 1.</summary>
     public int Threads { get; init; }
 

@@ -19,14 +19,15 @@ public abstract class IndexDamageTests : IDisposable
         using var index = new HashIndex(model, keepVectors: true);
         long[] ids = [.. Enumerable.Range(0, 30).Select(row => 3L * row)];
         float[] vectors = TestVectors.Rows(new Random(1), ids.Length, 17).Flat();
-        index.Add(new ItemBatch { Vectors = vectors, Ids = ids, Stamps = ids, Names = ids.Select(id => $"n{id}").ToArray() });
+        ReadOnlyMemory<byte>[] data = model.Cells == 0 ? [] : [.. ids.Select(id => (ReadOnlyMemory<byte>)BitConverter.GetBytes(id))];
+        index.Add(new ItemBatch { Vectors = vectors, Ids = ids, Stamps = ids, Names = ids.Select(id => $"n{id}").ToArray(), Data = data });
         if (model.Cells == 0)
         {
             index.BuildMultiIndex();
         }
         else
         {
-            index.Tuning = new SearchTuning(0.9, 30, [new(1, 2), new(2, 12), new(3, 14)]);
+            index.Tuning = new SearchTuning(0.9, 30, [new(1, 2), new(2, 12), new(3, 14)]) { Training = new(null, 4, 0, 30) };
         }
 
         index.Save(_folder["sound"]);
@@ -122,6 +123,7 @@ public abstract class IndexDamageTests : IDisposable
             ' ',
             [
                 .. items.Select(item => $"{item.Id} {Convert.ToHexString(item.Code.Span)} {index.GetName(item.Id)} {item.Stamp}"),
+                .. items.Select(item => $"{Convert.ToHexString(item.Data.Span)} {index.IdsOf($"n{item.Id}").Count}"),
                 .. hits.Select(hit => $"{hit}"), $"{distances.Sum()} {index.NextId} {index.Properties.GetValueOrDefault("key")}",
                 $"{ProbeTables(index)}",
             ]);

@@ -1,4 +1,6 @@
 using SahFast.Search;
+using SahFast.Search.Persistence;
+using SahFast.Search.Tuning;
 
 namespace SahFast.Tests.Search;
 
@@ -21,6 +23,14 @@ public class IndexFormatTests
             items.Select(pair => (pair.Id, (string?)$"ảnh {pair.Item}", 1000L + pair.Item)),
             index.Items.Select(item => (item.Id, item.Name, item.Stamp)));
         Assert.All(items, pair => Assert.Equal(new Hit(pair.Id, 0), index.Find(Vector(pair.Item), 1, new() { Shortlist = 30 })[0]));
+        Assert.All(items, pair => Assert.Equal([pair.Id], index.IdsOf($"ảnh {pair.Item}").Ids.ToArray()));
+        Assert.All(items, pair => Assert.Equal(Enumerable.Repeat((byte)pair.Item, pair.Item % 4), index.GetData(pair.Id)));
+        Assert.Equal((1, new SelfTraining(20, 5, 7, 100, 1)), (index.Tuning!.Removed, index.Tuning.Training));
+        using (SnapshotLease lease = index.Acquire())
+        {
+            Assert.Equal([.. Vector(7), .. Vector(8)], SampleQueries.Of(lease.State, 0).Vectors.Data);
+        }
+
         Hit[] hits = index.Find(Vector(105), 4, new SearchOptions { Score = Score.Decoded, Probes = SearchOptions.AllProbes });
         Assert.Equal([246, 177, 108, 39], hits.Select(hit => hit.Id));
         Assert.Equal([4.961, 5.472, 11.981, 16.353], hits.Select(hit => (double)hit.Distance), (a, b) => Math.Abs(a - b) < 0.01);

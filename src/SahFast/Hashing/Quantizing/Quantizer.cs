@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using SahFast.Hashing.Quantizing;
 using SahFast.LinearAlgebra;
 using SahFast.Models;
@@ -76,4 +77,22 @@ internal sealed record Quantizer(WorkingSpace Space, Matrix<float> Centroids, fl
     }
 
     public void ToWorking(ReadOnlySpan<float> vector, Span<float> point) => Space.ToWorking(vector, point);
+
+    /// <summary>The vector that a record stands for; under cosine, at about unit length.</summary>
+    public void Decode(ReadOnlySpan<byte> record, Span<float> vector)
+    {
+        ReadOnlySpan<float> centroid = Centroids.Row(MemoryMarshal.Read<int>(record[^TrailerBytes..]));
+        float scale = ItemTerms.Scale(MemoryMarshal.Read<uint>(record[^sizeof(uint)..]));
+        for (int column = 0; column < Dimension; column++)
+        {
+            ReadOnlySpan<float> weights = Decoder.Weights.Row(column);
+            float sum = 0;
+            for (int bit = 0; bit < weights.Length; bit++)
+            {
+                sum += weights[bit] * ((((record[bit >> 3] >> (~bit & 7)) & 1) * 2) - 1);
+            }
+
+            vector[column] = ((centroid[column] + (scale * sum)) / Scale) + Origin[column];
+        }
+    }
 }

@@ -39,11 +39,11 @@ internal readonly record struct CellPlan
     public int Candidates => Math.Max(Hits, Shortlist);
 
     /// <param name="state">The snapshot to search, which holds an item.</param>
-    /// <param name="model">Its model.</param>
     /// <param name="k">The most hits wanted.</param>
     /// <param name="options">With its score chosen, and a filter that stands for its allowed ids too.</param>
-    public static CellPlan For(Snapshot state, HashModel model, int k, SearchOptions options)
+    public static CellPlan For(Snapshot state, int k, SearchOptions options)
     {
+        HashModel model = state.Model!.Value;
         long count = state.Count;
         int cells = state.Shape.Cells;
         int hits = (int)Math.Min(k, count);

@@ -15,7 +15,6 @@ internal sealed unsafe class CellRunner
     // Fewer codes than this stay in the cache anyway, and a large group would only push its own state out.
     private const long CachedCodeBytes = 6 << 20;
 
-    private readonly SearchMatrices _matrices;
     private readonly Workers _workers;
     private readonly CellSearcher?[] _searchers;
     private readonly Action<int, int> _search;
@@ -24,15 +23,17 @@ internal sealed unsafe class CellRunner
     private CellPlan _plan;
     private PinnedBatch _batch;
 
-    public CellRunner(SearchMatrices matrices, Workers workers)
+    public CellRunner(IndexModel model, Workers workers)
     {
-        _matrices = matrices;
+        Model = model;
         _workers = workers;
         _searchers = new CellSearcher?[workers.Count];
         _search = Search;
     }
 
-    public CellSearcher SearcherOf(int worker) => _searchers[worker] ??= new CellSearcher(_matrices);
+    public IndexModel Model { get; }
+
+    public CellSearcher SearcherOf(int worker) => _searchers[worker] ??= new CellSearcher(Model.Matrices);
 
     /// <summary>Gives each query, one for each of <paramref name="counts"/>, an equal part of <paramref name="hits"/>.</summary>
     public void Run(Snapshot state, in CellPlan plan, ReadOnlySpan<float> queries, Span<Hit> hits, Span<int> counts)

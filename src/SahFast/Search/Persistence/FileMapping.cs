@@ -11,15 +11,26 @@ internal sealed unsafe class FileMapping
 
     private readonly MemoryMappedViewAccessor _view;
     private readonly long _length;
+    private readonly Dictionary<(long Offset, int Length), Section> _sections = [];
+    private readonly FileMapping? _lender;
     private int _users = 1;
 
-    public FileMapping(SafeFileHandle file, long length, string path)
+    /// <param name="file">The file.</param>
+    /// <param name="length">How much of it to map.</param>
+    /// <param name="path">What messages call it.</param>
+    /// <param name="earlier">
+    /// A live mapping of an earlier save of the same file. Its sections are paged in and checked, so they are used again while the
+    /// file has not grown much.
+    /// </param>
+    public FileMapping(SafeFileHandle file, long length, string path, FileMapping? earlier = null)
     {
         using var map = MemoryMappedFile.CreateFromFile(file, null, 0, MemoryMappedFileAccess.Read, HandleInheritability.None, true);
         _view = map.CreateViewAccessor(0, length, MemoryMappedFileAccess.Read);
         _length = length;
         Start = (byte*)_view.SafeMemoryMappedViewHandle.DangerousGetHandle();
         Path = path;
+        earlier = earlier?._lender ?? earlier;
+        _lender = earlier is not null && length - earlier._length <= earlier._length / 8 && earlier.TryAcquire() ? earlier : null;
     }
 
     public byte* Start { get; }
@@ -43,6 +54,7 @@ internal sealed unsafe class FileMapping
         if (Interlocked.Decrement(ref _users) == 0)
         {
             _view.Dispose();
+            _lender?.Release();
         }
     }
 
@@ -53,9 +65,19 @@ internal sealed unsafe class FileMapping
         Release();
     }
 
-    public Section GetSection(long offset, int length) =>
-        length == 0 ? Section.Empty
-        : length > 0 && offset >= IndexHeader.Bytes && offset <= _length - MappedSection.StoredBytes(length)
-            ? new MappedSection(this, offset, length)
-        : throw IndexDamage.Of(Path, $"a section of {length} bytes at byte {offset} lies outside it");
+    public Section GetSection(long offset, int length)
+    {
+        if (length == 0)
+        {
+            return Section.Empty;
+        }
+
+        if (length < 0 || offset < IndexHeader.Bytes || offset > _length - MappedSection.StoredBytes(length))
+        {
+            throw IndexDamage.Of(Path, $"a section of {length} bytes at byte {offset} lies outside it");
+        }
+
+        Section? lent = _lender?._sections.GetValueOrDefault((offset, length));
+        return _sections[(offset, length)] = lent ?? new MappedSection(this, offset, length);
+    }
 }

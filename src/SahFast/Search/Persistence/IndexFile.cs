@@ -21,20 +21,22 @@ internal sealed class IndexFile : IDisposable
     public Section Model { get; }
 
     /// <summary>Whether a flush or a commit has failed. The system may then report later flushes as done without doing them.</summary>
-    public bool IsUntrusted { get; private set; }
+    private bool IsUntrusted { get; set; }
 
     /// <summary>Reads the header and the manifest, and nothing that they point to.</summary>
     public static IndexFile Open(string path, FileAccess access, out Snapshot state) => Open(path, path, access, out state);
 
     /// <summary>The same for the file at <paramref name="location"/>, which messages call <paramref name="path"/>.</summary>
-    public static IndexFile Open(string location, string path, FileAccess access, out Snapshot state)
+    public static IndexFile Open(string location, string path, FileAccess access, out Snapshot state, IndexFile? earlier = null)
     {
         SafeFileHandle handle = OpenHandle(location, path, access);
         FileMapping? mapping = null;
         try
         {
             var header = IndexHeader.Read(handle, path, out _);
-            mapping = new FileMapping(handle, header.End, path);
+            bool continues = earlier is not null && header.Generation >= earlier._header.Generation
+                && FileStatus.Of(handle).Identity == FileStatus.Of(earlier._handle).Identity;
+            mapping = new FileMapping(handle, header.End, path, continues ? earlier!.Mapping : null);
             (state, Section model) = ManifestReader.Read(mapping, header);
             return new IndexFile(handle, header, mapping, model);
         }
@@ -61,25 +63,29 @@ internal sealed class IndexFile : IDisposable
     public static void Fill(PendingFile file, string path, Func<Snapshot> state, Section model, IEnumerable<Segment> segments)
     {
         SafeFileHandle handle = file.Stream.SafeFileHandle;
-        var writer = new SectionWriter(handle, IndexHeader.Initial(state().Shape.FormatVersion), path);
-        byte[] header = writer.Finish(ManifestWriter.Write(state, model, segments, writer.Write)).ToBytes();
+        int version = state().FormatVersion;
+        var writer = new SectionWriter(handle, IndexHeader.Initial(version), path);
+        byte[] header = writer.Finish(ManifestWriter.Write(version, state, model, segments, writer.Write)).ToBytes();
         Disk.Write(handle, [.. header, .. header], 0, path);
     }
 
-    /// <summary>Throws unless <paramref name="target"/> is this file, and holds the save that this writer last made or read.</summary>
+    /// <summary>Whether <paramref name="target"/> is this file, and holds the save that was last made or read here.</summary>
+    public bool IsCurrent(string target) => FileStatus.Names(target, _handle) && IndexHeader.Read(_handle, Mapping.Path, out _) == _header;
+
     public void RequireCurrent(string target)
     {
-        if (!FileStatus.Names(target, _handle) || IndexHeader.Read(_handle, Mapping.Path, out _) != _header)
+        if (!IsCurrent(target))
         {
             throw new IOException($"{Mapping.Path}: not saved, since the file was replaced or changed after this writer opened it");
         }
     }
 
-    /// <summary>Whether most of the file holds nothing that <paramref name="state"/> needs.</summary>
-    public bool IsMostlyWaste(Snapshot state)
+    /// <summary>Not if the file is untrusted, has too old a format, or is mostly waste.</summary>
+    public bool CanAppend(Snapshot state)
     {
-        long needed = Model.Length + state.Segments.Sum(segment => segment.StoredBytes * segment.Count / segment.Slots);
-        return _header.End > (2 * needed) + ToleratedWaste;
+        long needed = Model.Length + (state.Tuning?.Queries.Length ?? 0)
+            + state.Segments.Sum(segment => segment.StoredBytes * segment.Count / segment.Slots);
+        return !IsUntrusted && state.FormatVersion <= _header.Version && _header.End <= (2 * needed) + ToleratedWaste;
     }
 
     /// <summary>
@@ -93,7 +99,7 @@ internal sealed class IndexFile : IDisposable
         try
         {
             MendSecondCopy();
-            header = writer.Finish(ManifestWriter.Write(() => state, Model, state.Segments, Place));
+            header = writer.Finish(ManifestWriter.Write(_header.Version, () => state, Model, state.Segments, Place));
             Flush();
         }
         catch
@@ -156,6 +162,13 @@ internal sealed class IndexFile : IDisposable
     {
         _handle.Dispose();
         Mapping.Close();
+    }
+
+    /// <summary>Closes the file without waiting for its readers, the last of whom unmaps it.</summary>
+    public void Abandon()
+    {
+        _handle.Dispose();
+        Mapping.Release();
     }
 
     private void RequireOwned(WriterLock writerLock)

@@ -29,9 +29,9 @@ internal readonly struct ManifestReader(BinaryReader reader, FileMapping mapping
         Section model = ReadSection();
         if (version >= 2)
         {
-            shape = shape with { Cells = ReadInt32(1, Quantizer.MaxCells) };
-            state = state with { Shape = shape, Tuning = ReadTuning() };
-            Require(!state.WantsTables && (state.Tuning is null || shape.VectorDimension > 0));
+            shape = shape with { Cells = ReadInt32(0, Quantizer.MaxCells) };
+            state = state with { Shape = shape, Tuning = ReadTuning(shape) };
+            Require(shape.Cells == 0 || !state.WantsTables);
         }
 
         var properties = new Dictionary<string, string>(StringComparer.Ordinal);
@@ -43,48 +43,79 @@ internal readonly struct ManifestReader(BinaryReader reader, FileMapping mapping
         List<Segment> segments = [];
         while (reader.BaseStream.Position < reader.BaseStream.Length)
         {
-            segments.Add(ReadSegment(shape));
+            segments.Add(ReadSegment(shape, version));
         }
 
         return (state with { Properties = properties.AsReadOnly(), Segments = [.. segments] }, model);
     }
 
-    private SearchTuning? ReadTuning()
+    private SearchTuning? ReadTuning(ItemShape shape)
     {
         double recall = reader.ReadDouble();
-        long items = reader.ReadInt64();
-        Require(recall is >= 0 and <= 1 && items >= 0);
+        if (recall == 0)
+        {
+            return null;
+        }
+
+        Require(recall is > 0 and <= 1 && shape is { Cells: > 0, VectorDimension: > 0 });
+        long items = ReadCount();
         var settings = new SearchSettings[items == 0 ? 0 : SearchTuning.HitCounts.Length];
         foreach (ref SearchSettings setting in settings.AsSpan())
         {
             setting = new SearchSettings(ReadInt32(1, Quantizer.MaxCells), ReadInt32(1, int.MaxValue));
         }
 
-        return recall == 0 ? null : new SearchTuning(recall, items, settings);
+        return new SearchTuning(recall, items, settings)
+        {
+            Removed = ReadCount(),
+            Queries = ReadQueries(shape),
+            Training = reader.ReadBoolean() ? ReadTraining() : null,
+        };
     }
 
-    private Segment ReadSegment(ItemShape shape)
+    // A copy, since a tuning outlasts its file when it is lent or the file is rewritten.
+    private MemorySection ReadQueries(ItemShape shape)
+    {
+        Section stored = ReadSection();
+        Require(stored.Length % shape.VectorBytes == 0 && stored.Length / shape.VectorBytes <= Calibration.MaxQueries);
+        var copy = MemorySection.Wrap(stored.ReadAll().ToArray());
+        copy.FileOffset = stored.FileOffset;
+        return copy;
+    }
+
+    private SelfTraining ReadTraining()
+    {
+        int bits = ReadInt32(0, Limits.MaxBits);
+        int cells = ReadInt32(0, Quantizer.MaxCells);
+        return new SelfTraining(bits == 0 ? null : bits, cells == 0 ? null : cells, reader.ReadInt64(), ReadCount(), ReadCount());
+    }
+
+    private Segment ReadSegment(ItemShape shape, int version)
     {
         int slots = ReadInt32(1, shape.SegmentCapacity);
         (long firstId, long lastId) = (reader.ReadInt64(), reader.ReadInt64());
         int removed = ReadInt32(0, slots - 1);
         int tables = ReadInt32(0, shape.Cells == 0 ? SubstringTables.MaxTables : 0);
         int width = ReadInt32(Math.Min(1, tables), Math.Min(SubstringTables.MaxWidth, shape.Layout.Bits / Math.Max(1, tables)));
+        ByteRuns names;
         var segment = new Segment(shape, slots, firstId, lastId)
         {
             Planes = shape.Cells == 0 ? ReadSection(PlaneLayout.PlaneBytes(slots) * shape.Layout.Planes) : Section.Empty,
             Cells = shape.Cells == 0 ? null : ReadCells(shape, slots),
             Ids = ReadOptionalSection(shape.Cells == 0 ? slots * sizeof(long) : new SparseIds(slots, firstId, lastId).Bytes),
             Stamps = ReadOptionalSection(slots * sizeof(long)),
-            NameEnds = ReadOptionalSection(slots * sizeof(int)),
-            Names = ReadSection(),
+            Names = names = ReadRuns(slots),
             Vectors = ReadSection(slots * shape.VectorBytes),
+            NameTable = new NameTable(names, version == 1 ? Section.Empty : ReadSection(names.IsEmpty ? 0 : slots * sizeof(ulong))),
+            Data = version == 1 ? ByteRuns.None : ReadRuns(slots),
             Removed = removed == 0 ? RemovedSlots.None : ReadRemoved(removed, slots),
             Tables = tables == 0 ? null : ReadTables(tables, width, slots, shape.Layout),
         };
         Require(firstId <= lastId && (segment.Ids.Length != 0 || lastId - firstId == slots - 1));
         return segment;
     }
+
+    private ByteRuns ReadRuns(int slots) => new(ReadOptionalSection(slots * sizeof(int)), ReadSection());
 
     private CellBlocks ReadCells(ItemShape shape, int slots) => new(
         shape.Layout.CodeBytes,
@@ -137,6 +168,13 @@ internal readonly struct ManifestReader(BinaryReader reader, FileMapping mapping
         int value = reader.ReadInt32();
         Require(value >= least && value <= most);
         return value;
+    }
+
+    private long ReadCount()
+    {
+        long count = reader.ReadInt64();
+        Require(count >= 0);
+        return count;
     }
 
     private void Require(bool condition)

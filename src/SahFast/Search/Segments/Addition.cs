@@ -4,17 +4,20 @@ using SahFast.Hashing;
 
 namespace SahFast.Search.Segments;
 
-/// <summary>Checks a caller's batch and turns it into the next state of an index.</summary>
+/// <summary>Checks a caller's batch and turns it into segments for an index.</summary>
 internal readonly ref struct Addition
 {
-    private const int MaxNameBytes = 1 << 16;
+    public const int MaxNameBytes = 1 << 16;
+
+    private const int MaxDataBytes = 16 << 20;
 
     private readonly Snapshot _state;
     private readonly ItemBatch _items;
     private readonly int _count;
 
-    public Addition(Snapshot state, ItemBatch items, ParallelEncoder? encoder)
+    public Addition(Snapshot state, ItemBatch items, ParallelEncoder? encoder = null)
     {
+        encoder ??= state.Model?.Encoder;
         HashModel? model = encoder?.Model;
         if (state.Shape.Cells > 0 && !items.Codes.IsEmpty)
         {
@@ -45,7 +48,8 @@ internal readonly ref struct Addition
         }
     }
 
-    public Snapshot Add()
+    /// <summary>The batch, whose ids must be distinct and new.</summary>
+    public List<Segment> ToNewSegments()
     {
         int[]? rows = RowsInOrderOfId();
         for (int at = 0; at < _items.Ids.Length; at++)
@@ -62,12 +66,10 @@ internal readonly ref struct Addition
             }
         }
 
-        return _state.With(BuildSegments(rows));
+        return BuildSegments(rows);
     }
 
-    public Snapshot Upsert() => _state.Without(_items.Ids).With(ToSegments());
-
-    /// <summary>The batch alone. Where an id repeats, its last row counts.</summary>
+    /// <summary>The batch. Where an id repeats, its last row counts.</summary>
     public List<Segment> ToSegments() => BuildSegments(RowsInOrderOfId() is { } rows ? LastRowOfEachId(rows) : null);
 
     private static int CountRows(ItemShape shape, ItemBatch items, HashModel? model)
@@ -84,6 +86,7 @@ internal readonly ref struct Addition
         RequireRows(nameof(items.Ids), items.Ids.Length, count, 1);
         RequireRows(nameof(items.Names), items.Names.Length, count, 1);
         RequireRows(nameof(items.Stamps), items.Stamps.Length, count, 1);
+        RequireRows(nameof(items.Data), items.Data.Length, count, 1);
         return shape.VectorDimension == 0 || count == 0 || !items.Vectors.IsEmpty
             ? count
             : throw new ArgumentException("This index keeps vectors, so each item needs one.", nameof(items));
@@ -171,7 +174,15 @@ internal readonly ref struct Addition
         }
 
         long id = _items.Ids.IsEmpty ? _state.NextId + row : _items.Ids[row];
-        long stamp = _items.Stamps.IsEmpty ? 0 : _items.Stamps[row];
-        builder.Append(id, _items.Records.Slice(row * recordBytes, recordBytes), vector, name, stamp);
+        var extras = new ItemExtras { Name = name, Data = DataOf(row), Stamp = _items.Stamps.IsEmpty ? 0 : _items.Stamps[row] };
+        builder.Append(id, _items.Records.Slice(row * recordBytes, recordBytes), vector, extras);
+    }
+
+    private ReadOnlySpan<byte> DataOf(int row)
+    {
+        ReadOnlySpan<byte> data = _items.Data.IsEmpty ? [] : _items.Data[row].Span;
+        return data.Length <= MaxDataBytes
+            ? data
+            : throw new InvalidDataException($"data {row} (counted from 0) takes {data.Length} bytes; the limit is {MaxDataBytes}");
     }
 }

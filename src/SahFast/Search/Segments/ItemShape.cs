@@ -15,9 +15,6 @@ internal readonly record struct ItemShape(PlaneLayout Layout, int VectorDimensio
     // Planes a power of two apart would compete for the same sets of the cache.
     private const int MaxSegmentItems = (1 << 24) - (47 * PlaneLayout.LineCodes);
 
-    /// <summary>The oldest format that can hold such items.</summary>
-    public int FormatVersion => Cells == 0 ? 1 : 2;
-
     public int VectorBytes => VectorDimension == 0 ? 0 : CompactVector.Bytes(VectorDimension);
 
     /// <summary>A code; and after it, where there are cells, the item's cell and terms.</summary>

@@ -22,10 +22,12 @@ internal sealed record Segment(ItemShape Shape, int Slots, long FirstId, long La
 
     public required Section Stamps { get; init; }
 
-    /// <summary>For each slot, where its name ends in <see cref="Names"/>.</summary>
-    public required Section NameEnds { get; init; }
+    /// <summary>In UTF-8.</summary>
+    public required ByteRuns Names { get; init; }
 
-    public required Section Names { get; init; }
+    public required NameTable NameTable { get; init; }
+
+    public required ByteRuns Data { get; init; }
 
     public required Section Vectors { get; init; }
 
@@ -39,8 +41,16 @@ internal sealed record Segment(ItemShape Shape, int Slots, long FirstId, long La
 
     public long StoredBytes => Sections.Sum(section => (long)section.Length);
 
-    public IEnumerable<Section> Sections =>
-        [.. Cells?.Sections ?? [Planes], Ids, Stamps, NameEnds, Names, Vectors, .. Removed.Pages, .. Tables?.Sections ?? []];
+    /// <summary>What a merge would have to copy.</summary>
+    public long ItemBytes => ((long)Count * Shape.ItemBytes) + ((long)Data.Bytes.Length * Count / Slots);
+
+    /// <summary>Those of removed items too.</summary>
+    public IEnumerable<long> AllIds => Enumerable.Range(0, Slots).Select(IdAt);
+
+    public IEnumerable<Section> Sections => SectionsWith([NameTable.Known, Data.Ends, Data.Bytes]);
+
+    /// <summary>In the order of a format's manifest.</summary>
+    public IEnumerable<Section> SectionsOf(int version) => SectionsWith(version == 1 ? [] : [NameTable.Entries, Data.Ends, Data.Bytes]);
 
     /// <summary>Reads up to 512 codes from <paramref name="firstSlot"/>, a multiple of 512, on.</summary>
     public void ReadCodes(int firstSlot, Span<byte> codes) =>
@@ -78,21 +88,9 @@ internal sealed record Segment(ItemShape Shape, int Slots, long FirstId, long La
 
     public void PrefetchVector(int slot) => Vectors.Prefetch(slot * Shape.VectorBytes, Shape.VectorBytes);
 
-    public string? NameAt(int slot) => NameBytesAt(slot) is { IsEmpty: false } name ? Encoding.UTF8.GetString(name) : null;
+    public string? NameAt(int slot) => Names[slot] is { IsEmpty: false } name ? Encoding.UTF8.GetString(name) : null;
 
-    public ReadOnlySpan<byte> NameBytesAt(int slot)
-    {
-        if (NameEnds.Length == 0)
-        {
-            return [];
-        }
-
-        uint start = slot == 0 ? 0 : NameEnds.Read<uint>(slot - 1, 1)[0];
-        uint end = NameEnds.Read<uint>(slot, 1)[0];
-        return start <= end && end <= Names.Length
-            ? Names.Read((int)start, (int)(end - start))
-            : throw NameEnds.Damage("a name lies outside the names");
-    }
+    public ItemExtras ExtrasAt(int slot) => new() { Name = Names[slot], Data = Data[slot], Stamp = StampAt(slot) };
 
     /// <summary>Finds an item that has not been removed.</summary>
     public bool TryFind(long id, out int slot)
@@ -106,6 +104,19 @@ internal sealed record Segment(ItemShape Shape, int Slots, long FirstId, long La
         slot = Ids.Length == 0 ? (int)(id - FirstId) : FirstSlotFrom(id);
         return IdAt(slot) == id && !Removed.Contains(slot);
     }
+
+    /// <summary>This segment with the items removed whose ids fail a test.</summary>
+    public Segment Where(Predicate<long> keeps)
+    {
+        List<int> failing = [.. Enumerable.Range(0, Slots).Where(slot => !Removed.Contains(slot) && !keeps(IdAt(slot)))];
+        return failing.Count == 0 ? this : this with { Removed = Removed.With(failing, Slots) };
+    }
+
+    private IEnumerable<Section> SectionsWith(Section[] ofVersion2) =>
+    [
+        .. Cells?.Sections ?? [Planes], Ids, Stamps, Names.Ends, Names.Bytes, Vectors,
+        .. ofVersion2, .. Removed.Pages, .. Tables?.Sections ?? [],
+    ];
 
     private long StoredId(int slot) => Cells is null ? Ids.Read<long>(slot, 1)[0] : _sparseIds.Read(Ids, slot);
 

@@ -1,5 +1,3 @@
-using System.Buffers;
-
 namespace SahFast.Search.Segments;
 
 /// <summary>Makes one segment from items given in ascending order of id.</summary>
@@ -9,10 +7,10 @@ internal sealed class SegmentBuilder
     private readonly int _capacity;
     private readonly PlaneWriter? _planes;
     private readonly byte[] _records;
-    private readonly ArrayBufferWriter<byte> _names = new();
+    private readonly ByteRunWriter _names;
+    private readonly ByteRunWriter _data;
     private MemorySection? _ids;
     private MemorySection? _stamps;
-    private MemorySection? _nameEnds;
     private int _count;
     private long _firstId;
     private long _lastId;
@@ -26,22 +24,24 @@ internal sealed class SegmentBuilder
         _capacity = (int)Math.Clamp(expected, 1, shape.SegmentCapacity);
         _planes = shape.Cells == 0 ? new PlaneWriter(shape.Layout, _capacity) : null;
         _records = shape.Cells == 0 ? [] : GC.AllocateUninitializedArray<byte>(_capacity * shape.RecordBytes);
+        _names = new ByteRunWriter(_capacity);
+        _data = new ByteRunWriter(_capacity);
         Vectors = vectors ?? MemorySection.Allocate(_capacity * shape.VectorBytes);
     }
 
     public MemorySection Vectors { get; }
 
-    public bool IsFull => _count == _capacity || _names.WrittenCount >= ItemShape.SectionBytes;
+    public bool IsFull => _count == _capacity || _names.IsFull || _data.IsFull;
 
     /// <summary>Appends the item that a cursor is at.</summary>
     public void Append(ItemCursor cursor)
     {
         (Segment source, int slot) = (cursor.Segment, cursor.Slot);
         ReadOnlySpan<byte> vector = source.Vectors.Length == 0 ? [] : source.VectorAt(slot);
-        Append(cursor.Id, cursor.Record, vector, source.NameBytesAt(slot), source.StampAt(slot));
+        Append(cursor.Id, cursor.Record, vector, source.ExtrasAt(slot));
     }
 
-    public void Append(long id, ReadOnlySpan<byte> record, ReadOnlySpan<byte> vector, ReadOnlySpan<byte> name, long stamp)
+    public void Append(long id, ReadOnlySpan<byte> record, ReadOnlySpan<byte> vector, ItemExtras extras)
     {
         AppendId(id);
         if (_planes is null)
@@ -58,30 +58,28 @@ internal sealed class SegmentBuilder
             vector.CopyTo(Vectors.Bytes[(_count * vector.Length)..]);
         }
 
-        if (stamp != 0)
+        if (extras.Stamp != 0)
         {
-            (_stamps ??= MemorySection.Allocate(_capacity * sizeof(long))).As<long>()[_count] = stamp;
+            (_stamps ??= MemorySection.Allocate(_capacity * sizeof(long))).As<long>()[_count] = extras.Stamp;
         }
 
-        if (!name.IsEmpty || _nameEnds is not null)
-        {
-            _names.Write(name);
-            (_nameEnds ??= MemorySection.Allocate(_capacity * sizeof(int))).As<int>()[_count] = _names.WrittenCount;
-        }
-
+        _names.Append(extras.Name);
+        _data.Append(extras.Data);
         _count++;
     }
 
     public Segment Build()
     {
+        ByteRuns names = _names.Close();
         return new Segment(_shape, _count, _firstId, _lastId)
         {
             Planes = _planes?.Close() ?? Section.Empty,
             Cells = _planes is null ? CellBlocks.Build(_shape, _records.AsSpan(0, _count * _shape.RecordBytes)) : null,
             Ids = CloseIds(),
             Stamps = _stamps?.Prefix(_count * sizeof(long)) ?? Section.Empty,
-            NameEnds = _nameEnds?.Prefix(_count * sizeof(int)) ?? Section.Empty,
-            Names = MemorySection.Wrap(_names.WrittenSpan.ToArray()),
+            Names = names,
+            NameTable = new NameTable(names, Section.Empty),
+            Data = _data.Close(),
             Vectors = Vectors.Prefix(_count * _shape.VectorBytes),
         };
     }

@@ -30,10 +30,12 @@ internal static class SegmentMerger
     {
         int first = segments.Count - 1;
         long items = segments[first].Count;
+        long bytes = segments[first].ItemBytes;
         while (first > 0 && segments[first - 1] is { Tables: null } previous && previous.Count <= 2 * items
-            && (previous.Count + items) * previous.Shape.ItemBytes <= TailBytes(previous))
+            && previous.ItemBytes + bytes <= TailBytes(previous))
         {
             items += previous.Count;
+            bytes += previous.ItemBytes;
             first--;
         }
 
@@ -48,7 +50,7 @@ internal static class SegmentMerger
     /// <summary>A segment that is mostly removed, and cheap to rewrite, as just its items; any other as it is.</summary>
     public static IEnumerable<Segment> Purge(Segment segment) =>
         segment.Count == 0 ? []
-        : segment.Tables is null && segment.Count < segment.Slots / 2 && segment.Count * segment.Shape.ItemBytes <= TailBytes(segment)
+        : segment.Tables is null && segment.Count < segment.Slots / 2 && segment.ItemBytes <= TailBytes(segment)
             ? Merge([segment], withTables: false)
         : [segment];
 

@@ -10,6 +10,8 @@ internal sealed record Snapshot(ItemShape Shape)
 {
     public Segment[] Segments { get; init; } = [];
 
+    public IndexModel? Model { get; init; }
+
     public long NextId { get; init; }
 
     /// <summary>Whether compaction builds the tables of multi-index hashing.</summary>
@@ -19,6 +21,9 @@ internal sealed record Snapshot(ItemShape Shape)
     public SearchTuning? Tuning { get; init; }
 
     public IReadOnlyDictionary<string, string> Properties { get; init; } = ReadOnlyDictionary<string, string>.Empty;
+
+    /// <summary>The oldest format that can hold this state.</summary>
+    public int FormatVersion => Shape.Cells > 0 || Array.Exists(Segments, segment => !segment.Data.IsEmpty) ? 2 : 1;
 
     public long Count
     {
@@ -44,11 +49,25 @@ internal sealed record Snapshot(ItemShape Shape)
         Properties = states.SelectMany(state => state.Properties).DistinctBy(property => property.Key).ToDictionary(),
     };
 
+    /// <summary>Whether both have cells, and differ at most in how their models were trained.</summary>
+    public bool TakesVectorsOf(Snapshot other) =>
+        Model?.Value is { Cells: > 0 } own && other.Model?.Value is { Cells: > 0 } others
+        && Shape.VectorDimension == other.Shape.VectorDimension
+        && own.PooledDimension == others.PooledDimension && own.Metric == others.Metric;
+
     public bool TryFind(long id, [NotNullWhen(true)] out Segment? segment, out int slot)
     {
         int index = IndexOfSegment(id, out slot);
         segment = index < 0 ? null : Segments[index];
         return index >= 0;
+    }
+
+    /// <summary>Fills a span that is as long as a code, or as a record.</summary>
+    public bool TryReadRecord(long id, Span<byte> record)
+    {
+        bool found = TryFind(id, out Segment? segment, out int slot);
+        segment?.ReadRecord(slot, record);
+        return found;
     }
 
     /// <summary>This state without <paramref name="ids"/>, which may repeat or be absent.</summary>
@@ -70,8 +89,14 @@ internal sealed record Snapshot(ItemShape Shape)
             segments[index] = segments[index] with { Removed = segments[index].Removed.With(slots, segments[index].Slots) };
         }
 
-        return seen.Count == 0 ? this : this with { Segments = [.. segments.SelectMany(SegmentMerger.Purge)] };
+        return seen.Count == 0
+            ? this
+            : this with { Segments = [.. segments.SelectMany(SegmentMerger.Purge)], Tuning = Tuning?.AfterRemoving(seen.Count) };
     }
+
+    /// <summary>The items whose ids pass a test. Nothing is copied, and the others count as removed.</summary>
+    public Snapshot Where(Predicate<long> keeps) =>
+        this with { Segments = [.. Segments.Select(segment => segment.Where(keeps)).Where(segment => segment.Count > 0)] };
 
     /// <summary>This state with new segments, whose ids ascend and are not in use.</summary>
     public Snapshot With(List<Segment> added)

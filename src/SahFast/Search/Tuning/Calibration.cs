@@ -46,6 +46,20 @@ internal sealed class Calibration
 
     public double Recall { get; }
 
+    /// <summary>The settings for a snapshot with cells, which may be to search it exactly.</summary>
+    public static SearchTuning Measure(Snapshot state, SampleQueries queries, double recall, Workspace workspace)
+    {
+        HashModel model = state.Model!.Value;
+        if (recall == 1 || model.TrainingSamples == 0 || queries.Vectors.Rows == 0)
+        {
+            return SearchTuning.Exact(recall);
+        }
+
+        var calibration = new Calibration(model, queries, recall, workspace);
+        Array.ForEach(state.Segments, calibration.Observe);
+        return calibration.Finish();
+    }
+
     public void Observe(Segment segment)
     {
         _items += segment.Count;
@@ -137,9 +151,6 @@ internal sealed class Calibration
         _candidates[query] = all.Length > _depth ? all[.._depth] : all;
     }
 }
-
-/// <summary>Queries to measure on. Those that are items of the index have their ids, and do not count as their own neighbours.</summary>
-internal sealed record SampleQueries(Matrix<float> Vectors, long[]? OwnIds);
 
 /// <summary>An item as its code ranks it, and how many cells come before its own.</summary>
 internal readonly record struct Candidate(long Id, float Estimate, int CellRank) : IComparable<Candidate>

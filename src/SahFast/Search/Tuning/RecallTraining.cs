@@ -25,7 +25,7 @@ internal sealed class RecallTraining
         _dimension = dimension;
         _options = options;
         IsExact = options.Recall == 1 || count <= ExactItems;
-        int heldOut = options.Queries.IsEmpty ? (int)Math.Min(Calibration.MaxQueries, count / 4) : 0;
+        int heldOut = options.Queries.IsEmpty ? HeldOutCount(count) : 0;
         long training = samples ?? Math.Max(LeastTrainingRows, RowsPerCell * (long)(options.Cells ?? IndexDesign.MostCells(count)));
         long[] rows = IsExact ? [] : DrawRows(count, (int)Math.Min(training, MostTrainingValues / dimension) + heldOut, options.Seed);
         HeldOutRows = [.. rows.Take(heldOut).Order()];
@@ -40,6 +40,8 @@ internal sealed class RecallTraining
 
     /// <summary>Ascending.</summary>
     public long[] TrainingRows { get; }
+
+    public static int HeldOutCount(long count) => (int)Math.Min(Calibration.MaxQueries, count / 4);
 
     /// <summary>Up to <paramref name="wanted"/> distinct rows, in random order.</summary>
     public static long[] DrawRows(long count, int wanted, long seed)

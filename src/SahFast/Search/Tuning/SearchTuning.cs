@@ -1,3 +1,5 @@
+using SahFast.Search.Segments;
+
 namespace SahFast.Search.Tuning;
 
 /// <summary>How many cells a search scans, and how many items it rescores.</summary>
@@ -13,10 +15,40 @@ internal sealed record SearchTuning(double Recall, long Items, SearchSettings[] 
     private const double LeastProbesGrowth = 0.35;
     private const double LeastShortlistGrowth = 0.8;
 
+    // The settings are measured again once this share of the items is new to them.
+    private const double StaleShare = 0.2;
+
     /// <summary>A factor of ten apart.</summary>
     public static ReadOnlySpan<int> HitCounts => [1, 10, 100];
 
+    /// <summary>The items that were removed or replaced since the measuring.</summary>
+    public long Removed { get; init; }
+
+    /// <summary>The user's sample queries as kept vectors, to measure on again; or empty.</summary>
+    public Section Queries { get; init; } = Section.Empty;
+
+    /// <summary>Null where the model is not the index's to replace, since others may share it.</summary>
+    public SelfTraining? Training { get; init; }
+
+    /// <summary>For another index that shares the model.</summary>
+    public SearchTuning Lent => this with { Training = null, Queries = MemorySection.Wrap(Queries.ReadAll().ToArray()) };
+
     public static SearchTuning Exact(double recall) => new(recall, 0, []);
+
+    public SearchTuning AfterRemoving(long items) => this with
+    {
+        Removed = Removed + items,
+        Training = Training is null ? null : Training with { Removed = Training.Removed + items },
+    };
+
+    /// <summary>With new settings, and what else this holds.</summary>
+    public SearchTuning MeasuredAs(SearchTuning measured) => measured with { Queries = Queries, Training = Training };
+
+    public bool NeedsModel(long count) => Recall < 1 && Training?.IsOutgrown(count) == true;
+
+    /// <summary>For an index with a trained model.</summary>
+    public bool NeedsMeasuring(long count) =>
+        Recall < 1 && count > RecallTraining.ExactItems && count + Removed - Items >= StaleShare * count;
 
     /// <summary>
     /// The k nearest of n items reach as far as the k·m/n nearest of m, so one curve serves for any count of hits and of items.

@@ -1,0 +1,50 @@
+using System.Runtime.InteropServices;
+using SahFast.Search.Persistence;
+using SahFast.Search.Segments;
+
+namespace SahFast.Search;
+
+public sealed partial class HashIndex
+{
+    /// <summary>Finds an item by its exact name, through a table. Where several have the name, it gives the lowest id.</summary>
+    public bool TryGetId(string name, out long id)
+    {
+        using SnapshotLease lease = Acquire();
+        long? found = NameLookup.Find(lease.State, name);
+        id = found.GetValueOrDefault();
+        return found is not null;
+    }
+
+    /// <summary>The ids of all the items that now have these names, as for <see cref="SearchOptions.Allowed"/>.</summary>
+    public IdSet IdsOf(params ReadOnlySpan<string> names)
+    {
+        using SnapshotLease lease = Acquire();
+        return new IdSet(CollectionsMarshal.AsSpan(NameLookup.FindAll(lease.State, names)));
+    }
+
+    /// <summary>
+    /// Adds items under their names, replacing all that have those names. Where a name repeats in the batch, its last row counts.
+    /// Unless ids are given, a name keeps its id, and a new one takes <see cref="NextId"/>.
+    /// </summary>
+    /// <exception cref="ArgumentException">An item has no name, two names are given one id, or the spans disagree in length.</exception>
+    /// <exception cref="InvalidDataException">A vector is not finite, or a code has a one in its padding.</exception>
+    public void UpsertByName(ItemBatch items)
+    {
+        bool hasItems = !items.Vectors.IsEmpty || !items.Codes.IsEmpty;
+        if (hasItems == items.Names.IsEmpty || (!items.Ids.IsEmpty && items.Ids.Length != items.Names.Length))
+        {
+            throw new ArgumentException("Each item needs a name and a vector or code, and an id if any has one.", nameof(items));
+        }
+
+        using Lock.Scope turn = TakeTurn();
+        (long[] ids, List<long> replaced) = NameLookup.Resolve(_store.State, items.Names, items.Ids);
+        Change([.. replaced, .. ids], new Addition(_store.State, items with { Ids = ids }).ToSegments());
+    }
+
+    /// <summary>Removes all the items that have these names, and returns how many there were.</summary>
+    public int RemoveByName(params ReadOnlySpan<string> names)
+    {
+        using Lock.Scope turn = TakeTurn();
+        return Remove(CollectionsMarshal.AsSpan(NameLookup.FindAll(_store.State, names)));
+    }
+}

@@ -1,0 +1,142 @@
+using SahFast.Hashing;
+using SahFast.LinearAlgebra;
+using SahFast.Search.Persistence;
+using SahFast.Search.Segments;
+
+namespace SahFast.Search.Tuning;
+
+/// <summary>
+/// Gives a live index a new model or new settings. The long work is done on snapshots, beside searches and writes. The writer's turn
+/// is taken only to copy the last few changes and publish the result. One runs at a time on an index.
+/// </summary>
+/// <param name="store">The index.</param>
+/// <param name="writing">The lock of its writers.</param>
+/// <param name="threads">The most threads to use.</param>
+/// <param name="cancellation">Stops the work, and leaves the index as it was.</param>
+internal sealed class Retraining(IndexStore store, Lock writing, int threads, CancellationToken cancellation)
+{
+    // Changes are copied beside the writer until so few are left, or it has outrun so many rounds.
+    private const int FewChanges = 512;
+    private const int MostRounds = 8;
+
+    // A number of cells that was fixed for a large index must wait for enough items.
+    private const int LeastCellItems = 16;
+
+    private readonly Workspace _workspace = new(threads, cancellation);
+
+    public static bool IsDue(Snapshot state) => NeedsModel(state) || NeedsMeasuring(state);
+
+    public void DoWhatIsDue(IProgress<ProgressReport>? progress)
+    {
+        Snapshot state = store.State;
+        if (NeedsModel(state))
+        {
+            (SelfTraining training, Func<HashModel> train) = DrawSample(progress);
+            MoveTo(train(), (measured, present) =>
+                present.MeasuredAs(measured) with { Training = training with { Removed = present.Training!.Removed - training.Removed } });
+        }
+        else if (NeedsMeasuring(state))
+        {
+            Measure(state.Tuning!.Recall, items => SampleQueries.Of(items, state.Tuning.Training?.Seed ?? 0), store.Improve);
+        }
+    }
+
+    /// <summary>Moves the index to a model that is not its own to replace.</summary>
+    public void Adopt(HashModel model, SearchTuning lent) => MoveTo(model, (measured, _) => lent.MeasuredAs(measured), lent);
+
+    /// <summary>Measures the settings again, on the queries that <paramref name="choose"/> gives for the items.</summary>
+    public void Measure(double recall, Func<Snapshot, SampleQueries> choose, Action<Snapshot> publish)
+    {
+        SearchTuning measured;
+        long removedBefore;
+        using (SnapshotLease lease = store.Acquire())
+        {
+            SampleQueries queries = choose(lease.State);
+            measured = Calibration.Measure(lease.State, queries, recall, _workspace) with { Queries = queries.ToSection() };
+            removedBefore = lease.State.Tuning?.Removed ?? 0;
+        }
+
+        using Lock.Scope turn = writing.EnterScope();
+        SearchTuning? present = store.State.Tuning;
+        measured = measured with { Removed = (present?.Removed ?? 0) - removedBefore, Training = present?.Training };
+        publish(store.State with { Tuning = measured });
+    }
+
+    private static bool NeedsModel(Snapshot state) => state.Tuning?.NeedsModel(state.Count) == true;
+
+    private static bool NeedsMeasuring(Snapshot state) =>
+        state.Tuning?.NeedsMeasuring(state.Count) == true && state.Model!.Value.TrainingSamples > 0;
+
+    // The sample is copied, so that training holds on to no file that the writer may want to replace.
+    private (SelfTraining Training, Func<HashModel> Train) DrawSample(IProgress<ProgressReport>? progress)
+    {
+        using SnapshotLease lease = store.Acquire();
+        Snapshot state = lease.State;
+        SelfTraining training = state.Tuning!.Training! with { Items = state.Count };
+        var options = new RecallOptions
+        {
+            Recall = state.Tuning.Recall,
+            Metric = state.Model!.Value.Metric,
+            Bits = training.Bits,
+            Cells = training.Cells is { } cells ? (int)Math.Clamp(state.Count / LeastCellItems, 1, cells) : null,
+            Seed = training.Seed,
+            Threads = threads,
+        };
+        var plan = new RecallTraining(state.Count, state.Shape.VectorDimension, options);
+        long[] ids = ItemSample.Draw(state, plan.HeldOutRows.Length + plan.TrainingRows.Length, training.Seed);
+        Matrix<float> sample = ItemSample.VectorsOf(state, ids.AsSpan(plan.HeldOutRows.Length));
+        SampleQueries queries = SampleQueries.Of(state, training.Seed);
+        return (training, () => plan.Train(sample, queries, options.ToTraining(), progress, cancellation));
+    }
+
+    /// <param name="model">The new model.</param>
+    /// <param name="settle">Makes the new tuning of what was measured, and of the index's present one.</param>
+    /// <param name="aim">The recall and queries to measure by, if not the index's.</param>
+    private void MoveTo(HashModel model, Func<SearchTuning, SearchTuning, SearchTuning> settle, SearchTuning? aim = null)
+    {
+        var recoder = new Recoder(model, threads, cancellation);
+        try
+        {
+            SearchTuning before;
+            using (SnapshotLease lease = TakeChanges(out _))
+            {
+                before = lease.State.Tuning ?? aim!;
+                recoder.CopyAll(lease.State);
+            }
+
+            aim ??= before;
+            SampleQueries queries = SampleQueries.Of(recoder.Copy with { Tuning = aim }, aim.Training?.Seed ?? 0);
+            SearchTuning measured = Calibration.Measure(recoder.Copy, queries, aim.Recall, _workspace);
+            CatchUp(recoder);
+
+            using Lock.Scope turn = writing.EnterScope();
+            recoder.CopyChanges(store.State, store.Changed!);
+            SearchTuning present = store.State.Tuning ?? before;
+            measured = measured with { Removed = present.Removed - before.Removed };
+            store.Improve(recoder.Copy with { Tuning = settle(measured, present) });
+        }
+        finally
+        {
+            using Lock.Scope turn = writing.EnterScope();
+            store.Changed = null;
+        }
+    }
+
+    private void CatchUp(Recoder recoder)
+    {
+        for (int round = 0, copied = int.MaxValue; round < MostRounds && copied > FewChanges; round++)
+        {
+            using SnapshotLease lease = TakeChanges(out HashSet<long> ids);
+            recoder.CopyChanges(lease.State, ids);
+            copied = ids.Count;
+        }
+    }
+
+    private SnapshotLease TakeChanges(out HashSet<long> ids)
+    {
+        using Lock.Scope turn = writing.EnterScope();
+        ids = store.Changed ?? [];
+        store.Changed = [];
+        return store.Acquire();
+    }
+}
