@@ -48,10 +48,10 @@ internal static unsafe class Errors
 
         return exception switch
         {
-            ArgumentException => Status.InvalidArgument,
+            ArgumentException or KeyNotFoundException => Status.InvalidArgument,
             InvalidDataException => Status.InvalidData,
             IOException or UnauthorizedAccessException => Status.IOError,
-            InvalidOperationException or NotSupportedException => Status.InvalidState,
+            InvalidOperationException or NotSupportedException or OperationCanceledException => Status.InvalidState,
             OutOfMemoryException => Status.OutOfMemory,
             _ => Status.InternalError,
         };

@@ -60,13 +60,7 @@ internal static class IndexExports
     [UnmanagedCallersOnly(EntryPoint = "sahfast_index_remove")]
     public static Status Remove(nint index, nint ids, nuint idsLength, nint removed) =>
         Errors.Guard((index, ids, idsLength, removed), static call =>
-        {
-            int count = Index(call.index).Remove(Array<long>(call.ids, call.idsLength, nameof(ids)));
-            if (call.removed != 0)
-            {
-                Deref<nuint>(call.removed, nameof(removed)) = (nuint)count;
-            }
-        });
+            TellCount(call.removed, Index(call.index).Remove(Array<long>(call.ids, call.idsLength, nameof(ids)))));
 
     [UnmanagedCallersOnly(EntryPoint = "sahfast_index_compact")]
     public static Status Compact(nint index) => Errors.Guard(index, static handle => Index(handle).Compact());
@@ -85,6 +79,15 @@ internal static class IndexExports
     });
 
     public static HashIndex Index(nint index) => Target<HashIndex>(index, nameof(index));
+
+    /// <summary>For a caller that may not want to know.</summary>
+    public static void TellCount(nint destination, int count)
+    {
+        if (destination != 0)
+        {
+            Deref<nuint>(destination, nameof(destination)) = (nuint)count;
+        }
+    }
 
     private readonly record struct IndexInfo(long Count, int Bits, int CodeBytes, int HasModel, int KeepsVectors);
 

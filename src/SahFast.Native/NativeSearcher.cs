@@ -3,11 +3,13 @@ using SahFast.Search;
 namespace SahFast.Native;
 
 /// <summary>What a <c>sahfast_searcher</c> points to. It keeps one delegate for any filter, so that searching allocates nothing.</summary>
-internal sealed class NativeSearcher(IndexSearcher engine)
+internal sealed class NativeSearcher(HashIndex index, int threads)
 {
     private Options _current;
 
-    public IndexSearcher Engine => engine;
+    public HashIndex Index { get; } = index;
+
+    public IndexSearcher Engine { get; } = index.CreateSearcher(threads);
 
     // These are set on the searcher, since the options' struct cannot grow under programs that are already built.
     public int? Probes { get; set; }

@@ -12,6 +12,18 @@ internal static class RecallExports
         Errors.Guard((items, dimension, options, index), static call => Create(call.index, nameof(index), () =>
             HashIndex.Build(Deref<IndexExports.Items>(call.items, nameof(items)).ToBatch(), call.dimension, Read(call.options))));
 
+    [UnmanagedCallersOnly(EntryPoint = "sahfast_index_create_for_recall")]
+    public static Status CreateEmpty(int dimension, nint options, nint index) => Errors.Guard((dimension, options, index), static call =>
+        Create(call.index, nameof(index), () => HashIndex.Create(call.dimension, Read(call.options))));
+
+    [UnmanagedCallersOnly(EntryPoint = "sahfast_index_needs_training")]
+    public static Status NeedsTraining(nint index, nint needed) => Errors.Guard((index, needed), static call =>
+        Deref<int>(call.needed, nameof(needed)) = IndexExports.Index(call.index).NeedsTraining ? 1 : 0);
+
+    [UnmanagedCallersOnly(EntryPoint = "sahfast_index_train")]
+    public static Status Train(nint index, int threads) => Errors.Guard((index, threads), static call =>
+        IndexExports.Index(call.index).Train(call.threads));
+
     [UnmanagedCallersOnly(EntryPoint = "sahfast_index_calibrate")]
     public static Status Calibrate(nint index, nint options) => Errors.Guard((index, options), static call =>
         IndexExports.Index(call.index).Calibrate(Read(call.options)));

@@ -9,7 +9,7 @@ internal static class SearchExports
 {
     [UnmanagedCallersOnly(EntryPoint = "sahfast_searcher_create")]
     public static Status CreateSearcher(nint index, int threads, nint searcher) => Errors.Guard((index, threads, searcher), static call =>
-        Create(call.searcher, nameof(searcher), () => new NativeSearcher(IndexExports.Index(call.index).CreateSearcher(call.threads))));
+        Create(call.searcher, nameof(searcher), () => new NativeSearcher(IndexExports.Index(call.index), call.threads)));
 
     [UnmanagedCallersOnly(EntryPoint = "sahfast_searcher_free")]
     public static void FreeSearcher(nint searcher) => Free(searcher);
@@ -42,7 +42,12 @@ internal static class SearchExports
                 Array<float>(call.vectors, call.length, nameof(vectors)), call.search.K, call.search.Hits, call.search.Counts,
                     call.search.Options));
 
-    /// <summary>The arguments that both searches share. Hit has the layout of <c>sahfast_hit</c>.</summary>
+    [UnmanagedCallersOnly(EntryPoint = "sahfast_search_like")]
+    public static Status SearchLike(nint searcher, long id, nint options, nint hits, nuint hitsLength, nint count) =>
+        Errors.Guard((id, search: new Call(searcher, 0, options, hits, hitsLength, count, 1)), static call =>
+            call.search.Counts[0] = call.search.Engine.SearchLike(call.id, call.search.Hits, call.search.Options));
+
+    /// <summary>The arguments that the searches share. Hit has the layout of <c>sahfast_hit</c>.</summary>
     private readonly struct Call(nint searcher, int k, nint options, nint hits, nuint hitsLength, nint counts, nuint countsLength)
     {
         public IndexSearcher Engine => Searcher.Engine;

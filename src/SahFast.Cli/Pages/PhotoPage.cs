@@ -62,7 +62,9 @@ internal sealed class PhotoPage(string title)
     }
 
     public void AddResult(HashIndex index, QueryResult result) => AddRow(result.Hits.ToArray().Select(hit => Tile.Of(index, hit))
-        .Prepend(new Tile(result.Photo?.Path, result.File ?? $"query {result.Query}", "query", "query", result.Photo?.Crop)));
+        .Prepend(result.Item is { } id && Tile.Of(index, new Hit(id, 0)) is var stored
+            ? new Tile(stored.Path, stored.Name, "query", "query")
+            : new Tile(result.Photo?.Path, result.File ?? $"query {result.Query}", "query", "query", result.Photo?.Crop)));
 
     public void Save(string path, CommandContext context)
     {

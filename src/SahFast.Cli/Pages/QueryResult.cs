@@ -8,4 +8,8 @@ namespace SahFast.Cli.Pages;
 /// <param name="File">Its file, where each query has one.</param>
 /// <param name="Hits">By distance, then id.</param>
 /// <param name="Photo">The photo, where the query is one.</param>
-internal readonly record struct QueryResult(long Query, string? File, ReadOnlyMemory<Hit> Hits, PhotoFile? Photo = null);
+internal readonly record struct QueryResult(long Query, string? File, ReadOnlyMemory<Hit> Hits, PhotoFile? Photo = null)
+{
+    /// <summary>The stored item that was the query, if one was.</summary>
+    public long? Item { get; init; }
+}

@@ -25,6 +25,10 @@ internal static class Parameters
     public static Option<string?> Text(string name, string helpName, string description) =>
         Parsed(name, helpName, description, "a value", text => text.Length > 0 ? text : null);
 
+    /// <summary>An option that may be given many times, with one value each.</summary>
+    public static Option<string[]> Repeatable(string name, string helpName, string description) =>
+        new(name) { HelpName = helpName, Description = $"{description} It may repeat.", Arity = ArgumentArity.OneOrMore };
+
     public static Option<bool> Flag(string name, string description) => new(name) { Description = description, Arity = ArgumentArity.Zero };
 
     public static Option<int?> Integer(string name, string helpName, string description, int minimum, int maximum = int.MaxValue) =>

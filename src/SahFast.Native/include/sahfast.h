@@ -18,7 +18,7 @@ extern "C" {
 typedef int32_t sahfast_status;
 enum {
     SAHFAST_OK = 0,
-    SAHFAST_INVALID_ARGUMENT = 1, /* NULL, a wrong length or kind of handle, a repeated id */
+    SAHFAST_INVALID_ARGUMENT = 1, /* NULL, a wrong length or kind of handle, a repeated or unknown id */
     SAHFAST_INVALID_DATA = 2,     /* NaN or infinity, a damaged file */
     SAHFAST_IO_ERROR = 3,         /* also a file that has another writer */
     SAHFAST_INVALID_STATE = 4,    /* a read-only or freed index, vectors without a model */
@@ -115,6 +115,13 @@ typedef struct sahfast_search_defaults {
 /* Trains on the items' vectors, adds them, and measures how far to search for the recall. */
 sahfast_status sahfast_index_build(const sahfast_items *items, int32_t dimension, const sahfast_recall_options *options,
                                    sahfast_index **index);
+/* An empty index that needs no training data. It scores every vector until it is trained. */
+sahfast_status sahfast_index_create_for_recall(int32_t dimension, const sahfast_recall_options *options, sahfast_index **index);
+/* Sets *needed to 1 if an index for a recall has outgrown its model or its settings, and else to 0. */
+sahfast_status sahfast_index_needs_training(const sahfast_index *index, int32_t *needed);
+/* Does the training that is due, if any, while other threads go on searching and changing the index. The result is saved
+ * if the index has a file and no unsaved change, and otherwise by the next save. */
+sahfast_status sahfast_index_train(sahfast_index *index, int32_t threads);
 /* Measures again, without training, on an rbq index that keeps vectors. */
 sahfast_status sahfast_index_calibrate(sahfast_index *index, const sahfast_recall_options *options);
 sahfast_status sahfast_index_get_defaults(const sahfast_index *index, sahfast_search_defaults *defaults);
@@ -136,6 +143,12 @@ sahfast_status sahfast_index_add(sahfast_index *index, const sahfast_items *item
 sahfast_status sahfast_index_upsert(sahfast_index *index, const sahfast_items *items);
 /* `removed`, unless NULL, receives how many of the ids were there. */
 sahfast_status sahfast_index_remove(sahfast_index *index, const int64_t *ids, size_t ids_length, size_t *removed);
+/* Sets *found to 1 and *id to the lowest id that has this name, or both to 0. */
+sahfast_status sahfast_index_find_name(const sahfast_index *index, const char *name, int64_t *id, int32_t *found);
+/* Every item has a name, and replaces those of that name. Without ids, a name keeps its id. Of repeats the last wins. */
+sahfast_status sahfast_index_upsert_by_name(sahfast_index *index, const sahfast_items *items);
+/* `removed`, unless NULL, receives how many items had these names. */
+sahfast_status sahfast_index_remove_by_name(sahfast_index *index, const char *const *names, size_t names_length, size_t *removed);
 /* Reclaims the room of removed items. Ids stay as they are. */
 sahfast_status sahfast_index_compact(sahfast_index *index);
 /* The changes are on disk when this returns. A NULL path means the file that was opened or last saved. */
@@ -178,6 +191,8 @@ void sahfast_searcher_free(sahfast_searcher *searcher);
 sahfast_status sahfast_searcher_set_probes(sahfast_searcher *searcher, int32_t probes);
 /* The only ids that this searcher returns from now on; NULL for all. An rbq index scores a short list directly. */
 sahfast_status sahfast_searcher_set_allowed(sahfast_searcher *searcher, const int64_t *ids, size_t ids_length);
+/* The same for the ids that these names have now. */
+sahfast_status sahfast_searcher_set_allowed_names(sahfast_searcher *searcher, const char *const *names, size_t names_length);
 
 /* counts_length is the number of queries. Query q's hits are the counts[q] from hits[q * k] on, by distance, then id. */
 sahfast_status sahfast_search_codes(sahfast_searcher *searcher, const uint8_t *codes, size_t codes_length,
@@ -186,6 +201,9 @@ sahfast_status sahfast_search_codes(sahfast_searcher *searcher, const uint8_t *c
 sahfast_status sahfast_search_vectors(sahfast_searcher *searcher, const float *vectors, size_t vectors_length,
                                       int32_t k, const sahfast_search_options *options,
                                       sahfast_hit *hits, size_t hits_length, int32_t *counts, size_t counts_length);
+/* Finds up to hits_length items that are nearest to a stored one, which is left out. */
+sahfast_status sahfast_search_like(sahfast_searcher *searcher, int64_t id, const sahfast_search_options *options,
+                                   sahfast_hit *hits, size_t hits_length, int32_t *count);
 
 #ifdef __cplusplus
 }

@@ -99,7 +99,7 @@ public sealed partial class HashIndex
         Section model = StoredModel.Write(lease.State.Model);
         for (int shard = 0; shard < paths.Count; shard++)
         {
-            Snapshot part = lease.State.Where(id => PlaceOf(id) == shard) with { Tuning = lease.State.Tuning?.Lent };
+            Snapshot part = lease.State.Where(id => PlaceOf(id) == shard);
             part = part.WithProperty(ShardRecord.Key, ShardRecord.Format(shard, paths.Count));
             using var writerLock = new WriterLock(paths[shard]);
             IndexFile.Write(writerLock, () => part, model, SegmentMerger.Merge(part.Segments, part.WantsTables, cancellationToken));

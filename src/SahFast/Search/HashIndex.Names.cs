@@ -47,4 +47,7 @@ public sealed partial class HashIndex
         using Lock.Scope turn = TakeTurn();
         return Remove(CollectionsMarshal.AsSpan(NameLookup.FindAll(_store.State, names)));
     }
+
+    /// <summary>What <see cref="UpsertByName"/> would do, for the only writer of a batch that comes in parts.</summary>
+    internal (long[] Ids, List<long> Replaced) ResolveNames(ReadOnlySpan<string?> names) => NameLookup.Resolve(_store.State, names, []);
 }

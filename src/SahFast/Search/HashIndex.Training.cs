@@ -67,7 +67,7 @@ public sealed partial class HashIndex
                 nameof(source));
         }
 
-        Retrain(work => work.Adopt(lender.Model!.Value, lender.Tuning.Lent), threads, cancellationToken);
+        Retrain(work => work.Adopt(lender.Model!.Value, lender.Tuning.Lent with { Training = null }), threads, cancellationToken);
     }
 
     private void Retrain(Action<Retraining> run, int threads, CancellationToken cancellation)

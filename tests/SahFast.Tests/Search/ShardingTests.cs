@@ -31,6 +31,19 @@ public sealed class ShardingTests : IDisposable
     }
 
     [Fact]
+    public void Shard_KeepsItsModelUntilItIsMergedAgain()
+    {
+        using var index = HashIndex.Create(Dimension, new RecallOptions());
+        index.Add(new ItemBatch { Vectors = Rows.Flat() });
+        index.Split([_folder["0"], _folder["1"]], id => id < 2900 ? 0 : 1);
+        using var large = HashIndex.Open(_folder["0"]);
+        using var small = HashIndex.Open(_folder["1"]);
+        HashIndex.Merge([large, small], _folder["merged"]);
+        using var merged = HashIndex.Open(_folder["merged"]);
+        Assert.Equal((false, true), (large.NeedsTraining, merged.NeedsTraining));
+    }
+
+    [Fact]
     public void Split_RefusesToLoseItems()
     {
         using HashIndex index = TestCodes.IndexOf(8, [1, 2, 3]);

@@ -260,6 +260,57 @@ static void builds_for_a_recall(void)
     sahfast_index_free(index);
 }
 
+static void grows_from_empty_under_names(void)
+{
+    enum { MANY = 2100, WIDTH = 8 };
+    static float many[MANY * WIDTH];
+    static char texts[MANY][8];
+    static const char *names[MANY];
+    for (int i = 0; i < MANY * WIDTH; i++) {
+        many[i] = (float)rand() / (float)RAND_MAX;
+    }
+    for (int i = 0; i < MANY; i++) {
+        snprintf(texts[i], sizeof texts[i], "é%d", i);
+        names[i] = texts[i];
+    }
+
+    sahfast_index *index;
+    sahfast_searcher *searcher;
+    sahfast_recall_options wanted = {.recall = 0.9, .bits = 32, .cells = 20};
+    sahfast_items items = {.vectors = many, .vectors_length = LENGTH(many), .names = names, .names_length = MANY};
+    int32_t needed, found, count;
+    OK(sahfast_index_create_for_recall(WIDTH, &wanted, &index));
+    OK(sahfast_searcher_create(index, 1, &searcher));
+    OK(sahfast_index_upsert_by_name(index, &items));
+    OK(sahfast_index_needs_training(index, &needed));
+    EXPECT(needed == 1);
+    OK(sahfast_index_train(index, 2));
+    OK(sahfast_index_needs_training(index, &needed));
+    EXPECT(needed == 0);
+
+    int64_t id;
+    sahfast_hit hits[K];
+    sahfast_items twin = {.vectors = many + 17 * WIDTH, .vectors_length = WIDTH, .names = names + 40, .names_length = 1};
+    OK(sahfast_index_upsert_by_name(index, &twin));
+    OK(sahfast_index_find_name(index, "é17", &id, &found));
+    EXPECT(found == 1 && id == 17);
+    OK(sahfast_search_like(searcher, id, NULL, hits, K, &count));
+    EXPECT(count == K && hits[0].id == 40 && hits[0].distance == 0);
+    OK(sahfast_searcher_set_allowed_names(searcher, names + 15, 3));
+    OK(sahfast_search_like(searcher, id, NULL, hits, K, &count));
+    EXPECT(count == 2 && hits[0].id + hits[1].id == 15 + 16);
+
+    size_t removed;
+    OK(sahfast_index_remove_by_name(index, names + 17, 2, &removed));
+    OK(sahfast_index_find_name(index, "é17", &id, &found));
+    EXPECT(removed == 2 && found == 0);
+    FAILS(sahfast_search_like(searcher, 17, NULL, hits, K, &count), SAHFAST_INVALID_ARGUMENT, "17");
+    names[0] = NULL;
+    FAILS(sahfast_index_remove_by_name(index, names, 1, NULL), SAHFAST_INVALID_ARGUMENT, "names[0] is NULL");
+    sahfast_searcher_free(searcher);
+    sahfast_index_free(index);
+}
+
 int main(int argc, char **argv)
 {
     EXPECT(argc == 2 && strcmp(sahfast_kernel_tier(), argv[1]) == 0);
@@ -284,5 +335,6 @@ int main(int argc, char **argv)
     reads_the_changes_back();
     indexes_bare_codes();
     builds_for_a_recall();
+    grows_from_empty_under_names();
     return 0;
 }

@@ -113,6 +113,7 @@ internal sealed class InfoCommand : Subcommand
         if (index.Defaults is { } defaults)
         {
             facts.AddShare("recall", defaults.Recall);
+            facts.Add("needsTraining", index.NeedsTraining);
             facts.Add("searchesExactly", defaults.IsExact);
             facts.Add("probes", defaults.IsExact ? null : defaults.Probes);
             facts.Add("shortlist", defaults.IsExact ? null : defaults.Shortlist);

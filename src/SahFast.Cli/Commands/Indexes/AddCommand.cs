@@ -4,7 +4,6 @@ using SahFast.Formats;
 using SahFast.Hashing;
 using SahFast.Imaging.Folders;
 using SahFast.Search;
-using SahFast.Search.Tuning;
 
 namespace SahFast.Cli.Commands;
 
@@ -13,8 +12,9 @@ internal sealed class AddCommand : Subcommand
     private readonly Argument<string> _index = Parameters.Path("INDEX", "The index to change.");
     private readonly Argument<string[]> _input = Parameters.Paths("INPUT", InputOptions.Description);
     private readonly Option<bool> _replace = Parameters.Flag(
-        "--replace", "Let an id that is already there take the new item. Of repeats, the last wins.");
+        "--replace", "Let an id that is already there take the new item; without --ids, a name. Of repeats, the last wins.");
     private readonly ItemOptions _items = new("onwards from the largest so far");
+    private readonly DueTraining _training = new();
     private readonly CodeOptions _codes = new();
     private readonly InputOptions _inputs = new();
 
@@ -24,11 +24,12 @@ internal sealed class AddCommand : Subcommand
             "Add items to an index, all or none. Only the change is written.",
             "sahfast add vectors.sahx more.npy",
             "sahfast add vectors.sahx more.npy --ids ids.txt --replace",
+            "sahfast add vectors.sahx more.npy --names names.txt --replace",
             "sahfast add pictures.sahx more-photos")
     {
         Add(_index);
         Add(_input);
-        Array.ForEach([.. _items.Options, _replace], Add);
+        Array.ForEach([.. _items.Options, _replace, _training.Option], Add);
         _codes.AddTo(this);
         _inputs.AddTo(this);
     }
@@ -37,7 +38,7 @@ internal sealed class AddCommand : Subcommand
     {
         (string indexPath, string[] paths) = (context.Get(_index), context.Get(_input));
         _codes.Choose(context, paths.Length > 0, "INPUT");
-        context.Refuse("needs --ids", _items.HasIds(context) ? [] : [_replace]);
+        context.Refuse("needs --ids or --names", _items.Options.Any(context.Has) ? [] : [_replace]);
         using HashIndex index = StoredFile.OpenIndex(indexPath, forWriting: true);
         long before = index.Count;
         if (paths.Length > 0)
@@ -57,13 +58,10 @@ internal sealed class AddCommand : Subcommand
                 .AddCodes(index, codes, ItemRange.All(codes.Count), context);
         }
 
+        _training.Run(index, context);
         context.Cancellation.ThrowIfCancellationRequested();
         index.Save();
         context.Note($"saved {indexPath}: {index.Count} items, {index.Count - before} of them new");
-        if (index is { Model.TrainingSamples: 0, Defaults.Recall: < 1, Count: > 10 * RecallTraining.ExactItems })
-        {
-            context.Note("it was made small, and still scores every vector; indexing all of them with --recall makes searches faster");
-        }
     }
 
     private void AddInput(HashIndex index, HashModel model, Input input, CommandContext context)

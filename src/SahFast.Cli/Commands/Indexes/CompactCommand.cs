@@ -10,12 +10,14 @@ internal sealed class CompactCommand : Subcommand
 
     private readonly Argument<string> _index = Parameters.Path("INDEX", "The index to rewrite.");
     private readonly Option<bool> _multiIndex = CreateMultiIndexOption();
+    private readonly DueTraining _training = new();
 
     public CompactCommand()
         : base("compact", "Rewrite an index without the space of removed items. Ids do not change.", "sahfast compact vectors.sahx")
     {
         Add(_index);
         Add(_multiIndex);
+        Add(_training.Option);
     }
 
     public static Option<bool> CreateMultiIndexOption() =>
@@ -35,6 +37,7 @@ internal sealed class CompactCommand : Subcommand
             index.Compact(context.Cancellation);
         }
 
+        _training.Run(index, context);
         index.Save(path, context.Cancellation);
         context.Note($"saved {path}: {index.Count} items");
     }

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Globalization;
 using SahFast.Cli.Inputs;
 using SahFast.Formats;
 using SahFast.Hashing;
@@ -88,14 +87,7 @@ internal sealed class IndexCommand : Subcommand
     private static void TellDefaults(string output, CommandContext context)
     {
         using HashIndex index = HashIndex.Open(output);
-        SearchDefaults defaults = index.Defaults!;
-        string size = RecallEstimate.BytesAnItem(index, output);
-        context.Note(defaults.IsExact
-            ? $"every vector is scored, so recall@10 is 1, at {size}"
-            : string.Create(
-                CultureInfo.InvariantCulture,
-                $"estimated recall@10: {defaults.Recall} or more, with {defaults.Probes} probes of {index.Model!.Cells} cells "
-                + $"and a shortlist of {defaults.Shortlist}, at {size}"));
+        context.Note($"{RecallArguments.Describe(index)}, at {RecallEstimate.BytesAnItem(index, output)}");
     }
 
     private void WriteCodes(HashModel? model, string output, CommandContext context)
@@ -116,10 +108,9 @@ internal sealed class IndexCommand : Subcommand
         }
 
         double? recall = context.Get(_recall.Recall);
-        (HashModel model, Calibration? calibration) = recall is null
-            ? (given ?? _training.Train(input, context, MostSamples(input, context)), null)
+        (HashModel model, SearchTuning? tuning, Calibration? calibration) = recall is null
+            ? (given ?? _training.Train(input, context, MostSamples(input, context)), InheritedTuning(context), null)
             : _recall.Prepare(input, given, labels, context);
-        SearchTuning? tuning = recall is null ? InheritedTuning(context) : SearchTuning.Exact(recall.Value);
         bool keepVectors = tuning is not null || context.Get(_keepVectors) || (input is PhotoInput && !context.Get(_codesOnly));
         using var index = new HashIndex(model, keepVectors) { Tuning = tuning };
         IndexedItems.Remember(index, input.Path);
@@ -158,7 +149,7 @@ internal sealed class IndexCommand : Subcommand
         }
 
         using HashIndex lender = StoredFile.OpenIndex(path);
-        return lender.Tuning;
+        return lender.Tuning?.Lent;
     }
 
     private void Write(HashIndex index, ItemStream items, string output, CommandContext context)

@@ -18,14 +18,23 @@ internal sealed class ItemLabels(long[]? ids, long firstId, string[]? names)
 
     private long[] _rowIds = [];
 
+    /// <summary>The items that give way to these because of their names.</summary>
+    public long[] Replaced { get; init; } = [];
+
     /// <summary>Whether rows in order have ids in order.</summary>
     public bool IdsAscend => ids is null || ids.Zip(ids.Skip(1)).All(pair => pair.First < pair.Second);
 
-    public void AddInput(HashIndex index, HashModel model, Input input, ItemRange range, CommandContext context) =>
+    public void AddInput(HashIndex index, HashModel model, Input input, ItemRange range, CommandContext context)
+    {
+        index.Remove(Replaced);
         index.Upsert(FromInput(index, model, input, range, null, context));
+    }
 
-    public void AddCodes(HashIndex index, CodeFile file, ItemRange range, CommandContext context) =>
+    public void AddCodes(HashIndex index, CodeFile file, ItemRange range, CommandContext context)
+    {
+        index.Remove(Replaced);
         index.Upsert(FromCodes(index, file, range, context));
+    }
 
     /// <summary>Some rows as queries that know their own ids.</summary>
     public SampleQueries Queries(Input input, long[] rows, HashModel model, CommandContext context)

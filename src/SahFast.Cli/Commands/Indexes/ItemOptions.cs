@@ -15,8 +15,6 @@ internal sealed class ItemOptions(string defaultIds)
 
     public Option[] Options => [_names, _ids];
 
-    public bool HasIds(CommandContext context) => context.Has(_ids);
-
     public IEnumerable<string?> Paths(CommandContext context) => [context.Get(_names), context.Get(_ids)];
 
     /// <summary>The labels of an input's items.</summary>
@@ -38,7 +36,7 @@ internal sealed class ItemOptions(string defaultIds)
             : fileNames?.ToArray();
         if (context.Get(_ids) is not { } idsPath)
         {
-            return new ItemLabels(null, existing?.NextId ?? 0, names);
+            return replace ? ByName(names!, context.Get(_names)!, existing!) : new ItemLabels(null, existing?.NextId ?? 0, names);
         }
 
         long[] ids = ListFile.ReadIdsAcross(Resolve(idsPath, inputFiles), count, reading);
@@ -48,6 +46,19 @@ internal sealed class ItemOptions(string defaultIds)
         }
 
         return new ItemLabels(ids, 0, names);
+    }
+
+    private static ItemLabels ByName(string[] names, string path, HashIndex index)
+    {
+        try
+        {
+            (long[] ids, List<long> replaced) = index.ResolveNames(names);
+            return new ItemLabels(ids, 0, names) { Replaced = [.. replaced] };
+        }
+        catch (ArgumentException exception)
+        {
+            throw new InvalidDataException($"{path}: {exception.Message}", exception);
+        }
     }
 
     // :COLUMN is that column of each of the input's own files, and so is a column of any one of its shards.

@@ -4,6 +4,7 @@ using SahFast.Cli.Inputs;
 using SahFast.Hashing;
 using SahFast.LinearAlgebra;
 using SahFast.Search;
+using SahFast.Search.Segments;
 using SahFast.Search.Tuning;
 
 namespace SahFast.Cli.Commands;
@@ -14,25 +15,37 @@ internal sealed class RecallArguments(TrainingArguments training, InputOptions i
     private readonly Option<string?> _queries = Parameters.Text(
         "--queries", "FILE", "With --recall, sample queries to measure on. Default: held-out items.");
 
-    public Option<double?> Recall { get; } = Parameters.Parsed<double?>(
-        "--recall", "R", "Find this share of the true neighbours, such as 0.95, as fast as can be. Implies rbq and kept vectors.",
-        "a share above 0 and at most 1, such as 0.95",
-        text => double.TryParse(text, CultureInfo.InvariantCulture, out double recall) && recall is > 0 and <= 1 ? recall : null);
+    public Option<double?> Recall { get; } =
+        CreateOption("Find this share of the true neighbours, such as 0.95, as fast as can be. Implies rbq and kept vectors.");
 
     public Option[] Options => [Recall, _queries];
+
+    public static Option<double?> CreateOption(string description) => Parameters.Parsed<double?>(
+        "--recall", "R", description, "a share above 0 and at most 1, such as 0.95",
+        text => double.TryParse(text, CultureInfo.InvariantCulture, out double recall) && recall is > 0 and <= 1 ? recall : null);
+
+    /// <summary>How an index for a recall searches.</summary>
+    public static string Describe(HashIndex index) => index.Defaults is { IsExact: false } defaults
+        ? string.Create(
+            CultureInfo.InvariantCulture,
+            $"estimated recall@10: {defaults.Recall} or more, with {defaults.Probes} probes of {index.Model!.Cells} cells "
+            + $"and a shortlist of {defaults.Shortlist}")
+        : "every vector is scored, so recall@10 is 1";
 
     public string? QueriesPath(CommandContext context) => context.Get(_queries);
 
     public void Validate(CommandContext context) => context.Refuse("goes with --recall", context.Has(Recall) ? [] : [_queries]);
 
     /// <summary>Trains a model unless one is given. Without a calibration the index is to be searched exactly.</summary>
-    public (HashModel Model, Calibration? Calibration) Prepare(Input input, HashModel? model, ItemLabels labels, CommandContext context)
+    public (HashModel Model, SearchTuning Tuning, Calibration? Calibration) Prepare(
+        Input input, HashModel? model, ItemLabels labels, CommandContext context)
     {
         double recall = context.Get(Recall)!.Value;
         SampleQueries? queries = null;
+        SelfTraining? again = null;
         if (model is null)
         {
-            (model, queries) = Train(input, recall, labels, context);
+            (model, queries, again) = Train(input, recall, labels, context);
             TrainingArguments.WarnOf(model, context);
         }
         else if (model.Cells == 0)
@@ -40,19 +53,22 @@ internal sealed class RecallArguments(TrainingArguments training, InputOptions i
             throw new UsageException($"--recall needs a model of the method rbq, and this one is {Parameters.NameOf(model.Method)}");
         }
 
+        queries ??= ReadQueries(model, context);
+        SearchTuning tuning = SearchTuning.Exact(recall) with { Training = again, Queries = queries?.ToSection() ?? Section.Empty };
         if (recall == 1 || model.TrainingSamples == 0)
         {
-            return (model, null);
+            return (model, tuning, null);
         }
 
-        queries ??= ReadQueries(model, context) ?? HoldOut(input, model, labels, context);
-        return (model, new Calibration(model, queries, recall, new Workspace(context.Threads, context.Cancellation)));
+        queries ??= HoldOut(input, model, labels, context);
+        return (model, tuning, new Calibration(model, queries, recall, new Workspace(context.Threads, context.Cancellation)));
     }
 
     private static SampleQueries HoldOut(Input input, HashModel model, ItemLabels labels, CommandContext context) =>
         labels.Queries(input, [.. RecallTraining.DrawRows(input.Count, Calibration.MaxQueries, 0).Order()], model, context);
 
-    private (HashModel Model, SampleQueries? Queries) Train(Input input, double recall, ItemLabels labels, CommandContext context)
+    private (HashModel Model, SampleQueries? Queries, SelfTraining? Again) Train(
+        Input input, double recall, ItemLabels labels, CommandContext context)
     {
         TrainingOptions given = training.Read(context, input);
         if (given.Method is not (null or HashMethod.Rbq))
@@ -63,7 +79,7 @@ internal sealed class RecallArguments(TrainingArguments training, InputOptions i
         given = given with { Method = HashMethod.Rbq };
         if (input is not VectorInput vectors)
         {
-            return (input.Train(given, training.Samples(context), context), null);
+            return (input.Train(given, training.Samples(context), context), null, null);
         }
 
         HashModel plain = HashModel.Untrained(vectors.File.Dimension, given.Metric);
@@ -81,7 +97,8 @@ internal sealed class RecallArguments(TrainingArguments training, InputOptions i
         var plan = Failures.Blame(input.Path, () => new RecallTraining(input.Count, plain.Dimension, options, training.Samples(context)));
         queries ??= labels.Queries(input, plan.HeldOutRows, plain, context);
         Matrix<float> sample = InputSample.Read(input, plan.TrainingRows, plain, context).Vectors;
-        return (Failures.Blame(input.Path, () => plan.Train(sample, queries, given, context.Progress, context.Cancellation)), queries);
+        HashModel model = Failures.Blame(input.Path, () => plan.Train(sample, queries, given, context.Progress, context.Cancellation));
+        return (model, queries, SelfTraining.After(options, input.Count));
     }
 
     private SampleQueries? ReadQueries(HashModel model, CommandContext context)

@@ -26,6 +26,11 @@ internal sealed class HitPrinter(HashIndex index, bool json, CommandContext cont
                 writer.WriteString("file", result.File);
             }
 
+            if (result.Item is { } item)
+            {
+                writer.WriteNumber("like", item);
+            }
+
             writer.WriteStartArray("hits");
             foreach (Hit hit in result.Hits.Span)
             {
@@ -48,7 +53,8 @@ internal sealed class HitPrinter(HashIndex index, bool json, CommandContext cont
 
     private void PrintText(QueryResult result, TextWriter output)
     {
-        output.WriteLine($"query {result.Query}{Suffix(result.File)}");
+        string source = result.Item is { } item ? $"  like {item}{Suffix(index.GetName(item))}" : Suffix(result.File);
+        output.WriteLine($"query {result.Query}{source}");
         output.WriteLine(result.Hits.IsEmpty ? "  no hits" : $"{"id",12}  {"distance",10}{(index.HasNames ? "  name" : "")}");
         foreach (Hit hit in result.Hits.Span)
         {

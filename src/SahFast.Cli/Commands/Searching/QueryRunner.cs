@@ -17,6 +17,11 @@ internal sealed class QueryRunner(HashIndex index, SearchOptions options, int li
 
     public IEnumerable<ReadOnlyMemory<Hit>> Search(ReadOnlyMemory<float> vectors, int count) => Search(vectors, count, _searcher.Search);
 
+    public ReadOnlyMemory<Hit> SearchLike(long id) => Widen<long>([id], options.Radius is null ? limit : FirstRadiusHits, SearchLike);
+
+    private void SearchLike(ReadOnlySpan<long> id, int k, Span<Hit> hits, Span<int> counts, SearchOptions given) =>
+        counts[0] = _searcher.SearchLike(id[0], hits, given);
+
     private IEnumerable<ReadOnlyMemory<Hit>> Search<T>(ReadOnlyMemory<T> queries, int count, BatchSearch<T> search)
     {
         int width = queries.Length / count;

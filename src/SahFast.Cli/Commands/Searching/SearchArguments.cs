@@ -23,6 +23,8 @@ internal sealed class SearchArguments
     private readonly Option<int?> _probes = CreateProbesOption();
     private readonly Option<string?> _only = Parameters.Text("--only", "FILE", "Search only the items with these ids.");
     private readonly Option<string?> _except = Parameters.Text("--except", "FILE", "Leave out the items with these ids.");
+    private readonly Option<string?> _onlyNames = Parameters.Text("--only-names", "FILE", "Search only the items with these names.");
+    private readonly Option<string?> _exceptNames = Parameters.Text("--except-names", "FILE", "Leave out the items with these names.");
 
     public static Option<int?> CreateProbesOption() => Parameters.Parsed<int?>(
         "--probes", "N|all", "How many cells of an rbq index to scan. Default: as --recall chose, or else all.",
@@ -44,7 +46,7 @@ internal sealed class SearchArguments
     }
 
     public void AddTo(Command command) =>
-        Array.ForEach<Option>([_k, _radius, _maxHits, _score, _probes, _shortlist, _only, _except], command.Add);
+        Array.ForEach<Option>([_k, _radius, _maxHits, _score, _probes, _shortlist, _only, _except, _onlyNames, _exceptNames], command.Add);
 
     /// <summary>Refuses what no index could make sense of.</summary>
     public void Validate(CommandContext context, bool byCodes)
@@ -53,13 +55,13 @@ internal sealed class SearchArguments
         context.Refuse("goes with --radius", context.Has(_radius) ? [] : [_maxHits]);
         if (byCodes && context.Get(_score) is { } score and not Score.Hamming)
         {
-            throw new UsageException($"--score {Parameters.NameOf(score)} needs the queries themselves, not --codes");
+            throw new UsageException($"--score {Parameters.NameOf(score)} needs the queries themselves, not --codes or stored codes");
         }
     }
 
-    public QueryRunner CreateRunner(CommandContext context, HashIndex index, string path, bool byCodes)
+    public QueryRunner CreateRunner(CommandContext context, HashIndex index, string path, Score usual)
     {
-        Score score = context.Get(_score) ?? (byCodes ? Score.Hamming : index.BestScore);
+        Score score = context.Get(_score) ?? usual;
         RequireSupported(index, score, path);
         context.Refuse("needs an index made with --method rbq or --recall", index.Model is { Cells: > 0 } ? [] : [_probes]);
         context.Refuse("goes with --score exact", score == Score.Exact ? [] : [_shortlist]);
@@ -80,16 +82,21 @@ internal sealed class SearchArguments
             Radius = radius is null ? null : (float)Math.Clamp(radius.Value, float.MinValue, float.MaxValue),
             Shortlist = context.Get(_shortlist),
             Probes = context.Get(_probes),
-            Allowed = ReadIds(_only, context),
-            Filter = ReadIds(_except, context) is { } except ? id => !except.Contains(id) : null,
+            Allowed = ReadItems(_only, _onlyNames),
+            Filter = ReadItems(_except, _exceptNames) is { } except ? id => !except.Contains(id) : null,
         };
         int limit = radius is null ? context.Get(_k) ?? DefaultHits : context.Get(_maxHits) ?? int.MaxValue;
         return new QueryRunner(index, options, (int)Math.Clamp(index.Count, 1, Math.Min(limit, Array.MaxLength)), context);
+
+        IdSet? ReadItems(Option<string?> ids, Option<string?> names) => context.Has(ids) || context.Has(names)
+            ? new IdSet(
+            [
+                .. context.Get(ids) is { } list ? ListFile.ReadIds(list, options: InputOptions.Reading(context)) : [],
+                .. ItemKeys.IdsOf(index, path, ItemKeys.Names(null, context.Get(names), context), context).Ids,
+            ])
+            : null;
     }
 
     private static int? ParseCount(string text) =>
         int.TryParse(text, CultureInfo.InvariantCulture, out int count) && count > 0 ? count : null;
-
-    private static IdSet? ReadIds(Option<string?> option, CommandContext context) =>
-        context.Get(option) is { } path ? new IdSet(ListFile.ReadIds(path, options: InputOptions.Reading(context))) : null;
 }

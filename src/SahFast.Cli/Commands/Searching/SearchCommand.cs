@@ -20,6 +20,7 @@ internal sealed class SearchCommand : Subcommand
 
     private readonly Option<bool> _json = Parameters.Flag("--json", "Print one line of JSON a query.");
     private readonly SearchArguments _search = new();
+    private readonly StoredQueries _stored = new();
     private readonly PhotoSearchOptions _photos = new();
     private readonly CodeOptions _codes = new();
     private readonly InputOptions _inputs = new();
@@ -29,11 +30,13 @@ internal sealed class SearchCommand : Subcommand
             "search",
             "Find each query's nearest items, ordered by distance and then id.",
             "sahfast search vectors.sahx queries.npy -k 5",
+            "sahfast search vectors.sahx --like-name doc-17",
             "sahfast search pictures.sahx query.jpg --html hits.html",
             "sahfast search codes.sahx --codes codes.npy --radius 4 --json")
     {
         Add(_index);
         Add(_queries);
+        Array.ForEach(_stored.Options, Add);
         _search.AddTo(this);
         Add(_json);
         _photos.AddTo(this);
@@ -44,18 +47,23 @@ internal sealed class SearchCommand : Subcommand
     public override void Run(CommandContext context)
     {
         (string indexPath, string[] paths) = (context.Get(_index), context.Get(_queries));
-        bool byCodes = _codes.Choose(context, paths.Length > 0, "QUERIES") is not null;
+        bool byItems = _stored.AreGiven(context);
+        context.Refuse("cannot go with QUERIES, --codes or --crop",
+            paths.Length > 0 || _codes.AreGiven(context) || context.Has(_photos.Crop) ? _stored.Options : []);
+        bool byCodes = !byItems && _codes.Choose(context, paths.Length > 0, "QUERIES") is not null;
         _search.Validate(context, byCodes);
         context.Refuse("cannot go with --codes", byCodes ? [_photos.Crop] : []);
         string? pagePath = context.Get(_photos.Html);
         OutputFile.CheckAll([pagePath], [indexPath, .. paths]);
         PhotoPage? page = pagePath is null ? null : new PhotoPage($"Nearest in {Path.GetFileName(indexPath)}");
         using HashIndex index = StoredFile.OpenIndex(indexPath);
-        HashModel? model = byCodes ? null : StoredFile.ModelOf(index, indexPath);
-        QueryRunner runner = _search.CreateRunner(context, index, indexPath, byCodes);
+        HashModel? model = byCodes || byItems ? null : StoredFile.ModelOf(index, indexPath);
+        byCodes |= byItems && StoredQueries.AreCodes(index);
+        _search.Validate(context, byCodes);
+        QueryRunner runner = _search.CreateRunner(context, index, indexPath, byCodes ? Score.Hamming : index.BestScore);
         using var printer = new HitPrinter(index, context.Get(_json), context);
-        IEnumerable<QueryResult> results = model is null
-            ? SearchCodes(runner, index.Bits, context)
+        IEnumerable<QueryResult> results = byItems ? _stored.Search(runner, index, indexPath, context)
+            : model is null ? SearchCodes(runner, index.Bits, context)
             : SearchInputs(runner, model, paths, context);
         foreach (QueryResult result in results)
         {

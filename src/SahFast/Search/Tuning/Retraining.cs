@@ -62,7 +62,9 @@ internal sealed class Retraining(IndexStore store, Lock writing, int threads, Ca
         publish(store.State with { Tuning = measured });
     }
 
-    private static bool NeedsModel(Snapshot state) => state.Tuning?.NeedsModel(state.Count) == true;
+    // A shard must keep the model of its fellows.
+    private static bool NeedsModel(Snapshot state) =>
+        state.Tuning?.NeedsModel(state.Count) == true && !state.Properties.ContainsKey(ShardRecord.Key);
 
     private static bool NeedsMeasuring(Snapshot state) =>
         state.Tuning?.NeedsMeasuring(state.Count) == true && state.Model!.Value.TrainingSamples > 0;

@@ -27,11 +27,11 @@ internal sealed record SearchTuning(double Recall, long Items, SearchSettings[] 
     /// <summary>The user's sample queries as kept vectors, to measure on again; or empty.</summary>
     public Section Queries { get; init; } = Section.Empty;
 
-    /// <summary>Null where the model is not the index's to replace, since others may share it.</summary>
+    /// <summary>Null where the model was given, and so is not the index's to replace.</summary>
     public SelfTraining? Training { get; init; }
 
-    /// <summary>For another index that shares the model.</summary>
-    public SearchTuning Lent => this with { Training = null, Queries = MemorySection.Wrap(Queries.ReadAll().ToArray()) };
+    /// <summary>For another index, whose file does not hold the queries yet.</summary>
+    public SearchTuning Lent => this with { Queries = MemorySection.Wrap(Queries.ReadAll().ToArray()) };
 
     public static SearchTuning Exact(double recall) => new(recall, 0, []);
 
