@@ -1,0 +1,20 @@
+using Microsoft.Extensions.AI;
+
+namespace SahFast.VectorData;
+
+/// <summary>How a <see cref="SahFastVectorStore"/> embeds, searches and trains.</summary>
+/// <remarks>Where stores share a folder, the first to use a collection decides its recall and where it trains.</remarks>
+public sealed record SahFastVectorStoreOptions
+{
+    /// <summary>Makes the vectors of properties and queries that are text, unless a definition names another generator.</summary>
+    public IEmbeddingGenerator? EmbeddingGenerator { get; init; }
+
+    /// <summary>The mean share of a query's true neighbours that a search is to find. A recall of 1 searches exactly.</summary>
+    public double Recall { get; init; } = 0.95;
+
+    /// <summary>
+    /// Where a collection trains, on one thread, whenever it has outgrown its index. By default that is a thread in the background.
+    /// With null it trains only in <see cref="SahFastCollection{TKey, TRecord}.TrainAsync"/>.
+    /// </summary>
+    public TaskScheduler? TrainingScheduler { get; init; } = TaskScheduler.Default;
+}

@@ -1,0 +1,60 @@
+using System.Runtime.InteropServices;
+using System.Security.Cryptography;
+
+namespace SahFast.VectorData.Storage;
+
+/// <summary>Where a collection lies. A hash of its name makes any name safe, and tells cases apart on every file system.</summary>
+internal sealed class CollectionFiles(string folder, string name)
+{
+    private const string RecordsEnding = ".records.sahx";
+    private const int ReadableLetters = 32;
+    private const int HashBytes = 10;
+
+    private readonly string _stem = Stem(name);
+
+    public string Folder => folder;
+
+    public string Name => name;
+
+    public string Records => Path.Combine(folder, _stem + RecordsEnding);
+
+    /// <summary>Includes a file that has stepped aside for its successor, under the path that opens it.</summary>
+    public static IEnumerable<string> AllRecords(string folder) => List(folder, $"*{RecordsEnding}*")
+        .Select(path => path[..(path.LastIndexOf(RecordsEnding, StringComparison.OrdinalIgnoreCase) + RecordsEnding.Length)])
+        .Distinct();
+
+    public string Vectors(int field) => Path.Combine(folder, $"{_stem}.vectors-{field}.sahx");
+
+    /// <summary>Keeps other processes from creating or deleting the collection meanwhile.</summary>
+    public IDisposable Guard()
+    {
+        Directory.CreateDirectory(folder);
+        string path = Path.Combine(folder, _stem + ".guard");
+        return File.OpenHandle(path, FileMode.OpenOrCreate, FileAccess.Write, FileShare.None, FileOptions.DeleteOnClose);
+    }
+
+    /// <summary>Windows keeps a file that a search still has mapped. The next creation or deletion gets rid of it.</summary>
+    public void DeleteWhatCanBe()
+    {
+        foreach (string path in List(folder, _stem + ".*.sahx*").Where(path => !path.EndsWith(".lock", StringComparison.Ordinal)))
+        {
+            try
+            {
+                File.Delete(path);
+            }
+            catch (Exception exception) when (OperatingSystem.IsWindows() && exception is IOException or UnauthorizedAccessException)
+            {
+            }
+        }
+    }
+
+    private static string[] List(string folder, string pattern) => Directory.Exists(folder) ? Directory.GetFiles(folder, pattern) : [];
+
+    private static string Stem(string name)
+    {
+        string readable = string.Concat(
+            name.Take(ReadableLetters).Select(c => char.IsAsciiLetterOrDigit(c) ? char.ToLowerInvariant(c) : '_'));
+        byte[] hash = SHA256.HashData(MemoryMarshal.AsBytes(name.AsSpan()));
+        return $"{readable}-{Convert.ToHexStringLower(hash, 0, HashBytes)}";
+    }
+}

@@ -1,0 +1,185 @@
+using System.Numerics.Tensors;
+using SahFast.Search;
+
+namespace SahFast.VectorData.Tests;
+
+public sealed class FolderTests : StoreTest
+{
+    private static readonly VectorStoreKeyProperty Key = new("Key", typeof(string));
+
+    [Fact]
+    public async Task AnyName_MakesItsOwnCollection_InsideTheFolder()
+    {
+        string[] names = ["a", "A", "..", "../up", "/root", @"C:\x", "CON", "a.", "a ", "*", "\0", "é", "e\u0301", "😀", new('n', 5000)];
+        foreach ((int number, string name) in names.Index())
+        {
+            var collection = Store.GetCollection<string, Note>(name);
+            await collection.EnsureCollectionExistsAsync();
+            await collection.UpsertAsync(NoteOf(number));
+        }
+
+        Reopen();
+        Assert.Equal([Folder], Directory.GetFileSystemEntries(Path.GetDirectoryName(Folder)!));
+        Assert.Equal(names.Order(StringComparer.Ordinal), await Store.ListCollectionNamesAsync().ToListAsync());
+        foreach ((int number, string name) in names.Index())
+        {
+            Assert.Equal(number, (await Store.GetCollection<string, Note>(name).GetAsync(_ => true, 9).SingleAsync()).Number);
+            await Store.EnsureCollectionDeletedAsync(name);
+        }
+
+        Assert.Empty(Directory.GetFileSystemEntries(Folder));
+        Assert.Throws<ArgumentException>(() => Store.GetCollection<string, Note>(""));
+        Assert.Throws<ArgumentException>(() => Store.GetCollection<string, Note>("\uD83D"));
+    }
+
+    [Fact]
+    public async Task MissingCollection_SaysSo_AndMakesNoFolder()
+    {
+        Assert.False(await Notes.CollectionExistsAsync());
+        Assert.Empty(await Store.ListCollectionNamesAsync().ToListAsync());
+        await Notes.EnsureCollectionDeletedAsync();
+        Assert.Contains("does not exist", (await Assert.ThrowsAsync<VectorStoreException>(() => Notes.UpsertAsync(NoteOf(0)))).Message);
+        Assert.Equal("notes", (await Assert.ThrowsAsync<VectorStoreException>(() => Notes.GetAsync("n0"))).CollectionName);
+        Assert.False(Directory.Exists(Folder));
+    }
+
+    [Fact]
+    public async Task DeletedCollection_ComesBackEmpty_EvenWhileItsFilesAreMapped()
+    {
+        var notes = await CreateNotes(5);
+        Reopen();
+        using var records = HashIndex.Open(FileOf("records"));
+        using var vectors = HashIndex.Open(FileOf("vectors"));
+        notes = Notes;
+        Assert.NotNull(await notes.GetAsync("n1"));
+        await notes.EnsureCollectionDeletedAsync();
+        Assert.False(await notes.CollectionExistsAsync());
+        Assert.Empty(await Store.ListCollectionNamesAsync().ToListAsync());
+        await notes.EnsureCollectionExistsAsync();
+        Assert.Empty(await notes.SearchAsync(VectorOf(0), 9).ToListAsync());
+        Assert.Null(await notes.GetAsync("n1"));
+    }
+
+    [Fact]
+    public async Task TwoStores_ShareAFolder_UntilTheLastIsDisposed()
+    {
+        var notes = await CreateNotes(1);
+        var second = new SahFastVectorStore(Path.Combine(Folder, "..", "store") + Path.DirectorySeparatorChar);
+        var same = second.GetCollection<string, Note>("notes");
+        await same.UpsertAsync(NoteOf(1));
+        second.Dispose();
+        second.Dispose();
+        await Assert.ThrowsAsync<ObjectDisposedException>(() => same.GetAsync("n1"));
+        Assert.Equal(2, await notes.SearchAsync(VectorOf(0), 9).CountAsync());
+        Store.Dispose();
+        HashIndex.OpenForWriting(FileOf("records")).Dispose();
+    }
+
+    [Fact]
+    public async Task CollectionThatAnotherWriterHas_IsRefused_AndKept()
+    {
+        await CreateNotes(1);
+        Reopen();
+        using (HashIndex.OpenForWriting(FileOf("records")))
+        {
+            Assert.True(await Notes.CollectionExistsAsync());
+            Assert.Contains("another writer", (await Assert.ThrowsAsync<VectorStoreException>(() => Notes.GetAsync("n0"))).Message);
+            await Assert.ThrowsAsync<VectorStoreException>(() => Notes.EnsureCollectionDeletedAsync());
+        }
+
+        Assert.NotNull(await Notes.GetAsync("n0"));
+    }
+
+    [Fact]
+    public async Task Properties_MayBeAddedDroppedAndReordered()
+    {
+        await CreateNotes(2);
+        Reopen();
+        var wider = Dynamic(
+            new VectorStoreVectorProperty("Second", typeof(float[]), 2),
+            new VectorStoreDataProperty("Rank", typeof(long)),
+            new VectorStoreDataProperty("Count", typeof(int?)) { StorageName = "Number" },
+            new VectorStoreKeyProperty("Id", typeof(string)));
+        await wider.UpsertAsync(new Dictionary<string, object?> { ["Id"] = "n1", ["Rank"] = 5L, ["Second"] = new float[] { 1, 2 } });
+        Dictionary<string, object?> old = await wider.GetAsync(r => (long)r["Rank"]! == 0, 9).SingleAsync();
+        Assert.Equal(new Dictionary<string, object?> { ["Id"] = "n0", ["Rank"] = 0L, ["Count"] = 0 }, old);
+        Assert.Equal("n1", (await wider.SearchAsync(new float[] { 1, 1 }, 9).SingleAsync()).Record["Id"]);
+        Assert.Equal("n0", (await Notes.SearchAsync(VectorOf(1), 9).SingleAsync()).Record.Key);
+    }
+
+    [Fact]
+    public async Task ChangedTypeDimensionOrMetric_IsAClearError()
+    {
+        await CreateNotes(1);
+        Reopen();
+        var dot = new VectorStoreVectorProperty("Vector", typeof(float[]), 8) { DistanceFunction = DistanceFunction.DotProductSimilarity };
+        (VectorStoreProperty[] Model, string Cause)[] cases =
+        [
+            ([new VectorStoreKeyProperty("Key", typeof(int))], "key is stored as string, but the model has int"),
+            ([Key, new VectorStoreDataProperty("Number", typeof(string))], "'Number' is stored as int, but the model has string"),
+            ([Key, new VectorStoreVectorProperty("Vector", typeof(float[]), 9)], "8 dimensions under Cosine, but the model has 9"),
+            ([Key, dot], "under Cosine, but the model has 8 dimensions under Dot"),
+        ];
+        foreach ((VectorStoreProperty[] model, string cause) in cases)
+        {
+            var error = await Assert.ThrowsAsync<VectorStoreException>(() => Dynamic(model).EnsureCollectionExistsAsync());
+            Assert.Contains(cause, error.Message);
+        }
+
+        Assert.Equal(1, await Notes.SearchAsync(VectorOf(0), 9).CountAsync());
+    }
+
+    [Theory]
+    [InlineData("stale")]
+    [InlineData("missing")]
+    [InlineData("damaged")]
+    [InlineData("cut short")]
+    public async Task VectorFile_IsMadeGoodFromTheRecords(string fault)
+    {
+        await CreateNotes(50);
+        Reopen();
+        string path = FileOf("vectors");
+        byte[] earlier = File.ReadAllBytes(path);
+        await Notes.DeleteAsync(["n1", "n2"]);
+        await Notes.UpsertAsync([NoteOf(100), NoteOf(101) with { Key = "n3" }]);
+        Reopen(meanwhile: () =>
+        {
+            File.Delete(path);
+            earlier[^100] ^= (byte)(fault == "damaged" ? 1 : 0);
+            if (fault != "missing")
+            {
+                File.WriteAllBytes(path, fault == "cut short" ? earlier[..100] : earlier);
+            }
+        });
+
+        List<VectorSearchResult<Note>> hits = await Notes.SearchAsync(VectorOf(101), 99).ToListAsync();
+        Assert.Equal([0, .. Enumerable.Range(4, 46), 100, 101], hits.Select(hit => hit.Record.Number).Order());
+        Assert.All(hits, hit => Assert.Equal(
+            TensorPrimitives.CosineSimilarity(VectorOf(101), VectorOf(hit.Record.Number)), hit.Score!.Value, 0.001));
+    }
+
+    [Fact]
+    public async Task DamagedRecords_AreAnError_AndCanBeDeleted()
+    {
+        await CreateNotes(1);
+        Reopen(meanwhile: () => File.WriteAllText(FileOf("records"), "not an index"));
+        var error = await Assert.ThrowsAsync<VectorStoreException>(() => Notes.EnsureCollectionExistsAsync());
+        Assert.IsType<InvalidDataException>(error.InnerException);
+        Assert.Equal("not an index", File.ReadAllText(FileOf("records")));
+        await Notes.EnsureCollectionDeletedAsync();
+        Assert.Empty(Directory.GetFiles(Folder));
+    }
+
+    [Fact]
+    public async Task FormatOfALaterRelease_IsRefused()
+    {
+        await CreateNotes(1);
+        Reopen(meanwhile: () =>
+        {
+            using var index = HashIndex.OpenForWriting(FileOf("records"));
+            index.SetProperty("vectordata.format", "2");
+            index.Save();
+        });
+        Assert.Contains("newer", (await Assert.ThrowsAsync<VectorStoreException>(() => Notes.GetAsync("n0"))).Message);
+    }
+}
