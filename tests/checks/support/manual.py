@@ -75,14 +75,17 @@ class Manual(Check):
         for number, code in enumerate(snippets):
             usings = re.findall(r"^using [\w.]+;\n", code, re.MULTILINE)
             body = re.sub(r"^using [\w.]+;\n", "", code, flags=re.MULTILINE)
+            statements, *classes = re.split(r"^(?=class )", body, flags=re.MULTILINE)
             pathlib.Path(f"Snippet{number}.cs").write_text(
-                f"{''.join(usings)}static class Snippet{number} {{{GIVEN}static void Run() {{\n{body}}} }}", encoding="utf-8")
-        projects = ";".join(str(ROOT / "src" / name / f"{name}.csproj") for name in ["SahFast.Onnx", "SahFast.DataFiles"])
+                f"{''.join(usings)}static class Snippet{number} {{{GIVEN}{''.join(classes)}static async Task Run() {{\n{statements}}} }}",
+                encoding="utf-8")
+        projects = ";".join(str(ROOT / "src" / name / f"{name}.csproj") for name in ["SahFast.Onnx", "SahFast.DataFiles", "SahFast.VectorData"])
         pathlib.Path("Snippets.csproj").write_text(f"""<Project Sdk="Microsoft.NET.Sdk">
             <PropertyGroup>
               <TargetFramework>net10.0</TargetFramework><ImplicitUsings>enable</ImplicitUsings><Nullable>enable</Nullable>
             </PropertyGroup>
-            <ItemGroup><ProjectReference Include="{projects}" /></ItemGroup></Project>""")
+            <ItemGroup><ProjectReference Include="{projects}" /><FrameworkReference Include="Microsoft.AspNetCore.App" /></ItemGroup>
+            </Project>""")
         self.run_quietly(["dotnet", "build", "-c", "Release", "-v", "q"])
 
     def test_no_command_hides_outside_a_block(self):
