@@ -1,0 +1,129 @@
+using System.CommandLine;
+using System.Globalization;
+using System.Net;
+using SahFast.Server.Basics;
+
+namespace SahFast.Server.Hosting;
+
+/// <summary>The options of the command that serves.</summary>
+internal sealed class ServeOptions
+{
+    private const int Mebibyte = 1 << 20;
+
+    private static readonly Limits Defaults = new();
+    private static readonly ClusterSettings ClusterDefaults = new("");
+
+    private readonly Option<string> _index = Text("--index", "PATH", "An index file, or a folder of shards.");
+    private readonly Option<string> _urls = Text("--urls", "URL", "Where to listen; http://localhost:5000 by default.");
+    private readonly Option<bool> _readOnly = Flag("--read-only", "Takes no lock and no writes, and follows another writer's saves.");
+    private readonly Option<bool> _repeatedNames = Flag("--repeated-names", "Lets items that are put by id share a name.");
+    private readonly Option<int?> _dimension = Number("--dimension", 1, 16384, "Starts an empty index for such vectors, if there is none.");
+    private readonly Option<Metric?> _metric = new("--metric") { HelpName = "euclidean|cosine|dot", Description = "A new index's metric." };
+    private readonly Option<double?> _recall = new("--recall") { HelpName = "R", Description = "A new index's recall; 0.95 by default." };
+    private readonly Option<int?> _shards = Number("--shards", 1, Limits.MaxShards, "Makes a new index a folder of so many shards.");
+    private readonly Option<string> _readKeys = Text("--read-key-file", "FILE", "Keys for reading, one a line; or set SAHFAST_READ_KEY.");
+    private readonly Option<string> _writeKeys = Text("--write-key-file", "FILE", "Keys for writing too; or set SAHFAST_WRITE_KEY.");
+    private readonly Option<int?> _body = Number("--max-body", 1, 256 * Mebibyte, "The most bytes in a request.", Defaults.BodyBytes);
+    private readonly Option<int?> _k = Number("--max-k", 1, Limits.MaxHitsInAnswer, "The most hits for a query.", Defaults.K);
+    private readonly Option<int?> _batch = Number("--max-batch", 1, 1_000_000, "The most items or queries in a request.", Defaults.Batch);
+    private readonly Option<int?> _queue =
+        Number("--max-queue", 1, Limits.MaxConnections, "The most reads in hand, and writes.", Defaults.Queue);
+
+    private readonly Option<int?> _timeout = Number("--timeout", 1, 86_400, "The most seconds for a request.", Defaults.Timeout.Seconds);
+    private readonly Option<string> _redis = Text("--redis", "ADDRESS", "Joins the nodes that serve this index and use this Redis.");
+    private readonly Option<string> _cluster = Text("--cluster", "NAME", "Names the cluster, if the path differs between nodes.");
+    private readonly Option<int?> _replicas = Number("--replicas", 1, 64, "The nodes that read each shard.", ClusterDefaults.Replicas);
+    private readonly Option<int?> _standIn = Number(
+        "--stand-in", 0, int.MaxValue, "The MiB up to which a node itself searches a shard whose readers are silent.",
+        (int)(ClusterDefaults.StandInBytes / Mebibyte));
+
+    private readonly Option<string> _siloAddress = Text("--silo-address", "IP", "Where other nodes reach this one; 127.0.0.1 by default.");
+    private readonly Option<int?> _siloPort = Number("--silo-port", 1, 65535, "Its port; by default the first free one from 11111.");
+    private readonly Option<string> _certificate = Text("--silo-certificate", "PEM", "A certificate and its key, for TLS between nodes.");
+    private readonly Option<string> _authority = Text("--silo-authority", "PEM", "The issuer of the nodes' certificates, if they differ.");
+    private readonly Option<bool> _trusted = Flag("--trusted-network", "Allows traffic between machines without TLS.");
+
+    public IEnumerable<Option> All =>
+    [
+        _index, _urls, _readOnly, _repeatedNames, _dimension, _metric, _recall, _shards, _readKeys, _writeKeys,
+        _body, _k, _batch, _queue, _timeout, _redis, .. OfCluster,
+    ];
+
+    private Option[] OfCluster => [_cluster, _replicas, _standIn, _siloAddress, _siloPort, _certificate, _authority, _trusted];
+
+    public static Option<int?> Number(string name, int least, int most, string description, int? usual = null) => new(name)
+    {
+        HelpName = "N",
+        Description = usual is null ? description : $"{description[..^1]}; {usual} by default.",
+        CustomParser = result =>
+        {
+            if (int.TryParse(result.Tokens[0].Value, CultureInfo.InvariantCulture, out int value) && value >= least && value <= most)
+            {
+                return value;
+            }
+
+            result.AddError($"{name} must be a whole number from {least} to {most}, not {result.Tokens[0].Value}.");
+            return null;
+        },
+    };
+
+    public Settings Read(ParseResult line)
+    {
+        bool Has(Option option) => line.GetResult(option) is { Implicit: false };
+        Require(line.GetValue(_index) is { Length: > 0 }, "Give --index, or --help.");
+        Require(line.GetValue(_recall) is null or (> 0 and <= 1), "--recall must be above 0 and at most 1.");
+        Require(line.GetValue(_metric) is not { } metric || Enum.IsDefined(metric), "--metric must be euclidean, cosine or dot.");
+        Require(Has(_redis) || !OfCluster.Any(Has), $"{OfCluster.FirstOrDefault(Has)?.Name} needs --redis.");
+        Require(!(Has(_readOnly) && Has(_redis)), "--read-only is not for a cluster; there, give only a key for reading.");
+        Require(Has(_certificate) || !Has(_authority), "--silo-authority needs --silo-certificate.");
+        return new Settings(line.GetValue(_index)!)
+        {
+            Urls = line.GetValue(_urls),
+            IsReadOnly = line.GetValue(_readOnly),
+            AllowsRepeatedNames = line.GetValue(_repeatedNames),
+            Blueprint = new Blueprint(line.GetValue(_dimension), line.GetValue(_metric), line.GetValue(_recall), line.GetValue(_shards)),
+            ReadKeyFile = line.GetValue(_readKeys),
+            WriteKeyFile = line.GetValue(_writeKeys),
+            Limits = new Limits
+            {
+                BodyBytes = line.GetValue(_body) ?? Defaults.BodyBytes,
+                K = line.GetValue(_k) ?? Defaults.K,
+                Batch = line.GetValue(_batch) ?? Defaults.Batch,
+                Queue = line.GetValue(_queue) ?? Defaults.Queue,
+                Timeout = line.GetValue(_timeout) is { } seconds ? TimeSpan.FromSeconds(seconds) : Defaults.Timeout,
+            },
+            Cluster = line.GetValue(_redis) is { } redis ? ReadCluster(line, redis) : null,
+        };
+    }
+
+    private static Option<string> Text(string name, string value, string description) =>
+        new(name) { HelpName = value, Description = description };
+
+    private static Option<bool> Flag(string name, string description) => new(name) { Description = description };
+
+    private static void Require(bool holds, string message)
+    {
+        if (!holds)
+        {
+            throw new StartupException(message);
+        }
+    }
+
+    private ClusterSettings ReadCluster(ParseResult line, string redis)
+    {
+        IPAddress? address = IPAddress.Loopback;
+        string? text = line.GetValue(_siloAddress);
+        Require(text is null || IPAddress.TryParse(text, out address), "--silo-address must be an IP address.");
+        return new ClusterSettings(redis)
+        {
+            Name = line.GetValue(_cluster),
+            Address = address!,
+            Port = line.GetValue(_siloPort),
+            Replicas = line.GetValue(_replicas) ?? ClusterDefaults.Replicas,
+            StandInBytes = (long?)line.GetValue(_standIn) * Mebibyte ?? ClusterDefaults.StandInBytes,
+            Certificate = line.GetValue(_certificate),
+            Authority = line.GetValue(_authority),
+            TrustsNetwork = line.GetValue(_trusted),
+        };
+    }
+}

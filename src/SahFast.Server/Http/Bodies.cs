@@ -1,0 +1,105 @@
+using System.ComponentModel;
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using SahFast.Search;
+using SahFast.Server.Searching;
+
+namespace SahFast.Server.Http;
+
+internal abstract class SearchChoices
+{
+    [Description("The most hits for a query; 10 by default.")]
+    public int K { get; set; } = 10;
+
+    [Description("The greatest distance, inclusive.")]
+    public float? Radius { get; set; }
+
+    [Description("The measure of distance; by default the best that the index has.")]
+    public Score? Score { get; set; }
+
+    [Description("The cells that each shard scans. Any number above the index's cells means all.")]
+    public int? Probes { get; set; }
+
+    [Description("The items that each shard rescores.")]
+    public int? Shortlist { get; set; }
+
+    [Description("Only items with one of these ids may be returned.")]
+    public long[]? Ids { get; set; }
+
+    [Description("Only items with one of these names may be returned.")]
+    public string[]? Names { get; set; }
+
+    [Description("Whether an answer that lacks a shard is better than an error.")]
+    public bool AllowPartial { get; set; }
+}
+
+internal sealed class SearchRequest : SearchChoices
+{
+    public float[]? Vector { get; set; }
+
+    [Description("A Hamming code in place of the vector, as base64.")]
+    public byte[]? Code { get; set; }
+}
+
+[JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
+internal sealed class BatchSearchRequest : SearchChoices
+{
+    public float[][]? Vectors { get; set; }
+
+    public byte[][]? Codes { get; set; }
+}
+
+internal sealed record PutRequest(float[]? Vector = null, byte[]? Code = null, string? Name = null);
+
+[JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
+internal sealed record ItemBody(
+    long? Id = null,
+    string? Name = null,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] float[]? Vector = null,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] byte[]? Code = null);
+
+[JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
+internal sealed record BatchPutRequest(ItemBody[]? Items);
+
+[JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
+internal sealed record BatchDeleteRequest(long[]? Ids = null, string[]? Names = null);
+
+/// <summary>An answer says that it is partial, and names the shards that it lacks, only if it does.</summary>
+internal abstract record MaybePartial
+{
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool Partial => MissingShards is not null;
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string[]? MissingShards { get; init; }
+}
+
+internal sealed record SearchAnswer(NamedHit[] Hits) : MaybePartial;
+
+internal sealed record QueryAnswer(NamedHit[] Hits);
+
+internal sealed record BatchSearchAnswer(QueryAnswer[] Results) : MaybePartial;
+
+internal sealed record PutAnswer(long Id);
+
+internal sealed record BatchPutAnswer(long[] Ids);
+
+internal sealed record BatchDeleteAnswer(int Removed);
+
+internal sealed record HealthAnswer(string Status);
+
+internal sealed record ShardInfo(string File, long Count, int Bits, bool Trained, string ReadOn, string? Writer);
+
+internal sealed record InfoAnswer(
+    long Count, int? Dimension, string? Metric, double? Recall, string Node, string[] Nodes, ShardInfo[] Shards, string? WriteProblem)
+    : MaybePartial;
+
+internal sealed class ScoreNames() : JsonStringEnumConverter<Score>(JsonNamingPolicy.CamelCase, allowIntegerValues: false);
+
+[JsonSourceGenerationOptions(JsonSerializerDefaults.Web, Converters = [typeof(ScoreNames)])]
+[JsonSerializable(typeof(SearchRequest)), JsonSerializable(typeof(BatchSearchRequest)), JsonSerializable(typeof(PutRequest))]
+[JsonSerializable(typeof(BatchPutRequest)), JsonSerializable(typeof(BatchDeleteRequest)), JsonSerializable(typeof(SearchAnswer))]
+[JsonSerializable(typeof(BatchSearchAnswer)), JsonSerializable(typeof(PutAnswer)), JsonSerializable(typeof(BatchPutAnswer))]
+[JsonSerializable(typeof(BatchDeleteAnswer)), JsonSerializable(typeof(HealthAnswer)), JsonSerializable(typeof(InfoAnswer))]
+[JsonSerializable(typeof(long?)), JsonSerializable(typeof(Microsoft.AspNetCore.Mvc.ProblemDetails))]
+internal sealed partial class Json : JsonSerializerContext;

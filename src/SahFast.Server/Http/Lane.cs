@@ -1,0 +1,51 @@
+using SahFast.Server.Basics;
+
+namespace SahFast.Server.Http;
+
+/// <summary>Bounds the requests of one kind that are in hand, and their bytes. Waiting writes thus block no search.</summary>
+internal sealed class Lane(string kind, Limits limits)
+{
+    private const int FullBodies = 4;
+    private const int LeastBytes = 16 << 20;
+
+    private readonly long _mostBytes = Math.Max(LeastBytes, (long)FullBodies * limits.BodyBytes);
+    private int _requests;
+    private long _bytes;
+
+    public int Requests => _requests;
+
+    /// <summary>Why <see cref="TryEnter"/> fails.</summary>
+    public string Refusal { get; } = $"This node has {limits.Queue} {kind} in hand, which is its limit (--max-queue). Try again shortly.";
+
+    public Ticket? TryEnter()
+    {
+        if (Interlocked.Increment(ref _requests) <= limits.Queue)
+        {
+            return new Ticket(this);
+        }
+
+        Interlocked.Decrement(ref _requests);
+        return null;
+    }
+
+    /// <summary>One request's place, until it is answered.</summary>
+    internal sealed class Ticket(Lane lane) : IDisposable
+    {
+        private long _bytes;
+
+        public void Charge(int bytes)
+        {
+            _bytes += bytes;
+            if (Interlocked.Add(ref lane._bytes, bytes) > lane._mostBytes)
+            {
+                throw ProblemException.Unavailable($"This node has {lane._mostBytes} bytes of bodies in hand. Try again shortly.");
+            }
+        }
+
+        public void Dispose()
+        {
+            Interlocked.Add(ref lane._bytes, -_bytes);
+            Interlocked.Decrement(ref lane._requests);
+        }
+    }
+}

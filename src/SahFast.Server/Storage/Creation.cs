@@ -1,0 +1,129 @@
+using SahFast.Search;
+using SahFast.Server.Basics;
+
+namespace SahFast.Server.Storage;
+
+/// <summary>Makes the files of a new collection. Several nodes may try at once, and any may be killed.</summary>
+internal static class Creation
+{
+    private const string Unfinished = ".unfinished";
+
+    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(1);
+
+    public static void CreateIfMissing(string path, Blueprint blueprint)
+    {
+        if (blueprint.Dimension is not { } dimension || File.Exists(path) || IsFinished(path))
+        {
+            return;
+        }
+
+        using HashIndex empty = HashIndex.Create(dimension, blueprint.ToOptions());
+        if (blueprint.Shards is null or 1 && !Directory.Exists(path) && !Path.EndsInDirectorySeparator(path))
+        {
+            Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
+            Exclusively(path + ".creating", () => File.Exists(path), () => SaveAndClose(empty, path));
+            return;
+        }
+
+        Fill(path, blueprint.Shards ?? 1, files =>
+        {
+            for (int shard = 0; shard < files.Length; shard++)
+            {
+                using HashIndex index = HashIndex.Create(dimension, blueprint.ToOptions());
+                if (files.Length > 1)
+                {
+                    index.Adopt(empty);
+                    index.SetProperty(Layout.ShardProperty, Layout.RecordOf(shard, files.Length));
+                }
+
+                index.Save(files[shard]);
+            }
+        });
+    }
+
+    public static void Split(string source, string folder, int count)
+    {
+        using var index = HashIndex.Open(source);
+        if (IsFinished(folder))
+        {
+            throw new StartupException($"{folder}: already holds index files; name a new or empty folder");
+        }
+
+        Fill(folder, count, files => index.Split(files, id => ShardOf(id, count)));
+    }
+
+    public static void RequireFinished(string path)
+    {
+        if (File.Exists(Path.Join(path, Unfinished)))
+        {
+            throw new StartupException($"{path}: its shards are not finished; wait for, or repeat, the command that began it");
+        }
+    }
+
+    // Fibonacci hashing makes each shard a fair sample, whatever pattern the ids have. Nothing else relies on it.
+    private static int ShardOf(long id, int count) => (int)Math.BigMul(unchecked((ulong)id * 0x9E3779B97F4A7C15), (ulong)count, out _);
+
+    // In this order, since the mark is made before the first shard.
+    private static bool IsFinished(string folder) => Layout.IndexesIn(folder).Length > 0 && !File.Exists(Path.Join(folder, Unfinished));
+
+    private static void SaveAndClose(HashIndex index, string path)
+    {
+        index.Save(path);
+        index.Dispose();
+    }
+
+    private static void Fill(string folder, int count, Action<string[]> write)
+    {
+        Directory.CreateDirectory(folder);
+        Exclusively(Path.Join(folder, ".creating"), () => IsFinished(folder), () =>
+        {
+            File.WriteAllBytes(Path.Join(folder, Unfinished), []);
+            Array.ForEach([.. Layout.NewShards(folder, Limits.MaxShards).Intersect(Layout.IndexesIn(folder))], File.Delete);
+            File.Delete(new Layout(folder, []).ModelPath);
+            write(Layout.NewShards(folder, count));
+            File.Delete(Path.Join(folder, Unfinished));
+
+            // A rewrite flushes the folder. Were a power cut to bring the mark back, the next start would make the shards again.
+            string scratch = Path.Join(folder, ".flush");
+            using var nothing = new HashIndex(bits: 8);
+            SaveAndClose(nothing, scratch);
+            File.Delete(scratch);
+        });
+    }
+
+    // The lock's file is removed only once the work is done, so all who can still do the work contend for the same file.
+    private static void Exclusively(string lockPath, Func<bool> isDone, Action work)
+    {
+        using (Take(lockPath))
+        {
+            if (!isDone())
+            {
+                work();
+            }
+        }
+
+        try
+        {
+            File.Delete(lockPath);
+        }
+        catch (IOException)
+        {
+            // On Windows the next node has it open, and will remove it.
+        }
+    }
+
+    private static FileStream Take(string lockPath)
+    {
+        for (DateTime end = DateTime.UtcNow + Patience; ; Thread.Sleep(50))
+        {
+            try
+            {
+                return new FileStream(lockPath, FileMode.OpenOrCreate, FileAccess.Write, FileShare.None);
+            }
+            catch (IOException exception) when (DateTime.UtcNow < end && Takeover.IsLockBusy(exception))
+            {
+                // Another node is at it.
+            }
+        }
+    }
+}
