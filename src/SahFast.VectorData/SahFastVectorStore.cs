@@ -45,6 +45,8 @@ public sealed class SahFastVectorStore : VectorStore
         GetCollection<TKey, TRecord>(name, definition, _options.EmbeddingGenerator);
 
     /// <inheritdoc/>
+    // A filter on a nullable decimal finds its operator by reflection, in the host's code, and Native AOT would have trimmed it.
+    [DynamicDependency(DynamicallyAccessedMemberTypes.PublicMethods, typeof(decimal))]
     public override SahFastCollection<object, Dictionary<string, object?>> GetDynamicCollection(
         string name, VectorStoreCollectionDefinition definition)
     {

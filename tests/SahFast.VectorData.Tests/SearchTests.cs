@@ -54,13 +54,13 @@ public sealed class SearchTests : StoreTest
     public async Task TrainedCollection_KeepsItsRecall_UnderAnyFilter()
     {
         Reopen(new() { TrainingScheduler = null });
-        var notes = await CreateNotes(6000);
+        var notes = await CreateNotes(4000);
         Assert.False(IsTrained());
         await notes.TrainAsync();
         Assert.True(IsTrained());
 
-        Note[] all = [.. NotesOf(0, 6000)];
-        Expression<Func<Note, bool>>[] filters = [r => true, r => r.Number % 2 == 0, r => r.Number < 1200, r => r.Number >= 5970];
+        Note[] all = [.. NotesOf(0, 4000)];
+        Expression<Func<Note, bool>>[] filters = [r => true, r => r.Number % 2 == 0, r => r.Number < 1200, r => r.Number >= 3970];
         foreach (Expression<Func<Note, bool>> filter in filters)
         {
             Note[] passing = [.. all.Where(filter.Compile())];

@@ -52,6 +52,20 @@ public sealed class WritingTests : StoreTest
         Assert.Null(await notes.GetAsync("n0"));
     }
 
+    [Fact]
+    public async Task Writer_GoesOn_AfterItsFileIsMappedAnew()
+    {
+        string text = new('x', 12 << 20);
+        var notes = await CreateNotes(0);
+        foreach (Note note in NotesOf(0, 7))
+        {
+            await notes.UpsertAsync(note with { Text = text });
+        }
+
+        Assert.Equal(7, await notes.SearchAsync(VectorOf(0), 9).CountAsync(hit => hit.Record.Text == text));
+        Assert.Throws<IOException>(() => Search.HashIndex.OpenForWriting(FileOf("records")));
+    }
+
     [UnixFact]
     public async Task FailedSave_LeavesNoTrace_AndTheNextWriteWorks()
     {

@@ -9,10 +9,12 @@ namespace SahFast.Benchmarks.Vectors;
 
 internal sealed class ProviderReport() : Report("vector-store", "The vector store, beside a scan and the bare index")
 {
-    private const int Rounds = 15;
+    private const int Rounds = 11;
     private const int BatchSize = 1000;
     private const int Buckets = 100;
     private const int ScannedQueries = 25;
+    private const int Writers = 64;
+    private const double AskedRecall = 0.96;
     private const int K = VectorSet.K;
 
     public override void Run(ReportPage page)
@@ -23,13 +25,14 @@ internal sealed class ProviderReport() : Report("vector-store", "The vector stor
         string path = folder["store"];
         double filling = Timing.Time(() => Fill(path, records).GetAwaiter().GetResult());
 
-        using var store = new SahFastVectorStore(path);
+        using var store = new SahFastVectorStore(path, new() { Recall = AskedRecall });
         SahFastCollection<string, Definition> collection = store.GetCollection<string, Definition>("definitions");
         double opening = Timing.Time(() => collection.EnsureCollectionExistsAsync().GetAwaiter().GetResult());
         using HashIndex bare = BuildBare(set, folder["bare.sahx"]);
         page.Paragraph(
-            $"One top-10 query on one thread, among the {set.Count:N0} embeddings of wordnet-minilm, under cosine at the default recall " +
-            "of 95%. The store returns ten typed records with their key, text and two more properties, and gets its filter as a new " +
+            $"One top-10 query on one thread, among the {set.Count:N0} embeddings of wordnet-minilm, under cosine. Both indexes are " +
+            $"asked for a recall of {Show.Percent(AskedRecall)}, so that what they reach is not below 95%. " +
+            "The store returns ten typed records with their key, text and two more properties, and gets its filter as a new " +
             "LINQ expression each time. The bare index is one `HashIndex.Build` of the same vectors; it returns ids, and its filter " +
             "is made beforehand, as a predicate or an `IdSet`, whichever is faster. The scan takes `TensorPrimitives.Dot` of each float " +
             $"vector that passes. The contenders alternate for {Rounds} rounds, and a ratio is the median of the rounds'. " +
@@ -50,7 +53,18 @@ internal sealed class ProviderReport() : Report("vector-store", "The vector stor
             $"Filling the store from empty, {BatchSize:N0} records to a durable upsert and training in the background, took " +
             $"{Show.Time(filling)} until the last training had ended. Opening it again took {Show.Time(opening)}. Its files take " +
             $"{Show.Bytes(Directory.GetFiles(path).Sum(file => new FileInfo(file).Length) / (double)set.Count)} a record.");
+
+        double alone = Timing.Time(() => Rewrite(collection, records[..BatchSize], writers: 1));
+        double together = Timing.Time(() => Rewrite(collection, records[..BatchSize], Writers));
+        page.Paragraph(
+            $"Durable upserts of one record each: {Show.Number(BatchSize / alone)} a second from one writer, and " +
+            $"{Show.Number(BatchSize / together)} from {Writers}, who share saves. These depend on the disk.");
     }
+
+    private static void Rewrite(SahFastCollection<string, Definition> collection, Definition[] records, int writers) => Parallel
+        .ForEachAsync(records, new ParallelOptions { MaxDegreeOfParallelism = writers }, (record, stop) =>
+            new ValueTask(collection.UpsertAsync(record, stop)))
+        .GetAwaiter().GetResult();
 
     private static Definition[] ReadRecords(VectorSet set)
     {
@@ -72,7 +86,7 @@ internal sealed class ProviderReport() : Report("vector-store", "The vector stor
 
     private static async Task Fill(string path, Definition[] records)
     {
-        using var store = new SahFastVectorStore(path);
+        using var store = new SahFastVectorStore(path, new() { Recall = AskedRecall });
         SahFastCollection<string, Definition> collection = store.GetCollection<string, Definition>("definitions");
         await collection.EnsureCollectionExistsAsync();
         foreach (Definition[] batch in records.Chunk(BatchSize))
@@ -85,7 +99,7 @@ internal sealed class ProviderReport() : Report("vector-store", "The vector stor
 
     private static HashIndex BuildBare(VectorSet set, string path)
     {
-        var options = new RecallOptions { Metric = Metric.Cosine, Threads = Environment.ProcessorCount };
+        var options = new RecallOptions { Recall = AskedRecall, Metric = Metric.Cosine, Threads = Environment.ProcessorCount };
         using (var built = HashIndex.Build(new ItemBatch { Vectors = set.Items }, set.Dimension, options))
         {
             built.Save(path);

@@ -105,6 +105,7 @@ internal sealed class OpenCollection : IDisposable
             _file.Save(added, removed);
             saved();
             Show(last.Keys, added, removed);
+            _file.RemapIfDue();
         }
     }
 
