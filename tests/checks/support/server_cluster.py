@@ -63,12 +63,9 @@ class Node:
     def counter(self, name):
         return float(re.search(rf"^sahfast_{name}_total (\S+)", self.ask("GET", "/metrics"), re.MULTILINE)[1])
 
-    def signal(self, number):
-        self.process.send_signal(number)
-
     def stop(self, number=signal.SIGKILL):
         self.is_running = False
-        self.signal(number)
+        self.process.send_signal(number)
         return self.process.wait(PATIENCE)
 
 

@@ -77,7 +77,7 @@ class Trial:
         own_seizures, path = sleeper.counter("seizures"), "/items?name=contested"
         sleeper.ask("PUT", path, {"vector": self.load.vector(1)})
         sleeper.is_paused, start = True, time.monotonic()
-        sleeper.signal(signal.SIGSTOP)
+        sleeper.process.send_signal(signal.SIGSTOP)
         stale_write, waiting_read = sleeper.send("PUT", path, {"vector": self.load.vector(2)}), sleeper.send("GET", path)
         self.recover("pause", start, others)
         assert sum(node.counter("seizures") for node in others) > seizures, "no shard was taken from the paused node"
@@ -85,7 +85,7 @@ class Trial:
         self.load.possible[path] = {3}
 
         start = time.monotonic()
-        sleeper.signal(signal.SIGCONT)
+        sleeper.process.send_signal(signal.SIGCONT)
         sleeper.is_paused = False
         assert Node.receive(stale_write)[0] == 503, "the woken node took a write from before its successor's"
         status, item = Node.receive(waiting_read)
