@@ -27,7 +27,7 @@ public sealed class FolderTests : StoreTest
             await Store.EnsureCollectionDeletedAsync(name);
         }
 
-        Assert.Empty(Directory.GetFileSystemEntries(Folder));
+        Assert.Empty(FileNames());
         Assert.Throws<ArgumentException>(() => Store.GetCollection<string, Note>(""));
         Assert.Throws<ArgumentException>(() => Store.GetCollection<string, Note>("\uD83D"));
     }
@@ -166,8 +166,10 @@ public sealed class FolderTests : StoreTest
         var error = await Assert.ThrowsAsync<VectorStoreException>(() => Notes.EnsureCollectionExistsAsync());
         Assert.IsType<InvalidDataException>(error.InnerException);
         Assert.Equal("not an index", File.ReadAllText(FileOf("records")));
+        string backup = FileOf("records") + ".bak";
+        File.Copy(FileOf("records"), backup);
         await Notes.EnsureCollectionDeletedAsync();
-        Assert.Empty(Directory.GetFiles(Folder));
+        Assert.Equal([Path.GetFileName(backup)], FileNames());
     }
 
     [Fact]
@@ -182,4 +184,6 @@ public sealed class FolderTests : StoreTest
         });
         Assert.Contains("newer", (await Assert.ThrowsAsync<VectorStoreException>(() => Notes.GetAsync("n0"))).Message);
     }
+
+    private IEnumerable<string?> FileNames() => Directory.GetFileSystemEntries(Folder).Select(Path.GetFileName);
 }

@@ -19,8 +19,9 @@ internal sealed class CollectionFiles(string folder, string name)
     public string Records => Path.Combine(folder, _stem + RecordsEnding);
 
     /// <summary>Includes a file that has stepped aside for its successor, under the path that opens it.</summary>
-    public static IEnumerable<string> AllRecords(string folder) => List(folder, $"*{RecordsEnding}*")
-        .Select(path => path[..(path.LastIndexOf(RecordsEnding, StringComparison.OrdinalIgnoreCase) + RecordsEnding.Length)])
+    public static IEnumerable<string> AllRecords(string folder) => IndexFiles(folder)
+        .Where(file => file.Contains(RecordsEnding, StringComparison.Ordinal))
+        .Select(file => Path.Combine(folder, file.Split(RecordsEnding)[0] + RecordsEnding))
         .Distinct();
 
     public string Vectors(int field) => Path.Combine(folder, $"{_stem}.vectors-{field}.sahx");
@@ -36,11 +37,11 @@ internal sealed class CollectionFiles(string folder, string name)
     /// <summary>Windows keeps a file that a search still has mapped. The next creation or deletion gets rid of it.</summary>
     public void DeleteWhatCanBe()
     {
-        foreach (string path in List(folder, _stem + ".*.sahx*").Where(path => !path.EndsWith(".lock", StringComparison.Ordinal)))
+        foreach (string file in IndexFiles(folder).Where(file => file.StartsWith(_stem + ".", StringComparison.Ordinal)))
         {
             try
             {
-                File.Delete(path);
+                File.Delete(Path.Combine(folder, file));
             }
             catch (Exception exception) when (OperatingSystem.IsWindows() && exception is IOException or UnauthorizedAccessException)
             {
@@ -48,7 +49,10 @@ internal sealed class CollectionFiles(string folder, string name)
         }
     }
 
-    private static string[] List(string folder, string pattern) => Directory.Exists(folder) ? Directory.GetFiles(folder, pattern) : [];
+    // Systems disagree about patterns with several dots and stars. A user's own copy, such as NAME.sahx.bak, is not among these.
+    private static IEnumerable<string> IndexFiles(string folder) => (Directory.Exists(folder) ? Directory.GetFiles(folder) : [])
+        .Select(path => Path.GetFileName(path))
+        .Where(file => file.EndsWith(".sahx", StringComparison.Ordinal) || file.EndsWith(".sahx.sahfast-aside", StringComparison.Ordinal));
 
     private static string Stem(string name)
     {
