@@ -1,17 +1,35 @@
+using SahFast.Search.Segments;
+
 namespace SahFast.Search;
 
 /// <summary>The ids that a search may return. It is immutable, so make it once and share it among searches and threads.</summary>
 public sealed class IdSet
 {
-    private readonly HashSet<long> _members;
+    // A bitmap is far quicker to make and to ask than a hash set, and up to here no larger.
+    private const int BitsPerId = 256;
+
     private readonly long[] _ids;
+    private readonly ulong[] _bitmap = [];
+    private readonly HashSet<long>? _scattered;
+    private readonly long _first;
 
     /// <summary>Copies the ids, which may repeat and need not be in any index.</summary>
     public IdSet(ReadOnlySpan<long> ids)
     {
-        _members = [.. ids];
-        _ids = [.. _members];
-        Array.Sort(_ids);
+        _ids = Ascending(ids);
+        _first = _ids.FirstOrDefault();
+        ulong reach = unchecked((ulong)(_ids.LastOrDefault() - _first));
+        if (reach / BitsPerId > (ulong)Math.Min(_ids.Length, int.MaxValue / 8))
+        {
+            _scattered = [.. _ids];
+            return;
+        }
+
+        _bitmap = new ulong[(reach / 64) + 1];
+        foreach (long id in _ids)
+        {
+            _bitmap[(id - _first) / 64] |= 1UL << (int)(id - _first);
+        }
     }
 
     /// <summary>The number of distinct ids.</summary>
@@ -21,5 +39,28 @@ public sealed class IdSet
     internal ReadOnlySpan<long> Ids => _ids;
 
     /// <summary>Whether the set holds an id.</summary>
-    public bool Contains(long id) => _members.Contains(id);
+    public bool Contains(long id)
+    {
+        ulong offset = unchecked((ulong)(id - _first));
+        return offset / 64 < (ulong)_bitmap.Length ? ((_bitmap[offset / 64] >> (int)offset) & 1) != 0 : _scattered?.Contains(id) == true;
+    }
+
+    private static long[] Ascending(ReadOnlySpan<long> ids)
+    {
+        long[] sorted = [.. ids];
+        if (Addition.Ascend(ids))
+        {
+            return sorted;
+        }
+
+        Array.Sort(sorted);
+        int last = 0;
+        foreach (long id in sorted)
+        {
+            last += id == sorted[last] ? 0 : 1;
+            sorted[last] = id;
+        }
+
+        return sorted[..(last + 1)];
+    }
 }

@@ -48,6 +48,18 @@ internal readonly ref struct Addition
         }
     }
 
+    /// <summary>Whether each id is above the one before it.</summary>
+    public static bool Ascend(ReadOnlySpan<long> ids)
+    {
+        int ascending = 1;
+        while (ascending < ids.Length && ids[ascending - 1] < ids[ascending])
+        {
+            ascending++;
+        }
+
+        return ascending >= ids.Length;
+    }
+
     /// <summary>The batch, whose ids must be distinct and new.</summary>
     public List<Segment> ToNewSegments()
     {
@@ -104,13 +116,7 @@ internal readonly ref struct Addition
     private int[]? RowsInOrderOfId()
     {
         ReadOnlySpan<long> ids = _items.Ids;
-        int ascending = 1;
-        while (ascending < ids.Length && ids[ascending - 1] < ids[ascending])
-        {
-            ascending++;
-        }
-
-        if (ascending >= ids.Length)
+        if (Ascend(ids))
         {
             return null;
         }
