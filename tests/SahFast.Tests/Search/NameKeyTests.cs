@@ -1,4 +1,5 @@
 using SahFast.Search;
+using SahFast.Search.Persistence;
 using SahFast.Tests.Search.Cells;
 
 namespace SahFast.Tests.Search;
@@ -119,6 +120,31 @@ public class NameKeyTests
             using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite) { Position = 4 };
             return file.ReadByte();
         }
+    }
+
+    [Fact]
+    public void LongLivedWriter_ReadsItsSavedDataFromTheFile()
+    {
+        using var folder = new TempFolder();
+        using var index = new HashIndex(8);
+        index.Add(new ItemBatch { Codes = [0], Data = [new byte[1]] });
+        index.Save(folder["a"]);
+        byte[] data = TestCodes.Uniform(1, 12 << 20);
+        for (int item = 1; item <= 3; item++)
+        {
+            index.Add(new ItemBatch { Codes = [0], Data = [data] });
+            index.Save();
+        }
+
+        using (SnapshotLease lease = index.Acquire())
+        {
+            Assert.All(lease.State.Segments, segment => Assert.IsType<MappedSection>(segment.Data.Bytes));
+        }
+
+        index.Remove(1);
+        index.Save();
+        using var reopened = HashIndex.Open(folder["a"]);
+        Assert.Equal((3, true), (reopened.Count, data.AsSpan().SequenceEqual(reopened.GetData(3))));
     }
 
     [Theory]

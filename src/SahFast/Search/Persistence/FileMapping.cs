@@ -10,7 +10,6 @@ internal sealed unsafe class FileMapping
     private const int ReaderPatienceMilliseconds = 200;
 
     private readonly MemoryMappedViewAccessor _view;
-    private readonly long _length;
     private readonly Dictionary<(long Offset, int Length), Section> _sections = [];
     private readonly FileMapping? _lender;
     private int _users = 1;
@@ -26,14 +25,16 @@ internal sealed unsafe class FileMapping
     {
         using var map = MemoryMappedFile.CreateFromFile(file, null, 0, MemoryMappedFileAccess.Read, HandleInheritability.None, true);
         _view = map.CreateViewAccessor(0, length, MemoryMappedFileAccess.Read);
-        _length = length;
+        Length = length;
         Start = (byte*)_view.SafeMemoryMappedViewHandle.DangerousGetHandle();
         Path = path;
         earlier = earlier?._lender ?? earlier;
-        _lender = earlier is not null && length - earlier._length <= earlier._length / 8 && earlier.TryAcquire() ? earlier : null;
+        _lender = earlier is not null && length - earlier.Length <= earlier.Length / 8 && earlier.TryAcquire() ? earlier : null;
     }
 
     public byte* Start { get; }
+
+    public long Length { get; }
 
     public string Path { get; }
 
@@ -72,7 +73,7 @@ internal sealed unsafe class FileMapping
             return Section.Empty;
         }
 
-        if (length < 0 || offset < IndexHeader.Bytes || offset > _length - MappedSection.StoredBytes(length))
+        if (length < 0 || offset < IndexHeader.Bytes || offset > Length - MappedSection.StoredBytes(length))
         {
             throw IndexDamage.Of(Path, $"a section of {length} bytes at byte {offset} lies outside it");
         }

@@ -10,6 +10,8 @@ internal sealed class IndexFile : IDisposable
     // Below this, rewriting a file would cost more than the space is worth.
     private const long ToleratedWaste = 1 << 20;
 
+    private const long ToleratedUnmapped = 32 << 20;
+
     private readonly SafeFileHandle _handle;
     private IndexHeader _header;
 
@@ -19,6 +21,9 @@ internal sealed class IndexFile : IDisposable
     public FileMapping Mapping { get; }
 
     public Section Model { get; }
+
+    /// <summary>Whether so much was appended since the file was mapped that mapping it again is worth its cost.</summary>
+    public bool HasOutgrownMapping => _header.End - Mapping.Length > Math.Max(ToleratedUnmapped, Mapping.Length / 8);
 
     /// <summary>Whether a flush or a commit has failed. The system may then report later flushes as done without doing them.</summary>
     private bool IsUntrusted { get; set; }

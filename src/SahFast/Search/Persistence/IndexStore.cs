@@ -132,6 +132,10 @@ internal sealed class IndexStore : IDisposable
             _saved = null;
             _file.Append(State, _writerLock);
             _saved = State;
+            if (_file.HasOutgrownMapping)
+            {
+                Disk.Try(MapAgain);
+            }
         }
     }
 
@@ -230,6 +234,32 @@ internal sealed class IndexStore : IDisposable
         }
     }
 
+    // Appended segments stay on the heap until they are read from the file instead.
+    private void MapAgain()
+    {
+        var file = IndexFile.Open(WritablePath!, Path!, FileAccess.ReadWrite, out Snapshot saved);
+        try
+        {
+            _file!.RequireCurrent(WritablePath!);
+            Warm(saved, default);
+        }
+        catch
+        {
+            file.Dispose();
+            throw;
+        }
+
+        Attach(file, saved with { Model = State.Model });
+    }
+
+    private void Warm(Snapshot saved, CancellationToken cancellation)
+    {
+        if (IsSearched)
+        {
+            CheckSections(saved, cancellation);
+        }
+    }
+
     // The new file is opened before it is renamed: afterwards the name might be another's, and a failure would come too late.
     private void Rewrite(WriterLock writerLock, Action? check, CancellationToken cancellation)
     {
@@ -241,11 +271,7 @@ internal sealed class IndexStore : IDisposable
         var file = IndexFile.Open(pending.TemporaryPath, writerLock.Name, FileAccess.ReadWrite, out Snapshot saved);
         try
         {
-            if (IsSearched)
-            {
-                CheckSections(saved, cancellation);
-            }
-
+            Warm(saved, cancellation);
             writerLock.Commit(pending, check);
         }
         finally
