@@ -12,7 +12,8 @@ namespace SahFast.Search.Segments;
 /// </summary>
 internal static class CompactVector
 {
-    private const int SmallestExponent = -126;
+    // That of the least float, so that no vector is kept as zero unless it is.
+    private const int SmallestExponent = -149;
 
     public static int Bytes(int dimension) => sizeof(float) + (dimension * sizeof(short));
 
@@ -21,11 +22,11 @@ internal static class CompactVector
         float largest = Math.Abs(TensorPrimitives.MaxMagnitude(vector));
         int exponent = largest == 0 ? 0 : Math.Max(SmallestExponent, MathF.ILogB(largest) - 14);
         MemoryMarshal.Write(compact, MathF.ScaleB(1, exponent));
-        float inverse = MathF.ScaleB(1, -exponent);
+        double inverse = Math.ScaleB(1, -exponent);
         Span<short> values = MemoryMarshal.Cast<byte, short>(compact[sizeof(float)..]);
         for (int at = 0; at < vector.Length; at++)
         {
-            values[at] = (short)Math.Clamp((int)MathF.Round(vector[at] * inverse), -short.MaxValue, short.MaxValue);
+            values[at] = (short)Math.Clamp((int)Math.Round(vector[at] * inverse), -short.MaxValue, short.MaxValue);
         }
     }
 

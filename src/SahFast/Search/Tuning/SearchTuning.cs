@@ -15,8 +15,9 @@ internal sealed record SearchTuning(double Recall, long Items, SearchSettings[] 
     private const double LeastProbesGrowth = 0.35;
     private const double LeastShortlistGrowth = 0.8;
 
-    // The settings are measured again once this share of the items is new to them.
-    private const double StaleShare = 0.2;
+    // The settings are measured again once this share of the items is new to them. Queries near new items of a new kind can miss
+    // a third of their neighbours, so this bounds the loss at about two points.
+    private const double StaleShare = 1 / 16.0;
 
     /// <summary>A factor of ten apart.</summary>
     public static ReadOnlySpan<int> HitCounts => [1, 10, 100];

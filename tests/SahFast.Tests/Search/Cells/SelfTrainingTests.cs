@@ -83,18 +83,18 @@ public sealed class SelfTrainingTests : IDisposable
     {
         using (var built = HashIndex.Build(new ItemBatch { Vectors = Rows[..3000].Flat() }, Dimension, Quick))
         {
-            Replace(built, 0, 500);
+            Replace(built, 0, 150);
             Assert.False(built.NeedsTraining);
             built.Save(_folder["a"]);
         }
 
         using var index = HashIndex.OpenForWriting(_folder["a"]);
         var model = index.Model;
-        Replace(index, 500, 100);
+        Replace(index, 150, 50);
         Assert.True(index.NeedsTraining);
         index.Train();
         Assert.Equal((model, false), (index.Model, index.NeedsTraining));
-        Replace(index, 600, 900);
+        Replace(index, 200, 1300);
         index.Train();
         Assert.NotSame(model, index.Model);
 
@@ -174,6 +174,19 @@ public sealed class SelfTrainingTests : IDisposable
         index.Train();
         Assert.False(index.NeedsTraining);
         Assert.Equal(10, index.Find(Rows[0][..dimension], 10).Length);
+    }
+
+    [Fact]
+    public void TiniestVector_IsKeptAndTrainedOnUnderCosine()
+    {
+        using var index = HashIndex.Create(Dimension, Quick with { Metric = Metric.Cosine });
+        float[] tiny = [.. Enumerable.Range(0, Dimension).Select(column => column * float.Epsilon)];
+        index.Add(new ItemBatch { Vectors = [.. tiny, .. Rows[..2100].Flat()] });
+        index.Train();
+        var kept = new float[Dimension];
+        Assert.True(index.TryGetVector(0, kept));
+        Assert.Equal(tiny, kept);
+        Assert.Equal(0, index.Find([.. Enumerable.Range(0, Dimension).Select(column => (float)column)], 1)[0].Id);
     }
 
     private static HashIndex Filled(int count)
