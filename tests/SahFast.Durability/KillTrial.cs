@@ -12,6 +12,7 @@ internal static class KillTrial
         Workload.Create(path, kind).Dispose();
         var random = new Random(1);
         long saved = 0;
+        int patience = 12;
         for (int kill = 0; kill < kills; kill++)
         {
             var start = new ProcessStartInfo(Environment.ProcessPath!, ["write", path]) { RedirectStandardOutput = true };
@@ -21,7 +22,10 @@ internal static class KillTrial
             {
                 first = writer.StandardOutput.ReadLine() ?? throw new InvalidOperationException("the writer did not start");
                 Workload.Require(IsRefusedAsSecondWriter(path), "a second writer was let in");
-                Thread.Sleep(random.Next(12));
+                // Some writers see a training through, which tells how long the others must live to die in the middle of one.
+                bool seesItThrough = kind == SegmentKind.Training && kill % 4 == 0;
+                patience = seesItThrough ? AwaitNewModel(path, writer) : patience;
+                Thread.Sleep(seesItThrough ? 0 : random.Next(patience));
             }
             finally
             {
@@ -43,6 +47,7 @@ internal static class KillTrial
     public static string WriteUntilKilled(string path)
     {
         using var index = HashIndex.OpenForWriting(path);
+        index.TrainingScheduler = TaskScheduler.Default;
         for (var clock = Stopwatch.StartNew(); clock.Elapsed < TimeSpan.FromMinutes(1);)
         {
             long step = Workload.Advance(index);
@@ -51,6 +56,20 @@ internal static class KillTrial
         }
 
         return "nobody killed this writer";
+    }
+
+    private static int AwaitNewModel(string path, Process writer)
+    {
+        var clock = Stopwatch.StartNew();
+        using var before = HashIndex.Open(path);
+        using var after = HashIndex.Open(path);
+        while (!after.Refresh() || after.HasModelOf(before))
+        {
+            Workload.Require(!writer.HasExited, "the writer never replaced its model");
+            Thread.Sleep(2);
+        }
+
+        return (int)clock.ElapsedMilliseconds + 12;
     }
 
     private static bool IsRefusedAsSecondWriter(string path)

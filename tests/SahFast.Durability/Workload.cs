@@ -10,6 +10,9 @@ internal enum SegmentKind
 {
     Planes,
     Cells,
+
+    /// <summary>Cells whose model is replaced in the background, again and again.</summary>
+    Training,
 }
 
 /// <summary>
@@ -31,7 +34,12 @@ internal static class Workload
 
     public static HashIndex Create(string path, SegmentKind kind)
     {
-        HashIndex index = kind == SegmentKind.Planes ? new HashIndex(64) : new HashIndex(Quantizer.Value, keepVectors: true);
+        HashIndex index = kind switch
+        {
+            SegmentKind.Planes => new HashIndex(64),
+            SegmentKind.Cells => new HashIndex(Quantizer.Value, keepVectors: true),
+            _ => HashIndex.Create(Dimension, new RecallOptions { Bits = 8, Cells = 4 }),
+        };
         for (int step = 0; step < Runs; step++)
         {
             Apply(index, step);
