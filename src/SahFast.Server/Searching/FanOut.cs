@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using SahFast.Server.Basics;
 using SahFast.Server.Shards;
 
@@ -11,16 +12,16 @@ internal sealed class FanOut(Node node, ITopology topology)
 {
     private const int QueriesInAWait = 50;
 
-    private static readonly TimeSpan Wait = TimeSpan.FromMilliseconds(400);
+    private readonly Lag _lag = new();
 
     public Task<Gathered<ShardHits>> Search(SearchJob job, bool allowsPartial, CancellationToken aborted) =>
-        Gather((reader, token) => reader.Search(job, token), Wait * (1 + (job.Queries / QueriesInAWait)), allowsPartial, aborted);
+        Gather((reader, token) => reader.Search(job, token), 1 + (job.Queries / QueriesInAWait), allowsPartial, aborted);
 
     public Task<Gathered<ShardGlance>> Glance(Item? wanted, bool allowsPartial, CancellationToken aborted) =>
-        Gather((reader, token) => reader.Glance(wanted, token), Wait, allowsPartial, aborted);
+        Gather((reader, token) => reader.Glance(wanted, token), 1, allowsPartial, aborted);
 
     private async Task<Gathered<T>> Gather<T>(
-        Func<IShardReader, CancellationToken, Task<T>> ask, TimeSpan wait, bool allowsPartial, CancellationToken aborted)
+        Func<IShardReader, CancellationToken, Task<T>> ask, int weight, bool allowsPartial, CancellationToken aborted)
     {
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(aborted);
         deadline.CancelAfter(node.Settings.Limits.Timeout);
@@ -29,7 +30,7 @@ internal sealed class FanOut(Node node, ITopology topology)
         var tasks = new Task<T>[node.Readers.Length];
         for (int shard = 0; shard < tasks.Length; shard++)
         {
-            tasks[shard] = topology.Reads(shard) ? null! : AskInTurn(shard, ask, wait, allowsPartial, deadline.Token);
+            tasks[shard] = topology.Reads(shard) ? null! : AskInTurn(shard, ask, weight, allowsPartial, deadline.Token);
         }
 
         for (int shard = 0; shard < tasks.Length; shard++)
@@ -38,6 +39,9 @@ internal sealed class FanOut(Node node, ITopology topology)
         }
 
         await ((Task)Task.WhenAll(tasks).WaitAsync(deadline.Token)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+
+        // Tries that lost their race may still be waiting for a core.
+        await deadline.CancelAsync();
         return Array.TrueForAll(tasks, task => task.IsCompletedSuccessfully)
             ? new Gathered<T>(Array.ConvertAll(tasks, task => task.Result), [])
             : WithoutFailures(tasks, allowsPartial);
@@ -71,22 +75,31 @@ internal sealed class FanOut(Node node, ITopology topology)
     }
 
     private async Task<T> AskInTurn<T>(
-        int shard, Func<IShardReader, CancellationToken, Task<T>> ask, TimeSpan wait, bool allowsPartial, CancellationToken deadline)
+        int shard, Func<IShardReader, CancellationToken, Task<T>> ask, int weight, bool allowsPartial, CancellationToken deadline)
     {
+        async Task<T> Timed(IShardReader reader)
+        {
+            long start = Stopwatch.GetTimestamp();
+            T answer = await ask(reader, deadline);
+            _lag.Observe(Stopwatch.GetElapsedTime(start) / weight);
+            return answer;
+        }
+
         var race = new Race<T>();
+        TimeSpan wait = _lag.Limit * weight;
         foreach (IShardReader reader in topology.ReadersOf(shard))
         {
-            if (await race.Enter(() => ask(reader, deadline), wait, deadline))
+            if (await race.Enter(Timed(reader), wait, deadline))
             {
                 return race.Result;
             }
         }
 
         // Storage is shared, so any node can answer. A large shard would take long to read in, and push this node's own out of memory.
-        if (new FileInfo(node.Layout.Shards[shard]).Length <= node.Settings.Cluster!.StandInBytes)
+        if (new FileInfo(node.Layout.Shards[shard]) is { Exists: true } file && file.Length <= node.Settings.Cluster!.StandInBytes)
         {
             node.Instruments.StandIns.Add(1);
-            if (await race.Enter(() => ask(node.Readers[shard], deadline), Timeout.InfiniteTimeSpan, deadline))
+            if (await race.Enter(ask(node.Readers[shard], deadline), Timeout.InfiniteTimeSpan, deadline))
             {
                 return race.Result;
             }

@@ -15,11 +15,10 @@ internal sealed class Race<T>
         : _lastFailure ?? ProblemException.Unavailable("this node is not a member of the cluster yet");
 
     /// <summary>Adds a try, and waits until any succeeds, that one fails, or the time is up.</summary>
-    public Task<bool> Enter(Func<Task<T>> start, TimeSpan wait, CancellationToken deadline)
+    public Task<bool> Enter(Task<T> attempt, TimeSpan wait, CancellationToken deadline)
     {
-        async Task<T> Start() => await start();
-        _running.Add(Start());
-        return Await(_running[^1], wait, deadline);
+        _running.Add(attempt);
+        return Await(attempt, wait, deadline);
     }
 
     /// <summary>Waits until any succeeds, all have failed, or the time is up.</summary>
