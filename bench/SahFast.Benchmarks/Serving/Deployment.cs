@@ -53,6 +53,12 @@ internal sealed class Deployment : IDisposable
     public long PrivateBytes => _servers.Max(server =>
         1024 * long.Parse(File.ReadAllText($"/proc/{server.Id}/status").Split("RssAnon:")[1].Split("kB")[0], CultureInfo.InvariantCulture));
 
+    public double ProcessorSeconds => _servers.Sum(server =>
+    {
+        server.Refresh();
+        return server.TotalProcessorTime.TotalSeconds;
+    });
+
     public void Dispose()
     {
         foreach (Process process in _servers.Append(_redis).OfType<Process>())

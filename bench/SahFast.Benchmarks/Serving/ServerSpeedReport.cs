@@ -30,8 +30,8 @@ internal sealed class ServerSpeedReport() : Report("server-speed", "The server: 
         ChildProcess.Run(Deployment.Command, "split", folder["whole.sahx"], "-o", folder["shards"], "--shards", $"{Shards}");
         using var library = HashIndex.Open(folder["whole.sahx"]);
         page.Paragraph(
-            $"Top-10 searches of {_set.Title} ({_set.Count:N0} × {_set.Dimension}) at 95% recall, as JSON over loopback. One node serves " +
-            $"the whole index; three serve it as {Shards} shards, each read on two. **The nodes, Redis and the load shared " +
+            $"Top-10 searches of {_set.Title} ({_set.Count:N0} × {_set.Dimension}) at 95% recall, as JSON over loopback. One node " +
+            $"serves the whole index; three serve it as {Shards} shards, each read on two. **The nodes, Redis and the load shared " +
             $"{Environment.ProcessorCount} cores**, so three nodes show what the fan-out costs, and not what more machines would give. " +
             VectorSets.Credit);
         foreach (int nodes in (int[])[1, 3])
@@ -49,7 +49,9 @@ internal sealed class ServerSpeedReport() : Report("server-speed", "The server: 
             MeasureWrites(deployment);
         }
 
-        page.Heading("Searches").Table(["Nodes", "Connections", "Requests a second", "p50", "p99"], _searches);
+        page.Heading("Searches")
+            .Paragraph("Of three nodes, each reads four of the shards, and asks another node about two.")
+            .Table(["Nodes", "Connections", "Requests a second", "p50", "p99", "The nodes' processor time for one"], _searches);
         page.Heading("Answers")
             .Paragraph("Equal means the library's ids and distances on the whole index, with all cells probed and decoded scores.")
             .Table(["Nodes", "Queries with equal hits", "Recall with the defaults", "The library's"], _answers);
@@ -59,8 +61,8 @@ internal sealed class ServerSpeedReport() : Report("server-speed", "The server: 
         page.Heading($"{Overload} times the load that it can carry")
             .Paragraph(
                 $"The searches here are exact, which makes them slow enough for the same cores to offer such a load, for " +
-                $"{FloodSeconds} s. Memory is the largest node's, without its mapped files. Recovery is the time from the end of the load " +
-                "until the queues have drained; the last column is a usual search just after.")
+                $"{FloodSeconds} s. Memory is the largest node's, without its mapped files. Recovery is the time from the end of " +
+                "the load until the queues have drained; the last column is a usual search just after.")
             .Table(
                 [
                     "Nodes", "Capacity", "Offered", "Served", "p50 of a 503", "Memory before", "Peak, first half", "Peak, second half",
@@ -129,8 +131,10 @@ internal sealed class ServerSpeedReport() : Report("server-speed", "The server: 
     {
         foreach (int connections in (int[])[1, ManyConnections])
         {
+            double before = deployment.ProcessorSeconds;
             Traffic traffic = Traffic.Closed(deployment.Ports, Searches(), connections, Seconds);
-            _searches.Add([$"{deployment.Ports.Length}", $"{connections}", $"{traffic.Rate:N0}", .. Percentiles(traffic)]);
+            string cost = Show.Time((deployment.ProcessorSeconds - before) / traffic.Served.Length);
+            _searches.Add([$"{deployment.Ports.Length}", $"{connections}", $"{traffic.Rate:N0}", .. Percentiles(traffic), cost]);
         }
     }
 
