@@ -33,7 +33,7 @@ internal static class OutputFile
     /// <summary>Checks each output that was asked for, and that no two are one file.</summary>
     public static void CheckAll(string?[] outputs, params string?[] inputs)
     {
-        var targets = new HashSet<string>();
+        var targets = new HashSet<string>(StringComparer.FromComparison(SystemPath.Comparison));
         foreach (string output in outputs.OfType<string>())
         {
             Check(output, inputs);
@@ -45,7 +45,7 @@ internal static class OutputFile
     }
 
     // An index or a page may live among the photos that it describes; any other file in an input folder may be an input.
-    private static bool Covers(string input, string target) => input == target
-        || (target.StartsWith(input + Path.DirectorySeparatorChar, StringComparison.Ordinal)
+    private static bool Covers(string input, string target) => input.Equals(target, SystemPath.Comparison)
+        || (target.StartsWith(input + Path.DirectorySeparatorChar, SystemPath.Comparison)
             && Path.GetExtension(target).ToLowerInvariant() is not (".sahx" or ".sahm" or ".html"));
 }

@@ -54,7 +54,9 @@ internal static class SignBits
     public static void FromWord(ulong word, Span<float> signs)
     {
         int at = 0;
-        for (; Vector256.IsHardwareAccelerated && at + 8 <= signs.Length; at += 8)
+
+        // Where registers hold 128 bits, each operation becomes two.
+        for (; Vector128.IsHardwareAccelerated && at + 8 <= signs.Length; at += 8)
         {
             Vector256<int> bits = Vector256.Create((int)(word >> at)) & Vector256.Create(1, 2, 4, 8, 16, 32, 64, 128);
             Vector256<float> clear = Vector256.Equals(bits, Vector256<int>.Zero).AsSingle();

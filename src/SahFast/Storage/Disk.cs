@@ -6,8 +6,10 @@ namespace SahFast.Storage;
 /// <summary>Writes and flushes whose every failure is an <see cref="IOException"/> that starts with the user's path.</summary>
 internal static class Disk
 {
+    private const int DeviceError = 5;
     private const int NoAccess = 13;
     private const int Invalid = 22;
+    private const int NoSpace = 28;
     private const int DarwinFullSync = 51;
 
     private static int NotSupported => OperatingSystem.IsMacOS() ? 45 : 95;
@@ -39,15 +41,16 @@ internal static class Disk
     {
         if (OperatingSystem.IsWindows())
         {
-            RandomAccess.FlushToDisk(file);
+            FlushOnWindows(file, path);
             return;
         }
 
         RequireFlushed(Unix.Fsync(file), path);
-        if (OperatingSystem.IsMacOS())
+
+        // On macOS fsync leaves the bytes in the drive's cache. File systems that cannot empty it refuse in many ways.
+        if (OperatingSystem.IsMacOS() && Unix.ErrorOf(() => Unix.Fcntl(file, DarwinFullSync)) is (DeviceError or NoSpace) and int error)
         {
-            // There fsync leaves the bytes in the drive's cache. Not every file system can empty it.
-            _ = Unix.Fcntl(file, DarwinFullSync);
+            RequireFlushed(error, path);
         }
     }
 
@@ -89,6 +92,18 @@ internal static class Disk
     {
         HResult = cause.HResult,
     };
+
+    private static void FlushOnWindows(SafeFileHandle file, string path)
+    {
+        try
+        {
+            RandomAccess.FlushToDisk(file);
+        }
+        catch (Exception exception) when (IsFailure(exception))
+        {
+            throw Failure(path, exception);
+        }
+    }
 
     // A file system that has no flush at all says so by these two.
     private static void RequireFlushed(int error, string path)

@@ -8,6 +8,10 @@ internal static class SystemPath
 {
     private const int MostLinks = 40;
 
+    /// <summary>Whether two resolved paths may name one file. By default, Windows and macOS ignore case.</summary>
+    public static StringComparison Comparison =>
+        OperatingSystem.IsWindows() || OperatingSystem.IsMacOS() ? StringComparison.OrdinalIgnoreCase : StringComparison.Ordinal;
+
     /// <summary>
     /// The full path to open or list, in place of <see cref="Path.GetFullPath(string)"/>. It follows only the links before a
     /// <c>..</c>, so the name stays the user's, and a pipe such as /dev/fd/63 still opens.

@@ -43,13 +43,14 @@ internal static unsafe partial class Unix
         }
     }
 
+    // open and fcntl are variadic, and an Arm Mac takes variadic arguments from the stack. So neither may be given a third.
     [LibraryImport("libc", EntryPoint = "open", SetLastError = true, StringMarshalling = StringMarshalling.Utf8)]
     public static partial int Open(string path, int flags);
 
     [LibraryImport("libc", EntryPoint = "link", StringMarshalling = StringMarshalling.Utf8)]
     public static partial int Link(string existing, string added);
 
-    [LibraryImport("libc", EntryPoint = "fcntl")]
+    [LibraryImport("libc", EntryPoint = "fcntl", SetLastError = true)]
     public static partial int Fcntl(SafeFileHandle file, int command);
 
     [LibraryImport("libc", EntryPoint = "fchown")]

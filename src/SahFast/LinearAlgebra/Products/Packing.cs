@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.Arm;
 using System.Runtime.Intrinsics.X86;
 
 namespace SahFast.LinearAlgebra.Products;
@@ -59,7 +60,7 @@ internal static unsafe class Packing<T>
     [MethodImpl(Simd.Hot)]
     public static void Copy(in Block<T> source, in Block<T> destination)
     {
-        if (!Avx.IsSupported || source.RowStride != 1)
+        if (!(Avx.IsSupported || AdvSimd.Arm64.IsSupported) || source.RowStride != 1)
         {
             CopyElements(source, destination);
             return;
@@ -78,7 +79,12 @@ internal static unsafe class Packing<T>
 
             for (T* end = from + rows; from < end; from += height, to += height * toStride)
             {
-                if (typeof(T) == typeof(float))
+                if (AdvSimd.Arm64.IsSupported)
+                {
+                    TransposeSquare(from, fromStride, to, toStride);
+                    TransposeSquare(from + (height * fromStride), fromStride, to + height, toStride);
+                }
+                else if (typeof(T) == typeof(float))
                 {
                     Transpose8By4((float*)from, fromStride, (float*)to, toStride);
                 }
@@ -106,6 +112,32 @@ internal static unsafe class Packing<T>
             }
         }
     }
+
+    // Four floats or two doubles a side, with NEON.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void TransposeSquare(T* from, nint fromStride, T* to, nint toStride)
+    {
+        Vector128<T> row0 = Vector128.Load(from), row1 = Vector128.Load(from + fromStride);
+        if (typeof(T) == typeof(float))
+        {
+            (row0, Vector128<T> row2) = Interleave(row0, Vector128.Load(from + (2 * fromStride)));
+            (row1, Vector128<T> row3) = Interleave(row1, Vector128.Load(from + (3 * fromStride)));
+            (row2, row3) = Interleave(row2, row3);
+            row2.Store(to + (2 * toStride));
+            row3.Store(to + (3 * toStride));
+        }
+
+        (row0, row1) = Interleave(row0, row1);
+        row0.Store(to);
+        row1.Store(to + toStride);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static (Vector128<T> Low, Vector128<T> High) Interleave(Vector128<T> a, Vector128<T> b) => typeof(T) == typeof(float)
+        ? (AdvSimd.Arm64.ZipLow(a.AsSingle(), b.AsSingle()).As<float, T>(),
+            AdvSimd.Arm64.ZipHigh(a.AsSingle(), b.AsSingle()).As<float, T>())
+        : (AdvSimd.Arm64.ZipLow(a.AsDouble(), b.AsDouble()).As<double, T>(),
+            AdvSimd.Arm64.ZipHigh(a.AsDouble(), b.AsDouble()).As<double, T>());
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Transpose8By4(float* from, nint fromStride, float* to, nint toStride)

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.Arm;
 using System.Runtime.Intrinsics.X86;
 using SahFast.Hashing;
 using SahFast.Search.Segments;
@@ -139,10 +140,11 @@ internal unsafe struct BlockSums128 : IBlockSums
         AddRow(rows + 32, tables + 32);
     }
 
+    /// <remarks>NEON cannot gather the lanes' signs, so each lane keeps its own bits, and one sum across the lanes joins them.</remarks>
     [MethodImpl(AggressiveInlining)]
-    public readonly uint Finish(uint* terms, float slope, float intercept, float limit, float* estimates) =>
+    public readonly uint Finish(uint* terms, float slope, float intercept, float limit, float* estimates) => Vector128.Sum(
         FinishHalf(_leftWords, _leftHighBytes, terms, slope, intercept, limit, estimates)
-        | (FinishHalf(_rightWords, _rightHighBytes, terms + 4, slope, intercept, limit, estimates + 4) << 4);
+        | (FinishHalf(_rightWords, _rightHighBytes, terms + 4, slope, intercept, limit, estimates + 4) << 4));
 
     [MethodImpl(AggressiveInlining)]
     private static Vector128<ushort> LookUp(Vector128<byte> codes, Vector128<byte> lowTable, Vector128<byte> highTable) =>
@@ -150,7 +152,11 @@ internal unsafe struct BlockSums128 : IBlockSums
             .AsUInt16();
 
     [MethodImpl(AggressiveInlining)]
-    private static uint FinishHalf(
+    private static Vector128<ushort> AddHighBytes(Vector128<ushort> sums, Vector128<ushort> words) =>
+        AdvSimd.IsSupported ? AdvSimd.ShiftRightLogicalAdd(sums, words, 8) : sums + (words >>> 8);
+
+    [MethodImpl(AggressiveInlining)]
+    private static Vector128<uint> FinishHalf(
         Vector128<ushort> words, Vector128<ushort> highBytes, uint* terms, float slope, float intercept, float limit, float* estimates)
     {
         Vector128<uint> odd = highBytes.AsUInt32();
@@ -163,7 +169,7 @@ internal unsafe struct BlockSums128 : IBlockSums
     }
 
     [MethodImpl(AggressiveInlining)]
-    private static uint Estimate(Vector128<uint> sums, uint* terms, float slope, float intercept, float limit, float* estimates)
+    private static Vector128<uint> Estimate(Vector128<uint> sums, uint* terms, float slope, float intercept, float limit, float* estimates)
     {
         Vector128<uint> words = Vector128.Load(terms);
         Vector128<float> scales = (((words << 24) >>> 5) + Vector128.Create(ItemTerms.ScaleBase)).AsSingle();
@@ -171,7 +177,7 @@ internal unsafe struct BlockSums128 : IBlockSums
             Vector128.ConvertToSingle(sums.AsInt32()), Vector128.Create(slope), Vector128.Create(intercept));
         Vector128<float> values = Vector128.MultiplyAddEstimate(scales, products, words.AsSingle());
         values.Store(estimates);
-        return Vector128.LessThanOrEqual(values, Vector128.Create(limit)).ExtractMostSignificantBits();
+        return Vector128.LessThanOrEqual(values, Vector128.Create(limit)).AsUInt32() & Vector128.Create(1u, 2, 4, 8);
     }
 
     [MethodImpl(AggressiveInlining)]
@@ -182,9 +188,9 @@ internal unsafe struct BlockSums128 : IBlockSums
         Vector128<ushort> left = LookUp(Vector128.Load(row), lowTable, highTable);
         Vector128<ushort> right = LookUp(Vector128.Load(row + 16), lowTable, highTable);
         _leftWords += left;
-        _leftHighBytes += left >>> 8;
+        _leftHighBytes = AddHighBytes(_leftHighBytes, left);
         _rightWords += right;
-        _rightHighBytes += right >>> 8;
+        _rightHighBytes = AddHighBytes(_rightHighBytes, right);
     }
 }
 

@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics.Arm;
 using System.Runtime.Intrinsics.X86;
 using SahFast.Bits;
 using SahFast.LinearAlgebra;
@@ -67,6 +68,9 @@ internal sealed unsafe class ByteMatrix
                 break;
             case KernelTier.Avx2:
                 Multiply<RowSums256>(panel, vector, sums);
+                break;
+            case KernelTier.Vector128 when Dp.IsSupported:
+                Multiply<RowSumsDot>(panel, vector, sums);
                 break;
             case KernelTier.Vector128:
                 Multiply<RowSums128>(panel, vector, sums);

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.Arm;
 using System.Runtime.Intrinsics.X86;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
@@ -106,6 +107,36 @@ internal unsafe struct RowSumsVnni : IRowSums
         _second.Store(sums + 8);
         _third.Store(sums + 16);
         _fourth.Store(sums + 24);
+    }
+}
+
+/// <summary>Arm's <c>sdot</c>, in place of the portable form's nine instructions. Native AOT detects it at run time.</summary>
+internal unsafe struct RowSumsDot : IRowSums
+{
+    private Vector128<int> _first;
+    private Vector128<int> _second;
+    private Vector128<int> _third;
+    private Vector128<int> _fourth;
+
+    public static int Rows => 16;
+
+    [MethodImpl(AggressiveInlining)]
+    public void Add(sbyte* entries, int values)
+    {
+        Vector128<sbyte> four = Vector128.Create(values).AsSByte();
+        _first = Dp.DotProduct(_first, four, Vector128.Load(entries));
+        _second = Dp.DotProduct(_second, four, Vector128.Load(entries + 16));
+        _third = Dp.DotProduct(_third, four, Vector128.Load(entries + 32));
+        _fourth = Dp.DotProduct(_fourth, four, Vector128.Load(entries + 48));
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    public readonly void Store(int* sums)
+    {
+        _first.Store(sums);
+        _second.Store(sums + 4);
+        _third.Store(sums + 8);
+        _fourth.Store(sums + 12);
     }
 }
 

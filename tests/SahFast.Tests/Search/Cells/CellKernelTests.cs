@@ -1,3 +1,4 @@
+using System.Runtime.Intrinsics.Arm;
 using System.Runtime.Intrinsics.X86;
 using SahFast.Bits;
 using SahFast.Hashing;
@@ -33,6 +34,7 @@ public class CellKernelTests
         float[] products = Multiply<RowSumsScalar>();
         Assert.All([Multiply<RowSums128>(), Multiply<RowSums256>(), Multiply<RowSums512>()], other => Assert.Equal(products, other));
         Assert.Equal(products, AvxVnni.IsSupported ? Multiply<RowSumsVnni>() : products);
+        Assert.Equal(products, Dp.IsSupported ? Multiply<RowSumsDot>() : products);
         Assert.All(rows.Index(), row => Assert.Equal(
             -CellData.Exact(Metric.Dot, row.Item, vector), products[row.Index],
             (3.0 * vector.Sum(Math.Abs)) + (0.004 * row.Item.Sum(Math.Abs))));
