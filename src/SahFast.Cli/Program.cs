@@ -6,6 +6,7 @@ using var onInterrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop)
 using var onTerminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
 
 var encoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
+using var codePage = new ConsoleCodePage();
 var output = new StandardOutput(encoding);
 var error = new StreamWriter(Console.OpenStandardError(), encoding) { AutoFlush = true };
 return App.Run(args, new Terminal(output, error, interactive: !Console.IsErrorRedirected), interruption.Token);

@@ -6,6 +6,7 @@ namespace SahFast.Storage;
 /// <summary>Writes and flushes whose every failure is an <see cref="IOException"/> that starts with the user's path.</summary>
 internal static class Disk
 {
+    public const int SharingViolation = unchecked((int)0x80070020);
     private const int DeviceError = 5;
     private const int NoAccess = 13;
     private const int Invalid = 22;

@@ -19,15 +19,17 @@ internal static class MappedFileSwap
             return;
         }
 
-        if (Disk.Try(file.Rename))
+        if (Disk.Try(() => File.Move(file.TemporaryPath, target, overwrite: true)))
         {
             return;
         }
 
-        File.Move(target, AsideOf(target));
+        // The last swap may have failed to free that name.
+        Disk.Try(() => Settle(target));
+        file.MoveOnWindows(target, AsideOf(target));
         try
         {
-            File.Move(file.TemporaryPath, target);
+            file.MoveOnWindows(file.TemporaryPath, target);
         }
         finally
         {

@@ -3,6 +3,8 @@ namespace SahFast.Storage;
 /// <summary>A file that is written beside its target and then takes its place. Disposed before that, it leaves no trace.</summary>
 internal sealed class PendingFile : IDisposable
 {
+    private const int LongestPauseMilliseconds = 512;
+
     private readonly string _path;
     private readonly string _target;
     private readonly string _displaced;
@@ -67,11 +69,34 @@ internal sealed class PendingFile : IDisposable
     {
         if (OperatingSystem.IsWindows())
         {
-            File.Move(TemporaryPath, _target, overwrite: true);
+            MoveOnWindows(TemporaryPath, _target, overwrite: true);
         }
         else
         {
             Unix.Rename(TemporaryPath, _target, _path);
+        }
+    }
+
+    /// <summary>Virus scanners and indexers hold files for a moment, in a way that stops a rename. So this tries for a second.</summary>
+    public void MoveOnWindows(string source, string target, bool overwrite = false)
+    {
+        for (int pause = 1; ; pause *= 2)
+        {
+            try
+            {
+                File.Move(source, target, overwrite);
+                return;
+            }
+            catch (Exception exception) when (Disk.IsFailure(exception))
+            {
+                bool isHeld = exception is UnauthorizedAccessException || exception.HResult == Disk.SharingViolation;
+                if (!isHeld || pause > LongestPauseMilliseconds)
+                {
+                    throw new IOException($"{_path}: could not be replaced: {exception.Message}", exception);
+                }
+            }
+
+            Thread.Sleep(pause);
         }
     }
 

@@ -31,8 +31,7 @@ internal static class SystemPath
     {
         if (OperatingSystem.IsWindows())
         {
-            var file = new FileInfo(Path.TrimEndingDirectorySeparator(Path.GetFullPath(path)));
-            return (file.LinkTarget is null ? file : file.ResolveLinkTarget(returnFinalTarget: true)!).FullName;
+            return WindowsPath.Resolve(path);
         }
 
         int links = 0;

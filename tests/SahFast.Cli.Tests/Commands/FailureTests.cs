@@ -63,7 +63,7 @@ public partial class FailureTests : CommandTest
         Assert.Empty(Directory.GetFiles(Folder.Root, ".*"));
     }
 
-    [Fact]
+    [UnixFact]
     public void AnOutputThatCannotBeWritten_FailsBeforeTheWork()
     {
         Run run = Run.Sahfast("train", Vectors, "--bits", "8", "-o", Folder["none/m.sahm"]);
@@ -73,6 +73,10 @@ public partial class FailureTests : CommandTest
         Run.Sahfast("train", Vectors, "-o", Folder["link/vectors.npy"]).FailsWith(2, "also an input");
         Run.Sahfast("train", Folder.Root, "-o", Vectors).FailsWith(2, "also an input");
     }
+
+    [WindowsFact]
+    public void AnInputInAnotherCase_IsNotOverwritten() =>
+        Run.Sahfast("train", Vectors, "-o", Folder["VECTORS.NPY"]).FailsWith(2, "also an input");
 
     [Fact]
     public void AnInterruptedCommand_WritesNothing()

@@ -4,6 +4,9 @@ namespace SahFast.Cli.Tests.Photos;
 
 public sealed class DuplicatesCommandTests : IDisposable
 {
+    // Windows allows no markup in a name.
+    private static readonly string Copy = OperatingSystem.IsWindows() ? "&copy.png" : "<b>copy.png";
+
     private readonly TempFolder _folder = new();
     private readonly string[] _network;
 
@@ -12,7 +15,7 @@ public sealed class DuplicatesCommandTests : IDisposable
     {
         _network = ["--network", TestNetworks.Convolutional(_folder["net.onnx"])];
         TestPhotos.WriteFolder(Library, 12);
-        TestPhotos.Write(_folder["library/sub/<b>copy.png"], 4);
+        TestPhotos.Write(_folder[$"library/sub/{Copy}"], 4);
         TestPhotos.Write(_folder["card/001.png"], TestPhotos.Png(TestPhotos.Picture(1).Resize(new(192, 144))));
         TestPhotos.Write(_folder["card/002.png"], 50);
         TestPhotos.Write(_folder["card/003.png"], 50);
@@ -29,7 +32,7 @@ public sealed class DuplicatesCommandTests : IDisposable
     [Fact]
     public void Duplicates_DescribesEachCopy_AndDeletesNothing()
     {
-        string copy = _folder["library/sub/<b>copy.png"];
+        string copy = _folder[$"library/sub/{Copy}"];
 
         Run run = Run.Succeeds(["duplicates", Library, "--json", "--html", _folder["groups.html"], .. _network]);
 
@@ -37,7 +40,7 @@ public sealed class DuplicatesCommandTests : IDisposable
         string page = File.ReadAllText(_folder["groups.html"]);
         Assert.Equal(["id", "name", "path", "width", "height", "bytes"], items[0].EnumerateObject().Select(field => field.Name));
         Assert.Equal(
-            ["12", "sub/<b>copy.png", copy, "96", "72", $"{new FileInfo(copy).Length}", "4"],
+            ["12", $"sub/{Copy}", copy, "96", "72", $"{new FileInfo(copy).Length}", "4"],
             items[1].EnumerateObject().Select(field => field.Value.ToString()));
         Assert.Equal(2, page.AsSpan().Count("<img"));
         Assert.Contains("identical to 004.png", page);
@@ -45,13 +48,13 @@ public sealed class DuplicatesCommandTests : IDisposable
         Assert.Equal(13, Directory.GetFiles(Library, "*", SearchOption.AllDirectories).Length);
     }
 
-    [Fact]
+    [UnixFact]
     public void Duplicates_OfSeveralFolders_CountsEachFileOnce()
     {
         Directory.CreateSymbolicLink(_folder["link"], Library);
 
         Assert.Equal(
-            ["card/001.png library/001.png", "library/004.png library/sub/<b>copy.png", "card/002.png card/003.png"],
+            ["card/001.png library/001.png", $"library/004.png library/sub/{Copy}", "card/002.png card/003.png"],
             Groups([Library, Card, _folder["link"], _folder["library/sub"], .. _network]));
     }
 
@@ -71,7 +74,7 @@ public sealed class DuplicatesCommandTests : IDisposable
 
         Assert.All(routes, route => Assert.Equal(["card/001.png library/001.png"], Groups(route)));
         Assert.Contains("1 of the 3 photos are already in", Run.Succeeds("duplicates", Card, "--already-in", Index).Error);
-        Assert.Equal(["library/004.png library/sub/<b>copy.png"], Groups(_folder["library/sub"], "--already-in", Index));
+        Assert.Equal([$"library/004.png library/sub/{Copy}"], Groups(_folder["library/sub"], "--already-in", Index));
         Assert.Equal(before, File.ReadAllBytes(Index));
     }
 

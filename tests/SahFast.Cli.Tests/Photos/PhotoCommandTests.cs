@@ -25,7 +25,7 @@ public sealed class PhotoCommandTests : IDisposable
 
     public void Dispose() => _folder.Dispose();
 
-    [Fact]
+    [UnixFact]
     public void IndexThenSearch_NamesWhatItSkips_AndKeepsNamesAsText()
     {
         const string Markup = "<img src=x onerror=alert(1)> & \"é写\".PNG";

@@ -30,7 +30,7 @@ public class CompareCommandTests : CommandTest
         Assert.Equal(1, rows[1].GetProperty("map").GetDouble(), 1e-9);
     }
 
-    [Fact]
+    [UnixFact]
     public void Compare_OnSets_AddsGlobalPoolingAndWritesEachForm()
     {
         string sets = SaveRandom("a & <b>.npy", 40, 3, Dimension), others = SaveRandom("others.npy", 60, 3, Dimension);

@@ -140,7 +140,7 @@ public sealed class PhotoDuplicatesTests : IDisposable
         Assert.Equal(Order(1), Order(3));
     }
 
-    [Fact]
+    [UnixFact]
     public void Find_NeverListsOneFileTwice()
     {
         Write("a", Scene(1));

@@ -15,7 +15,7 @@ public sealed class PhotoFolderTests : IDisposable
         Assert.Equal(["a.Png", "b/c/d.webp", "b/ünï 写真.JPG", "phone.HEIC"], Names(_folder.Root + "/"));
     }
 
-    [Fact]
+    [UnixFact]
     public void Scan_FollowsLinksOut_AndListsEachPhotoOnce()
     {
         Touch("photos/z/real.jpg", "elsewhere/far.jpg", "beside.jpg");

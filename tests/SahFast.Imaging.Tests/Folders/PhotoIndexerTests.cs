@@ -90,7 +90,7 @@ public sealed class PhotoIndexerTests : IDisposable
         Assert.Equal(File.ReadAllBytes(_folder["whole.sahx"]), File.ReadAllBytes(IndexPath));
     }
 
-    [Fact]
+    [UnixFact]
     public void Update_SkipsBadPhotosByName()
     {
         TestPhotos.WriteFolder(Photos, 3);

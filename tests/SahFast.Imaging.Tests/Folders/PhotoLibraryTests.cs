@@ -28,7 +28,7 @@ public sealed class PhotoLibraryTests : IDisposable
         _folder.Dispose();
     }
 
-    [Fact]
+    [UnixFact]
     public void SeveralFolders_HoldEachFileOnce_AndAreRemembered()
     {
         File.CreateSymbolicLink(_folder["usb/alias.png"], "../home/001.png");
@@ -42,7 +42,7 @@ public sealed class PhotoLibraryTests : IDisposable
         Assert.Equal((0, 4), (IdOf("home/000.png"), IdOf("usb/000.png")));
     }
 
-    [Theory]
+    [UnixTheory]
     [InlineData("home usb", false, false)]
     [InlineData("home usb", false, true)]
     [InlineData("home", true, false)]

@@ -40,7 +40,7 @@ public sealed class ExportedNetworkTests : IDisposable
         Assert.True(new FeatureDescription(older).Matches(new FeatureDescription(description)));
     }
 
-    [Fact]
+    [UnixFact]
     public void ExternalWeights_LoadThroughTheLinksOfACache()
     {
         Directory.CreateDirectory(_folder["hub/snapshot"]);
@@ -52,7 +52,7 @@ public sealed class ExportedNetworkTests : IDisposable
         Assert.Equal(Plain, Extract(new() { Path = Network }));
     }
 
-    [Theory]
+    [UnixTheory]
     [InlineData("absent.data", "missing")]
     [InlineData("../../other.data", "outside its folder")]
     [InlineData("link.data", "outside its folder")]

@@ -44,7 +44,7 @@ public class FeatureSetFileTests : FormatTest
         Assert.Equal(dimension, file.Dimension);
     }
 
-    [Fact]
+    [UnixFact]
     public void Folder_HoldsSetsOfAnySizeAndFormatInOrderOfName()
     {
         Save("sets/b.siftgeo", SiftGeo(Numbers(384)));

@@ -167,13 +167,13 @@ public class HashIndexTests
 
         using HashIndex whole = Shard(0, 1), first = Shard(0, 3), second = Shard(1, 3), third = Shard(2, 3);
         HashIndex.Merge([third, first, second], folder["merged"]);
-        Assert.Equal(File.ReadAllBytes(folder["0of1"]), File.ReadAllBytes(folder["merged"]));
+        Assert.Equal(LiveFile.Read(folder["0of1"]), LiveFile.Read(folder["merged"]));
 
         using var other = new HashIndex(TestVectors.Model(20, 24, seed: 1), keepVectors: true);
         string Refusal(params HashIndex[] shards) =>
             Assert.Throws<InvalidDataException>(() => HashIndex.Merge(shards, folder["merged"])).Message;
         Assert.Contains("another model", Refusal(first, other), StringComparison.Ordinal);
         Assert.StartsWith($"{folder["0of1"]} and {folder["1of3"]}: the id 1 ", Refusal(whole, second), StringComparison.Ordinal);
-        Assert.Equal(File.ReadAllBytes(folder["0of1"]), File.ReadAllBytes(folder["merged"]));
+        Assert.Equal(LiveFile.Read(folder["0of1"]), LiveFile.Read(folder["merged"]));
     }
 }

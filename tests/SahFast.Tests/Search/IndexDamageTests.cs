@@ -34,7 +34,7 @@ public abstract class IndexDamageTests : IDisposable
         index.Upsert(new ItemBatch { Vectors = vectors.AsSpan(0, 17), Ids = [6] });
         index.SetProperty("key", "value");
         index.Save();
-        _sound = File.ReadAllBytes(_folder["sound"]);
+        _sound = LiveFile.Read(_folder["sound"]);
     }
 
     private string Path => _folder["damaged"];

@@ -30,10 +30,10 @@ public sealed class IndexFileTests : IDisposable
     {
         using HashIndex index = TestCodes.IndexOf(64, TestCodes.Uniform(1, 8 * 100_000));
         index.Save(Path);
-        byte[] before = File.ReadAllBytes(Path);
+        byte[] before = LiveFile.Read(Path);
         index.Upsert(new ItemBatch { Codes = new byte[8], Ids = [70_000] });
         index.Save();
-        byte[] after = File.ReadAllBytes(Path);
+        byte[] after = LiveFile.Read(Path);
         Assert.InRange(after.Length - before.Length, 1, 10_000);
         Assert.True(before.AsSpan(1024).SequenceEqual(after.AsSpan(1024..before.Length)));
 
@@ -63,10 +63,9 @@ public sealed class IndexFileTests : IDisposable
         using (HashIndex writer = TestCodes.IndexOf(8, [1]), other = new(8))
         {
             writer.Save(Path);
-            File.CreateSymbolicLink(_folder["link"], Path);
             Action[] writes =
             [
-                () => HashIndex.OpenForWriting(Path), () => HashIndex.OpenForWriting(_folder["link"]),
+                () => HashIndex.OpenForWriting(Path), () => HashIndex.OpenForWriting(_folder["./a.sahx"]),
                 () => other.Save(Path), () => HashIndex.Merge([other], Path),
             ];
             Assert.All(writes,
@@ -77,7 +76,17 @@ public sealed class IndexFileTests : IDisposable
         }
 
         HashIndex.OpenForWriting(Path).Dispose();
-        Assert.Equal(2, Directory.GetFiles(_folder.Root).Length);
+        Assert.Single(Directory.GetFiles(_folder.Root));
+    }
+
+    [UnixFact]
+    public void SecondWriter_IsRefusedThroughALink()
+    {
+        using HashIndex writer = TestCodes.IndexOf(8, [1]);
+        writer.Save(Path);
+        File.CreateSymbolicLink(_folder["link"], Path);
+        string refusal = Assert.Throws<IOException>(() => HashIndex.OpenForWriting(_folder["link"])).Message;
+        Assert.Contains("another writer", refusal, StringComparison.Ordinal);
     }
 
     [Fact]
@@ -87,10 +96,10 @@ public sealed class IndexFileTests : IDisposable
         using (HashIndex index = TestCodes.IndexOf(8, [1, 2]))
         {
             index.Save(Path);
-            old = File.ReadAllBytes(Path);
+            old = LiveFile.Read(Path);
             index.Add(new ItemBatch { Codes = [3] });
             index.Save();
-            saved = File.ReadAllBytes(Path);
+            saved = LiveFile.Read(Path);
         }
 
         (byte[] File, int Count)[] crashes =
@@ -122,7 +131,7 @@ public sealed class IndexFileTests : IDisposable
             index.Save(Path);
         }
 
-        byte[] bytes = File.ReadAllBytes(Path);
+        byte[] bytes = LiveFile.Read(Path);
         bytes[100_000] ^= 1;
         File.WriteAllBytes(Path, bytes);
         using var damaged = HashIndex.Open(Path);

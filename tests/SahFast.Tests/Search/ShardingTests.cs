@@ -27,7 +27,7 @@ public sealed class ShardingTests : IDisposable
         HashIndex.MergeChecked(shards, _folder["merged"], Assert.Fail);
         HashIndex.Merge([index], _folder["whole"]);
         Array.ForEach(shards, shard => shard.Dispose());
-        Assert.Equal(File.ReadAllBytes(_folder["whole"]), File.ReadAllBytes(_folder["merged"]));
+        Assert.Equal(LiveFile.Read(_folder["whole"]), LiveFile.Read(_folder["merged"]));
     }
 
     [Fact]

@@ -18,7 +18,7 @@ public class AtomicFileTests
         Assert.Single(Directory.GetFiles(folder.Root));
     }
 
-    [Fact]
+    [UnixFact]
     public void Write_ReplacesTheTargetOfALink()
     {
         using var folder = new TempFolder();

@@ -12,7 +12,6 @@ internal sealed class WriterLock : IDisposable
 {
     private const int Attempts = 8;
     private const int ReadableByAll = 0b100_100_100;
-    private const int SharingViolation = unchecked((int)0x80070020);
     private const int FileExists = 17;
 
     private readonly string _lockPath;
@@ -29,7 +28,7 @@ internal sealed class WriterLock : IDisposable
                 ? File.OpenHandle(_lockPath, FileMode.OpenOrCreate, FileAccess.Write, FileShare.None, FileOptions.DeleteOnClose)
                 : TakeOnUnix();
         }
-        catch (IOException exception) when (exception.HResult == SharingViolation || exception.HResult == Unix.WouldBlock)
+        catch (IOException exception) when (exception.HResult == Disk.SharingViolation || exception.HResult == Unix.WouldBlock)
         {
             throw new IOException($"{path}: another writer has this index open; an index takes one writer at a time", exception);
         }

@@ -51,14 +51,14 @@ public sealed class CellIndexTests : IDisposable
         Saved("whole", 0..900, keepVectors: true).Dispose();
         using HashIndex first = Saved("first", 0..333, keepVectors: true), second = Saved("second", 333..900, keepVectors: true);
         HashIndex.Merge([second, first], _folder["merged"]);
-        Assert.Equal(File.ReadAllBytes(_folder["whole"]), File.ReadAllBytes(_folder["merged"]));
+        Assert.Equal(LiveFile.Read(_folder["whole"]), LiveFile.Read(_folder["merged"]));
 
         using var empty = new HashIndex(Model, keepVectors: true);
         List<Segment> parts = [.. empty.ToSegments(Batch(0..333)), .. empty.ToSegments(Batch(333..900))];
         Assert.Equal(900, empty.WriteWith(new ItemStream(parts, 900, IdsAscend: true), _folder["streamed"], default));
         empty.WriteWith(new ItemStream(Enumerable.Reverse(parts), 900, IdsAscend: false), _folder["sorted"], default);
-        Assert.Equal(File.ReadAllBytes(_folder["whole"]), File.ReadAllBytes(_folder["streamed"]));
-        Assert.Equal(File.ReadAllBytes(_folder["whole"]), File.ReadAllBytes(_folder["sorted"]));
+        Assert.Equal(LiveFile.Read(_folder["whole"]), LiveFile.Read(_folder["streamed"]));
+        Assert.Equal(LiveFile.Read(_folder["whole"]), LiveFile.Read(_folder["sorted"]));
     }
 
     [Fact]
@@ -67,7 +67,7 @@ public sealed class CellIndexTests : IDisposable
         Saved("cells", 0..10).Dispose();
         using var planes = new HashIndex(TestVectors.Model(8, 8));
         planes.Save(_folder["planes"]);
-        Assert.Equal((2, 1), (File.ReadAllBytes(_folder["cells"])[4], File.ReadAllBytes(_folder["planes"])[4]));
+        Assert.Equal((2, 1), (LiveFile.Read(_folder["cells"])[4], LiveFile.Read(_folder["planes"])[4]));
     }
 
     [Fact]
