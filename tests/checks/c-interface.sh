@@ -7,7 +7,7 @@ library=$root/artifacts/libsahfast
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
-dotnet publish src/SahFast.Native -c Release -o "$library" -v q --nologo
+.ci/publish src/SahFast.Native "$library"
 cd "$work"
 
 declared=$(clang -E -P "$library/sahfast.h" | grep -oE 'sahfast_[a-z_]+\(' | tr -d '(' | sort)

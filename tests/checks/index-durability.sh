@@ -8,7 +8,7 @@ trap 'wait; rm -rf "$folder"' EXIT
 file_for() { mkdir "$folder/$1" && echo "$folder/$1/items.sahx"; }
 
 # Native code starts in milliseconds, which so many writers need.
-dotnet publish tests/SahFast.Durability -c Release -p:PublishAot=true -o artifacts/durability -v q
+.ci/publish tests/SahFast.Durability artifacts/durability -p:PublishAot=true
 trial=artifacts/durability/SahFast.Durability
 clang -shared -fPIC -Wall -Werror tests/checks/support/system_calls.c -o "$folder/system_calls.so"
 

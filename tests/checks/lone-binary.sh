@@ -1,6 +1,7 @@
 #!/bin/bash
 # The AOT binary, alone in an empty folder, on files that NumPy writes and reads back.
 # needs: python3-numpy python3-scipy
+# builds nothing in the checkout
 set -euo pipefail
 root=$PWD
 work=$(mktemp -d)

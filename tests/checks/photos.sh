@@ -1,5 +1,6 @@
 #!/bin/bash
 # Photos from the Native AOT publish folder, and what the binary does without the files beside it.
+# builds nothing in the checkout
 set -euo pipefail
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT

@@ -31,7 +31,7 @@ def run(*command):
 
 def setUpModule():
     run("git", "-c", "advice.detachedHead=false", "clone", "--quiet", "--depth", 1, ROOT.as_uri(), WORK / "clone")
-    run("dotnet", "pack", WORK / "clone", "-o", FEED, f"-p:Version={VERSION}")
+    run("dotnet", "pack", WORK / "clone", "-o", FEED, f"-p:Version={VERSION}", "-p:RunAnalyzers=false")
     shutil.rmtree(WORK / "clone")
 
     # What the hosts install goes into a folder of their own. The usual one only lends other people's packages.
