@@ -39,7 +39,7 @@ class Platform:
 
 LINUX = Platform("linux", (SAHFAST,))
 WINDOWS = Platform("windows", ("/usr/lib/wine/wine64", ROOT / "artifacts/win-x64/SahFast.Cli.exe"))
-ARM = Platform("arm", ("qemu-aarch64", "-L", "/usr/aarch64-linux-gnu", ARM_FOLDER / "sahfast"))
+ARM = Platform("arm", ("qemu-aarch64", "-cpu", "neoverse-n1", "-L", "/usr/aarch64-linux-gnu", ARM_FOLDER / "sahfast"))
 PLATFORMS = [LINUX, WINDOWS, ARM]
 
 
@@ -56,10 +56,10 @@ def column(hits, field):
     return [[hit.get(field) for hit in row] for row in hits]
 
 
-def save_vectors(**counts):
-    """Clustered rows in NAME.npy, for each name."""
+def save_vectors(dimension, **counts):
+    """Clustered rows in NAME.npy, for each name. Few and short, since qemu does floating point in software."""
     rng = np.random.default_rng(1)
-    centres, mixing = rng.normal(size=(40, 12)), rng.normal(size=(12, 50))
+    centres, mixing = rng.normal(size=(40, 12)), rng.normal(size=(12, dimension))
     for name, count in counts.items():
         rows = (centres[rng.integers(40, size=count)] + 0.5 * rng.normal(size=(count, 12))) @ mixing
         np.save(f"{name}.npy", (rows + 0.1 * rng.normal(size=rows.shape)).astype("f4"))
@@ -77,12 +77,13 @@ class Exchange(Check):
         return first
 
     def test_vectors_keep_their_recall_through_changes(self):
-        save_vectors(items=6000, more=500, queries=100)
-        pathlib.Path("names.txt").write_text("".join(f"café {row}\n" for row in range(6000)), encoding="utf-8")
-        np.save("gone.npy", np.arange(0, 6500, 3))
+        save_vectors(18, items=3000, more=300, queries=100)
+        pathlib.Path("names.txt").write_text("".join(f"café {row}\n" for row in range(3000)), encoding="utf-8")
+        np.save("gone.npy", np.arange(0, 3300, 3))
 
         def build(platform):
             platform.run("index", "items.npy", "-o", platform.index, "--recall", 0.95, "--metric", "cosine", "--names", "names.txt")
+            self.assertFalse(json.loads(LINUX.run("info", platform.index, "--json"))["searchesExactly"])
             platform.run("add", platform.index, "more.npy")
             platform.run("remove", platform.index, "--ids", "gone.npy")
             before = os.path.getsize(platform.index)
@@ -100,7 +101,7 @@ class Exchange(Check):
             self.assertGreater(recall, 0.92, maker.name)
             for hit in sum(hits, []):
                 self.assertNotEqual(0, hit["id"] % 3)
-                self.assertEqual(f"café {hit['id']}" if hit["id"] < 6000 else None, hit.get("name"))
+                self.assertEqual(f"café {hit['id']}" if hit["id"] < 3000 else None, hit.get("name"))
 
     def test_codes_give_one_file_and_the_exact_hits(self):
         bits = np.random.default_rng(2).integers(0, 2, (20_020, 96), "u1")
@@ -115,7 +116,7 @@ class Exchange(Check):
         self.assertEqual(np.sort(distances)[:, :K].tolist(), column(hits, "distance"))
 
     def test_learned_codes_find_their_own_vectors(self):
-        save_vectors(items=1500)
+        save_vectors(50, items=600)
         np.save("queries.npy", np.load("items.npy")[:20])
         on_each(lambda platform: platform.run("index", "items.npy", "-o", platform.index, "--bits", 40))
         for maker in PLATFORMS:
@@ -197,8 +198,8 @@ class Neon(unittest.TestCase):
     def test_cell_scan_looks_up_with_tbl(self):
         self.assertRegex(ARM.run("info"), r"kernels +Vector128")
         symbols = subprocess.check_output(["aarch64-linux-gnu-nm", "-S", ARM_FOLDER / "SahFast.Cli.dbg"], text=True).splitlines()
-        [(start, length)] = [
-            [int(number, 16) for number in line.split()[:2]] for line in symbols if re.search(r" t SahFast\w+BlockScan__Run.*Sums128", line)]
+        [kernel] = [line for line in symbols if re.search(r" t SahFast\w+BlockScan__Run.*Sums128", line)]
+        start, length = (int(number, 16) for number in kernel.split()[:2])
         code = subprocess.check_output(
             ["aarch64-linux-gnu-objdump", "-d", f"--start-address={start}", f"--stop-address={start + length}", ARM_FOLDER / "sahfast"],
             text=True)
