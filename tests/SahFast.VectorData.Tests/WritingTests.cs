@@ -10,9 +10,7 @@ public sealed class WritingTests : StoreTest
         using var copy = new TempFolder();
         foreach (string file in Directory.GetFiles(Folder, "*.sahx"))
         {
-            using var source = new FileStream(file, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
-            using FileStream target = File.Create(copy[Path.GetFileName(file)]);
-            source.CopyTo(target);
+            File.WriteAllBytes(copy[Path.GetFileName(file)], LiveFile.Read(file));
         }
 
         using var store = new SahFastVectorStore(copy.Root);
@@ -50,20 +48,6 @@ public sealed class WritingTests : StoreTest
         var notes = await CreateNotes(0);
         await Assert.ThrowsAnyAsync<OperationCanceledException>(() => notes.UpsertAsync(NoteOf(0), new CancellationToken(true)));
         Assert.Null(await notes.GetAsync("n0"));
-    }
-
-    [Fact]
-    public async Task Writer_GoesOn_AfterItsFileIsMappedAnew()
-    {
-        string text = new('x', 12 << 20);
-        var notes = await CreateNotes(0);
-        foreach (Note note in NotesOf(0, 7))
-        {
-            await notes.UpsertAsync(note with { Text = text });
-        }
-
-        Assert.Equal(7, await notes.SearchAsync(VectorOf(0), 9).CountAsync(hit => hit.Record.Text == text));
-        Assert.Throws<IOException>(() => Search.HashIndex.OpenForWriting(FileOf("records")));
     }
 
     [UnixFact]
@@ -117,10 +101,5 @@ public sealed class WritingTests : StoreTest
         IEnumerable<Note> Batch(int version) =>
             NotesOf(0, Keys)
                 .Select(note => note with { Number = version, Text = note.Number % 2 == 0 ? new string('x', textLength) : null });
-    }
-
-    private sealed class UnixFactAttribute : FactAttribute
-    {
-        public UnixFactAttribute() => Skip = OperatingSystem.IsWindows() ? "Windows cannot take a lock from a living writer." : null;
     }
 }

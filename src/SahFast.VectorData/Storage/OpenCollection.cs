@@ -105,7 +105,6 @@ internal sealed class OpenCollection : IDisposable
             _file.Save(added, removed);
             saved();
             Show(last.Keys, added, removed);
-            _file.RemapIfDue();
         }
     }
 

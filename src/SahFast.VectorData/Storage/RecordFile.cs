@@ -14,23 +14,14 @@ internal sealed class RecordFile : IDisposable
     private const string Format = "1";
     private const string NameKey = "vectordata.collection";
     private const string DeletedKey = "vectordata.deleted";
-    private const string WriterKey = "vectordata.writer";
     private const string FieldKey = "vectordata.field.";
 
-    // The engine keeps what a writer has added on the heap, until the file is opened again.
-    private const int MostUnmappedBytes = 64 << 20;
-
-    private readonly string _path;
-    private readonly string _writer = Guid.NewGuid().ToString();
-    private volatile HashIndex _index;
+    private readonly HashIndex _index;
     private volatile Field[] _fields;
-    private long _unmappedBytes;
 
-    private RecordFile(string path, HashIndex index)
+    private RecordFile(HashIndex index)
     {
-        _path = path;
         _index = index;
-        index.SetProperty(WriterKey, _writer);
         _fields =
         [
             .. Enumerable.Range(0, ushort.MaxValue)
@@ -49,8 +40,7 @@ internal sealed class RecordFile : IDisposable
     public static bool CanHold(string name) => name.Length > 0 && Encoding.UTF8.GetString(Encoding.UTF8.GetBytes(name)) == name;
 
     /// <summary>Null if there is no such collection.</summary>
-    public static RecordFile? Open(string path) =>
-        TryOpen(path, HashIndex.OpenForWriting) is { } index ? new RecordFile(path, index) : null;
+    public static RecordFile? Open(string path) => TryOpen(path, HashIndex.OpenForWriting) is { } index ? new RecordFile(index) : null;
 
     /// <summary>Null if there is no such collection. Another process may have it open.</summary>
     public static string? ReadName(string path)
@@ -61,7 +51,7 @@ internal sealed class RecordFile : IDisposable
 
     public static RecordFile Create(CollectionFiles files, IEnumerable<Field> fields)
     {
-        var file = new RecordFile(files.Records, new HashIndex(bits: 8));
+        var file = new RecordFile(new HashIndex(bits: 8));
         try
         {
             file._index.SetProperty(FormatKey, Format);
@@ -103,24 +93,6 @@ internal sealed class RecordFile : IDisposable
         }
 
         _index.Save();
-        _unmappedBytes += added.Sum(row => (long)row.Row.Length);
-    }
-
-    /// <summary>Frees the memory of saved rows, if they take much. After a failure the file must be opened anew.</summary>
-    public void RemapIfDue()
-    {
-        if (_unmappedBytes < MostUnmappedBytes)
-        {
-            return;
-        }
-
-        _unmappedBytes = 0;
-        _index.Dispose();
-        _index = HashIndex.OpenForWriting(_path);
-        if (_index.Properties.GetValueOrDefault(WriterKey) != _writer)
-        {
-            throw new IOException($"{_path}: another process wrote to it while it was being opened again");
-        }
     }
 
     /// <summary>The whole of the row of which <paramref name="resident"/> is the start.</summary>
