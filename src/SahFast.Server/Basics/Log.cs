@@ -8,6 +8,9 @@ internal static partial class Log
     [LoggerMessage(LogLevel.Information, "Joined the cluster {Cluster} as {Silo}")]
     public static partial void Joined(this ILogger log, string cluster, string silo);
 
+    [LoggerMessage(LogLevel.Information, "The members are now {Nodes}")]
+    public static partial void Members(this ILogger log, string[] nodes);
+
     [LoggerMessage(LogLevel.Warning, "Joining the cluster anew: {Cause}")]
     public static partial void Rejoining(this ILogger log, string cause);
 

@@ -11,6 +11,8 @@ namespace SahFast.Server.Cluster;
 /// <summary>Keeps a silo running for this node, and leads to the grains through it.</summary>
 internal sealed class Member : ITopology, IAsyncDisposable
 {
+    private const int MostTurns = 8;
+
     private static readonly TimeSpan Round = TimeSpan.FromMilliseconds(500);
 
     private readonly Node _node;
@@ -112,37 +114,46 @@ internal sealed class Member : ITopology, IAsyncDisposable
 
     private async Task Run()
     {
-        while (!_stop.IsCancellationRequested)
+        for (int failures = 0; !_stop.IsCancellationRequested;)
         {
-            Silo? silo = null;
-            try
-            {
-                silo = new Silo(_node, _recipe);
-                using var ending = CancellationTokenSource.CreateLinkedTokenSource(_stop.Token, silo.Ending);
-                await silo.Start(_node.Readers.Length, _settings.Replicas, ending.Token).WaitAsync(ending.Token);
-                _silo = silo;
-                _hasJoined = true;
-                _node.Instruments.Joins.Add(1);
-                _node.Log.Joined(_recipe.ClusterId, _node.Name);
-                _node.Log.Rejoining(await Tend(silo, ending.Token));
-            }
-            catch (Exception exception)
-            {
-                if (!_stop.IsCancellationRequested)
-                {
-                    _node.Log.Rejoining(silo?.WhyEnded ?? exception.Message);
-                }
-            }
+            var silo = new Silo(_node, _recipe);
+            await Live(silo);
 
+            // Joins that collide in Redis back off for seconds, so nodes that must all join anew take turns.
             bool hadJoined = _silo is not null;
+            failures = hadJoined ? 0 : failures + 1;
+            int turn = Math.Clamp(hadJoined ? Array.IndexOf(Nodes, _node.Name) : failures, 0, MostTurns);
             _silo = null;
             if (hadJoined && _stop.IsCancellationRequested)
             {
-                await silo!.Leave();
+                await silo.Leave();
             }
 
-            await (silo?.DisposeAsync() ?? default);
-            await Task.Delay(hadJoined ? TimeSpan.Zero : 2 * Round, _stop.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await silo.DisposeAsync();
+            await Task.Delay(turn * Round, _stop.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+    }
+
+    private async Task Live(Silo silo)
+    {
+        try
+        {
+            using var ending = CancellationTokenSource.CreateLinkedTokenSource(_stop.Token, silo.Ending);
+            await silo.Start(_node.Readers.Length, _settings.Replicas, ending.Token).WaitAsync(ending.Token);
+            _silo = silo;
+            _hasJoined = true;
+            _node.Instruments.Joins.Add(1);
+            _node.Log.Joined(_recipe.ClusterId, _node.Name);
+            _node.Log.Rejoining(await Tend(silo, ending.Token));
+        }
+        catch (Exception exception)
+        {
+            if (!_stop.IsCancellationRequested)
+            {
+                _node.Log.Rejoining(silo.WhyEnded ?? (exception is RedisConnectionException
+                    ? $"Redis at {string.Join(", ", _recipe.Redis.EndPoints)} cannot be reached, or refuses the password"
+                    : exception.Message));
+            }
         }
     }
 
@@ -150,21 +161,26 @@ internal sealed class Member : ITopology, IAsyncDisposable
     private async Task<string> Tend(Silo silo, CancellationToken ending)
     {
         Task waking = Task.CompletedTask;
-        while (true)
+        for (string[] nodes = []; ;)
         {
             if (await silo.Standing.WhyOutcast(silo.Membership.Version).WaitAsync(ending) is { } cause)
             {
                 return cause;
             }
 
-            int nodes = Math.Max(1, NodesOf(silo).Length);
-            _replicas = Math.Min(_settings.Replicas, nodes);
+            if (NodesOf(silo) is [_, ..] present && !present.SequenceEqual(nodes))
+            {
+                nodes = present;
+                _node.Log.Members(nodes);
+            }
+
+            _replicas = Math.Clamp(nodes.Length, 1, _settings.Replicas);
             if (waking.IsCompleted)
             {
                 // While calls fail a node is probably dying, and is no place to send grains to.
                 if (waking.IsCompletedSuccessfully)
                 {
-                    silo.Residents.ShedSurplus(nodes, _replicas);
+                    silo.Residents.ShedSurplus(Math.Max(1, nodes.Length), _replicas);
                 }
 
                 waking = Wake(silo);

@@ -6,7 +6,7 @@ namespace SahFast.Server.Cluster;
 /// <summary>The grains that Orleans has put in this silo.</summary>
 internal sealed class Residents(int shards)
 {
-    private readonly ConcurrentDictionary<IGrainContext, int> _readers = new();
+    private readonly ConcurrentDictionary<IGrainContext, (int Shard, long Since)> _readers = new();
     private readonly ConcurrentDictionary<IAsyncDisposable, IGrainContext?> _open = new();
     private readonly int[] _readersOfShard = new int[shards];
 
@@ -14,15 +14,15 @@ internal sealed class Residents(int shards)
 
     public void AddReader(int shard, IGrainContext grain)
     {
-        _readers[grain] = shard;
+        _readers[grain] = (shard, Environment.TickCount64);
         Interlocked.Increment(ref _readersOfShard[shard]);
     }
 
     public void RemoveReader(IGrainContext grain)
     {
-        if (_readers.TryRemove(grain, out int shard))
+        if (_readers.TryRemove(grain, out var reader))
         {
-            Interlocked.Decrement(ref _readersOfShard[shard]);
+            Interlocked.Decrement(ref _readersOfShard[reader.Shard]);
         }
     }
 
@@ -56,9 +56,11 @@ internal sealed class Residents(int shards)
     public void ShedSurplus(int nodes, int replicas)
     {
         int Share(int grains) => (grains + nodes - 1) / nodes;
-        var readers = _readers.ToArray();
-        Random.Shared.Shuffle(readers);
-        var kept = readers.Where(reader => ReplicaOf(reader.Key) < replicas).DistinctBy(reader => reader.Value)
+
+        // The newest go, whose files are least in memory. Now and then others do, in case no node with room can take those.
+        bool atRandom = Random.Shared.Next(4) == 0;
+        var readers = _readers.ToArray().OrderBy(reader => atRandom ? Random.Shared.Next() : reader.Value.Since).ToArray();
+        var kept = readers.Where(reader => ReplicaOf(reader.Key) < replicas).DistinctBy(reader => reader.Value.Shard)
             .Take(Share(shards * replicas));
         IEnumerable<IGrainContext> writers = _open.Values.OfType<IGrainContext>().Skip(Share(shards));
         foreach (IGrainContext grain in readers.Except(kept).Select(reader => reader.Key).Concat(writers))

@@ -3,16 +3,19 @@ using Microsoft.Extensions.Options;
 using Orleans.Clustering.Redis;
 using Orleans.Configuration;
 using SahFast.Server.Basics;
+using SahFast.Server.Shards;
 using SahFast.Server.Storage;
 
 namespace SahFast.Server.Cluster;
 
 /// <summary>Reads Orleans's membership table itself, since a silo's own view is old after a pause. It never writes there.</summary>
-internal sealed class Standing(IMembershipTable table, ILocalSiloDetails silo, IOptions<ClusterOptions> cluster) : IStanding
+internal sealed class Standing(IMembershipTable table, ILocalSiloDetails silo, IOptions<ClusterOptions> cluster, Node node)
+    : IStanding
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(3);
 
     private readonly string _prefix = $"{cluster.Value.ClusterId}@";
+    private bool _isRedisDown;
 
     public string Mark => MarkOf(silo.SiloAddress);
 
@@ -42,6 +45,7 @@ internal sealed class Standing(IMembershipTable table, ILocalSiloDetails silo, I
         try
         {
             MembershipTableData members = await Read();
+            _isRedisDown = false;
             return members.Version.Version < known.Value ? Forgotten
                 : Living(members).Contains(silo.SiloAddress) ? null
                 : "the cluster has given this node up";
@@ -52,6 +56,12 @@ internal sealed class Standing(IMembershipTable table, ILocalSiloDetails silo, I
         }
         catch (Exception exception) when (exception is TimeoutException or StackExchange.Redis.RedisException)
         {
+            if (!_isRedisDown)
+            {
+                node.Log.Failed("Reading the members from Redis", "until it is back, no node can join or be replaced");
+            }
+
+            _isRedisDown = true;
             return null;
         }
     }

@@ -83,7 +83,6 @@ internal sealed class SearchServer : IAsyncDisposable
                 ["Logging:LogLevel:Microsoft.Extensions.Hosting"] = "None",
                 ["Logging:LogLevel:Orleans"] = "Critical",
                 ["Logging:LogLevel:Polly"] = "None",
-                ["Logging:LogLevel:Orleans.Runtime.MembershipService"] = "Warning",
             },
         });
         builder.Logging.AddSimpleConsole(options =>

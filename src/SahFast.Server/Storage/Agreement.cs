@@ -12,6 +12,7 @@ internal static class Agreement
         HashIndex first = shards[0];
         Expect(layout, "dimension", blueprint.Dimension, first.Model?.PooledDimension);
         Expect(layout, "metric", blueprint.Metric, first.Model?.Metric);
+        Expect(layout, "recall", blueprint.Recall, first.Defaults?.Recall);
         Expect(layout, "shards", blueprint.Shards, shards.Count);
         for (int shard = 1; shard < shards.Count; shard++)
         {
