@@ -3,7 +3,7 @@ using System.Text.Json;
 namespace SahFast.Benchmarks.Serving;
 
 /// <summary>The long form of the trial whose short form is the check <c>server</c>. It fails if any promise is broken.</summary>
-internal sealed class ServerFaultsReport() : Report("server-faults", "The cluster under kills, a pause, a new node and restarts of Redis")
+internal sealed class ServerFaultsReport() : Report("server-faults", "The cluster under kills, pauses, a new node and restarts of Redis")
 {
     private const int Kills = 20;
 
@@ -36,7 +36,7 @@ internal sealed class ServerFaultsReport() : Report("server-faults", "The cluste
             - {trial.Writes:N0} writes to {trial.Keys:N0} keys were acknowledged. None was lost, and no key had two items.
               {trial.ReadBack:N0} were read back at once through a random node, and each was seen.
             - {trial.Searches:N0} searches equalled the unsharded index's. {trial.Partial:N0} were partial, and said so.
-            - No killed node's shard was taken by force. The paused node's were; when it woke, it refused the write that had waited
+            - No killed node's shard was taken by force. A paused node's were; when it woke, it refused the write that had waited
               for it, gave no old item, took nothing back by force, and joined again.
             """);
         page.Paragraph("[The server's speed](server-speed.md) has the overload.");

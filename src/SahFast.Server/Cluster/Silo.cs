@@ -36,7 +36,7 @@ internal sealed class Silo : IFatalErrorHandler, IAsyncDisposable
 
     public Standing Standing { get; private set; } = null!;
 
-    public ICoordinatorGrain Coordinator { get; private set; } = null!;
+    public ICoordinator Coordinator { get; private set; } = null!;
 
     public ClusterMembershipSnapshot Membership => _membership.CurrentSnapshot;
 
@@ -55,7 +55,8 @@ internal sealed class Silo : IFatalErrorHandler, IAsyncDisposable
         IReaderGrain[] Readers(int shard) => [.. Enumerable.Range(0, replicas).Select(replica => Reader(shard, replica))];
         _readers = [.. Enumerable.Range(0, shards).Select(Readers)];
         _membership = _host.Services.GetRequiredService<IClusterMembershipService>();
-        Coordinator = grains.GetGrain<ICoordinatorGrain>(0);
+        SiloAddress address = _host.Services.GetRequiredService<ILocalSiloDetails>().SiloAddress;
+        Coordinator = new CoordinatorLink(grains.GetGrain<ICoordinatorGrain>(0), address);
         Standing = _host.Services.GetRequiredService<Standing>();
     }
 

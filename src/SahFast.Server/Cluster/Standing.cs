@@ -37,6 +37,8 @@ internal sealed class Standing(IMembershipTable table, ILocalSiloDetails silo, I
             : throw ProblemException.Unavailable("the cluster has given this node up");
     }
 
+    public async Task<bool> IsMember(SiloAddress other) => Living(await Read()).Contains(other);
+
     /// <summary>Why the silo must make way for a new one, if it must. While Redis is down, it carries on.</summary>
     /// <param name="known">The version of the membership that the silo had before this call.</param>
     public async Task<string?> WhyOutcast(MembershipVersion known)

@@ -9,6 +9,10 @@ internal sealed class Node : IDisposable
 {
     private const int QueuesOfPeers = 4;
 
+    private static readonly TimeSpan Stale = TimeSpan.FromSeconds(30);
+
+    private readonly Timer _refreshing;
+
     public Node(Settings settings, ILogger log)
     {
         Settings = settings;
@@ -30,6 +34,7 @@ internal sealed class Node : IDisposable
 
         Readers = [.. views.Select(view => new ShardReader(view, this))];
         Cores = new Cores(QueuesOfPeers * settings.Limits.Queue * views.Count);
+        _refreshing = new Timer(_ => ReleaseOldFiles(), null, Stale, Stale);
     }
 
     /// <summary>Training leaves half of the cores to searches.</summary>
@@ -58,7 +63,28 @@ internal sealed class Node : IDisposable
 
     public void Dispose()
     {
+        _refreshing.Dispose();
         Array.ForEach(Readers, reader => reader.Index.Dispose());
         Instruments.Dispose();
+    }
+
+    // A shard that nobody asks this node about would keep the space of a file that has long been rewritten.
+    private void ReleaseOldFiles()
+    {
+        foreach (ShardReader reader in Readers)
+        {
+            try
+            {
+                reader.Index.Refresh();
+            }
+            catch (Exception exception) when (exception is IOException or InvalidDataException or UnauthorizedAccessException)
+            {
+                Log.Failed("Reading a shard", exception.Message);
+            }
+            catch (ObjectDisposedException)
+            {
+                return;
+            }
+        }
     }
 }

@@ -67,11 +67,14 @@ class Trial:
         self.cluster.settle(nodes)
         assert seizures == sum(node.counter("seizures") for node in others), "a dead writer's shard was taken by force"
 
-    def pause(self):
-        nodes = self.cluster.nodes
-        infos = self.cluster.settle(nodes)
-        writers = [shard["writer"] for shard in infos[0]["shards"]]
-        sleeper = max(zip(infos, nodes), key=lambda pair: writers.count(pair[0]["node"]))[1]
+    def pause(self, slot):
+        nodes, sleeper = self.cluster.nodes, self.cluster.nodes[slot]
+
+        def is_balanced():
+            info = self.cluster.settle(nodes)[slot]
+            writers = [shard["writer"] for shard in info["shards"]]
+            return all(writers.count(name) == SHARDS / len(nodes) for name in info["nodes"])
+        wait_for("each node to write its share", is_balanced)
         others = [node for node in nodes if node is not sleeper]
         seizures = sum(node.counter("seizures") for node in others)
         own_seizures, path = sleeper.counter("seizures"), "/items?name=contested"
@@ -91,6 +94,7 @@ class Trial:
         status, item = Node.receive(waiting_read)
         assert status == 503 or round(item["vector"][0]) == self.load.vector(3)[0], "the woken node answered from old data"
         self.recover("wake", start, others, nodes)
+        assert self.load.version_at(sleeper, path) == 3, "the write that the woken node refused was applied"
         assert sleeper.counter("seizures") == own_seizures, "the woken node took a shard back by force"
 
     def add(self):
@@ -142,7 +146,8 @@ def run(kills, options=(), is_short=False):
         trial = Trial(cluster, load)
         for kill in range(kills):
             trial.kill(kill % 3, restart_at_once=kill % 4 == 3)
-        trial.pause()
+        for slot in range(1 if is_short else 3):
+            trial.pause(slot)
         trial.add()
         for keep_data in [False] if is_short else [True, False]:
             trial.restart_redis(keep_data)

@@ -16,8 +16,6 @@ internal interface IReaderGrain : IGrainWithIntegerCompoundKey, IShardReader
 
 internal interface IWriterGrain : IGrainWithIntegerKey, IShardWriter;
 
-internal interface ICoordinatorGrain : IGrainWithIntegerKey, ICoordinator;
-
 [Reentrant, KeepAlive, RandomPlacement, GrainType("reader")]
 internal sealed class ReaderGrain(Node node, Residents residents) : Grain, IReaderGrain
 {
@@ -61,29 +59,4 @@ internal sealed class WriterGrain(Node node, Residents residents, Standing stand
     public Task<Holdings?> Find(Guid session, long[] ids, string[] names) => _writer.Find(session, ids, names);
 
     public Task<bool> Apply(Guid session, Change change) => _writer.Apply(session, change);
-}
-
-[Reentrant, KeepAlive, RandomPlacement, GrainType("coordinator")]
-internal sealed class CoordinatorGrain(Node node, Residents residents, Standing standing) : Grain, ICoordinatorGrain
-{
-    private Coordinator _coordinator = null!;
-
-    public override Task OnActivateAsync(CancellationToken cancellationToken)
-    {
-        IShardWriter[] writers = [.. Enumerable.Range(0, node.Readers.Length).Select(shard => GrainFactory.GetGrain<IWriterGrain>(shard))];
-
-        // Its loop outlives this call, and must not run as a part of it.
-        using (ExecutionContext.SuppressFlow())
-        {
-            _coordinator = residents.AddCoordinator(new Coordinator(node, writers, standing));
-        }
-
-        return Task.CompletedTask;
-    }
-
-    public override Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken) => residents.Close(_coordinator);
-
-    public Task<ChangeResult> Write(Change change) => _coordinator.Write(change);
-
-    public Task<string[]> Attend() => _coordinator.Attend();
 }
