@@ -59,7 +59,7 @@ public sealed class RefusalTests : IDisposable
         await using Running server =
             await Running.Start(settings with { Limits = settings.Limits with { K = 50, Batch = 3, BodyBytes = 100_000 } });
         await server.Ask("PUT /items/1", """{"vector":[1,2],"name":"kept"}""");
-        byte[][] Files() => [.. Storage.Layout.IndexesIn(_folder["shards"]).Select(Read)];
+        byte[][] Files() => [.. Storage.Layout.IndexesIn(_folder["shards"]).Select(LiveFile.Read)];
         byte[][] before = Files();
 
         foreach ((string route, string? body, int status, string cause) in BadRequests)
@@ -92,13 +92,5 @@ public sealed class RefusalTests : IDisposable
         }
 
         await Running.Eventually(async () => (await server.Send("PUT /items/2", Body)).Status == 204);
-    }
-
-    private static byte[] Read(string path)
-    {
-        using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
-        byte[] bytes = new byte[file.Length];
-        file.ReadExactly(bytes);
-        return bytes;
     }
 }

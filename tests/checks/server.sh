@@ -8,7 +8,7 @@ if [ -z "${SAHFAST_SERVER:-}" ]; then
     trap 'rm -rf "$work"' EXIT
     # No cache can hold a package of this version.
     version=0.0.0-check$(date +%s)
-    dotnet pack src/SahFast.Server -c Release -o "$work/feed" -p:PackageVersion="$version" -v q --nologo
+    dotnet pack src/SahFast.Server -c Release -o "$work/feed" -p:PackageVersion="$version" -p:RunAnalyzers=false -v q --nologo
     (cd "$work" && dotnet tool install SahFast.Server --version "$version" --tool-path tool --source feed)
     export SAHFAST_SERVER=$work/tool/sahfast-server
 fi
