@@ -101,6 +101,7 @@ public sealed class DuplicatesCommandTests : IDisposable
     private string[] Groups(params string[] arguments) =>
     [
         .. Run.Succeeds(["duplicates", "--json", .. arguments]).JsonLines.Select(group => string.Join(' ', group.GetProperty("items")
-            .EnumerateArray().Select(item => Path.GetRelativePath(_folder["."], item.GetProperty("path").GetString()!)))),
+            .EnumerateArray().Select(item => Path.GetRelativePath(_folder["."], item.GetProperty("path").GetString()!)))
+            .Replace(Path.DirectorySeparatorChar, '/')),
     ];
 }

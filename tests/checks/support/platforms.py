@@ -131,8 +131,9 @@ class Exchange(Check):
             Image.fromarray(noise).resize((320, 240), Image.BICUBIC).save(f"photos/{name}")
         Image.open("photos/süb/写真.jpg").resize((240, 180)).save("query.png")
 
-        # At its usual input size, the network takes minutes under qemu.
-        on_each(lambda platform: platform.run("index", "photos", "-o", platform.index, "--input-size", 64))
+        # Under qemu, the network's usual input size and the training would each take minutes.
+        on_each(lambda platform: platform.run("index", "photos", "-o", platform.index, "--input-size", 64), [LINUX, WINDOWS])
+        ARM.run("index", "photos", "-o", ARM.index, "--model", WINDOWS.index)
         for maker, other in [(WINDOWS, ARM), (ARM, WINDOWS)]:
             hits = self.agreed_hits(maker.index, "query.png", tolerance=1e-3, readers=[LINUX, other])
             self.assertEqual("süb/写真.jpg", hits[0][0]["name"])
