@@ -73,7 +73,7 @@ internal sealed class FromEmptyReport() : Report("vector-from-empty", "An index 
     private static List<Sighting> Watch(VectorSet set, HashIndex index, CancellationToken stop)
     {
         List<Sighting> seen = [];
-        IndexSearcher searcher = index.CreateSearcher();
+        IndexSearcher searcher = index.CreateSearcher(1, CancellationToken.None);
         for (int query = 0; !stop.IsCancellationRequested; query = (query + 1) % VectorSet.QueryCount)
         {
             Thread.Sleep(1);
