@@ -2,12 +2,14 @@ using System.Text.RegularExpressions;
 
 namespace SahFast.Tests;
 
-/// <summary>The folders of the engine and of the command use each other only in the order that docs/architecture.md states.</summary>
+/// <summary>The folders of each large project use each other only in the order that docs/architecture.md states.</summary>
 public sealed partial class LayerTests
 {
     [Theory]
     [InlineData("The engine", "SahFast")]
     [InlineData("The command", "SahFast.Cli")]
+    [InlineData("The vector store", "SahFast.VectorData")]
+    [InlineData("The server", "SahFast.Server")]
     public void Folders_UseOnlyThoseAboveThem(string heading, string project)
     {
         List<string> layers = DocumentedLayers(heading);

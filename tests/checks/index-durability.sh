@@ -1,6 +1,6 @@
 #!/bin/bash
 # The index beside readers for a minute and on a full disk; and for each kind of segment, with each call of a save failed or
-# overtaken in turn, and under 1,000 kills of its writer.
+# overtaken in turn, and under 1,000 kills of its writer; and under kills of a writer that is training.
 # needs: util-linux mount clang zlib1g-dev
 set -euo pipefail
 folder=$(mktemp -d)
@@ -14,6 +14,8 @@ clang -shared -fPIC -Wall -Werror tests/checks/support/system_calls.c -o "$folde
 
 nice $trial read "$(file_for read)" 60 &
 background=($!)
+$trial kill "$(file_for kill-training)" training 60 &
+background+=($!)
 for kind in planes cells; do
     $trial kill "$(file_for kill-$kind)" $kind 1000 &
     background+=($!)
