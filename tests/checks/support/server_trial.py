@@ -2,6 +2,7 @@
 import contextlib
 import glob
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -81,6 +82,9 @@ class Trial:
         sleeper.ask("PUT", path, {"vector": self.load.vector(1)})
         sleeper.is_paused, start = True, time.monotonic()
         sleeper.process.send_signal(signal.SIGSTOP)
+
+        # Threads run on for a moment after the signal, and could answer these at once.
+        os.waitid(os.P_PID, sleeper.process.pid, os.WSTOPPED)
         stale_write, waiting_read = sleeper.send("PUT", path, {"vector": self.load.vector(2)}), sleeper.send("GET", path)
         self.recover("pause", start, others)
         assert sum(node.counter("seizures") for node in others) > seizures, "no shard was taken from the paused node"
@@ -92,7 +96,7 @@ class Trial:
         sleeper.is_paused = False
         assert Node.receive(stale_write)[0] == 503, "the woken node took a write from before its successor's"
         status, item = Node.receive(waiting_read)
-        assert status == 503 or round(item["vector"][0]) == self.load.vector(3)[0], "the woken node answered from old data"
+        assert status == 503 or round(item["vector"][0]) == self.load.vector(3)[0], ("the woken node gave old data", item)
         self.recover("wake", start, others, nodes)
         assert self.load.version_at(sleeper, path) == 3, "the write that the woken node refused was applied"
         assert sleeper.counter("seizures") == own_seizures, "the woken node took a shard back by force"
