@@ -55,7 +55,7 @@ public sealed class RefusalTests : IDisposable
     [Fact]
     public async Task BadInput_IsNamedAndChangesNothing()
     {
-        Settings settings = Running.For(_folder["shards"], new Blueprint(2, Metric.Cosine, Shards: 2));
+        Settings settings = Running.For(_folder["shards"], new Blueprint(2, Metric.Cosine, Shards: 2)) with { HasUniqueNames = true };
         await using Running server =
             await Running.Start(settings with { Limits = settings.Limits with { K = 50, Batch = 3, BodyBytes = 100_000 } });
         await server.Ask("PUT /items/1", """{"vector":[1,2],"name":"kept"}""");

@@ -11,7 +11,7 @@ public sealed class WriteTests : IDisposable
     [Fact]
     public async Task RandomWrites_KeepIdsAndNamesUniqueOverTheShards()
     {
-        await using Running server = await Running.Start(Sharded);
+        await using Running server = await Running.Start(Sharded with { HasUniqueNames = true });
         Dictionary<long, string?> expected = [];
         var random = new Random(3);
         for (int step = 0; step < 150; step++)
@@ -49,7 +49,7 @@ public sealed class WriteTests : IDisposable
     [Fact]
     public async Task RacingWrites_OfOneKeyMakeOneItem()
     {
-        await using Running server = await Running.Start(Sharded);
+        await using Running server = await Running.Start(Sharded with { HasUniqueNames = true });
         await Task.WhenAll(Enumerable.Range(0, 90).Select(turn => server.Ask(
             turn % 2 == 0 ? $"PUT /items?name=n{turn % 10}" : $"PUT /items/{-(turn % 10)}", new { vector = new[] { turn, 1 } })));
         Assert.Equal(10, Saved().Count);
@@ -78,7 +78,7 @@ public sealed class WriteTests : IDisposable
     [Fact]
     public async Task AWriteByName_ReplacesAllWhoShareIt()
     {
-        await using Running server = await Running.Start(Sharded with { AllowsRepeatedNames = true });
+        await using Running server = await Running.Start(Sharded);
         foreach (int id in (int[])[5, 3, 4, 6])
         {
             await server.Ask($"PUT /items/{id}", new { vector = new[] { id, 1 }, name = "shared" });

@@ -13,7 +13,7 @@ internal sealed record Settings(string Index)
 
     public bool IsReadOnly { get; init; }
 
-    public bool AllowsRepeatedNames { get; init; }
+    public bool HasUniqueNames { get; init; }
 
     public string? ReadKeyFile { get; init; }
 

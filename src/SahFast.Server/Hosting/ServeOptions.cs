@@ -16,7 +16,7 @@ internal sealed class ServeOptions
     private readonly Option<string> _index = Text("--index", "PATH", "An index file, or a folder of shards.");
     private readonly Option<string> _urls = Text("--urls", "URL", "Where to listen; http://localhost:5000 by default.");
     private readonly Option<bool> _readOnly = Flag("--read-only", "Takes no lock and no writes, and follows another writer's saves.");
-    private readonly Option<bool> _repeatedNames = Flag("--repeated-names", "Lets items that are put by id share a name.");
+    private readonly Option<bool> _uniqueNames = Flag("--unique-names", "Refuses to give an id the name of another item.");
     private readonly Option<int?> _dimension = Number("--dimension", 1, 16384, "Starts an empty index for such vectors, if there is none.");
     private readonly Option<Metric?> _metric = new("--metric") { HelpName = "euclidean|cosine|dot", Description = "A new index's metric." };
     private readonly Option<double?> _recall = new("--recall") { HelpName = "R", Description = "A new index's recall; 0.95 by default." };
@@ -45,7 +45,7 @@ internal sealed class ServeOptions
 
     public IEnumerable<Option> All =>
     [
-        _index, _urls, _readOnly, _repeatedNames, _dimension, _metric, _recall, _shards, _readKeys, _writeKeys,
+        _index, _urls, _readOnly, _uniqueNames, _dimension, _metric, _recall, _shards, _readKeys, _writeKeys,
         _body, _k, _batch, _queue, _timeout, _redis, .. OfCluster,
     ];
 
@@ -80,7 +80,7 @@ internal sealed class ServeOptions
         {
             Urls = line.GetValue(_urls),
             IsReadOnly = line.GetValue(_readOnly),
-            AllowsRepeatedNames = line.GetValue(_repeatedNames),
+            HasUniqueNames = line.GetValue(_uniqueNames),
             Blueprint = new Blueprint(line.GetValue(_dimension), line.GetValue(_metric), line.GetValue(_recall), line.GetValue(_shards)),
             ReadKeyFile = line.GetValue(_readKeys),
             WriteKeyFile = line.GetValue(_writeKeys),

@@ -64,7 +64,7 @@ internal sealed class Checks(Node node)
 
         foreach (var alike in items.Where(item => item.Name is not null).GroupBy(item => item.Name))
         {
-            if (alike.Count() > 1 && (!node.Settings.AllowsRepeatedNames || alike.Any(item => item.Id is null)))
+            if (alike.Count() > 1 && (node.Settings.HasUniqueNames || alike.Any(item => item.Id is null)))
             {
                 throw Bad($"The name \"{alike.Key}\" is given to more than one item.");
             }

@@ -104,7 +104,7 @@ internal sealed class Coordinator : ICoordinator, IAsyncDisposable
             [.. changes.SelectMany(change => change.Ids()).Distinct()], [.. changes.SelectMany(change => change.Names()).Distinct()]);
         _writerNodes = [.. holdings.Select(shard => shard.Node)];
 
-        var plan = new WritePlan(holdings, _node.Settings.AllowsRepeatedNames);
+        var plan = new WritePlan(holdings, _node.Settings.HasUniqueNames);
         Placement?[] placements = [.. group.Select(write => TryPlan(plan, write))];
         Outcome[] outcomes = await _sessions.Apply(plan);
         _training.Count = plan.Count;

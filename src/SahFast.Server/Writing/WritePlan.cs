@@ -15,7 +15,7 @@ internal sealed class WritePlan
     // New items go to a shard in runs: a group then needs few saves, and consecutive ids take less room.
     private const int Run = 256;
 
-    private readonly bool _allowsRepeatedNames;
+    private readonly bool _hasUniqueNames;
     private readonly Dictionary<long, (int Shard, string? Name)> _byId = [];
     private readonly ILookup<string, (int Shard, NameHolding Holding)> _byName;
     private readonly HashSet<object> _touched = [];
@@ -28,10 +28,10 @@ internal sealed class WritePlan
     private int _smallest;
 
     /// <param name="shards">What each shard holds of the group's keys.</param>
-    /// <param name="allowsRepeatedNames">Whether an item that is put by id may take a name that another has.</param>
-    public WritePlan(IReadOnlyList<Holdings> shards, bool allowsRepeatedNames)
+    /// <param name="hasUniqueNames">Whether an item that is put by id is refused a name that another has.</param>
+    public WritePlan(IReadOnlyList<Holdings> shards, bool hasUniqueNames)
     {
-        _allowsRepeatedNames = allowsRepeatedNames;
+        _hasUniqueNames = hasUniqueNames;
         _counts = [.. shards.Select(shard => shard.Count)];
         _nextId = shards.Max(shard => shard.NextId);
         _byName = shards.SelectMany((holdings, shard) => holdings.ByName.Select(holding => (shard, holding)))
@@ -102,10 +102,10 @@ internal sealed class WritePlan
                     throw ProblemException.Conflict($"The batch has the item {holder} twice: by its id, and by its name \"{item.Name}\".");
                 }
             }
-            else if (!_allowsRepeatedNames && _byId.GetValueOrDefault(id).Name != item.Name)
+            else if (_hasUniqueNames && _byId.GetValueOrDefault(id).Name != item.Name)
             {
                 throw ProblemException.Conflict(
-                    $"The name \"{item.Name}\" belongs to the item {holder}. Names are unique unless the server has --repeated-names.");
+                    $"The name \"{item.Name}\" belongs to the item {holder}, and the server has --unique-names.");
             }
         }
     }
