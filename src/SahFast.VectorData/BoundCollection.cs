@@ -16,7 +16,7 @@ internal sealed record BoundCollection(OpenCollection Open, RecordMapper Mapper,
 {
     private const int HitsOnStack = 128;
 
-    public ColumnPages ColumnsOf(Property property) => Open.FilterCache.ColumnsOf(Open, Numbers[property.Ordinal], property);
+    public ColumnPages ColumnsOf(Property property) => FilterCache.Of(Open).ColumnsOf(Open, Numbers[property.Ordinal], property);
 
     public TRecord Decode<TRecord>(byte[] row, bool withVectors)
         where TRecord : class => Mapper.Decode<TRecord>(row, Numbers, withVectors);

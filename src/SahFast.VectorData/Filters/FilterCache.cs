@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Runtime.CompilerServices;
 using SahFast.VectorData.Mapping;
 using SahFast.VectorData.Storage;
 using SahFast.VectorData.Values;
@@ -8,9 +9,14 @@ namespace SahFast.VectorData.Filters;
 /// <summary>The columns of the properties that filters have named, and their compiled expressions.</summary>
 internal sealed class FilterCache
 {
+    private static readonly ConditionalWeakTable<OpenCollection, FilterCache> Caches = [];
+
     private readonly ConcurrentDictionary<(int Field, Type Type), ColumnPages> _columns = [];
 
     public ExpressionCache Expressions { get; } = new();
+
+    /// <summary>All who use a collection share one, which goes with it.</summary>
+    public static FilterCache Of(OpenCollection collection) => Caches.GetValue(collection, static _ => new FilterCache());
 
     public ColumnPages ColumnsOf(OpenCollection collection, int field, Property property) => _columns.GetOrAdd(
         (field, property.Model.Type),

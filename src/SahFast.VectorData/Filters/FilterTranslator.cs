@@ -11,7 +11,7 @@ namespace SahFast.VectorData.Filters;
 /// </summary>
 internal sealed class FilterTranslator(BoundCollection collection, ParameterExpression record)
 {
-    private ExpressionCache Expressions => collection.Open.FilterCache.Expressions;
+    private ExpressionCache Expressions => FilterCache.Of(collection.Open).Expressions;
 
     public Condition Translate(Expression test)
     {

@@ -32,9 +32,6 @@ internal sealed class OpenCollection : IDisposable
     /// <summary>Every row that an index may return: while a write reaches the indexes, both its old rows and its new ones.</summary>
     public RowTable IndexedRows => _indexedRows;
 
-    /// <summary>What filters keep between searches, for all who use the collection.</summary>
-    public Filters.FilterCache FilterCache { get; } = new();
-
     public IEnumerable<VectorIndex> Indexes => _indexes.Values;
 
     public VectorIndex IndexOf(int field) => _indexes[field];
