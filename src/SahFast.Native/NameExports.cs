@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using SahFast.Search;
 using static SahFast.Native.IndexExports;
 using static SahFast.Native.Pointers;
 

@@ -2,9 +2,7 @@ using System.Collections.Immutable;
 using System.Net;
 using System.Reflection;
 using Microsoft.Extensions.Options;
-using Orleans;
 using Orleans.Configuration;
-using Orleans.Runtime;
 using SahFast.Server.Cluster;
 using SahFast.Server.Shards;
 
