@@ -8,9 +8,11 @@ Console.WriteLine(args switch
     ["kill", string path, string kind, string kills] => KillTrial.Run(path, Kind(kind), Number(kills)),
     ["fail", string path, string kind] => FaultTrial.Run(path, Kind(kind)),
     ["overtake", string path, string kind] => TakeoverTrial.Run(path, Kind(kind)),
+    ["smb", string path] => SmbTrial.Run(path),
     ["fill", string path] => FullDiskTrial.Run(path),
     ["read", string path, string seconds] => ReaderTrial.Run(path, TimeSpan.FromSeconds(Number(seconds))),
-    _ => throw new ArgumentException("usage: kill FILE KIND TIMES | fail FILE KIND | overtake FILE KIND | fill FILE | read FILE SECONDS"),
+    _ => throw new ArgumentException(
+        "usage: kill FILE KIND TIMES | fail FILE KIND | overtake FILE KIND | smb FILE | fill FILE | read FILE SECONDS"),
 });
 
 static SegmentKind Kind(string text) => Enum.Parse<SegmentKind>(text, ignoreCase: true);

@@ -6,16 +6,26 @@ namespace SahFast.Durability;
 /// <summary>Pauses a writer before each write, flush and rename of a save, while a successor takes over and saves.</summary>
 internal static class TakeoverTrial
 {
-    private const int NoLocks = 37;
+    private enum Locks
+    {
+        Work = 0,
+
+        /// <summary>ENOLCK.</summary>
+        Fail = 37,
+        AreAlwaysGranted = SystemCalls.Pretend,
+    }
 
     public static string Run(string path, SegmentKind kind)
     {
         int pauses = 0;
-        foreach ((bool rewrite, bool locksWork) in ((bool, bool)[])[(false, false), (false, true), (true, false), (true, true)])
+        foreach (Locks locks in Enum.GetValues<Locks>())
         {
-            for (int turn = 0; PauseOneSave(path, kind, rewrite, turn, locksWork); turn++)
+            foreach (bool rewrite in (bool[])[false, true])
             {
-                pauses++;
+                for (int turn = 0; PauseOneSave(path, kind, rewrite, turn, locks); turn++)
+                {
+                    pauses++;
+                }
             }
         }
 
@@ -23,7 +33,7 @@ internal static class TakeoverTrial
         return $"{kind}: a writer overtaken at each of {pauses} points failed its save, and harmed none of its successor's";
     }
 
-    private static bool PauseOneSave(string path, SegmentKind kind, bool rewrite, int turn, bool locksWork)
+    private static bool PauseOneSave(string path, SegmentKind kind, bool rewrite, int turn, Locks locks)
     {
         using HashIndex index = Create(path, kind);
 
@@ -48,7 +58,7 @@ internal static class TakeoverTrial
             return false;
         }
 
-        string where = $"call {turn} of {(rewrite ? "a rewrite" : "an append")}, {(locksWork ? "with" : "without")} locks";
+        string where = $"call {turn} of {(rewrite ? "a rewrite" : "an append")}, where locks {locks}";
         Require(failure is not null && TrySave(index) is not null, $"{where}: the overtaken writer saved");
         Require(CheckFile(path) == successorsStep, $"{where}: the successor's save is lost");
         RequireNoLitter(path);
@@ -58,12 +68,12 @@ internal static class TakeoverTrial
         {
             if (call == SystemCall.Lock)
             {
-                return locksWork ? 0 : NoLocks;
+                return (int)locks;
             }
 
             if (calls++ == turn)
             {
-                successorsStep = TakeOver(path, locksWork);
+                successorsStep = TakeOver(path, locks == Locks.Work);
             }
 
             return 0;
@@ -75,6 +85,11 @@ internal static class TakeoverTrial
         if (locksWork)
         {
             File.Delete(path + ".lock");
+        }
+        else
+        {
+            // A writer that saves nothing must not wipe out the first one's trace.
+            HashIndex.OpenForWriting(path).Dispose();
         }
 
         using var successor = HashIndex.OpenForWriting(path);

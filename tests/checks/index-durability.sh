@@ -1,6 +1,6 @@
 #!/bin/bash
-# The index beside readers for a minute and on a full disk; and for each kind of segment, with each call of a save failed or
-# overtaken in turn, and under 1,000 kills of its writer; and under kills of a writer that is training.
+# The index beside readers for a minute, on a full disk and on an imitated SMB share; and for each kind of segment, with each call
+# of a save failed or overtaken in turn, and under 1,000 kills of its writer; and under kills of a writer that is training.
 # needs: util-linux mount clang zlib1g-dev
 set -euo pipefail
 folder=$(mktemp -d)
@@ -22,6 +22,7 @@ for kind in planes cells; do
     LD_PRELOAD=$folder/system_calls.so $trial fail "$(file_for fail-$kind)" $kind
     LD_PRELOAD=$folder/system_calls.so $trial overtake "$(file_for overtake-$kind)" $kind
 done
+LD_PRELOAD=$folder/system_calls.so $trial smb "$(file_for smb)"
 
 # A real disk of 1 MiB, in a private mount namespace. Not every system allows one, so a limit on file size is tried as well.
 mkdir "$folder/disk"

@@ -15,7 +15,7 @@ internal interface IStanding
 
 /// <summary>
 /// Makes this node a shard's writer. The system's lock decides; it is broken only by a member, and only if the cluster has given up
-/// all who claim the file. A dead writer's lock is free, and costs nothing to take.
+/// all who claim the file. A dead writer's lock is free, and the engine rewrites what that writer left.
 /// </summary>
 /// <param name="path">The shard.</param>
 /// <param name="standing">Null outside a cluster, where no lock is ever broken.</param>

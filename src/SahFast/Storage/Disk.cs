@@ -7,6 +7,7 @@ namespace SahFast.Storage;
 internal static class Disk
 {
     public const int SharingViolation = unchecked((int)0x80070020);
+    public const int LockViolation = unchecked((int)0x80070021);
     private const int DeviceError = 5;
     private const int NoAccess = 13;
     private const int Invalid = 22;
@@ -14,8 +15,6 @@ internal static class Disk
     private const int DarwinFullSync = 51;
 
     private static int NotSupported => OperatingSystem.IsMacOS() ? 45 : 95;
-
-    private static int CloseOnExec => OperatingSystem.IsMacOS() ? 0x1000000 : 0x80000;
 
     public static void Write(SafeFileHandle file, ReadOnlySpan<byte> bytes, long offset, string path)
     {
@@ -59,7 +58,7 @@ internal static class Disk
     public static void FlushFolder(string folder, string path)
     {
         int descriptor = -1;
-        int error = Unix.ErrorOf(() => descriptor = Unix.Open(folder, CloseOnExec));
+        int error = Unix.ErrorOf(() => descriptor = Unix.Open(folder, Unix.CloseOnExec));
         if (error == 0)
         {
             using var handle = new SafeFileHandle(descriptor, ownsHandle: true);

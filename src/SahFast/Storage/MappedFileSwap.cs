@@ -72,7 +72,9 @@ internal static class MappedFileSwap
         {
             try
             {
-                return File.OpenHandle(Locate(path), FileMode.Open, access, FileShare.ReadWrite | FileShare.Delete);
+                return access == FileAccess.Read
+                    ? FileLocks.OpenToRead(Locate(path))
+                    : File.OpenHandle(Locate(path), FileMode.Open, access, FileShare.ReadWrite | FileShare.Delete);
             }
             catch (FileNotFoundException) when (attempt < Attempts)
             {

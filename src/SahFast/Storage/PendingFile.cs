@@ -18,12 +18,6 @@ internal sealed class PendingFile : IDisposable
         _displaced = TemporaryFiles.NewPath(target);
         TemporaryPath = TemporaryFiles.NewPath(target);
         Stream = Create();
-        if (!OperatingSystem.IsWindows())
-        {
-            // Tells sweepers that the file is in use. On network file systems .NET takes no such lock.
-            _ = Unix.Flock(Stream.SafeFileHandle, Unix.SharedLock);
-        }
-
         Ownership.Copy(target, Stream.SafeFileHandle);
     }
 

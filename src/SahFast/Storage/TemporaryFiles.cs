@@ -54,7 +54,7 @@ internal static class TemporaryFiles
 
     private static bool IsOld(FileInfo file) => DateTime.UtcNow - file.LastWriteTimeUtc > Abandoned;
 
-    // A writer locks its file before it writes the first byte.
+    // A writer locks its file before it writes the first byte. On a network share only age tells.
     private static void RemoveIfUnused(FileInfo file)
     {
         if (FileStatus.Of(file.FullName) is not { IsRegular: true } status || (file.Length == 0 && !IsOld(file)))
@@ -63,11 +63,9 @@ internal static class TemporaryFiles
         }
 
         // Locking a second name of a file in use would shut out its readers.
-        if (status.Links <= 1)
+        if (status.Links > 1 || !(FileLocks.IsInUse(file.FullName) ?? !IsOld(file)))
         {
-            File.OpenHandle(file.FullName, FileMode.Open, FileAccess.ReadWrite, FileShare.None).Dispose();
+            file.Delete();
         }
-
-        file.Delete();
     }
 }

@@ -7,12 +7,13 @@ namespace SahFast.Storage;
 /// <summary>The calls of Linux and macOS that .NET lacks, or whose errors it hides. An import returns -1 on failure.</summary>
 internal static unsafe partial class Unix
 {
-    public const int SharedLock = 1 | NoWait;
     public const int ExclusiveLock = 2 | NoWait;
     private const int NoWait = 4;
     private const int Interrupted = 4;
 
     public static int WouldBlock => OperatingSystem.IsMacOS() ? 35 : 11;
+
+    public static int CloseOnExec => OperatingSystem.IsMacOS() ? 0x1000000 : 0x80000;
 
     /// <summary>Makes a call until no signal interrupts it, and returns its errno, or 0.</summary>
     public static int ErrorOf(Func<int> call)
@@ -33,6 +34,18 @@ internal static unsafe partial class Unix
     /// <summary>Returns the errno, or 0.</summary>
     public static int Flock(SafeFileHandle file, int operation) =>
         ErrorOf(() => KeepError(((delegate* unmanaged<int, int, int>)Find("flock"))((int)file.DangerousGetHandle(), operation)));
+
+    /// <summary>Whether Linux has the file from NFS or SMB.</summary>
+    public static bool IsOnNetwork(SafeFileHandle file)
+    {
+        const uint Nfs = 0x6969, Smb = 0x517B, Smb2 = 0xFE534D42, Cifs = 0xFF534D42;
+
+        // The type is the first member of struct statfs.
+        uint* record = stackalloc uint[64];
+        return OperatingSystem.IsLinux()
+            && ((delegate* unmanaged<int, uint*, int>)Find("fstatfs"))((int)file.DangerousGetHandle(), record) == 0
+            && record[0] is Nfs or Smb or Smb2 or Cifs;
+    }
 
     /// <summary>Throws an error that names <paramref name="path"/>.</summary>
     public static void Rename(string source, string target, string path)

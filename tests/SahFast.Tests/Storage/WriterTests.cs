@@ -84,6 +84,31 @@ public sealed class WriterTests : IDisposable
         Assert.Equal(0, CountOf(Path));
     }
 
+    [UnixFact]
+    public void LockFileFound_MakesTheFirstSaveARewrite_WhoeverSaves()
+    {
+        File.WriteAllText(Other + ".lock", "");
+        HashIndex.OpenForWriting(Other).Dispose();
+        Assert.True(SaveReplacesTheFile());
+        Assert.Equal([Other], Directory.GetFiles(_folder.Root, "other*"));
+        Assert.False(SaveReplacesTheFile());
+    }
+
+    [UnixFact]
+    public void BytesBeyondTheLastSave_MakeTheNextARewrite()
+    {
+        File.AppendAllText(Other, "half of another writer's append");
+        Assert.True(SaveReplacesTheFile());
+    }
+
+    [UnixFact]
+    public void Reader_HoldsNoLock()
+    {
+        using var reader = HashIndex.Open(Other);
+        Assert.False(FileLocks.IsInUse(Other));
+        Assert.True(FileLocks.IsInUse(Path));
+    }
+
     [UnixFact(NeedsRoot = true)]
     public void RewriteAndLock_KeepOwnerGroupAndMode()
     {
@@ -130,6 +155,16 @@ public sealed class WriterTests : IDisposable
         using var index = HashIndex.Open(path);
         index.Verify();
         return index.Count;
+    }
+
+    private bool SaveReplacesTheFile()
+    {
+        using var before = FileLocks.OpenToRead(Other);
+        using var index = HashIndex.OpenForWriting(Other);
+        index.Add(new ItemBatch { Codes = [9] });
+        index.Save();
+        Assert.Equal(index.Count, CountOf(Other));
+        return !FileStatus.Names(Other, before);
     }
 
     private void AssertRefused(string cause) =>

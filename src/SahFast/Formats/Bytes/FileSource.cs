@@ -55,7 +55,7 @@ internal sealed class FileSource(SafeFileHandle handle, string path, long length
     {
         try
         {
-            return File.OpenHandle(SystemPath.Full(path), share: FileShare.ReadWrite | FileShare.Delete);
+            return FileLocks.OpenToRead(SystemPath.Full(path));
         }
         catch (IOException exception) when (exception is FileNotFoundException or DirectoryNotFoundException)
         {

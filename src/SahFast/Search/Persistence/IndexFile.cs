@@ -85,12 +85,13 @@ internal sealed class IndexFile : IDisposable
         }
     }
 
-    /// <summary>Not if the file is untrusted, has too old a format, or is mostly waste.</summary>
+    /// <summary>Not if the file is untrusted, has too old a format, is mostly waste, or ends in bytes that another is appending.</summary>
     public bool CanAppend(Snapshot state)
     {
         long needed = Model.Length + (state.Tuning?.Queries.Length ?? 0)
             + state.Segments.Sum(segment => segment.StoredBytes * segment.Count / segment.Slots);
-        return !IsUntrusted && state.FormatVersion <= _header.Version && _header.End <= (2 * needed) + ToleratedWaste;
+        return !IsUntrusted && state.FormatVersion <= _header.Version && _header.End <= (2 * needed) + ToleratedWaste
+            && RandomAccess.GetLength(_handle) <= _header.End;
     }
 
     /// <summary>
@@ -113,8 +114,6 @@ internal sealed class IndexFile : IDisposable
             throw;
         }
 
-        // An interrupted save may have left more than this one wrote.
-        Disk.Try(() => Trim(header.End, writerLock));
         RequireOwned(writerLock);
         Commit(header, writerLock);
         written.ForEach(placed => placed.Section.FileOffset = placed.Offset);

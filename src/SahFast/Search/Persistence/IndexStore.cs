@@ -130,7 +130,16 @@ internal sealed class IndexStore : IDisposable
         {
             // A save that fails late has still changed the file.
             _saved = null;
-            _file.Append(State, _writerLock);
+            try
+            {
+                _file.Append(State, _writerLock);
+            }
+            catch (IOException exception) when (FileLocks.Refused(exception))
+            {
+                Rewrite(_writerLock, RequireNoOtherFile, cancellation);
+                return;
+            }
+
             _saved = State;
             if (_file.HasOutgrownMapping)
             {

@@ -7,6 +7,7 @@ namespace SahFast.Search.Persistence;
 /// The right to write one index file: the system's exclusive lock on a file beside it, which ends with the process.
 /// A lock on the index itself would shut out readers, and would not survive its replacement.
 /// Each writer makes that file anew, so one that was overtaken, where locks fail or are lost, can tell.
+/// A lock that is granted proves nothing: NFS with nolock grants every one. So whoever finds that file takes its maker for alive.
 /// </summary>
 internal sealed class WriterLock : IDisposable
 {
@@ -15,6 +16,7 @@ internal sealed class WriterLock : IDisposable
     private const int FileExists = 17;
 
     private readonly string _lockPath;
+    private readonly string _seizedPath;
     private readonly SafeFileHandle _handle;
 
     public WriterLock(string path)
@@ -22,11 +24,11 @@ internal sealed class WriterLock : IDisposable
         Name = path;
         Target = AtomicFile.ResolveTarget(path);
         _lockPath = Target + ".lock";
+        _seizedPath = Target + ".seized";
         try
         {
-            _handle = OperatingSystem.IsWindows()
-                ? File.OpenHandle(_lockPath, FileMode.OpenOrCreate, FileAccess.Write, FileShare.None, FileOptions.DeleteOnClose)
-                : TakeOnUnix();
+            _handle = OperatingSystem.IsWindows() ? TakeOnWindows() : TakeOnUnix();
+            WasSeized |= File.Exists(_seizedPath);
         }
         catch (IOException exception) when (exception.HResult == Disk.SharingViolation || exception.HResult == Unix.WouldBlock)
         {
@@ -47,7 +49,7 @@ internal sealed class WriterLock : IDisposable
     /// <summary>The index file's full path, through links.</summary>
     public string Target { get; }
 
-    /// <summary>Whether the lock was taken from a writer that may be alive, and in the middle of an append.</summary>
+    /// <summary>Whether a writer that may be alive, and in the middle of an append, can still reach the file.</summary>
     public bool WasSeized { get; private set; }
 
     private bool IsHeld => OperatingSystem.IsWindows() || FileStatus.Names(_lockPath, _handle);
@@ -73,6 +75,11 @@ internal sealed class WriterLock : IDisposable
             MappedFileSwap.Replace(file, Target);
         });
         RequireHeld();
+        if (WasSeized)
+        {
+            WasSeized = false;
+            Disk.Try(() => File.Delete(_seizedPath));
+        }
     }
 
     public void Dispose()
@@ -90,6 +97,21 @@ internal sealed class WriterLock : IDisposable
     }
 
     private static IOException Busy() => new("The file is locked.", Unix.WouldBlock);
+
+    // Windows removes its own writers' files however they end, so one that is found was made on another system.
+    private SafeFileHandle TakeOnWindows()
+    {
+        bool isLeft = File.Exists(_lockPath);
+        SafeFileHandle file = File.OpenHandle(
+            _lockPath, FileMode.OpenOrCreate, FileAccess.Write, FileShare.None, FileOptions.DeleteOnClose);
+        if (isLeft)
+        {
+            WasSeized = true;
+            Disk.Try(LeaveMark);
+        }
+
+        return file;
+    }
 
     private SafeFileHandle TakeOnUnix()
     {
@@ -143,15 +165,33 @@ internal sealed class WriterLock : IDisposable
             return true;
         }
 
-        if (error != 0)
+        try
         {
-            WasSeized = true;
-            File.Delete(_lockPath);
+            Seize();
             return false;
         }
+        catch (UnauthorizedAccessException) when (error == 0 && !Unix.IsOnNetwork(file))
+        {
+            // In a folder such as /tmp another user's lock and index cannot be replaced. This kernel's word has to do.
+            Disk.Try(() => File.Delete(_seizedPath));
+            return true;
+        }
+    }
 
-        // In a folder such as /tmp another user's file cannot be removed, and serves as it is.
-        return !Disk.Try(() => File.Delete(_lockPath));
+    private void Seize()
+    {
+        LeaveMark();
+        File.Delete(_lockPath);
+        WasSeized = true;
+    }
+
+    // It outlasts the lock's file, so that the next writer rewrites the index if this one never saves.
+    private void LeaveMark()
+    {
+        if (File.Exists(Target) && !File.Exists(_seizedPath))
+        {
+            File.OpenHandle(_seizedPath, FileMode.OpenOrCreate, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete).Dispose();
+        }
     }
 
     /// <summary>Null if the file has just gone.</summary>
@@ -184,14 +224,13 @@ internal sealed class WriterLock : IDisposable
             }
         }
 
-        // The lock cannot be tried, but its writer is dead if nobody has the index open.
-        if (File.Exists(Target) && !Disk.Try(() => File.OpenHandle(Target, share: FileShare.None).Dispose()))
+        // The lock cannot be tried, but the index may show that its writer lives.
+        if (File.Exists(Target) && FileLocks.IsInUse(Target) == true)
         {
             throw new IOException($"{Name}: {_lockPath} is another user's and cannot be read; remove it if that writer has ended");
         }
 
-        WasSeized = true;
-        File.Delete(_lockPath);
+        Seize();
         return null;
     }
 }
