@@ -7,4 +7,6 @@ internal static class Limits
 
     /// <summary>Training holds a few D×D matrices of doubles, 2 GiB each at this size.</summary>
     public const int MaxDimension = 16384;
+
+    public const int MaxFields = 1024;
 }
