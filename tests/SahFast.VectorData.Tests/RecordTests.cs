@@ -2,27 +2,12 @@ namespace SahFast.VectorData.Tests;
 
 public sealed class RecordTests : StoreTest
 {
-    private static readonly RecordRetrievalOptions WithVectors = new() { IncludeVectors = true };
-
     [Fact]
     public async Task EveryType_ComesBackExactly_AlsoInAnotherRun()
     {
         await Create<Guid, Everything>(Everything.Examples());
         await AssertHoldsTheExamples();
         Reopen();
-        await AssertHoldsTheExamples();
-    }
-
-    [Fact]
-    public async Task FilesOfFormat1_StillOpen()
-    {
-        Directory.CreateDirectory(Folder);
-        foreach (string file in Directory.GetFiles(Path.Combine(AppContext.BaseDirectory, "Stored", "format-1")))
-        {
-            File.Copy(file, Path.Combine(Folder, Path.GetFileName(file)));
-        }
-
-        Assert.Equal(["notes"], await Store.ListCollectionNamesAsync().ToListAsync());
         await AssertHoldsTheExamples();
     }
 
@@ -127,18 +112,5 @@ public sealed class RecordTests : StoreTest
         Assert.Throws<NotSupportedException>(() => Dynamic(key, new VectorStoreVectorProperty("Vector", typeof(float[]), 20_000)));
         Assert.Throws<NotSupportedException>(() => Dynamic(
             key, new VectorStoreVectorProperty("Vector", typeof(float[]), 2) { DistanceFunction = DistanceFunction.ManhattanDistance }));
-    }
-
-    private async Task AssertHoldsTheExamples()
-    {
-        var collection = Store.GetCollection<Guid, Everything>("notes");
-        foreach (Everything example in Everything.Examples())
-        {
-            Assert.Equal(example.Describe(), (await collection.GetAsync(example.Key, WithVectors))!.Describe());
-        }
-
-        float[] query = [0, 1, 0];
-        Assert.Equal(2, await collection.SearchAsync(query, 5, new() { VectorProperty = record => record.Memory }).CountAsync());
-        Assert.Equal(1, await collection.SearchAsync(query[..2], 5, new() { VectorProperty = record => record.Embedding }).CountAsync());
     }
 }

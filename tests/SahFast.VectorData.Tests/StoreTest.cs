@@ -24,6 +24,8 @@ public abstract class StoreTest : IDisposable
 
     protected StoreTest() => Store = new SahFastVectorStore(Folder);
 
+    protected static RecordRetrievalOptions WithVectors { get; } = new() { IncludeVectors = true };
+
     protected string Folder => _temp["store"];
 
     protected SahFastVectorStore Store { get; private set; }
@@ -67,6 +69,19 @@ public abstract class StoreTest : IDisposable
         Store.Dispose();
         meanwhile?.Invoke();
         Store = new SahFastVectorStore(Folder, options);
+    }
+
+    protected async Task AssertHoldsTheExamples()
+    {
+        var collection = Store.GetCollection<Guid, Everything>("notes");
+        foreach (Everything example in Everything.Examples())
+        {
+            Assert.Equal(example.Describe(), (await collection.GetAsync(example.Key, WithVectors))!.Describe());
+        }
+
+        float[] query = [0, 1, 0];
+        Assert.Equal(2, await collection.SearchAsync(query, 5, new() { VectorProperty = record => record.Memory }).CountAsync());
+        Assert.Equal(1, await collection.SearchAsync(query[..2], 5, new() { VectorProperty = record => record.Embedding }).CountAsync());
     }
 
     protected string FileOf(string kind) => Directory.GetFiles(Folder, $"*.{kind}*.sahx").Single();
