@@ -20,7 +20,7 @@ public sealed partial class HashIndex
                 return null;
             }
 
-            SearchSettings settings = tuning.For(DefaultsHits, state.Count, state.Shape.Cells);
+            SearchSettings settings = tuning.For(DefaultsHits, state.Count, state.Shape.Cells, Care.Audit?.Widening ?? 1);
             int shortlist = (int)Math.Min(settings.Shortlist, state.Count);
             return new SearchDefaults(tuning.Recall, settings.Probes, shortlist, settings.Shortlist >= state.Count);
         }
@@ -97,7 +97,7 @@ public sealed partial class HashIndex
         SampleQueries? given = options.Queries.IsEmpty
             ? null
             : RecallTraining.Given(options.Queries.Span, Shape.VectorDimension, Model!.Metric);
-        Retrain(
+        WritableCare.Run(
             work => work.Measure(options.Recall, state => given ?? SampleQueries.HeldOut(state, options.Seed), Publish),
             options.Threads,
             cancellationToken);
@@ -105,7 +105,7 @@ public sealed partial class HashIndex
         void Publish(Snapshot state)
         {
             _store.State = state;
-            ScheduleTraining();
+            Care.Wake();
         }
     }
 

@@ -1,41 +1,40 @@
 using SahFast.Search.Segments;
-using SahFast.Search.Tuning;
+using SahFast.Search.Upkeep;
 
 namespace SahFast.Search;
 
 public sealed partial class HashIndex
 {
-    // Taken before the writer's turn, never inside it.
-    private readonly Lock _retraining = new();
-    private readonly CancellationTokenSource _closing = new();
-    private volatile Task _training = Task.CompletedTask;
-    private TaskScheduler? _scheduler;
-    private bool _isScheduled;
-
     /// <summary>
     /// Whether an index that was made for a recall has outgrown its model or its <see cref="Defaults"/>, so that <see cref="Train"/>
     /// has work to do. Until then it goes on searching with those that it has.
     /// </summary>
-    public bool NeedsTraining => Retraining.IsDue(_store.State);
+    public bool NeedsTraining => Care.IsDue;
 
     /// <summary>
     /// Where the index runs <see cref="Train"/> by itself, on one thread, whenever that is due: <see cref="TaskScheduler.Default"/> gives
-    /// it a thread of its own. Null, as it is after opening, leaves the time to the caller. After a failure, set it again to go on.
+    /// it a thread of its own. Null, as it is after opening, leaves the time to the caller. An <see cref="IndexUpkeep"/> can do more.
     /// </summary>
     public TaskScheduler? TrainingScheduler
     {
-        get => _scheduler;
-        set
-        {
-            using Lock.Scope turn = TakeTurn();
-            _scheduler = value;
-            _isScheduled &= !_training.IsCompleted;
-            ScheduleTraining();
-        }
+        get => Care.Scheduled?.Scheduler;
+        set => WritableCare.Schedule(value);
     }
 
-    /// <summary>The latest run on the <see cref="TrainingScheduler"/>. It ends when nothing is due, or with its failure.</summary>
-    public Task Training => _training;
+    /// <summary>The latest run on the scheduler. It ends when nothing is due, or with a failure, which is retried.</summary>
+    public Task Training => Care.Scheduled?.Run ?? Task.CompletedTask;
+
+    internal IndexCare Care { get; }
+
+    private IndexCare WritableCare
+    {
+        get
+        {
+            RequireWritable();
+            _ = _store.State;
+            return Care;
+        }
+    }
 
     /// <summary>
     /// Does what <see cref="NeedsTraining"/> stands for, if anything: trains a new model and encodes every item with it, or just measures
@@ -46,7 +45,7 @@ public sealed partial class HashIndex
     /// <param name="progress">Told of the training.</param>
     /// <param name="cancellationToken">Stops the work.</param>
     public void Train(int threads = 1, IProgress<ProgressReport>? progress = null, CancellationToken cancellationToken = default) =>
-        Retrain(work => work.DoWhatIsDue(progress), threads, cancellationToken);
+        WritableCare.Run(work => work.DoWhatIsDue(progress), threads, cancellationToken);
 
     /// <summary>
     /// As <see cref="Train"/>, but takes the model and the recall of another index, so that shards can share one. From then on this
@@ -67,47 +66,6 @@ public sealed partial class HashIndex
                 nameof(source));
         }
 
-        Retrain(work => work.Adopt(lender.Model!.Value, lender.Tuning.Lent with { Training = null }), threads, cancellationToken);
-    }
-
-    private void Retrain(Action<Retraining> run, int threads, CancellationToken cancellation)
-    {
-        RequireWritable();
-        using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation, _closing.Token);
-        using Lock.Scope alone = _retraining.EnterScope();
-        run(new Retraining(_store, _writing, threads, stop.Token));
-    }
-
-    // In the writer's turn.
-    private void ScheduleTraining()
-    {
-        if (_scheduler is not null && !_isScheduled && NeedsTraining)
-        {
-            _isScheduled = true;
-            _training = Task.Factory.StartNew(TrainWhileDue, _closing.Token, TaskCreationOptions.LongRunning, _scheduler);
-        }
-    }
-
-    // A failure leaves it scheduled, so that each change does not start the same failure again.
-    private void TrainWhileDue()
-    {
-        try
-        {
-            while (IsStillDue())
-            {
-                Train();
-            }
-        }
-        catch (Exception exception) when (exception is OperationCanceledException or ObjectDisposedException)
-        {
-            _closing.Token.ThrowIfCancellationRequested();
-            throw;
-        }
-    }
-
-    private bool IsStillDue()
-    {
-        using Lock.Scope turn = TakeTurn();
-        return _isScheduled = _scheduler is not null && NeedsTraining;
+        WritableCare.Run(work => work.Adopt(lender.Model!.Value, lender.Tuning.Lent with { Training = null }), threads, cancellationToken);
     }
 }

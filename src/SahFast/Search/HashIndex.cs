@@ -29,7 +29,11 @@ public sealed partial class HashIndex : IDisposable
     {
     }
 
-    private HashIndex(IndexStore store) => _store = store;
+    private HashIndex(IndexStore store)
+    {
+        _store = store;
+        Care = new Upkeep.IndexCare(store, _writing, workers => new IndexSearcher(this, workers).SearchIn);
+    }
 
     /// <summary>The length of a code in bits.</summary>
     public int Bits => Shape.Layout.Bits;
@@ -209,7 +213,7 @@ public sealed partial class HashIndex : IDisposable
     /// <summary>Closes the file without saving. Searches under way finish safely, and training is cancelled.</summary>
     public void Dispose()
     {
-        _closing.Cancel();
+        Care.Close();
         using Lock.Scope turn = _writing.EnterScope();
         _store.Dispose();
     }
@@ -254,7 +258,7 @@ public sealed partial class HashIndex : IDisposable
     private void Change(ReadOnlySpan<long> removed, List<Segment> added)
     {
         _store.Change(removed, added);
-        ScheduleTraining();
+        Care.Wake();
     }
 
     private Lock.Scope TakeTurn()

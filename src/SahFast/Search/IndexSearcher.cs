@@ -4,6 +4,7 @@ using SahFast.Search.Cells;
 using SahFast.Search.Persistence;
 using SahFast.Search.Scanning;
 using SahFast.Search.Segments;
+using SahFast.Search.Upkeep;
 
 namespace SahFast.Search;
 
@@ -21,6 +22,7 @@ public sealed class IndexSearcher
     private readonly Predicate<long> _isAllowed;
     private CellRunner? _cells;
     private StoredQuery? _stored;
+    private Pages? _pages;
     private SearchOptions _current;
     private int _busy;
 
@@ -79,7 +81,8 @@ public sealed class IndexSearcher
             query = stored.Read(lease.State, id, options.Score);
         }
 
-        Span<Hit> found = stored.Hits(hits.Length + 1);
+        Span<Hit> found = stored.Hits(hits.Length + (options.Skip == 0 ? 1 : 0));
+        options = options with { LeftOut = id };
         found = found[..(query.Vector.IsEmpty ? Search(query.Code, found, options) : Search(query.Vector, found, options))];
         int count = 0;
         foreach (Hit hit in found)
@@ -120,6 +123,13 @@ public sealed class IndexSearcher
     /// <inheritdoc cref="Distances(ReadOnlySpan{byte}, Span{long}, Span{float}, Score?)"/>
     internal int Distances(ReadOnlySpan<float> query, Span<long> ids, Span<float> distances, Score? score = null) =>
         Distances(Checked(query, 1), ids, distances, ScoreForVectors(score));
+
+    /// <summary>Searches a snapshot that the caller holds, with valid queries. No audit sees it.</summary>
+    internal void SearchIn(Snapshot state, ReadOnlySpan<float> queries, int k, Span<Hit> hits, Span<int> counts, SearchOptions options)
+    {
+        RequireValid(options);
+        Search(state, new Query([], queries), k, hits, counts, options with { Score = ScoreForVectors(options.Score) });
+    }
 
     private static Score ScoreForCodes(Score? score) => score is null or Score.Hamming
         ? Score.Hamming
@@ -163,6 +173,7 @@ public sealed class IndexSearcher
 
     private void RequireValid(SearchOptions options)
     {
+        ArgumentOutOfRangeException.ThrowIfNegative(options.Skip);
         bool mayBeNegative = _index.Model?.Metric == Metric.Dot;
         if (options.Radius is float.NaN || (options.Radius < 0 && !mayBeNegative) || options.Shortlist < 1)
         {
@@ -181,8 +192,18 @@ public sealed class IndexSearcher
         ArgumentOutOfRangeException.ThrowIfLessThan(hits.Length, (long)k * counts.Length, nameof(hits));
         RequireValid(options);
         using SnapshotLease lease = _index.Acquire();
+        LiveAudit? audit = _index.Care.Audit;
+        Search(lease.State, queries, k, hits, counts, options with { Widening = audit?.Widening });
+        if (audit is not null && k > 0 && options with { LeftOut = null } == new SearchOptions { Score = Score.Exact })
+        {
+            audit.Offer(queries.Vector, k);
+        }
+    }
+
+    private void Search(Snapshot state, Query queries, int k, Span<Hit> hits, Span<int> counts, SearchOptions options)
+    {
         counts.Clear();
-        if (k == 0 || counts.IsEmpty || lease.State.Segments.Length == 0)
+        if (k == 0 || counts.IsEmpty || state.Segments.Length == 0)
         {
             return;
         }
@@ -196,13 +217,34 @@ public sealed class IndexSearcher
         try
         {
             _current = options;
-            Run(lease.State, queries, k, hits[..(k * counts.Length)], counts);
+            if (options.Skip == 0)
+            {
+                Run(state, queries, k, hits[..(k * counts.Length)], counts);
+            }
+
+            for (int row = 0; options.Skip > 0 && row < counts.Length; row++)
+            {
+                counts[row] = Page(state, queries.Row(row, counts.Length), hits.Slice(row * k, k));
+            }
         }
         finally
         {
             _current = default;
             Volatile.Write(ref _busy, 0);
         }
+    }
+
+    private int Page(Snapshot state, Query query, Span<Hit> page)
+    {
+        Pages pages = _pages ??= new Pages();
+        for (pages.Start(_current.Skip, page.Length, state.Count, _current.LeftOut); pages.Next is { IsEmpty: false } room;)
+        {
+            int found = 0;
+            Run(state, query, room.Length, room, new Span<int>(ref found));
+            pages.Take(found, page);
+        }
+
+        return pages.Count;
     }
 
     private void Run(Snapshot state, Query queries, int k, Span<Hit> hits, Span<int> counts)

@@ -34,4 +34,16 @@ public readonly record struct SearchOptions
     /// never fewer than the hits asked for. With one shortlist and up to that many hits, a shorter result is a prefix of a longer one.
     /// </summary>
     public int? Shortlist { get; init; }
+
+    /// <summary>
+    /// How many hits come before these. Pages of one length, of which the first may be shorter, neither repeat nor lose an item while
+    /// the index stays as it is. A near item that an earlier page missed comes on a later one.
+    /// </summary>
+    public int Skip { get; init; }
+
+    /// <summary>The factor by which a live audit has widened the index's settings.</summary>
+    internal double? Widening { get; init; }
+
+    /// <summary>An id that pages neither hold nor count.</summary>
+    internal long? LeftOut { get; init; }
 }

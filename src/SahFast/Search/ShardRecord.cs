@@ -15,6 +15,9 @@ internal static class ShardRecord
 
     public static string Format(long number, long total) => string.Create(CultureInfo.InvariantCulture, $"{number}/{total}");
 
+    /// <summary>Whether the property is there, and is not a host's own.</summary>
+    public static bool IsIn(IReadOnlyDictionary<string, string> properties) => Parse(properties.GetValueOrDefault(Key), "").Length > 0;
+
     public static bool TryParse(string text, out int number, out int total)
     {
         number = total = 0;

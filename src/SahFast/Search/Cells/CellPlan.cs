@@ -48,7 +48,8 @@ internal readonly record struct CellPlan
         int cells = state.Shape.Cells;
         int hits = (int)Math.Min(k, count);
         bool rescores = options.Score == Score.Exact;
-        SearchSettings settings = state.Tuning?.For(hits, count, cells) ?? new SearchSettings(cells, IndexSearcher.DefaultShortlist);
+        SearchSettings settings = state.Tuning?.For(hits, count, cells, options.Widening ?? 1)
+            ?? new SearchSettings(cells, IndexSearcher.DefaultShortlist);
         int probes = Math.Min(options.Probes ?? settings.Probes, cells);
         long shortlist = options.Shortlist ?? (options.Filter is null ? settings.Shortlist : FilteredShortlist(state, hits, settings));
         var plan = new CellPlan

@@ -6,4 +6,7 @@ internal readonly ref struct Query(ReadOnlySpan<byte> code, ReadOnlySpan<float> 
     public ReadOnlySpan<byte> Code { get; } = code;
 
     public ReadOnlySpan<float> Vector { get; } = vector;
+
+    public Query Row(int row, int rows) =>
+        new(Code.Slice(Code.Length / rows * row, Code.Length / rows), Vector.Slice(Vector.Length / rows * row, Vector.Length / rows));
 }

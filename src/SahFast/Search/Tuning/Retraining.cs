@@ -24,16 +24,23 @@ internal sealed class Retraining(IndexStore store, Lock writing, int threads, Ca
 
     private readonly Workspace _workspace = new(threads, cancellation);
 
-    public static bool IsDue(Snapshot state) => NeedsModel(state) || NeedsMeasuring(state);
+    /// <summary>Whether even a model that was given, or is shared, may be replaced.</summary>
+    public bool OwnsModel { get; init; }
+
+    public required Func<Workers, SnapshotSearch> Searchers { get; init; }
+
+    public static bool IsDue(Snapshot state, bool ownsModel) => NeedsModel(state, ownsModel) || NeedsMeasuring(state);
 
     public void DoWhatIsDue(IProgress<ProgressReport>? progress)
     {
         Snapshot state = store.State;
-        if (NeedsModel(state))
+        if (NeedsModel(state, OwnsModel))
         {
             (SelfTraining training, Func<HashModel> train) = DrawSample(progress);
-            MoveTo(train(), (measured, present) =>
-                present.MeasuredAs(measured) with { Training = training with { Removed = present.Training!.Removed - training.Removed } });
+            MoveTo(train(), (measured, present) => present.MeasuredAs(measured) with
+            {
+                Training = training with { Removed = (present.Training?.Removed ?? 0) - training.Removed },
+            });
         }
         else if (NeedsMeasuring(state))
         {
@@ -63,8 +70,10 @@ internal sealed class Retraining(IndexStore store, Lock writing, int threads, Ca
     }
 
     // A shard must keep the model of its fellows.
-    private static bool NeedsModel(Snapshot state) =>
-        state.Tuning?.NeedsModel(state.Count) == true && !state.Properties.ContainsKey(ShardRecord.Key);
+    private static bool NeedsModel(Snapshot state, bool ownsModel) =>
+        state.Tuning is { Recall: < 1 } tuning && (ownsModel
+            ? (tuning.Training ?? SelfTraining.Unknown).IsOutgrown(state.Count)
+            : tuning.Training?.IsOutgrown(state.Count) == true && !ShardRecord.IsIn(state.Properties));
 
     private static bool NeedsMeasuring(Snapshot state) =>
         state.Tuning?.NeedsMeasuring(state.Count) == true && state.Model!.Value.TrainingSamples > 0;
@@ -74,7 +83,7 @@ internal sealed class Retraining(IndexStore store, Lock writing, int threads, Ca
     {
         using SnapshotLease lease = store.Acquire();
         Snapshot state = lease.State;
-        SelfTraining training = state.Tuning!.Training! with { Items = state.Count };
+        SelfTraining training = (state.Tuning!.Training ?? SelfTraining.Unknown) with { Items = state.Count };
         var options = new RecallOptions
         {
             Recall = state.Tuning.Recall,

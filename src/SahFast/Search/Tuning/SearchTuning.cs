@@ -45,8 +45,6 @@ internal sealed record SearchTuning(double Recall, long Items, SearchSettings[] 
     /// <summary>With new settings, and what else this holds.</summary>
     public SearchTuning MeasuredAs(SearchTuning measured) => measured with { Queries = Queries, Training = Training };
 
-    public bool NeedsModel(long count) => Recall < 1 && Training?.IsOutgrown(count) == true;
-
     /// <summary>For an index with a trained model.</summary>
     public bool NeedsMeasuring(long count) =>
         Recall < 1 && count > RecallTraining.ExactItems && count + Removed - Items >= StaleShare * count;
@@ -55,7 +53,7 @@ internal sealed record SearchTuning(double Recall, long Items, SearchSettings[] 
     /// The k nearest of n items reach as far as the k·m/n nearest of m, so one curve serves for any count of hits and of items.
     /// A grown index gives up only half of the probes that it could, since what is added may be unlike what was measured.
     /// </summary>
-    public SearchSettings For(int hits, long count, int cells)
+    public SearchSettings For(int hits, long count, int cells, double widening = 1)
     {
         if (Settings.Length == 0)
         {
@@ -64,8 +62,8 @@ internal sealed record SearchTuning(double Recall, long Items, SearchSettings[] 
 
         double growth = (double)Math.Max(count, 1) / Items;
         double equivalent = hits / growth;
-        double probes = Interpolate(Math.Max(1, growth > 1 ? Math.Sqrt(hits * equivalent) : equivalent), ofProbes: true);
-        double shortlist = Interpolate(equivalent, ofProbes: false) * growth;
+        double probes = Interpolate(Math.Max(1, growth > 1 ? Math.Sqrt(hits * equivalent) : equivalent), ofProbes: true) * widening;
+        double shortlist = Interpolate(equivalent, ofProbes: false) * growth * widening;
 
         // A few items more or fewer change nothing.
         const double Tolerance = 0.05;

@@ -8,6 +8,9 @@ namespace SahFast.Search.Tuning;
 /// <param name="Removed">The items that were removed or replaced since.</param>
 internal sealed record SelfTraining(int? Bits, int? Cells, long Seed, long Items, long Removed = 0)
 {
+    /// <summary>For a model that was trained elsewhere, on who knows what.</summary>
+    public static SelfTraining Unknown { get; } = new(null, null, 0, 0);
+
     public static SelfTraining After(RecallOptions options, long items) =>
         new(options.Bits, options.Cells, options.Seed, items <= RecallTraining.ExactItems || options.Recall == 1 ? 0 : items);
 
