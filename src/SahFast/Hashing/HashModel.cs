@@ -64,8 +64,8 @@ public sealed class HashModel
 
     internal Quantizer? Quantizer { get; }
 
-    /// <summary>The bytes that an item is encoded to: its code and, under a quantizer, its cell and terms.</summary>
-    internal int RecordBytes => CodeBytes + (Quantizer is null ? 0 : Quantizer.TrailerBytes);
+    /// <summary>The bytes that an item is encoded to: its code and, under a quantizer, any finer code, its cell and terms.</summary>
+    internal int RecordBytes => Quantizer?.RecordBytes ?? CodeBytes;
 
     internal Decoder Decoder { get; }
 
@@ -135,6 +135,9 @@ public sealed class HashModel
 
         return new HashModel(origin, hasher, decoder, pooling);
     }
+
+    /// <summary>With a quantizer that was made from this model's.</summary>
+    internal HashModel With(Quantizer quantizer) => Trained(_origin, quantizer, Pooling);
 
     internal byte[] ToBytes() => ModelFile.Write(ToParts());
 

@@ -73,6 +73,9 @@ public sealed record TrainingOptions
     /// <summary>Where the vectors are a sample: each one's row in the whole, for warnings to name.</summary>
     internal long[]? SourceRows { get; init; }
 
+    /// <summary>Sample queries, one a row, that are to shape a quantizer's cells and codes.</summary>
+    internal ReadOnlyMemory<float> ShapingQueries { get; init; }
+
     internal void Validate()
     {
         Require(Enum.IsDefined(Metric), nameof(Metric), "a known metric");

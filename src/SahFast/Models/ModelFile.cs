@@ -11,7 +11,11 @@ namespace SahFast.Models;
 /// <summary>The bytes of a .sahm file, as docs/model-format.md lays them out.</summary>
 internal static class ModelFile
 {
-    public const int NewestVersion = 2;
+    public const int NewestVersion = 3;
+
+    /// <summary>The first version with a table of rounded arrays.</summary>
+    public const int RoundedVersion = 3;
+
     private const int HeaderBytes = 16;
     private const int ChecksumBytes = 8;
 
@@ -26,12 +30,17 @@ internal static class ModelFile
         writer.Write(0L);
         WriteTable(writer, parts.Texts, text => WriteText(writer, text));
         WriteTable(writer, parts.Numbers, writer.Write);
-        WriteTable(writer, parts.Arrays, matrix =>
+        WriteTable(writer, parts.Arrays.Where(array => !parts.IsRounded(array.Key)).ToList(), matrix =>
         {
             writer.Write(matrix.Rows);
             writer.Write(matrix.Columns);
             writer.Write(MemoryMarshal.AsBytes(matrix.Data.AsSpan()));
         });
+        if (parts.Version >= RoundedVersion)
+        {
+            WriteTable(writer, parts.Arrays.Where(array => parts.IsRounded(array.Key)).ToList(), matrix => WriteRounded(writer, matrix));
+        }
+
         writer.Write(0UL);
 
         byte[] bytes = stream.ToArray();
@@ -77,6 +86,12 @@ internal static class ModelFile
             parts.Arrays[TakeText(ref rest)] = TakeMatrix(ref rest);
         }
 
+        bool hasRounded = BinaryPrimitives.ReadUInt32LittleEndian(bytes[Magic.Length..]) >= RoundedVersion;
+        for (int left = hasRounded ? TakeSize(ref rest) : 0; left > 0; left--)
+        {
+            parts.SetRounded(TakeText(ref rest), TakeRounded(ref rest));
+        }
+
         return !rest.IsEmpty ? throw ModelParts.Damaged("bytes follow its last array")
             : IsFinite(parts) ? parts
             : throw ModelParts.Damaged("it holds NaN or infinity");
@@ -113,7 +128,7 @@ internal static class ModelFile
         }
     }
 
-    private static void WriteTable<T>(BinaryWriter writer, SortedDictionary<string, T> table, Action<T> writeValue)
+    private static void WriteTable<T>(BinaryWriter writer, IReadOnlyCollection<KeyValuePair<string, T>> table, Action<T> writeValue)
     {
         writer.Write(table.Count);
         foreach ((string name, T value) in table)
@@ -128,6 +143,36 @@ internal static class ModelFile
         byte[] bytes = Encoding.UTF8.GetBytes(text);
         writer.Write(bytes.Length);
         writer.Write(bytes);
+    }
+
+    private static void WriteRounded(BinaryWriter writer, Matrix<float> matrix)
+    {
+        writer.Write(matrix.Rows);
+        writer.Write(matrix.Columns);
+        var steps = new float[matrix.Columns];
+        var bytes = new sbyte[matrix.Columns];
+        for (int row = 0; row < matrix.Rows; row++)
+        {
+            writer.Write(ByteRows.ToSteps(matrix.Row(row), steps));
+            TensorPrimitives.ConvertSaturating<float, sbyte>(steps, bytes);
+            writer.Write(MemoryMarshal.AsBytes(bytes.AsSpan()));
+        }
+    }
+
+    private static Matrix<float> TakeRounded(ref ReadOnlySpan<byte> rest)
+    {
+        int rows = TakeSize(ref rest);
+        int columns = TakeSize(ref rest);
+        ReadOnlySpan<byte> values = Take(ref rest, (ulong)rows * ((ulong)columns + sizeof(float)));
+        var matrix = new Matrix<float>(rows, columns);
+        for (int row = 0; row < rows; row++)
+        {
+            float step = BinaryPrimitives.ReadSingleLittleEndian(Take(ref values, sizeof(float)));
+            TensorPrimitives.ConvertTruncating(MemoryMarshal.Cast<byte, sbyte>(Take(ref values, (ulong)columns)), matrix.Row(row));
+            TensorPrimitives.Multiply(matrix.Row(row), step, matrix.Row(row));
+        }
+
+        return matrix;
     }
 
     private static Matrix<float> TakeMatrix(ref ReadOnlySpan<byte> rest)

@@ -6,6 +6,7 @@ namespace SahFast.Models;
 internal sealed class ModelParts
 {
     private readonly HashSet<string> _vectors = [];
+    private readonly HashSet<string> _rounded = [];
 
     /// <summary>The oldest format version that can hold these parts.</summary>
     public int Version { get; set; } = 1;
@@ -26,6 +27,16 @@ internal sealed class ModelParts
 
     /// <summary>Whether the array was set as a vector, and is not just a matrix of one row.</summary>
     public bool IsVector(string name) => _vectors.Contains(name);
+
+    /// <summary>Sets an array that <see cref="ByteRows"/> has rounded, and that is stored in a byte an entry.</summary>
+    public void SetRounded(string name, Matrix<float> matrix)
+    {
+        Arrays[name] = matrix;
+        _rounded.Add(name);
+        Version = Math.Max(Version, ModelFile.RoundedVersion);
+    }
+
+    public bool IsRounded(string name) => _rounded.Contains(name);
 
     public void SetChoice<T>(string name, T value)
         where T : struct, Enum => Texts[name] = value.ToString();

@@ -42,6 +42,18 @@ public class ModelFileTests
         Assert.Equal(Stored("rba"), HashModel.FromBytes(Stored("rba")).ToBytes());
     }
 
+    [Fact]
+    public void Version3_DecodesARecordAsItAlwaysDid()
+    {
+        HashModel model = HashModel.FromBytes(Stored("rbq-fine-shaped"));
+        byte[] record = Convert.FromHexString("94E070B9747440403B3B7C42A3853E000000008A46A93E");
+        float[] expected = [1.0235f, 1.3620f, 2.0132f, 3.1426f, 1.2435f, 1.3661f, 1.1926f, 2.3465f], decoded = new float[8];
+        model.Quantizer!.Decode(record, decoded);
+        Assert.Equal(expected, decoded, (first, second) => Math.Abs(first - second) < 2e-4);
+        Assert.Equal(record[..11], model.RecordsOf(Synthetic.Vectors(1, 8, new SeededRandom(9)).Data)[0][..11]);
+        Assert.Equal(Stored("rbq-fine-shaped"), model.ToBytes());
+    }
+
     [Theory]
     [InlineData(HashMethod.Rbq, FeatureEmbedding.Whitened)]
     [InlineData(HashMethod.Sah, FeatureEmbedding.None)]
@@ -85,6 +97,7 @@ public class ModelFileTests
     [Theory]
     [InlineData("sah-triangulation")]
     [InlineData("rbq")]
+    [InlineData("rbq-fine-shaped")]
     [InlineData("kmh")]
     [InlineData("sph")]
     public void AMisshapenPartWithAGoodChecksum_IsRefused(string name)

@@ -27,6 +27,12 @@ internal sealed class BitCoder
         {
             var gram = new Matrix<float>(weighted.Rows, weighted.Rows);
             Gemm.Multiply<float>(1, weighted, Op.None, weights, Op.None, 0, gram, new Workspace(1));
+            if (IsRounded)
+            {
+                // Sweeps need not settle on a matrix that is not symmetric.
+                Syrk.MirrorLower<float>(gram);
+            }
+
             return (new AffineMap(weighted, new float[weighted.Rows]), new Annealer(gram), new AffineMap(weights, Decoder.Bias));
         });
     }
@@ -37,17 +43,31 @@ internal sealed class BitCoder
 
     public int Sweeps { get; }
 
+    private bool IsRounded { get; init; }
+
     public static BitCoder Load(ModelParts parts, Decoder decoder) => decoder.Bias.AsSpan().ContainsAnyExcept(0f)
         ? throw ModelParts.Damaged("c2 is not zero")
         : new BitCoder(
             parts.GetMatrix("weighted_W2", decoder.Weights.Columns, decoder.Weights.Rows),
             decoder.Weights,
             (float)parts.GetPositive("unit"),
-            (int)parts.GetNumber("sweeps", 1, MaxSweeps));
+            (int)parts.GetNumber("sweeps", 1, MaxSweeps))
+        {
+            IsRounded = parts.IsRounded("weighted_W2") && parts.IsRounded("W2"),
+        };
+
+    /// <summary>With matrices that can be stored in a byte an entry.</summary>
+    public BitCoder Rounded() => new(ByteRows.Round(_weighted), ByteRows.Round(Decoder.Weights), Unit, Sweeps) { IsRounded = true };
 
     public void Store(ModelParts parts)
     {
         parts.Arrays["weighted_W2"] = _weighted;
+        if (IsRounded)
+        {
+            parts.SetRounded("weighted_W2", _weighted);
+            parts.SetRounded("W2", Decoder.Weights);
+        }
+
         parts.Numbers["unit"] = Unit;
         parts.Numbers["sweeps"] = Sweeps;
     }

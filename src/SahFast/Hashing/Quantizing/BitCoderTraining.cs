@@ -7,7 +7,7 @@ namespace SahFast.Hashing.Quantizing;
 
 /// <summary>
 /// Learns W₂ for residuals of unit length: stages of ITQ, then rounds of the B-step and least squares. It works on their leading
-/// principal axes, stretched so that an error counts for more along an axis on which neighbours differ more.
+/// principal axes, stretched so that an error counts for more along an axis on which neighbours differ more; or as sample queries ask.
 /// </summary>
 internal static class BitCoderTraining
 {
@@ -18,9 +18,9 @@ internal static class BitCoderTraining
     // An error is weighed by this power of the variance along its axis.
     private const double WeightPower = 0.25;
 
-    public static BitCoder Train(Matrix<float> directions, float unit, QuantizerPlan plan, TrainingRun run)
+    public static BitCoder Train(Matrix<float> directions, float unit, Matrix<float>? stretch, QuantizerPlan plan, TrainingRun run)
     {
-        Matrix<float> axes = WeightedAxes(directions, run);
+        Matrix<float> axes = WeightedAxes(directions, stretch, run);
         Matrix<float> targets = Samples.AsGiven(directions).Project(axes, run.Workers);
         var signs = Matrix<float>.Uninitialized(targets.Rows, run.Options.Bits);
         Matrix<float> weights = Start(targets, plan, run);
@@ -53,11 +53,19 @@ internal static class BitCoderTraining
         return weights.ToSingle();
     }
 
-    private static Matrix<float> WeightedAxes(Matrix<float> directions, TrainingRun run)
+    private static Matrix<float> WeightedAxes(Matrix<float> directions, Matrix<float>? stretch, TrainingRun run)
     {
         Matrix<double> scatter = Samples.AsGiven(directions)
             .Scatter(run.Workspace, [.. Enumerable.Range(0, Math.Min(directions.Rows, RowsForAxes))]);
         int count = Math.Min(directions.Columns, 64 + (2 * run.Options.Bits));
+        if (stretch is not null)
+        {
+            Matrix<double> wide = stretch.ToDouble();
+            scatter = Dense.Product(wide, Op.None, scatter, Op.None, run.Workspace);
+            scatter = Dense.Product(scatter, Op.None, wide, Op.Transpose, run.Workspace);
+            return Product(PrincipalAxes.Of(scatter, count, run.Workspace).Axes, Op.None, stretch, run);
+        }
+
         (Matrix<float> axes, double[] spreads) = PrincipalAxes.Of(scatter, count, run.Workspace);
         double strongest = Math.Max(spreads[0], double.Epsilon);
         axes.ScaleRows(Array.ConvertAll(spreads, spread => Math.Pow(Math.Max(spread / strongest, 1e-6), WeightPower / 2)));

@@ -14,27 +14,37 @@ internal sealed class BlockQuantizer(Quantizer quantizer)
     private readonly Matrix<float> _decoded = new(Rows, quantizer.Dimension);
     private readonly Matrix<float> _signs = new(Rows, quantizer.Bits);
     private readonly int[] _cells = new int[Rows];
+    private readonly FineEncoder? _fine = quantizer.Fine is { } fine ? new FineEncoder(quantizer, fine) : null;
     private float[] _scratch = [];
 
     public int Cell(int row) => _cells[row];
 
+    public ReadOnlySpan<float> Residual(int row) => _residuals.Row(row);
+
+    /// <summary>The bits of the first rows, as ±1.</summary>
+    public ReadOnlySpan<float> Signs(int count) => _signs.Data.AsSpan(0, count * quantizer.Bits);
+
     /// <summary>W₂b.</summary>
     public ReadOnlySpan<float> Decoded(int row) => _decoded.Row(row);
 
-    public ItemFit Fit(int row) => ItemFit.Of(_residuals.Row(row), _decoded.Row(row), quantizer.Centroids.Row(_cells[row]));
+    public ItemFit Fit(int row) =>
+        ItemFit.Of(_residuals.Row(row), _decoded.Row(row), quantizer.Centroids.Row(_cells[row]), quantizer.Shape);
+
+    public uint Terms(int row) => quantizer.Correction.Terms(Fit(row), quantizer.Metric);
 
     /// <summary>Writes the records of up to <see cref="Rows"/> vectors.</summary>
     public void Encode(ReadOnlySpan<float> vectors, Span<byte> records)
     {
-        int codeBytes = (quantizer.Bits + 7) / 8;
         int count = QuantizeVectors(vectors);
         for (int row = 0; row < count; row++)
         {
-            Span<byte> record = records[(row * (codeBytes + Quantizer.TrailerBytes))..];
-            SignBits.ToCode(_signs.Row(row), record[..codeBytes]);
-            BinaryPrimitives.WriteInt32LittleEndian(record[codeBytes..], _cells[row]);
-            BinaryPrimitives.WriteUInt32LittleEndian(record[(codeBytes + 4)..], quantizer.Correction.Terms(Fit(row), quantizer.Metric));
+            Span<byte> record = records.Slice(row * quantizer.RecordBytes, quantizer.RecordBytes);
+            SignBits.ToCode(_signs.Row(row), record[..quantizer.CodeBytes]);
+            BinaryPrimitives.WriteInt32LittleEndian(record[^Quantizer.TrailerBytes..], _cells[row]);
+            BinaryPrimitives.WriteUInt32LittleEndian(record[^sizeof(uint)..], Terms(row));
         }
+
+        _fine?.Encode(this, count, records);
     }
 
     /// <summary>Writes the nearest that the row's code comes to its point.</summary>

@@ -6,7 +6,9 @@ using SahFast.LinearAlgebra;
 namespace SahFast.Hashing.Quantizing;
 
 /// <summary>Finds each point's nearest centroid, as the largest ⟨x, m⟩ − ‖m‖²/2.</summary>
-internal sealed class CellFinder(Matrix<float> centroids)
+/// <param name="centroids">One a row.</param>
+/// <param name="weighted">Mm for each, where the products are taken under a matrix M.</param>
+internal sealed class CellFinder(Matrix<float> centroids, Matrix<float>? weighted = null)
 {
     private const int BlockRows = 96;
 
@@ -14,8 +16,8 @@ internal sealed class CellFinder(Matrix<float> centroids)
     private readonly AffineMap[] _groups =
     [
         .. Enumerable.Range(0, centroids.Rows).Chunk(Math.Clamp(65536 / centroids.Columns, 64, 512) & -64).Select(cells => new AffineMap(
-            centroids.Select(cells),
-            Array.ConvertAll(cells, cell => -Lengths.Dot(centroids.Row(cell), centroids.Row(cell)) / 2))),
+            (weighted ?? centroids).Select(cells),
+            Array.ConvertAll(cells, cell => -Lengths.Dot(centroids.Row(cell), (weighted ?? centroids).Row(cell)) / 2))),
     ];
 
     public void Find(ReadOnlySpan<float> points, Span<int> cells, ref float[] scratch)

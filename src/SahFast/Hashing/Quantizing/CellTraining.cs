@@ -32,6 +32,20 @@ internal static class CellTraining
         return (centroids, cells);
     }
 
+    /// <summary>The root-mean-square distance of each cell's points from its centroid.</summary>
+    public static float[] Spreads(Matrix<float> points, Matrix<float> centroids, int[] cells)
+    {
+        var squares = new double[centroids.Rows];
+        var members = new int[centroids.Rows];
+        for (int row = 0; row < cells.Length; row++)
+        {
+            squares[cells[row]] += Lengths.SquaredDistance(points.Row(row), centroids.Row(cells[row]));
+            members[cells[row]]++;
+        }
+
+        return [.. squares.Zip(members, (sum, rows) => (float)Math.Sqrt(sum / Math.Max(rows, 1)))];
+    }
+
     private static int[] MoveToMeans(Matrix<float> points, int[] cells, Matrix<float> centroids)
     {
         var sums = new Matrix<double>(centroids.Rows, centroids.Columns);

@@ -18,10 +18,12 @@ internal static class ItemTerms
     public static float RoundScale(float scale) => Scale(StepOf(scale));
 
     /// <summary>A constant that overflowed becomes the largest, so that its item ranks last.</summary>
+    public static float Bounded(float constant) => Math.Abs(constant) < MaxConstant ? constant : MaxConstant;
+
     public static uint Pack(float scale, float constant)
     {
         uint step = StepOf(scale);
-        uint bits = BitConverter.SingleToUInt32Bits(Math.Abs(constant) < MaxConstant ? constant : MaxConstant);
+        uint bits = BitConverter.SingleToUInt32Bits(Bounded(constant));
         uint nearest = (uint)Math.Max(0, (int)(bits & int.MaxValue) + 0x80 - (int)step) & ~0xFFu;
         return (bits & 0x8000_0000) | nearest | step;
     }

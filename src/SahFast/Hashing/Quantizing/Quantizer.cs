@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using SahFast.Hashing.Quantizing;
 using SahFast.LinearAlgebra;
@@ -9,14 +10,14 @@ namespace SahFast.Hashing;
 /// The residual binary quantizer, immutable. A point of its working space is kept as a cell with centroid m, bits b and a scale s,
 /// and stands for m + s·W₂b. The bias c₂ is zero, since the centroids hold it.
 /// </summary>
-internal sealed record Quantizer(WorkingSpace Space, Matrix<float> Centroids, float[] Spreads, BitCoder Coder)
+internal sealed record Quantizer(WorkingSpace Space, Matrix<float> Centroids, float[] Spreads, BitCoder Coder, QueryShape? Shape = null)
 {
     public const int MaxCells = 65536;
 
-    /// <summary>What a record holds after its bits: an int32 cell and a word of <see cref="ItemTerms"/>.</summary>
+    /// <summary>What a record holds after its bits and any finer code: an int32 cell and a word of <see cref="ItemTerms"/>.</summary>
     public const int TrailerBytes = 8;
 
-    private readonly Lazy<CellFinder> _finder = new(() => new CellFinder(Centroids));
+    private readonly Lazy<CellFinder> _finder = new(() => new CellFinder(Centroids, Shape?.WeightedCentroids));
 
     public Metric Metric => Space.Metric;
 
@@ -37,6 +38,15 @@ internal sealed record Quantizer(WorkingSpace Space, Matrix<float> Centroids, fl
 
     public Correction Correction { get; init; } = Correction.Cautious;
 
+    /// <summary>What stands in for the items' vectors, in an index that prefers size.</summary>
+    public FineCoder? Fine { get; init; }
+
+    public int CodeBytes => (Bits + 7) / 8;
+
+    public int FineBytes => Fine?.Bytes ?? 0;
+
+    public int RecordBytes => CodeBytes + FineBytes + TrailerBytes;
+
     public CellFinder Finder => _finder.Value;
 
     public static void RequireNonZero(ReadOnlySpan<float> rows, int dimension, long firstRow) =>
@@ -55,10 +65,12 @@ internal sealed record Quantizer(WorkingSpace Space, Matrix<float> Centroids, fl
         float scale = (float)parts.GetNumber("scale", 1e-38, float.MaxValue);
         var space = new WorkingSpace(parts.GetChoice<Metric>("metric"), parts.GetVector("origin", dimension), scale);
         return new Quantizer(
-            space, parts.GetMatrix("centroids", cells, dimension), parts.GetVector("spreads", cells), BitCoder.Load(parts, decoder))
+            space, parts.GetMatrix("centroids", cells, dimension), parts.GetVector("spreads", cells), BitCoder.Load(parts, decoder),
+            QueryShape.Load(parts, cells, dimension))
         {
             Error = (float)parts.GetNumber("error", 0, float.MaxValue),
             Correction = Correction.Load(parts),
+            Fine = FineCoder.Load(parts, decoder),
         };
     }
 
@@ -74,25 +86,47 @@ internal sealed record Quantizer(WorkingSpace Space, Matrix<float> Centroids, fl
         parts.Numbers["error"] = Error;
         Coder.Store(parts);
         Correction.Store(parts);
+        Shape?.Store(parts);
+        Fine?.Store(parts);
     }
 
     public void ToWorking(ReadOnlySpan<float> vector, Span<float> point) => Space.ToWorking(vector, point);
 
+    /// <summary>The distance that a user sees for an estimate, which is in working space, and squared unless it is a product.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public float ToDistance(float estimate)
+    {
+        double scale = Scale;
+        double distance = Metric switch
+        {
+            Metric.Euclidean => Math.Sqrt(Math.Max(0, estimate)) / scale,
+            Metric.Cosine => Math.Max(0, estimate) / (2 * scale * scale),
+            _ => estimate / (scale * scale),
+        };
+        return (float)Math.Clamp(distance, float.MinValue, float.MaxValue);
+    }
+
     /// <summary>The vector that a record stands for; under cosine, at about unit length.</summary>
     public void Decode(ReadOnlySpan<byte> record, Span<float> vector)
     {
-        ReadOnlySpan<float> centroid = Centroids.Row(MemoryMarshal.Read<int>(record[^TrailerBytes..]));
+        ReadOnlySpan<float> centroid = Centroids.Row(MemoryMarshal.Read<int>(record[^TrailerBytes..]) % Cells);
         float scale = ItemTerms.Scale(MemoryMarshal.Read<uint>(record[^sizeof(uint)..]));
+        Fine?.Decode(record, scale, record[CodeBytes..], vector);
         for (int column = 0; column < Dimension; column++)
         {
-            ReadOnlySpan<float> weights = Decoder.Weights.Row(column);
-            float sum = 0;
-            for (int bit = 0; bit < weights.Length; bit++)
-            {
-                sum += weights[bit] * ((((record[bit >> 3] >> (~bit & 7)) & 1) * 2) - 1);
-            }
-
-            vector[column] = ((centroid[column] + (scale * sum)) / Scale) + Origin[column];
+            float residual = Fine is null ? scale * SignedSum(Decoder.Weights.Row(column), record) : vector[column];
+            vector[column] = ((centroid[column] + residual) / Scale) + Origin[column];
         }
+    }
+
+    private static float SignedSum(ReadOnlySpan<float> weights, ReadOnlySpan<byte> code)
+    {
+        float sum = 0;
+        for (int bit = 0; bit < weights.Length; bit++)
+        {
+            sum += weights[bit] * ((((code[bit >> 3] >> (~bit & 7)) & 1) * 2) - 1);
+        }
+
+        return sum;
     }
 }

@@ -20,20 +20,37 @@ internal static class QuantizerTraining
         int[] chosen = ShuffledSample(vectors.Length / dimension, plan.Rows + plan.HeldOutRows, run.Options.Seed);
         var points = new Matrix<float>(RowSelection.Gather(vectors, dimension, chosen.AsSpan(..plan.Rows)), plan.Rows, dimension);
         var space = WorkingSpace.Adopt(points, run.Options.Metric, run.Workers);
-        var queries = new Matrix<float>(plan.HeldOutRows, dimension);
-        for (int query = 0; query < queries.Rows; query++)
-        {
-            space.ToWorking(vectors.Slice(chosen[plan.Rows + query] * dimension, dimension), queries.Row(query));
-        }
+        bool isShaped = !run.Options.ShapingQueries.IsEmpty;
+        float[] asked = isShaped
+            ? run.Options.ShapingQueries.ToArray()
+            : RowSelection.Gather(vectors, dimension, chosen.AsSpan(plan.Rows..));
+        var queries = new Matrix<float>(asked, asked.Length / dimension, dimension);
+        space.Move(queries);
 
-        (Matrix<float> centroids, int[] cells) = CellTraining.Train(points, plan.Cells, plan.CellIterations, run);
+        QueryMoments? moments = isShaped ? new QueryMoments(queries, points, space, run) : null;
+        (Matrix<float> centroids, int[] cells, QueryShape? shape) = TrainCells(points, moments, plan, run);
         var directions = new Matrix<float>(plan.DecoderRows, dimension);
         float[] lengths = Residuals(points, centroids, cells, directions);
-        BitCoder coder = BitCoderTraining.Train(directions, Typical(lengths), plan, run);
-        var quantizer = new Quantizer(space, centroids, Spreads(lengths, cells, plan.Cells), coder);
+        BitCoder coder = BitCoderTraining.Train(directions, Typical(lengths), moments?.ErrorStretch, plan, run);
+        var quantizer = new Quantizer(space, centroids, CellTraining.Spreads(points, centroids, cells), coder, shape)
+        {
+            Correction = isShaped ? Correction.ForUnlikeQueries : Correction.Cautious,
+        };
         var choice = new CorrectionChoice(quantizer, points, plan.ValidationRows, run.Workspace);
         Correction correction = plan.SeeksViews ? Correction.ForViews : choice.Best(queries);
         return (quantizer with { Error = choice.Error, Correction = correction }, chosen.Length);
+    }
+
+    private static (Matrix<float> Centroids, int[] Cells, QueryShape? Shape) TrainCells(
+        Matrix<float> points, QueryMoments? moments, QuantizerPlan plan, TrainingRun run)
+    {
+        if (moments is not null)
+        {
+            return moments.TrainCells(points, plan.Cells, plan.CellIterations);
+        }
+
+        (Matrix<float> centroids, int[] cells) = CellTraining.Train(points, plan.Cells, plan.CellIterations, run);
+        return (centroids, cells, null);
     }
 
     private static int[] ShuffledSample(int rows, int count, long seed)
@@ -73,18 +90,5 @@ internal static class QuantizerTraining
         float[] sorted = Array.FindAll(lengths, length => length > 1e-9f);
         Array.Sort(sorted);
         return sorted.Length == 0 ? 1 : Math.Clamp(sorted[^1] / 64, sorted[sorted.Length / 2], 32 * sorted[sorted.Length / 2]);
-    }
-
-    private static float[] Spreads(float[] lengths, int[] cells, int count)
-    {
-        var squares = new double[count];
-        var members = new int[count];
-        for (int row = 0; row < lengths.Length; row++)
-        {
-            squares[cells[row]] += lengths[row] * lengths[row];
-            members[cells[row]]++;
-        }
-
-        return [.. squares.Zip(members, (sum, rows) => (float)Math.Sqrt(sum / Math.Max(rows, 1)))];
     }
 }

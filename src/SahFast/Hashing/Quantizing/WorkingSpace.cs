@@ -37,7 +37,7 @@ internal sealed record WorkingSpace(Metric Metric, float[] Origin, float Scale)
         TensorPrimitives.Multiply(point, Scale, point);
     }
 
-    private void Move(Matrix<float> rows)
+    public void Move(Matrix<float> rows)
     {
         for (int row = 0; row < rows.Rows; row++)
         {

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics.Arm;
@@ -36,9 +35,7 @@ internal sealed unsafe class ByteMatrix
         var rounded = new float[matrix.Columns];
         for (int row = 0; row < matrix.Rows; row++)
         {
-            float step = _steps[row] = Math.Max(Math.Abs(TensorPrimitives.MaxMagnitude<float>(matrix.Row(row))) / sbyte.MaxValue, 1e-36f);
-            TensorPrimitives.Divide(matrix.Row(row), step, rounded);
-            TensorPrimitives.Round<float>(rounded, rounded);
+            float step = _steps[row] = ByteRows.ToSteps(matrix.Row(row), rounded);
             SquaredLengths[row] = Lengths.Dot(rounded, rounded) * step * step;
             _rowSums[row] = Place(rounded, EntriesOf(row)) * step;
         }

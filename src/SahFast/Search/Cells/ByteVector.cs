@@ -46,6 +46,16 @@ internal sealed class ByteVector(int length)
         }
     }
 
+    /// <summary>Leaves in the vector that was set what the rounding missed.</summary>
+    [MethodImpl(Simd.Hot)]
+    public void SubtractFrom(Span<float> vector)
+    {
+        for (int at = 0; at < vector.Length; at++)
+        {
+            vector[at] -= Least + (Step * _bytes[at]);
+        }
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector128<int> Round(Vector128<float> values, float least, float perUnit) =>
         Vector128.ConvertToInt32Native(((values - Vector128.Create(least)) * perUnit) + Vector128.Create(0.5f));

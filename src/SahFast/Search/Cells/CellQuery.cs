@@ -51,7 +51,11 @@ internal sealed class CellQuery
         }
 
         CellTerms.CopyTo(Cells.Keys);
-        if (IsDot)
+        if (_quantizer.Shape is { } shape)
+        {
+            TensorPrimitives.MultiplyAdd(shape.CellBias, IsDot ? MathF.Sqrt(query.SquaredLength) : 1, Cells.Keys, Cells.Keys);
+        }
+        else if (IsDot)
         {
             float reach = -DotReach * MathF.Sqrt(query.SquaredLength / _quantizer.Dimension);
             TensorPrimitives.MultiplyAdd(_quantizer.Spreads, reach, Cells.Keys, Cells.Keys);

@@ -22,6 +22,7 @@ internal sealed class SearchMatrices
         quantizer.Decoder.Bias.CopyTo(Directions.Row(quantizer.Bits));
         RoundedDirections = new ByteMatrix(new Matrix<float>(Directions.Data[..^quantizer.Dimension], quantizer.Bits, quantizer.Dimension));
         RoundedCentroids = new ByteMatrix(quantizer.Centroids);
+        FineAxes = quantizer.Fine is { } fine ? new ByteMatrix(fine.Axes) : null;
     }
 
     public Quantizer Quantizer { get; }
@@ -33,4 +34,6 @@ internal sealed class SearchMatrices
     public ByteMatrix RoundedDirections { get; }
 
     public ByteMatrix RoundedCentroids { get; }
+
+    public ByteMatrix? FineAxes { get; }
 }

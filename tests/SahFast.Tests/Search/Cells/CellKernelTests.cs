@@ -25,34 +25,16 @@ public class CellKernelTests
     [Property(MaxTest = 30)]
     public void ByteMatrix_GivesOneProductOnEveryLane(int seed)
     {
-        var random = new Random(seed);
-        float[][] rows = TestVectors.Rows(random, random.Next(1, 140), random.Next(1, 70), 1000);
-        float[] vector = TestVectors.Rows(random, 1, rows[0].Length)[0];
-        var matrix = new ByteMatrix(new Matrix<float>(rows.Flat(), rows.Length, vector.Length));
-        var rounded = new ByteVector(vector.Length);
-        rounded.Set(vector);
-        float[] products = Multiply<RowSumsScalar>();
-        Assert.All([Multiply<RowSums128>(), Multiply<RowSums256>(), Multiply<RowSums512>()], other => Assert.Equal(products, other));
-        Assert.Equal(products, AvxVnni.IsSupported ? Multiply<RowSumsVnni>() : products);
-        Assert.Equal(products, Dp.IsSupported ? Multiply<RowSumsDot>() : products);
-        Assert.All(rows.Index(), row => Assert.Equal(
-            -CellData.Exact(Metric.Dot, row.Item, vector), products[row.Index],
-            (3.0 * vector.Sum(Math.Abs)) + (0.004 * row.Item.Sum(Math.Abs))));
-
-        float[] Multiply<TSums>()
-            where TSums : struct, IRowSums
-        {
-            var result = new float[matrix.PaddedRows];
-            var sums = new int[matrix.PaddedRows];
-            for (int panel = 0; panel < matrix.Panels; panel++)
-            {
-                matrix.Multiply<TSums>(panel, rounded, sums);
-            }
-
-            matrix.ToProducts(rounded, sums, 1, result);
-            return result;
-        }
+        AssertMultiplies<RowSums128>(seed);
+        AssertMultiplies<RowSums256>(seed);
+        AssertMultiplies<RowSums512>(seed);
     }
+
+    [InstructionsFact(nameof(AvxVnni))]
+    public void ByteMatrix_GivesThatProductWithVnni() => Assert.All(Enumerable.Range(0, 30), AssertMultiplies<RowSumsVnni>);
+
+    [InstructionsFact(nameof(Dp))]
+    public void ByteMatrix_GivesThatProductWithSdot() => Assert.All(Enumerable.Range(0, 30), AssertMultiplies<RowSumsDot>);
 
     [Property]
     public void CellOrder_HandsOutCellsByKeyAndThenNumber(int seed)
@@ -86,6 +68,36 @@ public class CellKernelTests
 
     private static byte[] RandomTerms(Random random) =>
         BitConverter.GetBytes(ItemTerms.Pack(ItemTerms.RoundScale(random.NextSingle() + 0.1f), random.Next(-9, 9)));
+
+    private static void AssertMultiplies<TSums>(int seed)
+        where TSums : struct, IRowSums
+    {
+        var random = new Random(seed);
+        float[][] rows = TestVectors.Rows(random, random.Next(1, 140), random.Next(1, 70), 1000);
+        float[] vector = TestVectors.Rows(random, 1, rows[0].Length)[0];
+        var matrix = new ByteMatrix(new Matrix<float>(rows.Flat(), rows.Length, vector.Length));
+        var rounded = new ByteVector(vector.Length);
+        rounded.Set(vector);
+        float[] products = Multiply<TSums>(matrix, rounded);
+        Assert.Equal(Multiply<RowSumsScalar>(matrix, rounded), products);
+        Assert.All(rows.Index(), row => Assert.Equal(
+            -CellData.Exact(Metric.Dot, row.Item, vector), products[row.Index],
+            (3.0 * vector.Sum(Math.Abs)) + (0.004 * row.Item.Sum(Math.Abs))));
+    }
+
+    private static float[] Multiply<TSums>(ByteMatrix matrix, ByteVector vector)
+        where TSums : struct, IRowSums
+    {
+        var products = new float[matrix.PaddedRows];
+        var sums = new int[matrix.PaddedRows];
+        for (int panel = 0; panel < matrix.Panels; panel++)
+        {
+            matrix.Multiply<TSums>(panel, vector, sums);
+        }
+
+        matrix.ToProducts(vector, sums, 1, products);
+        return products;
+    }
 
     private static unsafe void AssertScans<TSums>(int seed)
         where TSums : struct, IBlockSums
