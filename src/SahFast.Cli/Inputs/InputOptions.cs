@@ -69,7 +69,7 @@ internal sealed class InputOptions
         ReadOptions options = Reading(context, role, model);
         if (parsed.IsFolder)
         {
-            return model is { PoolsSets: false } || ShardList.HoldsRecords(path)
+            return model is { PoolsSets: false } || ShardList.HoldsRecords(path, options)
                 ? OpenShards(context, [path], role, model)
                 : OpenSets(context, path, options, mayMeanRows: model is null);
         }
@@ -84,6 +84,7 @@ internal sealed class InputOptions
     {
         Channels = context.Get(_channels) ?? default,
         Dimension = model?.Dimension,
+        Metric = model?.Metric ?? context.Find<Metric?>("--metric") ?? Metric.Euclidean,
         Role = role == InputRole.Queries ? ArrayRole.Queries : ArrayRole.Items,
     };
 
@@ -122,8 +123,16 @@ internal sealed class InputOptions
         };
     }
 
-    private static bool HoldsVectors(NumericArray array, HashModel? model, InputRole role, CommandContext context)
+    private bool HoldsVectors(NumericArray array, HashModel? model, InputRole role, CommandContext context)
     {
+        // Pooling a set of one feature would lose its length, so that is done only where sets are asked for.
+        if (VectorFile.HasSpareAxes(array) && array.Meaning == ArrayMeaning.Plain)
+        {
+            return role != InputRole.Sets && model is not { PoolsSets: true } && !context.Has(_channels)
+                && _photos.Embedding(context) is null && context.Find<HashMethod?>("--method") != HashMethod.Sah
+                && context.Find<FeatureEmbedding?>("--embedding") is null or FeatureEmbedding.None;
+        }
+
         if (array.Meaning == ArrayMeaning.SiftDescriptors || !VectorFile.Holds(array))
         {
             return false;

@@ -1,5 +1,6 @@
 using System.Globalization;
 using SahFast.Formats;
+using SahFast.Formats.Text;
 using SahFast.Search;
 
 namespace SahFast.Cli.Inputs;
@@ -8,7 +9,8 @@ namespace SahFast.Cli.Inputs;
 internal static class ItemKeys
 {
     public static long ParseId(string text, string hint) =>
-        long.TryParse(text, CultureInfo.InvariantCulture, out long id) ? id : throw new UsageException($"'{text}' is not an id; {hint}");
+        long.TryParse(text, CultureInfo.InvariantCulture, out long id) ? id : throw new UsageException(
+            $"'{text}' is not an id{(NumberText.IsDigits(text) ? ListFile.WhyNoId(text) : $"; {hint}")}");
 
     /// <summary>The names that were typed and those of a list, each once.</summary>
     public static string[] Names(string[]? typed, string? list, CommandContext context) =>

@@ -41,6 +41,10 @@ internal sealed class CommandContext(
 
     public bool Has(Option option) => parsed.GetResult(option) is OptionResult { Implicit: false };
 
+    /// <summary>The value of an option that only some commands have.</summary>
+    public T? Find<T>(string name) => parsed.CommandResult.Command.Options.OfType<Option<T>>().FirstOrDefault(option => option.Name == name)
+        is { } found ? Get(found) : default;
+
     /// <summary>A usage error if any of the options was given: "--bits <paramref name="reason"/>".</summary>
     public void Refuse(string reason, params IEnumerable<Option> options)
     {

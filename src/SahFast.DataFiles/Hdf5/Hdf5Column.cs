@@ -14,6 +14,7 @@ internal sealed class Hdf5Column : DataColumn
     private const int TextBatch = 1024;
     private const int BigEndian = 1;
     private const int LzfFilter = 32_000;
+    private const int Chunked = 2;
 
     private readonly long _file;
     private readonly long[] _shape;
@@ -32,6 +33,7 @@ internal sealed class Hdf5Column : DataColumn
         Name = name;
         Type? valueType = Hdf5Types.Of(type);
         ValueType = _shape.Length == 0 || (valueType == typeof(string) && HoldsArrays) ? null : valueType;
+        NumberType = _shape.Length > 0 && Hdf5Types.IsBFloat16(type) ? ElementType.BFloat16 : ElementType.Of(ValueType);
     }
 
     public override string Name { get; }
@@ -39,6 +41,8 @@ internal sealed class Hdf5Column : DataColumn
     public override Type? ValueType { get; }
 
     public override bool HoldsArrays => _shape.Length > 1;
+
+    internal override ElementType? NumberType { get; }
 
     private double RowBytes => _shape.Skip(1).Aggregate((double)_size, (bytes, axis) => bytes * axis);
 
@@ -139,11 +143,16 @@ internal sealed class Hdf5Column : DataColumn
             }
         }
 
-        // The library would give zeros for what was never written.
+        // The library would give zeros for what was never written. Chunks at the edge are stored whole, so bytes prove nothing.
         double claimed = _shape[0] * RowBytes;
         ulong stored = H5Dget_storage_size(dataSet);
-        return claimed <= stored || (filters > 0 && claimed <= MaxUnpackedBytes && HasEveryChunk(dataSet, creation, scope))
+        bool isChunked = H5Pget_layout(creation) == Chunked && claimed > 0;
+        bool isWhole = (claimed <= stored || (filters > 0 && claimed <= MaxUnpackedBytes))
+            && (isChunked ? HasEveryChunk(dataSet, creation, scope) : claimed <= stored);
+        return isWhole
             ? H5Dget_access_plist(dataSet)
-            : throw new InvalidDataException($"claims {claimed:F0} bytes and stores {stored}: it is virtual, damaged or not fully written");
+            : throw new InvalidDataException(
+                isChunked ? "lacks some of its chunks: it is not fully written, or is damaged"
+                : $"claims {claimed:F0} bytes and stores {stored}: it is virtual, damaged or not fully written");
     }
 }

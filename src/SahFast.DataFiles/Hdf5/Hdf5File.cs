@@ -37,6 +37,8 @@ internal sealed class Hdf5File : DataFile
 
     public override string? Distance { get; }
 
+    internal override bool Preallocates => true;
+
     protected override void Dispose(bool disposing)
     {
         if (Interlocked.Exchange(ref _file, 0) is not 0 and long file)

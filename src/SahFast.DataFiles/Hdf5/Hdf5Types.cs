@@ -33,6 +33,9 @@ internal static class Hdf5Types
         _ => null,
     };
 
+    public static bool IsBFloat16(long type) =>
+        (TypeClass)H5Tget_class(type) == TypeClass.Float && H5Tget_size(type) == 2 && H5Tget_ebias(type) == 127;
+
     /// <summary>Decodes strings of either kind, which <paramref name="read"/> puts into the buffer that it is given.</summary>
     public static string[] ReadText(long type, int count, Action<byte[]> read)
     {

@@ -81,6 +81,9 @@ internal static partial class Libhdf5
     public static partial int H5Pget_external_count(long creation);
 
     [LibraryImport(Name)]
+    public static partial int H5Pget_layout(long creation);
+
+    [LibraryImport(Name)]
     public static partial int H5Pget_nfilters(long creation);
 
     [LibraryImport(Name)]

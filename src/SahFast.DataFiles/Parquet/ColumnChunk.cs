@@ -33,12 +33,12 @@ internal sealed class ColumnChunk
 
     public (byte[] Repetition, byte[] Definition, PageBytes Values) Load(Page page) => page.Load(_file, _leaf, _metadata.Required(4));
 
-    public ReadOnlyMemory<byte> DecodeFixed(Page page, PageBytes values) => PageValues.Fixed(page, values, _leaf, () =>
+    public ReadOnlyMemory<byte> DecodeFixed(Page page, int count, PageBytes values) => PageValues.Fixed(page, count, values, _leaf, () =>
         _file.Cache.Get(Dictionary, Dictionary.Bytes, () => new StrongBox<ReadOnlyMemory<byte>>(
-            DecodeFixed(Dictionary, Load(Dictionary).Values))).Value);
+            DecodeFixed(Dictionary, Dictionary.Count, Load(Dictionary).Values))).Value);
 
-    public ReadOnlyMemory<byte>[] DecodeVarying(Page page, PageBytes values) => PageValues.Varying(page, values, () =>
-        _file.Cache.Get(Dictionary, Dictionary.Bytes, () => DecodeVarying(Dictionary, Load(Dictionary).Values)));
+    public ReadOnlyMemory<byte>[] DecodeVarying(Page page, int count, PageBytes values) => PageValues.Varying(page, count, values, () =>
+        _file.Cache.Get(Dictionary, Dictionary.Bytes, () => DecodeVarying(Dictionary, Dictionary.Count, Load(Dictionary).Values)));
 
     private (Page?, Page[]) WalkPages()
     {

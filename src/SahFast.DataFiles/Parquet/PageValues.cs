@@ -2,45 +2,45 @@ using System.Runtime.InteropServices;
 
 namespace SahFast.DataFiles.Parquet;
 
-/// <summary>Decodes the values of a page that has no nulls.</summary>
+/// <summary>Decodes those values of a page that are not null.</summary>
 internal static class PageValues
 {
     private const string BadIndex = "a value is not in its dictionary";
 
     /// <summary>Values of one size, little-endian and side by side.</summary>
-    public static ReadOnlyMemory<byte> Fixed(Page page, PageBytes bytes, Leaf leaf, Func<ReadOnlyMemory<byte>> dictionary)
+    public static ReadOnlyMemory<byte> Fixed(Page page, int count, PageBytes bytes, Leaf leaf, Func<ReadOnlyMemory<byte>> dictionary)
     {
         int size = leaf.StoredSize;
-        int length = Page.Bounded((long)page.Count * size);
+        int length = Page.Bounded((long)count * size);
         return page.Encoding switch
         {
-            ValueEncoding.Plain when leaf.IsBoolean => Bits(bytes, page.Count),
-            ValueEncoding.Runs when leaf.IsBoolean => new PageBytes(bytes.TakePrefixed()).ReadRuns<byte>(page.Count, 1),
+            ValueEncoding.Plain when leaf.IsBoolean => Bits(bytes, count),
+            ValueEncoding.Runs when leaf.IsBoolean => new PageBytes(bytes.TakePrefixed()).ReadRuns<byte>(count, 1),
             ValueEncoding.Plain => bytes.Take(length),
-            ValueEncoding.PlainDictionary or ValueEncoding.Dictionary => Gather(dictionary().Span, Indexes(bytes, page.Count), size),
+            ValueEncoding.PlainDictionary or ValueEncoding.Dictionary => Gather(dictionary().Span, Indexes(bytes, count), size),
             ValueEncoding.ByteStreamSplit => Interleave(bytes.Take(length).Span, size),
-            ValueEncoding.Deltas when leaf.IsInteger => Narrow(MemoryMarshal.AsBytes<long>(bytes.ReadDeltas(page.Count)), 8, size),
-            ValueEncoding.DeltaPrefixes => Join(Prefixed(bytes, page.Count), size),
+            ValueEncoding.Deltas when leaf.IsInteger => Narrow(MemoryMarshal.AsBytes<long>(bytes.ReadDeltas(count)), 8, size),
+            ValueEncoding.DeltaPrefixes => Join(Prefixed(bytes, count), size),
             _ => throw Unknown(page),
         };
     }
 
     /// <summary>Values that each have their own length.</summary>
-    public static ReadOnlyMemory<byte>[] Varying(Page page, PageBytes bytes, Func<ReadOnlyMemory<byte>[]> dictionary)
+    public static ReadOnlyMemory<byte>[] Varying(Page page, int count, PageBytes bytes, Func<ReadOnlyMemory<byte>[]> dictionary)
     {
-        Page.Bounded(16L * page.Count);
+        Page.Bounded(16L * count);
         switch (page.Encoding)
         {
             case ValueEncoding.Plain:
-                Damage.Unless(page.Count <= bytes.Rest.Length, "a page is shorter than its values");
-                return [.. Enumerable.Range(0, page.Count).Select(_ => bytes.TakePrefixed())];
+                Damage.Unless(count <= bytes.Rest.Length, "a page is shorter than its values");
+                return [.. Enumerable.Range(0, count).Select(_ => bytes.TakePrefixed())];
             case ValueEncoding.PlainDictionary or ValueEncoding.Dictionary:
                 ReadOnlyMemory<byte>[] entries = dictionary();
-                return Array.ConvertAll(Indexes(bytes, page.Count), at => at < entries.Length ? entries[at] : throw Damage.Of(BadIndex));
+                return Array.ConvertAll(Indexes(bytes, count), at => at < entries.Length ? entries[at] : throw Damage.Of(BadIndex));
             case ValueEncoding.DeltaLengths:
-                return WithLengths(bytes, page.Count);
+                return WithLengths(bytes, count);
             case ValueEncoding.DeltaPrefixes:
-                return Prefixed(bytes, page.Count);
+                return Prefixed(bytes, count);
             default:
                 throw Unknown(page);
         }

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Text;
+using SahFast.DataFiles.Cells;
 using SahFast.Formats;
 
 namespace SahFast.DataFiles.Parquet;
@@ -58,8 +59,22 @@ internal sealed class ParquetColumn : DataColumn
     public override IEnumerable<string> ReadText() =>
         from chunk in _chunks.Value
         from page in chunk.Pages
-        from value in chunk.DecodeVarying(page, Checked(chunk, page, _shape.Value))
+        from value in chunk.DecodeVarying(page, page.Count, Checked(chunk, page, _shape.Value))
         select Encoding.UTF8.GetString(value.Span);
+
+    public LeafCursor OpenCursor() => new(_leaf, _chunks.Value);
+
+    internal override IEnumerable<string?>? ReadEntries() => HoldsArrays ? null : ReadScalars().Select(Cell.EntryOf);
+
+    internal override IEnumerable<byte[]?>? ReadBlobs() => _leaf.IsBlob ? ReadScalars().Select(cell => (byte[]?)cell) : null;
+
+    private IEnumerable<object?> ReadScalars()
+    {
+        for (LeafCursor cursor = OpenCursor(); !cursor.IsAtEnd;)
+        {
+            yield return cursor.Take();
+        }
+    }
 
     private static T LastAtMost<T>(T[] ordered, Func<T, long> start, long position)
     {
@@ -82,7 +97,7 @@ internal sealed class ParquetColumn : DataColumn
 
     private ReadOnlyMemory<byte> Decoded(ColumnChunk chunk, Page page) => _cache.Get(page, (long)page.Count * _leaf.StoredSize, () =>
     {
-        ReadOnlyMemory<byte> values = chunk.DecodeFixed(page, Checked(chunk, page, _shape.Value));
+        ReadOnlyMemory<byte> values = chunk.DecodeFixed(page, page.Count, Checked(chunk, page, _shape.Value));
         return new StrongBox<ReadOnlyMemory<byte>>(
             _leaf.Size == _leaf.StoredSize ? values : PageValues.Narrow(values.Span, _leaf.StoredSize, _leaf.Size));
     }).Value;

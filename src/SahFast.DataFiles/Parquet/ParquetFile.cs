@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using SahFast.DataFiles.Cells;
 using SahFast.Formats;
 
 namespace SahFast.DataFiles.Parquet;
@@ -7,7 +8,7 @@ namespace SahFast.DataFiles.Parquet;
 /// A Parquet file, read a page at a time. A row group is no unit for memory: writers put a million rows in one, which
 /// is gigabytes of vectors.
 /// </summary>
-internal sealed class ParquetFile : DataFile
+internal sealed class ParquetFile : DataFile, ICellFile
 {
     public const int MaxFooterBytes = 64 << 20;
 
@@ -15,16 +16,23 @@ internal sealed class ParquetFile : DataFile
 
     private readonly Lock _gate = new();
     private readonly BufferedStream _content;
+    private readonly ParquetColumn[] _leaves;
+    private readonly SchemaNode[] _members;
 
     public ParquetFile(Stream content)
     {
         _content = new BufferedStream(content, 512);
         ThriftStruct footer = ReadFooter();
-        List<Leaf> leaves = Leaf.Of(footer.Children(2));
+        List<Leaf> leaves = [];
+        _members = [.. SchemaNode.Parse(footer.Children(2), leaves).Members];
         (long Rows, ThriftStruct[] Chunks)[] groups = [.. footer.Children(4).Select(group => (group.Required(3), group.Children(1)))];
         Damage.Unless(groups.All(group => group.Chunks.Length == leaves.Count), "a row group does not match the schema");
         Damage.Unless(groups.Sum(group => (double)group.Rows) == footer.Required(3), "its row groups do not add up to its rows");
-        Columns = [.. leaves.Select((leaf, column) => new ParquetColumn(leaf, Cache, () => ChunksOf(leaf, column, groups)))];
+        _leaves = [.. leaves.Select((leaf, column) => new ParquetColumn(leaf, Cache, () => ChunksOf(leaf, column, groups)))];
+        bool ListsDecimals(int column) => leaves[column] is { IsDecimal: true, Repetition: 1 } leaf && CellNames.Contains(leaf.Name);
+        DataColumn[] columns =
+            [.. _leaves.Select((leaf, column) => ListsDecimals(column) ? ExpandedColumn.OfDecimals(this, leaf.Name) : (DataColumn)leaf)];
+        Columns = [.. columns, .. ExpandedColumn.OfSpark(this, columns)];
     }
 
     public override IReadOnlyList<DataColumn> Columns { get; }
@@ -32,6 +40,23 @@ internal sealed class ParquetFile : DataFile
     public PageCache Cache { get; } = new();
 
     public long Length => _content.Length;
+
+    public IEnumerable<string> CellNames => _members.Select(member => member.Name);
+
+    public IEnumerable<object?> ReadCells(string name)
+    {
+        SchemaNode node = _members.First(member => member.Name == name);
+        var cursors = new LeafCursor[_leaves.Length];
+        for (int leaf = node.FirstLeaf; leaf < node.FirstLeaf + node.Leaves; leaf++)
+        {
+            cursors[leaf] = _leaves[leaf].OpenCursor();
+        }
+
+        while (!cursors[node.FirstLeaf].IsAtEnd)
+        {
+            yield return node.Read(cursors);
+        }
+    }
 
     public byte[] Read(long offset, int count)
     {

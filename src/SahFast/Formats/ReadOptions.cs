@@ -3,7 +3,7 @@ namespace SahFast.Formats;
 /// <summary>What a caller knows or wants beyond a file's path.</summary>
 public sealed record ReadOptions
 {
-    /// <summary>Formats to read besides the engine's own. The package SahFast.DataFiles has Parquet and HDF5.</summary>
+    /// <summary>Formats to read besides the engine's own. The package SahFast.DataFiles has Parquet, Arrow and more.</summary>
     public IReadOnlyList<DataFormat> Formats { get; init; } = [];
 
     /// <summary>Told of each guess, such as a column that was left out.</summary>
@@ -20,4 +20,13 @@ public sealed record ReadOptions
     internal int? Dimension { get; init; }
 
     internal ArrayRole Role { get; init; }
+
+    /// <summary>The metric by which the vectors will be compared.</summary>
+    internal Metric Metric { get; init; }
+
+    /// <summary>Whether an entry of a list may be null, absent or an empty cell.</summary>
+    internal bool AllowsMissing { get; init; }
+
+    /// <summary>Tells a list of codes from the columns beside it.</summary>
+    internal Func<string, bool>? IsCode { get; init; }
 }

@@ -22,7 +22,7 @@ public sealed class VectorFile : IDisposable
             : throw array.Path.Error($"holds {array}, but a vector has 1 to {Limits.MaxDimension} dimensions");
     }
 
-    /// <summary>The number of vectors. An array with one axis is a single vector.</summary>
+    /// <summary>The number of vectors. An array with one axis is a single vector, and N×1×D is N vectors.</summary>
     public long Count { get; }
 
     /// <summary>The length of one vector.</summary>
@@ -84,5 +84,9 @@ public sealed class VectorFile : IDisposable
 
     internal float[] AllocateAll() => GC.AllocateUninitializedArray<float>(_array.CountInMemory());
 
-    internal static bool Holds(NumericArray array) => array.Shape.Length is 1 or 2 || array.Meaning == ArrayMeaning.Images;
+    internal static bool Holds(NumericArray array) =>
+        array.Shape.Length is 1 or 2 || array.Meaning == ArrayMeaning.Images || HasSpareAxes(array);
+
+    /// <summary>Stacking a network's outputs leaves axes of length 1: N×1×D, N×D×1×1.</summary>
+    internal static bool HasSpareAxes(NumericArray array) => array.Shape.Length > 2 && array.Shape.Skip(1).Count(axis => axis != 1) == 1;
 }

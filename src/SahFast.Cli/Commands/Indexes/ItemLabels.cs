@@ -12,7 +12,7 @@ namespace SahFast.Cli.Commands;
 /// <param name="ids">Ids that were checked to be new, or that are meant to replace.</param>
 /// <param name="firstId">The id of row 0, where there are no ids.</param>
 /// <param name="names">The names, if any.</param>
-internal sealed class ItemLabels(long[]? ids, long firstId, string[]? names)
+internal sealed class ItemLabels(long[]? ids, long firstId, string?[]? names)
 {
     private const int CodeBatchBytes = 8 << 20;
 

@@ -31,7 +31,7 @@ internal sealed class ItemOptions(string defaultIds)
         string[]? inputFiles = null)
     {
         ReadOptions reading = InputOptions.Reading(context);
-        string[]? names = context.Get(_names) is { } namesPath
+        string?[]? names = context.Get(_names) is { } namesPath
             ? ListFile.ReadNamesAcross(Resolve(namesPath, inputFiles), count, reading)
             : fileNames?.ToArray();
         if (context.Get(_ids) is not { } idsPath)
@@ -48,7 +48,7 @@ internal sealed class ItemOptions(string defaultIds)
         return new ItemLabels(ids, 0, names);
     }
 
-    private static ItemLabels ByName(string[] names, string path, HashIndex index)
+    private static ItemLabels ByName(string?[] names, string path, HashIndex index)
     {
         try
         {

@@ -9,7 +9,12 @@ internal static class ArrayFile
     public static NumericArray Open(string path, ReadOptions? options = null)
     {
         options ??= ReadOptions.Default;
-        return Open(path, options, array => array, columns => columns.ToArray(), (text, input) => ReadText(text, input, options));
+        return Open(
+            path,
+            options,
+            array => DoubtZeros(array, options),
+            columns => new ColumnVectors(columns, options).Open(),
+            (text, input) => ReadText(text, input, options));
     }
 
     /// <summary>
@@ -24,8 +29,7 @@ internal static class ArrayFile
         Func<ByteSource, InputPath, T> fromText)
     {
         InputPath input = InputPath.Parse(path);
-        ByteSource unpacked = Ownership.Pass(FileSource.Open(input.File, options.Cancellation), file => Unpack(file, input, options));
-        return Ownership.Pass(unpacked, source =>
+        return Ownership.Pass(OpenBytes(input, options), source =>
         {
             byte[] head = source.Peek(0, 512);
             if (options.Formats.FirstOrDefault(format => format.Recognizes(head)) is { } format)
@@ -43,6 +47,29 @@ internal static class ArrayFile
                 return fromText(source, input);
             }
         });
+    }
+
+    /// <summary>A file's bytes, unpacked if they are gzipped.</summary>
+    public static ByteSource OpenBytes(InputPath path, ReadOptions options) =>
+        Ownership.Pass(FileSource.Open(path.File, options.Cancellation), file => Unpack(file, path, options));
+
+    /// <summary>An array that was given its size and then filled, by a job that died, ends in zeros.</summary>
+    public static NumericArray DoubtZeros(NumericArray array, ReadOptions options)
+    {
+        bool IsZero(long row)
+        {
+            var values = new float[array.RowLength];
+            array.Read<float>(row, values);
+            return Array.TrueForAll(values, value => value == 0);
+        }
+
+        if (options.Notice is not null && array is { Type.IsFloat: true, Rows: > 2, RowLength: >= 8 and <= Limits.MaxDimension }
+            && IsZero(array.Rows - 1) && !IsZero(0))
+        {
+            options.Notice($"{array.Path}: ends in a row of zeros; if its writer stopped early, its last rows were never written");
+        }
+
+        return array;
     }
 
     private static NumericArray ReadText(ByteSource text, InputPath path, ReadOptions options)
@@ -64,7 +91,7 @@ internal static class ArrayFile
 
     // The first bytes of an .fbin are a count, which can spell gzip's magic number.
     private static ByteSource Unpack(ByteSource file, InputPath path, ReadOptions options) =>
-        file.Peek(0, 3).AsSpan().SequenceEqual(Gzip.Magic) && RawLayouts.Detect(file, path) is null
+        file.Peek(0, 3).AsSpan().SequenceEqual(Gzip.Magic) && RawLayouts.Detect(file, path, options.Role) is null
             ? Gzip.Inflate(file, path, options.Cancellation)
             : file;
 
@@ -73,7 +100,7 @@ internal static class ArrayFile
         if (head is [(byte)'P', (byte)'K', 3, 4, ..] or [(byte)'P', (byte)'K', 5, 6, ..])
         {
             ByteSource member = NpzReader.OpenMember(source, path, options.Cancellation);
-            return Ownership.Pass(member, npy => NpyReader.Open(npy, path, options.Cancellation));
+            return Ownership.Pass(member, npy => OpenNpy(npy, path, options));
         }
 
         NumericArray? array = OpenSingleArray(source, head, path, options);
@@ -86,14 +113,25 @@ internal static class ArrayFile
         return array;
     }
 
+    private static NumericArray OpenNpy(ByteSource source, InputPath path, ReadOptions options)
+    {
+        NumericArray array = NpyReader.Open(source, path, options.Cancellation);
+        if (array.Type == ElementType.BFloat16)
+        {
+            options.Notice?.Invoke($"{path}: its values are two raw bytes each, and are read as bfloat16");
+        }
+
+        return array;
+    }
+
     private static NumericArray? OpenSingleArray(ByteSource source, ReadOnlySpan<byte> head, InputPath path, ReadOptions options)
     {
         if (head.StartsWith(NpyReader.Magic))
         {
-            return NpyReader.Open(source, path, options.Cancellation);
+            return OpenNpy(source, path, options);
         }
 
-        if (RawLayouts.Detect(source, path) is { } layout)
+        if (RawLayouts.Detect(source, path, options.Role) is { } layout)
         {
             RawLayouts.TellGuesses(layout, source, path, options);
             return new NumericArray(path, source, layout);

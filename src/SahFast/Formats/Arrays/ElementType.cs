@@ -6,12 +6,14 @@ using System.Runtime.InteropServices;
 namespace SahFast.Formats;
 
 /// <summary>How one value is stored, in NumPy's terms.</summary>
-/// <param name="Kind">f (float), i (signed), u (unsigned), b (bool), U (UTF-32 text) or S (byte text).</param>
+/// <param name="Kind">f (float), h (bfloat16), i (signed), u (unsigned), b (bool), U (UTF-32 text) or S (byte text).</param>
 /// <param name="Size">Bytes a value.</param>
 /// <param name="BigEndian">Whether the most significant byte comes first.</param>
 internal readonly record struct ElementType(char Kind, int Size, bool BigEndian = false)
 {
     public static ElementType Float32 => new('f', 4);
+
+    public static ElementType BFloat16 => new('h', 2);
 
     public static ElementType Int32 => new('i', 4);
 
@@ -19,7 +21,9 @@ internal readonly record struct ElementType(char Kind, int Size, bool BigEndian 
 
     public bool IsText => Kind is 'U' or 'S';
 
-    public bool IsNumber => (Kind, Size) is ('f', 2 or 4 or 8) or ('i' or 'u', 1 or 2 or 4 or 8) or ('b', 1);
+    public bool IsFloat => Kind is 'f' or 'h';
+
+    public bool IsNumber => (Kind, Size) is ('f', 2 or 4 or 8) or ('h', 2) or ('i' or 'u', 1 or 2 or 4 or 8) or ('b', 1);
 
     public static ElementType Of<T>()
         where T : unmanaged => default(T) switch
@@ -67,6 +71,7 @@ internal readonly record struct ElementType(char Kind, int Size, bool BigEndian 
                 HalfWidening.Widen(MemoryMarshal.Cast<byte, Half>(stored), MemoryMarshal.Cast<T, float>(destination));
                 break;
             case ('f', 2): Convert<Half, T>(stored, destination); break;
+            case ('h', 2): WidenBFloat16(MemoryMarshal.Cast<byte, ushort>(stored), destination); break;
             case ('f', 4): Convert<float, T>(stored, destination); break;
             case ('f', 8): Convert<double, T>(stored, destination); break;
             case ('i', 1): Convert<sbyte, T>(stored, destination); break;
@@ -83,11 +88,22 @@ internal readonly record struct ElementType(char Kind, int Size, bool BigEndian 
     public override string ToString() => Kind switch
     {
         'f' => $"float{Size * 8}",
+        'h' => "bfloat16",
         'i' => $"int{Size * 8}",
         'u' => $"uint{Size * 8}",
         'b' => "bool",
         _ => "text",
     };
+
+    // A bfloat16 is the upper half of a float32.
+    private static void WidenBFloat16<T>(ReadOnlySpan<ushort> stored, Span<T> destination)
+        where T : unmanaged, INumberBase<T>
+    {
+        for (int at = 0; at < stored.Length; at++)
+        {
+            destination[at] = T.CreateSaturating(BitConverter.Int32BitsToSingle(stored[at] << 16));
+        }
+    }
 
     private static void Convert<TFrom, TTo>(ReadOnlySpan<byte> stored, Span<TTo> destination)
         where TFrom : unmanaged, INumberBase<TFrom>

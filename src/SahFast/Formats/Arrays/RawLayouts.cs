@@ -14,7 +14,7 @@ internal static class RawLayouts
     private const int SiftLength = 128;
 
     /// <summary>The layout that the content proves, if any.</summary>
-    public static ArrayLayout? Detect(ByteSource source, InputPath path)
+    public static ArrayLayout? Detect(ByteSource source, InputPath path, ArrayRole role)
     {
         byte[] head = source.Peek(0, 1024);
         ArrayLayout?[] candidates =
@@ -31,7 +31,7 @@ internal static class RawLayouts
         ];
         return candidates.FirstOrDefault(layout => layout is not null && Fits(layout, source))
             ?? Cropped(head, source, path)
-            ?? GroundTruth(head, source.Length, path);
+            ?? GroundTruth(head, source.Length, path, role);
     }
 
     /// <summary>Says what neither the content nor the name of a file that <see cref="Detect"/> placed could settle.</summary>
@@ -64,9 +64,10 @@ internal static class RawLayouts
 
         var array = new NumericArray(path, source, layout);
         long rest = source.Length - array.End;
-        return rest == 0
-            ? array
-            : throw path.Error($"is cut short or damaged: {rest} bytes are left over after {array}");
+        string otherwise = layout.Offset == BinHeader && rest == array.End - BinHeader && layout.Type.Size == 4
+            ? "; or else it holds float64, or is a ground truth of ids and distances"
+            : "";
+        return rest == 0 ? array : throw path.Error($"is cut short or damaged: {rest} bytes are left over after {array}{otherwise}");
     }
 
     private static ArrayLayout? Claimed(byte[] head, long length, InputPath path) => path.Extension switch
@@ -88,10 +89,12 @@ internal static class RawLayouts
         && Claimed(head, source.Length, path) is { Offset: BinHeader } whole && whole with { Shape = [rows, whole.Shape[1]] } is var cropped
         && Fits(cropped, source) ? cropped : null;
 
-    // big-ann-benchmarks puts as many distances after the ids, under names such as bigann-10M.
-    private static ArrayLayout? GroundTruth(byte[] head, long length, InputPath path) =>
+    // big-ann-benchmarks puts as many distances after the ids, under names such as bigann-10M and gt100-heldout.30K.fbin.
+    private static ArrayLayout? GroundTruth(byte[] head, long length, InputPath path, ArrayRole role) =>
         Bin(head, ElementType.Int32) is { Shape: [> 0 and var rows, var columns] } ids && length == BinHeader + (8 * rows * columns)
-        && (path.Extension == ".ibin" || (path.Extension != ".fbin" && HoldsIds(head, rows * columns))) ? ids : null;
+        && (path.Extension == ".ibin" || ((path.Extension != ".fbin" || role == ArrayRole.Neighbours) && HoldsIds(head, rows * columns)))
+            ? ids
+            : null;
 
     private static bool HoldsIds(byte[] head, long count) => Enumerable.Range(0, (int)Math.Min(count, (head.Length - BinHeader) / 4))
         .All(at => IntAt(head, BinHeader + (4 * at)) >= -1);

@@ -1,5 +1,3 @@
-using System.Runtime.InteropServices;
-using SahFast.Formats.Text;
 using SahFast.Storage;
 
 namespace SahFast.Formats;
@@ -18,65 +16,40 @@ internal sealed class ColumnFile : IDisposable
         _options = options;
         Path = path;
         _file = Blame(path, () => format.Open(new SourceStream(source), source.IsSpooled ? null : SystemPath.Full(path.File)));
-        Fields = [.. _file.Columns.Select(column => new Field(column.Name, column.HoldsArrays && NumberTypeOf(column) is not null))];
+        Fields = [.. _file.Columns.Select(column => new Field(column.Name, column.HoldsArrays && column.NumberType is not null))];
     }
 
     public InputPath Path { get; }
 
     public Field[] Fields { get; }
 
-    /// <summary>The vectors that the path means. The result takes over this file.</summary>
-    public NumericArray ToArray()
-    {
-        if (_file.Distance is { } distance && !distance.Equals("euclidean", StringComparison.OrdinalIgnoreCase))
-        {
-            _options.Notice?.Invoke($"{Path.File}: its vectors and neighbours are meant for the {Quote.Of(distance)} distance, "
-                + "and the default is Euclidean; --metric chooses another");
-        }
-
-        if (Path.Part is null && !Fields.Any(field => field.IsVector))
-        {
-            int[] texts = Where(column => IsText(column) && ColumnNames.IsVector(Fields[column].LastName));
-            int[] numbers = Where(column => NumberTypeOf(_file.Columns[column]) is not null);
-            if (texts is [int printed])
-            {
-                return Parse(printed);
-            }
-
-            if (Fields.Length == 1 && numbers.Length == 1)
-            {
-                return ArrayOf(0, owner: this);
-            }
-
-            if (DimensionHeadings.Choose([.. Fields.Select(field => field.Name)], [.. numbers], Path, _options) is { Length: > 1 } wide)
-            {
-                return Stack(wide);
-            }
-        }
-
-        int chosen = FieldChoice.Vectors(Path, Fields, _options);
-        return IsText(chosen) ? Parse(chosen) : ArrayOf(chosen, owner: this);
-    }
+    public DataFile File => _file;
 
     public bool IsText(int column) => _file.Columns[column].ValueType == typeof(string);
 
-    public IEnumerable<string> TextOf(int column)
+    public IEnumerable<string> TextOf(int column) => Blamed(column, Blame(PathOf(column), _file.Columns[column].ReadText));
+
+    /// <summary>A column's rows, with its path in their errors.</summary>
+    public IEnumerable<T> Blamed<T>(int column, IEnumerable<T> values) => Blamed(PathOf(column), values, _options);
+
+    public static IEnumerable<T> Blamed<T>(InputPath path, IEnumerable<T> values, ReadOptions options)
     {
-        InputPath path = PathOf(column);
-        using IEnumerator<string> rows = Blame(path, () => _file.Columns[column].ReadText().GetEnumerator());
+        using IEnumerator<T> rows = Blame(path, values.GetEnumerator);
         while (Blame(path, rows.MoveNext))
         {
-            _options.Cancellation.ThrowIfCancellationRequested();
+            options.Cancellation.ThrowIfCancellationRequested();
             yield return rows.Current;
         }
     }
+
+    public InputPath PathOf(int column) => Path with { Part = Path.Part ?? Quote.Printable(Fields[column].Name) };
 
     /// <summary>A column of numbers, which closes <paramref name="owner"/> when it is disposed of.</summary>
     public NumericArray ArrayOf(int index, IDisposable? owner = null)
     {
         DataColumn column = _file.Columns[index];
         InputPath path = PathOf(index);
-        ElementType type = NumberTypeOf(column) ?? throw path.Error("holds neither plain numbers nor plain text");
+        ElementType type = column.NumberType ?? throw path.Error("holds neither plain numbers nor plain text");
         long[] shape = Blame(path, column.GetShape);
         double rowBytes = shape.Skip(1).Aggregate((double)type.Size, (bytes, axis) => bytes * axis);
         if (shape.Length == 0 || rowBytes is < 1 or > 1 << 30 || shape[0] * rowBytes > 1L << 60)
@@ -94,9 +67,7 @@ internal sealed class ColumnFile : IDisposable
         _source.Dispose();
     }
 
-    private static ElementType? NumberTypeOf(DataColumn column) => ElementType.Of(column.ValueType);
-
-    private static T Blame<T>(InputPath path, Func<T> read)
+    public static T Blame<T>(InputPath path, Func<T> read)
     {
         try
         {
@@ -105,55 +76,6 @@ internal sealed class ColumnFile : IDisposable
         catch (InvalidDataException exception)
         {
             throw path.Error(exception.Message);
-        }
-    }
-
-    private int[] Where(Func<int, bool> wanted) => [.. Enumerable.Range(0, Fields.Length).Where(wanted)];
-
-    private InputPath PathOf(int column) => Path with { Part = Path.Part ?? Quote.Printable(Fields[column].Name) };
-
-    // A vector printed into each cell.
-    private NumericArray Parse(int column)
-    {
-        using (this)
-        {
-            return ParsedRows.Collect(PathOf(column), "row", rows =>
-            {
-                foreach (string cell in TextOf(column))
-                {
-                    PrintedVector.AddTo(rows, cell, rows.Count);
-                }
-            });
-        }
-    }
-
-    // A column for each dimension, read one after another so that memory does not grow with their number.
-    private NumericArray Stack(int[] columns)
-    {
-        using (this)
-        {
-            long rows = ArrayOf(columns[0]).Rows;
-            var block = new float[Math.Min(rows, 1 << 16)];
-            Spool stacked = Spool.Fill(spool =>
-            {
-                foreach (NumericArray column in columns.Select(column => ArrayOf(column)))
-                {
-                    if (column.Rows != rows)
-                    {
-                        throw column.Path.Error($"has {column.Rows} rows, and the first column has {rows}; choose one as {Path}:NAME");
-                    }
-
-                    for (long first = 0; first < rows; first += block.Length)
-                    {
-                        _options.Cancellation.ThrowIfCancellationRequested();
-                        Span<float> values = block.AsSpan(0, (int)Math.Min(block.Length, rows - first));
-                        column.Read(first, values);
-                        spool.Append(MemoryMarshal.AsBytes(values));
-                    }
-                }
-            });
-            var layout = new ArrayLayout(ElementType.Float32, [rows, columns.Length]);
-            return FortranOrder.ToRowMajor(new NumericArray(Path, stacked, layout), _options.Cancellation);
         }
     }
 

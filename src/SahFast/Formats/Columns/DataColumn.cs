@@ -23,4 +23,16 @@ public abstract class DataColumn
 
     /// <summary>The rows of a column of strings, in order.</summary>
     public abstract IEnumerable<string> ReadText();
+
+    /// <summary>How a number is stored. No <see cref="Type"/> stands for bfloat16.</summary>
+    internal virtual ElementType? NumberType => ElementType.Of(ValueType);
+
+    /// <summary>Each row's one value as text, whatever its type, or null. Null as a whole where the format has only plain columns.</summary>
+    internal virtual IEnumerable<string?>? ReadEntries() => null;
+
+    /// <summary>The rows, where they may be vectors packed into bytes.</summary>
+    internal virtual IEnumerable<byte[]?>? ReadBlobs() => null;
+
+    /// <summary>The rows, where they are vectors that cannot be read in place.</summary>
+    internal virtual IEnumerable<float[]>? Expand() => null;
 }

@@ -9,6 +9,12 @@ public abstract class DataFile : IDisposable
     /// <summary>The distance that the file says its vectors are meant for, such as "angular".</summary>
     public virtual string? Distance => null;
 
+    /// <summary>Whether its parts are not one table's columns, so that those with one axis are never dimensions side by side.</summary>
+    internal virtual bool HasArraysOfTheirOwn => false;
+
+    /// <summary>Whether arrays are given their size before they are filled, so that zeros may be rows that were never written.</summary>
+    internal virtual bool Preallocates => false;
+
     /// <summary>Closes the file.</summary>
     public void Dispose()
     {

@@ -20,8 +20,13 @@ internal sealed class JsonFile
         _source = source;
         _path = path;
         _options = options;
-        using JsonTokens tokens = Tokens();
-        _survey = new JsonSurvey(tokens);
+        _survey = Survey(TextTable.SampleRows);
+
+        // The first records may all lack a field.
+        if (path.Part is not null && !Fields.Any(field => field.Name == path.Part || field.LastName == path.Part))
+        {
+            _survey = Survey(long.MaxValue);
+        }
     }
 
     public Field[] Fields => _survey.Fields;
@@ -68,16 +73,20 @@ internal sealed class JsonFile
         }
 
         int? chosen = isMap ? null : ChooseVectors(fields);
-        bool printed = chosen is { } field && !fields[field].IsVector;
+        CellVectors? form = chosen is { } field && !fields[field].IsVector
+            ? FormOf(fields[field])?.Told(_path, _options) ?? CellVectors.Printed
+            : null;
+        string[] path = chosen is null ? [] : _survey.PathOf(chosen.Value);
+        int[]? order = new ResponseOrder(_survey, Tokens, _path, _options.Notice).Of(path);
         using JsonTokens tokens = Tokens();
-        var walk = new JsonWalk(tokens, chosen is null ? [] : _survey.PathOf(chosen.Value));
-        return ParsedRows.Collect(_path, "line", rows =>
+        var walk = new JsonWalk(tokens, path);
+        return ResponseOrder.Apply(order, ParsedRows.Collect(_path, "line", rows =>
         {
-            foreach (JsonTokens first in walk.Values(vectors: !printed))
+            foreach (JsonTokens first in walk.Values(vectors: form is null))
             {
-                if (printed)
+                if (form is not null)
                 {
-                    PrintedVector.AddTo(rows, first.Text, first.Line);
+                    form.AddTo(rows, first.Text, first.Line);
                 }
                 else
                 {
@@ -89,7 +98,7 @@ internal sealed class JsonFile
             {
                 _options.Notice?.Invoke($"{_path}: a record holds several vectors; each of the {rows.Count} in all is taken for a row");
             }
-        });
+        }));
     }
 
     /// <summary>A field's plain values; or where the vectors stand under keys, those keys.</summary>
@@ -97,11 +106,16 @@ internal sealed class JsonFile
     {
         bool isMap = _path.Part is null && (_survey.IsMapOfVectors || (Fields is [{ Name: "", IsVector: true }] && StartsWithObject()));
         string[] path = isMap ? [] : _survey.PathOf(FieldChoice.List(_path, Fields, kind));
+        return ResponseOrder.Apply(new ResponseOrder(_survey, Tokens, _path, notice: null).Of(path), Entries(path, isMap));
+    }
+
+    private IEnumerable<ListEntry> Entries(string[] path, bool isMap)
+    {
         using JsonTokens tokens = Tokens();
-        var walk = new JsonWalk(tokens, path);
+        var walk = new JsonWalk(tokens, path, _options.AllowsMissing && !isMap);
         foreach (JsonTokens value in walk.Values(vectors: isMap))
         {
-            yield return new ListEntry("line", value.Line, isMap ? walk.Key ?? "" : value.Text);
+            yield return new ListEntry("line", value.Line, isMap ? walk.Key ?? "" : value.Text, walk.IsMissing);
             while (isMap && tokens.NextInside())
             {
                 tokens.Skip();
@@ -131,13 +145,18 @@ internal sealed class JsonFile
         rows.EndRow(line);
     }
 
-    // Databases export a vector as a string.
-    private int ChooseVectors(Field[] fields)
+    // pandas's orient="split" numbers the columns and rows of a matrix.
+    private int ChooseVectors(Field[] fields) => _path.Part is null
+        && fields is [{ Name: "columns", IsVector: true }, { Name: "index" }, { Name: "data", IsVector: true }]
+            ? 2
+            : FieldChoice.Vectors(_path, fields, _options, field => FormOf(field) is not null);
+
+    private CellVectors? FormOf(Field field) => CellVectors.Of(field.LastName, _survey.StringsOf(field));
+
+    private JsonSurvey Survey(long records)
     {
-        int[] named = [.. Enumerable.Range(0, fields.Length).Where(field => ColumnNames.IsVector(fields[field].LastName))];
-        return _path.Part is null && named is [int only] && !fields.Any(field => field.IsVector)
-            ? only
-            : FieldChoice.Vectors(_path, fields, _options);
+        using JsonTokens tokens = Tokens();
+        return new JsonSurvey(tokens, records);
     }
 
     private bool StartsWithObject()

@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.Json;
 using SahFast.Formats.Text;
 
@@ -10,14 +11,17 @@ namespace SahFast.Formats.Json;
 internal sealed class JsonSurvey
 {
     private const int MaxFields = 1024;
+    private const int SampleStrings = 8;
 
     private readonly JsonTokens _tokens;
     private readonly OrderedDictionary<string, Found> _found = [];
 
-    public JsonSurvey(JsonTokens tokens)
+    /// <param name="tokens">The file.</param>
+    /// <param name="records">How many to look at.</param>
+    public JsonSurvey(JsonTokens tokens, long records)
     {
         _tokens = tokens;
-        while (Records < TextTable.SampleRows && tokens.Next())
+        while (Records < records && tokens.Next())
         {
             Records++;
             if (tokens.Type != JsonTokenType.StartArray)
@@ -27,9 +31,9 @@ internal sealed class JsonSurvey
             }
 
             // An array that is the whole file holds records, of which the first are enough.
-            for (int element = 0; tokens.NextInside(); element++)
+            for (long element = 0; tokens.NextInside(); element++)
             {
-                if (element >= TextTable.SampleRows)
+                if (element >= records)
                 {
                     return;
                 }
@@ -40,7 +44,7 @@ internal sealed class JsonSurvey
     }
 
     /// <summary>The values at the top, up to the size of the sample.</summary>
-    public int Records { get; }
+    public long Records { get; }
 
     public Field[] Fields => [.. _found.Values.Select(found => found.Field)];
 
@@ -51,6 +55,11 @@ internal sealed class JsonSurvey
         && (_found.Count >= TextTable.SampleRows || !_found.Keys.Any(name => ColumnNames.IsVector(name) || name is "ids" or "id"));
 
     public string[] PathOf(int field) => _found.GetAt(field).Value.Path;
+
+    /// <summary>The first strings of a field that may be vectors.</summary>
+    public IReadOnlyList<string> StringsOf(Field field) => _found[field.Name].Strings;
+
+    public bool Has(IEnumerable<string> path) => _found.ContainsKey(string.Join('.', path));
 
     private void Visit(string[] path, bool inArray, int depth = 0)
     {
@@ -89,7 +98,18 @@ internal sealed class JsonSurvey
         {
             _found[name] = new Found(new Field(name, isVector), path, depth);
         }
+
+        if (_tokens.Type == JsonTokenType.String && _found.GetValueOrDefault(name) is { Strings.Count: < SampleStrings } found)
+        {
+            // None of the forms of a vector needs more than these escapes.
+            found.Strings.Add(Encoding.UTF8.GetString(_tokens.Bytes[1..^1])
+                .Replace(@"\n", "\n", StringComparison.Ordinal).Replace(@"\/", "/", StringComparison.Ordinal)
+                .Replace(@"\u002B", "+", StringComparison.OrdinalIgnoreCase).Replace(@"\u003D", "=", StringComparison.OrdinalIgnoreCase));
+        }
     }
 
-    private sealed record Found(Field Field, string[] Path, int Depth);
+    private sealed record Found(Field Field, string[] Path, int Depth)
+    {
+        public List<string> Strings { get; } = [];
+    }
 }

@@ -3,8 +3,11 @@ using SahFast.Formats.Text;
 
 namespace SahFast.Formats.Json;
 
-/// <summary>Stops at each value of one field. A record that lacks the field is an error, since every later row would move up.</summary>
-internal sealed class JsonWalk(JsonTokens tokens, string[] path)
+/// <summary>Stops at each value of one field. A record that lacks the field is never passed over, since later rows would move up.</summary>
+/// <param name="tokens">The file.</param>
+/// <param name="path">The field.</param>
+/// <param name="allowsMissing">Whether such a record is a stop too, or else an error.</param>
+internal sealed class JsonWalk(JsonTokens tokens, string[] path, bool allowsMissing = false)
 {
     private ulong _repeatingLevels;
 
@@ -14,6 +17,12 @@ internal sealed class JsonWalk(JsonTokens tokens, string[] path)
     /// <summary>The member name or number under which the current value stands, where the field is a map.</summary>
     public string? Key { get; private set; }
 
+    /// <summary>The place of the current record in its array or file.</summary>
+    public long Position { get; private set; }
+
+    /// <summary>Whether the walk has stopped at a null, or at the end of what lacks the field.</summary>
+    public bool IsMissing => tokens.Type is JsonTokenType.Null or JsonTokenType.EndArray or JsonTokenType.EndObject;
+
     /// <summary>
     /// Stops on each plain value, or with <paramref name="vectors"/> on the first of each innermost list, which the caller
     /// then reads to its end.
@@ -22,7 +31,7 @@ internal sealed class JsonWalk(JsonTokens tokens, string[] path)
     {
         for (long record = 0; tokens.Next(); record++)
         {
-            Count(record, level: 0);
+            Count(Position = record, level: 0);
             foreach (JsonTokens value in Visit(0, level: 1, vectors))
             {
                 yield return value;
@@ -38,7 +47,7 @@ internal sealed class JsonWalk(JsonTokens tokens, string[] path)
     {
         JsonTokenType.StartArray => VisitArray(matched, level, vectors),
         JsonTokenType.StartObject => VisitObject(matched, level, vectors),
-        JsonTokenType.Null => throw tokens.Error($"{Name} is null"),
+        JsonTokenType.Null => allowsMissing ? [tokens] : throw tokens.Error($"{Name} is null"),
         _ when matched < path.Length => throw tokens.Error($"{Name} is missing"),
         _ => vectors ? throw tokens.Error($"{Name} is {Quote.Of(tokens.Text)}, not a list of numbers") : [tokens],
     };
@@ -54,14 +63,17 @@ internal sealed class JsonWalk(JsonTokens tokens, string[] path)
                 yield break;
             }
 
-            Count(element, level);
+            Count(Position = element, level);
             foreach (JsonTokens value in Visit(matched, level + 1, vectors))
             {
                 yield return value;
             }
         }
 
-        RequireOneOrMore(element, "empty");
+        if (element == 0)
+        {
+            yield return Missing("empty");
+        }
     }
 
     private IEnumerable<JsonTokens> VisitObject(int matched, int level, bool vectors)
@@ -72,7 +84,7 @@ internal sealed class JsonWalk(JsonTokens tokens, string[] path)
             string name = tokens.Text;
             tokens.Next();
             bool isStep = matched < path.Length && name == path[matched];
-            if (!isStep && matched < path.Length && !NumberText.IsDigits(name))
+            if (!isStep && matched < path.Length && !(NumberText.IsDigits(name) && IsAtContainer))
             {
                 tokens.Skip();
                 continue;
@@ -86,16 +98,13 @@ internal sealed class JsonWalk(JsonTokens tokens, string[] path)
             }
         }
 
-        RequireOneOrMore(taken, "missing");
-    }
-
-    private void RequireOneOrMore(long count, string otherwise)
-    {
-        if (count == 0)
+        if (taken == 0)
         {
-            throw tokens.Error($"{Name} is {otherwise}");
+            yield return Missing("missing");
         }
     }
+
+    private JsonTokens Missing(string how) => allowsMissing ? tokens : throw tokens.Error($"{Name} is {how}");
 
     private void Count(long position, int level) => _repeatingLevels |= position > 0 ? 1UL << level : 0;
 }

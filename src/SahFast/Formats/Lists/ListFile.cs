@@ -18,23 +18,38 @@ public static class ListFile
     /// <exception cref="InvalidDataException">The file is damaged, or an entry is missing.</exception>
     /// <exception cref="IOException">The file cannot be read.</exception>
     public static string[] ReadNames(string path, long? expected = null, ReadOptions? options = null) =>
-        ReadNamesAcross([path], expected, options);
+        Read([path], ListKind.Names, expected, options, NameOf);
 
     /// <summary>Reads ids, which are whole numbers of 64 bits.</summary>
     /// <inheritdoc cref="ReadNames"/>
     public static long[] ReadIds(string path, long? expected = null, ReadOptions? options = null) =>
         ReadIdsAcross([path], expected, options);
 
-    internal static string[] ReadNamesAcross(string[] paths, long? expected, ReadOptions? options) =>
-        Read(paths, ListKind.Names, expected, options, (entry, path) => entry.Text.Contains('\uFFFD', StringComparison.Ordinal)
-            ? throw path.Error($"{entry.Place} is not valid Unicode")
-            : entry.Text);
+    /// <summary>The names of items, of which one that is null, absent or an empty cell is an item without a name.</summary>
+    internal static string?[] ReadNamesAcross(string[] paths, long? expected, ReadOptions options)
+    {
+        options = options with { AllowsMissing = true };
+        string?[] names = Read(paths, ListKind.Names, expected, options, (entry, path) => entry.IsMissing ? null : NameOf(entry, path));
+        if (Array.IndexOf(names, null) is >= 0 and int first)
+        {
+            options.Notice?.Invoke($"{ShardList.NameOf(paths)}: {names.Count(name => name is null)} of the {names.Length} items "
+                + $"have no name, the first being item {first} (counted from 0)");
+        }
+
+        return names;
+    }
 
     internal static long[] ReadIdsAcross(string[] paths, long? expected, ReadOptions? options) =>
         Read(paths, ListKind.Ids, expected, options, (entry, path) => NumberText.TryParseWhole(entry.Text, out long id)
             ? id
-            : throw path.Error(
-                $"{entry.Place}: {Quote.Of(entry.Text)} is not an id, which is a whole number of 64 bits with every digit written"));
+            : throw path.Error($"{entry.Place}: {Quote.Of(entry.Text)} is not an id{WhyNoId(entry.Text)}"));
+
+    /// <summary>Follows "is not an id".</summary>
+    internal static string WhyNoId(string text) =>
+        NumberText.IsDigits(text) ? $": ids are signed, from {long.MinValue} to {long.MaxValue}; such keys can be names"
+            + (ulong.TryParse(text, CultureInfo.InvariantCulture, out _) ? ", or be viewed as int64" : "")
+        : NumberText.LooksNumeric(text) ? ", which is a whole number of 64 bits with every digit written"
+        : ", which is a whole number; keys of text can be names";
 
     /// <summary>Labels that are whole numbers come in one spelling, so that 3 and 3.0 are one class.</summary>
     internal static string[] ReadLabels(string path, long? expected = null, ReadOptions? options = null) =>
@@ -43,8 +58,11 @@ public static class ListFile
                 ? label.ToString(CultureInfo.InvariantCulture)
                 : entry.Text);
 
-    internal static IEnumerable<ListEntry> Numbered(IEnumerable<string> rows) =>
-        rows.Select((text, row) => new ListEntry("row", row, text));
+    internal static IEnumerable<ListEntry> Numbered(IEnumerable<string?> rows) =>
+        rows.Select((text, row) => new ListEntry("row", row, text ?? "", IsMissing: text is null));
+
+    private static string NameOf(ListEntry entry, InputPath path) =>
+        entry.Text.Contains('\uFFFD', StringComparison.Ordinal) ? throw path.Error($"{entry.Place} is not valid Unicode") : entry.Text;
 
     private static T[] Read<T>(string[] paths, ListKind kind, long? expected, ReadOptions? options, Func<ListEntry, InputPath, T> parse)
     {
@@ -54,7 +72,10 @@ public static class ListFile
         foreach (string file in files)
         {
             InputPath path = InputPath.Parse(file);
-            ReadEntries(file, kind, files.Length == 1 ? expected : null, options, entry => entries.Add(parse(entry, path)));
+            ReadEntries(file, kind, files.Length == 1 ? expected : null, options, entry =>
+                entries.Add(!entry.IsMissing || options.AllowsMissing
+                    ? parse(entry, path)
+                    : throw path.Error($"{entry.Place} (counted from 0) is null")));
         }
 
         if (expected is null || entries.Count == expected)
@@ -95,8 +116,10 @@ public static class ListFile
                 : new TextList(text, input, kind, expected, options).Read()));
     }
 
-    private static IEnumerable<string> EntriesOf(ColumnFile file, int column) =>
-        file.IsText(column) ? file.TextOf(column) : EntriesOf(file.ArrayOf(column));
+    private static IEnumerable<string?> EntriesOf(ColumnFile file, int column) =>
+        file.File.Columns[column].ReadEntries() is { } entries ? file.Blamed(column, entries)
+        : file.IsText(column) ? file.TextOf(column)
+        : EntriesOf(file.ArrayOf(column));
 
     internal static IEnumerable<string> EntriesOf(NumericArray array)
     {
@@ -108,7 +131,7 @@ public static class ListFile
         return array.Type.Kind switch
         {
             'U' or 'S' => ReadText(array),
-            'f' => array.ReadAll<double>().Select(value => value.ToString(CultureInfo.InvariantCulture)),
+            'f' or 'h' => array.ReadAll<double>().Select(value => value.ToString(CultureInfo.InvariantCulture)),
             'u' => array.ReadAll<ulong>().Select(value => value.ToString(CultureInfo.InvariantCulture)),
             _ => array.ReadAll<long>().Select(value => value.ToString(CultureInfo.InvariantCulture)),
         };

@@ -72,21 +72,33 @@ internal static class NpyReader
         string code = descriptor.TrimStart('<', '>', '|', '=');
         if (code.StartsWith('O'))
         {
-            throw path.Error("holds pickled Python objects, which are never loaded; save an array of numbers, "
-                + "or a folder with one array an image where sizes differ");
+            throw path.Error("holds pickled Python objects, which are never loaded; save numpy.stack(array) for vectors, "
+                + "array.astype(str) for names, or a folder with one array an image where sizes differ");
+        }
+
+        // NumPy has no bfloat16 of its own, and saves that of ml_dtypes as two raw bytes.
+        if (code == "V2" && descriptor[0] != '>')
+        {
+            return ElementType.BFloat16;
         }
 
         if (code.Length > 1
             && ushort.TryParse(code.AsSpan(1), NumberStyles.None, CultureInfo.InvariantCulture, out ushort size) && size > 0)
         {
             var type = new ElementType(code[0], code[0] == 'U' ? size * 4 : size, descriptor[0] == '>' && (size > 1 || code[0] == 'U'));
-            if (type.IsNumber || type.IsText)
+            if ((type.IsNumber && type != ElementType.BFloat16) || type.IsText)
             {
                 return type;
             }
         }
 
-        throw path.Error($"holds values of type {Quote.Of(descriptor)}; convert them with array.astype('float32')");
+        throw path.Error($"holds values of type {Quote.Of(descriptor)}" + code switch
+        {
+            ['V', ..] => ", which are raw bytes; view them as the type that wrote them, such as a float8, and then astype('float32')",
+            ['c', ..] => ", which are complex; array.view(array.real.dtype) keeps both parts of each",
+            ['M' or 'm', ..] => ", which are times; convert them with array.astype('int64')",
+            _ => "; convert them with array.astype('float32')",
+        });
     }
 
     private static long[] ParseShape(string value, InputPath path)

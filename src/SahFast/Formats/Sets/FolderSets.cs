@@ -33,7 +33,7 @@ internal sealed class FolderSets : FeatureSetFile
         using NumericArray first = ArrayFile.Open(Path.Combine(folder, _names[0]), options);
         Dimension = ShapeOf(first, options).Dimension;
         HoldsSift = first.Meaning == ArrayMeaning.SiftDescriptors;
-        MayBeShards = first is { Shape.Length: <= 2, Meaning: ArrayMeaning.Plain };
+        MayBeShards = first.Meaning == ArrayMeaning.Plain && VectorFile.Holds(first);
         _options = options with { Dimension = Dimension, Notice = null };
     }
 
@@ -49,7 +49,7 @@ internal sealed class FolderSets : FeatureSetFile
     public bool MayBeShards { get; }
 
     /// <summary>A folder's files that can only be features.</summary>
-    public static IEnumerable<string> FeatureFiles(string folder) => Walk(folder, Extensions);
+    public static IEnumerable<string> FeatureFiles(string folder) => Walk(folder, Extensions.Contains);
 
     private protected override ReadOnlySpan<float> ReadSet(int index, ref float[] buffer)
     {
@@ -88,16 +88,18 @@ internal sealed class FolderSets : FeatureSetFile
         SetShape.Of(array.Shape.AsSpan(array.Shape is [1, _, _, ..] ? 1 : 0), array, options);
 
     /// <summary>The files with these extensions, by their paths within the folder.</summary>
-    public static string[] List(string folder, string[] extensions) =>
-        [.. Walk(folder, extensions).Select(file => Path.GetRelativePath(SystemPath.Full(folder), file))
+    public static string[] List(string folder, string[] extensions) => List(folder, extensions.Contains);
+
+    public static string[] List(string folder, Func<string, bool> takesExtension) =>
+        [.. Walk(folder, takesExtension).Select(file => Path.GetRelativePath(SystemPath.Full(folder), file))
             .Select(name => name.Replace(Path.DirectorySeparatorChar, '/')).Order(StringComparer.Ordinal)];
 
     // Links to files are followed; links to folders, which can loop, are not.
-    private static IEnumerable<string> Walk(string folder, string[] extensions) =>
+    private static IEnumerable<string> Walk(string folder, Func<string, bool> takesExtension) =>
         Visible(folder).SelectMany(entry => entry switch
         {
-            DirectoryInfo { LinkTarget: null } => Walk(entry.FullName, extensions),
-            FileInfo when extensions.Contains(new InputPath(entry.Name, null).Extension) => [entry.FullName],
+            DirectoryInfo { LinkTarget: null } => Walk(entry.FullName, takesExtension),
+            FileInfo when takesExtension(new InputPath(entry.Name, null).Extension) => [entry.FullName],
             _ => [],
         });
 

@@ -23,6 +23,12 @@ internal static class ColumnNames
             || name.EndsWith("vector", StringComparison.Ordinal) || name.EndsWith("vectors", StringComparison.Ordinal)
             || name.StartsWith("embedding", StringComparison.Ordinal) || heading.EndsWith("_emb", StringComparison.Ordinal));
 
+    /// <summary>The lists of numbers that records carry beside their vectors.</summary>
+    public static bool IsOtherList(string heading) => Normalise(heading) is var name
+        && (name is "box" or "boxes" or "shape" or "size" or "coordinates" or "coords" or "location" or "tokens" or "offsets" or "indices"
+            or "tags" or "labels" or "ids" or "span" or "keypoints" or "landmarks" or "inputids" or "tokenids" or "attentionmask"
+            || name.EndsWith("bbox", StringComparison.Ordinal) || name is "bboxes" or "boundingbox");
+
     /// <summary>Whether a heading marks the column that a list of this kind is taken from.</summary>
     public static bool Heads(ListKind kind, string heading) => kind switch
     {

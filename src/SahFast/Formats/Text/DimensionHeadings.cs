@@ -5,6 +5,8 @@ namespace SahFast.Formats.Text;
 /// <summary>Tells by their headings which of a table's columns of numbers are dimensions, and in what order.</summary>
 internal static class DimensionHeadings
 {
+    private const int TellingRun = 8;
+
     /// <summary>For a table whose columns have types. Says which are left out.</summary>
     public static int[] Choose(string[] headings, List<int> numbers, InputPath path, ReadOptions options)
     {
@@ -27,6 +29,10 @@ internal static class DimensionHeadings
         {
             // Whatever its cells hold, a column headed like the dimensions beside it is one.
             columns.RemoveAll(column => !IsNumbered(column));
+
+            // So is a stray 'md5' or 'x1' beside a long run.
+            var runs = columns.CountBy(column => StemOf(headings[column])).ToDictionary();
+            columns.RemoveAll(column => runs[StemOf(headings[column])] <= 2 && runs.Values.Max() >= TellingRun);
             string stem = StemOf(headings[columns[0]]);
             columns.AddRange([.. Enumerable.Range(0, headings.Length)
                 .Where(column => IsNumbered(column) && StemOf(headings[column]) == stem).Except(columns)]);

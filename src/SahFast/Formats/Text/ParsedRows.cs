@@ -44,6 +44,16 @@ internal sealed class ParsedRows
 
     public void Add(float value) => _pending.Add(value);
 
+    public void AddRow(ReadOnlySpan<float> values, long place)
+    {
+        foreach (float value in values)
+        {
+            Add(float.IsFinite(value) ? value : throw Error(place, "the vector holds NaN or an infinity"));
+        }
+
+        EndRow(place);
+    }
+
     public void EndRow(long place)
     {
         if (Current.IsEmpty)

@@ -55,7 +55,7 @@ internal static class TextLines
         if (text.Contains('\0'))
         {
             throw path.Error(
-                "is damaged, or in none of the formats that are read (NumPy, IDX, .fvecs, .fbin, CSV, JSON, Parquet, HDF5 and their kin)");
+                "is damaged, or in none of the formats that are read (NumPy, IDX, .fvecs, .fbin, CSV, JSON, Parquet, Arrow, HDF5 and kin)");
         }
 
         if (line.Append(text).Length > MaxLength)

@@ -8,27 +8,33 @@ internal sealed class TextList
     private readonly TextTable _table;
     private readonly ListKind _kind;
     private readonly long? _expected;
-    private readonly Action<string>? _notice;
+    private readonly ReadOptions _options;
 
     public TextList(ByteSource source, InputPath path, ListKind kind, long? expected, ReadOptions options)
     {
         _table = new TextTable(source, path, TextRow.NoDelimiter, options.Cancellation);
         _kind = kind;
         _expected = expected;
-        _notice = options.Notice;
+        _options = options;
     }
 
     private InputPath Path => _table.Path;
 
     public IEnumerable<ListEntry> Read()
     {
+        if (_table.Words is { } words && Path.Part is null or "1" && _kind != ListKind.Codes)
+        {
+            return _table.Rows().Skip(words.Count is null ? 0 : 1).Select(row => new ListEntry("line", row.Line, row.Cell(0)));
+        }
+
         // In a plain list, commas and quotes belong to the names.
         bool isTable = Path.Part is not null || Path.Extension is ".csv" or ".tsv" || _table.Delimiter == '\t'
             || _table.Lines.Take(MaxPreambleRows)
                 .Any(line => new TextRow(0, line.Text, _table.Delimiter) is { Count: > 1 } row && IsHeader(row.Cells));
-        IEnumerable<(long Line, string[] Cells)> rows = isTable
-            ? _table.Rows().Select(row => (row.Line, row.Cells))
-            : _table.Lines.Select(line => (line.Number, (string[])[line.Text.Trim()]));
+        IEnumerable<(long Line, string[] Cells)> all = isTable
+            ? _table.AllRows().Select(row => (row.Line, row.Cells))
+            : _table.AllLines.Select(line => (line.Number, line.Text.Trim() is [_, ..] text ? (string[])[text] : []));
+        IEnumerable<(long Line, string[] Cells)> rows = all.Where(row => row.Cells.Length > 0);
         string[][] sample = [.. rows.Take(TextTable.SampleRows).Select(row => row.Cells)];
         if (sample.Length == 0)
         {
@@ -36,25 +42,39 @@ internal sealed class TextList
         }
 
         int width = sample.Reverse().CountBy(cells => cells.Length).MaxBy(count => count.Value).Key;
-        int header = FindHeader(sample, width, new Lazy<long>(rows.LongCount));
+        var filled = new Lazy<long>(rows.LongCount);
+        if (_options.AllowsMissing && _expected is not null && HasNamelessRows(all, sample[0], filled.Value))
+        {
+            (rows, filled) = (all, new Lazy<long>(all.LongCount));
+            sample = [.. rows.Take(TextTable.SampleRows).Select(row => row.Cells)];
+        }
+
+        int header = FindHeader(sample, width, filled);
         int first = header >= 0 ? header + 1 : sample.TakeWhile(cells => cells.Length == 1 && width > 1).Count();
         width = Math.Max(width, header >= 0 ? sample[header].Length : 0);
         int column = ChooseColumn(header >= 0 ? sample[header] : null, sample[first..], width);
         rows = rows.Skip(first);
         if (width > 1 && _expected is <= int.MaxValue and long count && FindTotals(rows.Skip((int)count)) is { } line)
         {
-            _notice?.Invoke($"{Path}: leaving out the totals from line {line} on");
+            _options.Notice?.Invoke($"{Path}: leaving out the totals from line {line} on");
             rows = rows.Take((int)count);
         }
 
-        return rows.Select(row => new ListEntry("line", row.Line, CellOf(row.Line, row.Cells, column, width)));
+        return rows.Select(row => EntryOf(row.Line, row.Cells, column, width));
+    }
+
+    // Empty rows are items only where the count is wrong without them, and right with them.
+    private bool HasNamelessRows(IEnumerable<(long Line, string[] Cells)> all, string[] first, long filled)
+    {
+        int header = IsHeader(first) || first.Contains(Path.Part) ? 1 : 0;
+        return filled - header < _expected && all.LongCount() - header == _expected;
     }
 
     // Where the rows start that the table's vectors leave out too.
-    private static long? FindTotals(IEnumerable<(long Line, string[] Cells)> surplus)
+    public static long? FindTotals(IEnumerable<(long Line, string[] Cells)> surplus)
     {
         (long Line, string[] Cells)[] rows = [.. surplus.Take(MaxPreambleRows + 1)];
-        bool areTotals = rows.All(row => row.Cells[0] == "" || row.Cells.Any(ColumnNames.IsSummary));
+        bool areTotals = rows.All(row => row.Cells is [] or ["", ..] || row.Cells.Any(ColumnNames.IsSummary));
         return areTotals && rows.Length is > 0 and <= MaxPreambleRows ? rows[0].Line : null;
     }
 
@@ -117,7 +137,7 @@ internal sealed class TextList
         return columns switch
         {
             [var only] => only,
-            _ when _kind == ListKind.Codes && columns.Where(column => ColumnOf(column).All(CodeText.IsCode)).ToArray() is [var codes] =>
+            _ when _kind == ListKind.Codes && columns.Where(column => ColumnOf(column).All(_options.IsCode!)).ToArray() is [var codes] =>
                 codes,
             [var left, var right] when _kind == ListKind.Ids && IsNumbers(left) != IsNumbers(right) => IsNumbers(left) ? left : right,
             [var left, var right] when ColumnNames.Counts(ColumnOf(left)) => right,
@@ -127,12 +147,13 @@ internal sealed class TextList
         };
     }
 
-    private string CellOf(long line, string[] cells, int column, int width) => cells.ElementAtOrDefault(column) switch
+    private ListEntry EntryOf(long line, string[] cells, int column, int width) => cells.ElementAtOrDefault(column) switch
     {
         _ when cells.Length > width => throw Path.Error($"line {line} has {cells.Length} cells, but the other rows have {width}"),
+        null or "" when _options.AllowsMissing => new ListEntry("line", line, "", IsMissing: true),
         null or "" => throw Path.Error($"line {line}, column {column + 1}: the value is missing"),
         var cell when cell.Contains('\uFFFD', StringComparison.Ordinal) =>
             throw Path.Error($"line {line} is not valid Unicode; save the file as UTF-8"),
-        var cell => cell,
+        var cell => new ListEntry("line", line, cell),
     };
 }

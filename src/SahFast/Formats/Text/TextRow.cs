@@ -7,6 +7,10 @@ internal sealed class TextRow
     public const char NoDelimiter = '\0';
 
     private readonly List<Range> _cells = [];
+    private readonly bool _isLiteral;
+
+    /// <summary>A row whose cells are known, and in which no character has a meaning.</summary>
+    public TextRow(long line, string text, List<Range> cells) => (Line, Text, _cells, _isLiteral) = (line, text, cells, true);
 
     /// <summary>Splits a record. A space as the delimiter stands for any run of blanks, and a printed vector is one cell.</summary>
     public TextRow(long line, string text, char delimiter)
@@ -47,7 +51,7 @@ internal sealed class TextRow
     /// <summary>Whether a printed vector with no quotes around it goes on past the end of the text.</summary>
     public bool HasOpenVector { get; }
 
-    public bool StartsLikeComment => Text.StartsWith("# ", StringComparison.Ordinal);
+    public bool StartsLikeComment => !_isLiteral && Text.StartsWith("# ", StringComparison.Ordinal);
 
     public string[] Cells => [.. Enumerable.Range(0, Count).Select(Cell)];
 
@@ -56,12 +60,12 @@ internal sealed class TextRow
     {
         get
         {
-            ReadOnlySpan<char> cell = column < Count ? Text.AsSpan(_cells[column]).Trim() : [];
-            return cell is ['"', .. var quoted, '"'] ? quoted.Trim() : cell;
+            ReadOnlySpan<char> cell = column < Count ? Text.AsSpan(_cells[column]) : [];
+            return _isLiteral ? cell : cell.Trim() is ['"', .. var quoted, '"'] ? quoted.Trim() : cell.Trim();
         }
     }
 
-    public string Cell(int column) => column < Count && Text.AsSpan(_cells[column]).StartsWith('"')
+    public string Cell(int column) => column < Count && !_isLiteral && Text.AsSpan(_cells[column]).StartsWith('"')
         ? this[column].ToString().Replace("\"\"", "\"", StringComparison.Ordinal)
         : this[column].ToString();
 

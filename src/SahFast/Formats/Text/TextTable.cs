@@ -19,16 +19,20 @@ internal sealed class TextTable
     public TextTable(ByteSource source, InputPath path, char otherwise, CancellationToken cancellation)
     {
         Path = path;
-        _lines = TextLines.Read(source, path, cancellation).Where(line => !string.IsNullOrWhiteSpace(line.Text));
-        if (_lines.FirstOrDefault().Text is ['s', 'e', 'p', '=', var declared])
+        _lines = TextLines.Read(source, path, cancellation);
+        if (Lines.FirstOrDefault() is (long number, ['s', 'e', 'p', '=', var declared]))
         {
             // Excel's way to declare the delimiter.
-            (Delimiter, _lines) = (declared, _lines.Skip(1));
+            (Delimiter, _lines) = (declared, _lines.Where(line => line.Number > number));
             return;
         }
 
         // A comma comes after the semicolon, beside which it is a decimal mark.
         Delimiter = "\t;,|".FirstOrDefault(candidate => Splits(candidate, otherwise == TextRow.NoDelimiter), otherwise);
+        string[] sample = [.. Lines.Take(SampleRows).Select(line => line.Text)];
+        bool isBlankParted = Delimiter == otherwise || (Delimiter == '\t' && sample.All(line => line.AsSpan().Count('\t') == 1));
+        Words = WordRows.Declared(sample) ?? (isBlankParted ? WordRows.Undeclared(sample) : null);
+        Delimiter = Words is null ? Delimiter : ' ';
     }
 
     public InputPath Path { get; }
@@ -36,10 +40,18 @@ internal sealed class TextTable
     public char Delimiter { get; }
 
     /// <summary>The lines that are not blank, whole.</summary>
-    public IEnumerable<(long Number, string Text)> Lines => _lines;
+    public IEnumerable<(long Number, string Text)> Lines => _lines.Where(line => !string.IsNullOrWhiteSpace(line.Text));
+
+    public IEnumerable<(long Number, string Text)> AllLines => _lines;
+
+    /// <summary>Set where the rows are words with their vectors.</summary>
+    public WordRows? Words { get; }
 
     /// <summary>The records that are not empty.</summary>
-    public IEnumerable<TextRow> Rows() => Records(Delimiter).Where(row => row.Count > 0).Select(row => row switch
+    public IEnumerable<TextRow> Rows() => AllRows().Where(row => row.Count > 0);
+
+    /// <summary>With the empty ones, which may be items that have no values.</summary>
+    public IEnumerable<TextRow> AllRows() => Records(Delimiter).Select(row => row switch
     {
         { HasOpenQuote: true } => throw Path.Error($"line {row.Line} opens a quote that is never closed"),
         { HasOpenVector: true } => throw Path.Error($"line {row.Line} opens a bracket that is never closed"),
@@ -73,7 +85,8 @@ internal sealed class TextTable
     // Under the right delimiter a wrapped vector starts a cell, and its lines are joined.
     private bool Splits(char delimiter, bool needsMajority)
     {
-        bool?[] split = [.. Records(delimiter).Take(SampleRows).Select(row => IsSplitBy(row.Text, delimiter))];
+        bool?[] split = [.. Records(delimiter).Where(row => !string.IsNullOrWhiteSpace(row.Text)).Take(SampleRows)
+            .Select(row => IsSplitBy(row.Text, delimiter))];
         return split.Count(isSplit => isSplit is null) < 2
             && split.Count(isSplit => isSplit == true) * 2 >= split.Length + (needsMajority ? 1 : 0);
     }
@@ -84,7 +97,8 @@ internal sealed class TextTable
         using IEnumerator<(long Number, string Text)> lines = _lines.GetEnumerator();
         while (lines.MoveNext())
         {
-            var row = new TextRow(lines.Current.Number, lines.Current.Text, delimiter);
+            (long number, string line) = lines.Current;
+            TextRow row = Words?.Split(number, line) ?? new TextRow(number, line, delimiter);
             for (int joins = 0; row.HasOpenQuote || row.HasOpenVector; joins++)
             {
                 if (joins == MaxJoins || Extend(row, lines) is not { } text)

@@ -35,7 +35,7 @@ internal sealed class TextVectors
         }
 
         // numpy.savetxt writes a single vector as a column.
-        var columns = new VectorColumns(sample, path, options);
+        var columns = new VectorColumns(sample, parser._table.Words, path, options);
         return ParsedRows.Collect(path, "line", rows => parser.AddTable(rows, columns), layout =>
             layout.Shape is [var length, 1] ? layout with { Shape = [length] } : layout);
     }
@@ -76,9 +76,9 @@ internal sealed class TextVectors
             {
                 firstComment = comments++ == 0 ? row.Line : firstComment;
             }
-            else if (layout.IsListInOneCell)
+            else if (layout.Form is { } form)
             {
-                PrintedVector.AddTo(rows, row[layout.Columns[0]], row.Line, mayBeMatrix: layout.Width == 1);
+                form.AddTo(rows, row[layout.Columns[0]], row.Line, mayBeMatrix: layout.Width == 1);
                 RequireAtMost(row, layout.Width == 1 ? 1 : int.MaxValue);
             }
             else
@@ -89,6 +89,11 @@ internal sealed class TextVectors
         }
 
         RequireOneDecimalMark();
+        if (_table.Words?.Count is { } words && words != rows.Count)
+        {
+            _options.Notice?.Invoke($"{Path}: its header claims {words} words, but it holds {rows.Count}; it may be cut short");
+        }
+
         if (comments > 0)
         {
             _options.Notice?.Invoke($"{Path}: skipping {comments} '#' comments among the rows, the first on line {firstComment}");
@@ -103,6 +108,12 @@ internal sealed class TextVectors
     // Neither sign is enough alone: "total" is also a word with a vector, and a vector may be the sum of others.
     private void EndUnlessTotals(ParsedRows rows, TextRow row, string? label)
     {
+        if (_table.Words?.Count is not null)
+        {
+            rows.EndRow(row.Line);
+            return;
+        }
+
         bool isSum = _totals.IsSum(rows.Current);
         bool isLabelled = label is not null && ColumnNames.IsSummary(label);
         if ((isSum && (isLabelled || label == "")) || (isLabelled && _totals.IsMean(rows.Current)))

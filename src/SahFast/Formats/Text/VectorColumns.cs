@@ -16,9 +16,24 @@ internal sealed class VectorColumns
     private readonly int _numbersInRow;
     private readonly int? _labelColumn;
 
-    public VectorColumns(TextRow[] sample, InputPath path, ReadOptions options)
+    // The cells of the sample that hold a vector with no brackets around it.
+    private readonly HashSet<string> _encoded = [];
+
+    public VectorColumns(TextRow[] sample, WordRows? words, InputPath path, ReadOptions options)
     {
         (_path, _options) = (path, options);
+        if (words is not null && path.Part is null)
+        {
+            (PreambleRows, Width, Columns) = (words.Count is null ? 0 : 1, words.Dimension + 1, [.. Enumerable.Range(1, words.Dimension)]);
+            (_body, _numbersInRow, _labelColumn) = ([], words.Dimension, 0);
+            DimensionHeadings.TellLeftOut(Columns, Width, null, path, options);
+            return;
+        }
+
+        string heading = path.Part is not null || (sample is [var top, ..] && top.Cells.Any(ColumnNames.IsVector)) ? "vector" : "";
+        _encoded = [.. sample.Skip(1).SelectMany(row => row.Cells).Where(cell => cell.Length >= 5 && !IsPlainValue(cell))
+            .Where(cell => CellVectors.Of(heading, [cell]) is not null)];
+        _encoded.UnionWith(sample.Take(1).SelectMany(row => row.Cells).Where(cell => CellVectors.Of("", [cell]) is not null));
         Width = sample.Where(HasNumbers).Reverse().CountBy(row => row.Count).OrderByDescending(count => count.Value).FirstOrDefault().Key;
         int[] numbers = [.. sample.Where(row => row.Count == Width).Select(CountNumbers).Order()];
         _numbersInRow = Math.Max(1, numbers.ElementAtOrDefault(numbers.Length / 2));
@@ -40,8 +55,13 @@ internal sealed class VectorColumns
         TellSkipped(sample[..PreambleRows]);
         Field[] fields = [.. Enumerable.Range(0, Width).Select(column => new Field(
             _headings?[column] ?? $"{column + 1}", _body.Count(row => PrintedVector.Is(row[column])) * 2 >= _body.Length))];
-        IsListInOneCell = path.Part is not null || fields.Any(field => field.IsVector);
-        Columns = IsListInOneCell ? [ChooseList(fields)] : ChooseDimensions();
+        CellVectors? FormOf(Field field) => _encoded.Count > 0 && Array.IndexOf(fields, field) is var column
+            && _body.Any(row => _encoded.Contains(row.Cell(column)))
+                ? CellVectors.Of(path.Part is null ? field.Name : "vector", _body.Select(row => row.Cell(column)))
+                : null;
+        bool isInOneCell = path.Part is not null || fields.Any(field => field.IsVector || FormOf(field) is not null);
+        Columns = isInOneCell ? [ChooseList(fields, field => FormOf(field) is not null)] : ChooseDimensions();
+        Form = isInOneCell ? FormOf(fields[Columns[0]])?.Told(path, options) ?? CellVectors.Printed : null;
         _labelColumn = Enumerable.Range(0, Width).Except(Columns).Cast<int?>().FirstOrDefault();
     }
 
@@ -53,8 +73,8 @@ internal sealed class VectorColumns
 
     public int[] Columns { get; }
 
-    /// <summary>Whether the one column holds a whole vector, "[0.1, 0.2]", as databases and data frames write it.</summary>
-    public bool IsListInOneCell { get; }
+    /// <summary>Set where the one column holds a whole vector, "[0.1, 0.2]", as databases and data frames write it.</summary>
+    public CellVectors? Form { get; }
 
     /// <summary>Whether a row starts with "# " and is not whole: a text cell or a word may start so too.</summary>
     public bool IsComment(TextRow row) => row.StartsLikeComment && (Width == 1 || row.Count != Width || CountNumbers(row) < _numbersInRow);
@@ -62,18 +82,22 @@ internal sealed class VectorColumns
     /// <summary>The row's first cell that is not a dimension, if there is such a column.</summary>
     public string? LabelOf(TextRow row) => _labelColumn is { } column ? row.Cell(column) : null;
 
-    private static bool IsValue(string cell) => NumberText.IsNumeric(cell) || PrintedVector.Is(cell);
+    private static bool IsPlainValue(string cell) => NumberText.IsNumeric(cell) || PrintedVector.Is(cell);
 
-    private static bool HasNumbers(TextRow row) => row.Cells.Any(IsValue);
+    private bool IsValue(string cell) => IsPlainValue(cell) || _encoded.Contains(cell);
 
-    private static int CountNumbers(TextRow row) => row.Cells.Count(IsValue);
+    private bool HasNumbers(TextRow row) => row.Cells.Any(IsValue);
+
+    private int CountNumbers(TextRow row) => row.Cells.Count(IsValue);
 
     private bool IsTitleOrHeader(TextRow row) =>
         !HasNumbers(row) || IsComment(row)
         || (row.Count < Width && !NumberText.IsNumeric(row[0]) && CountNumbers(row) * 2 < Width - 1
-            && !row.Cells.Any(cell => PrintedVector.Is(cell)))
+            && !HasVector(row))
         || (row.Cells.Any(ColumnNames.IsKey) && IsNumbering([.. row.Cells.Where(cell => NumberText.IsNumeric(cell))])
-            && !row.Cells.Any(cell => PrintedVector.Is(cell)));
+            && !HasVector(row));
+
+    private bool HasVector(TextRow row) => row.Cells.Any(cell => PrintedVector.Is(cell) || _encoded.Contains(cell));
 
     // word2vec's text starts with the count and the dimension, and its rows with a word.
     private bool IsWordVectorHeader(TextRow[] sample) => sample is [{ Count: 2 } first, var second, ..]
@@ -83,18 +107,21 @@ internal sealed class VectorColumns
     private static bool IsNumbering(string[] cells) =>
         ColumnNames.Counts([.. cells.OrderBy(cell => cell.Length).ThenBy(cell => cell, StringComparer.Ordinal)]);
 
-    // pandas heads unnamed columns 0, 1, 2...
+    // pandas heads unnamed columns 0, 1, 2..., beside any that were given names.
     private bool IsNumberedHeader(TextRow row, TextRow[] rest)
     {
-        string[] numbers = [.. row.Cells.SkipWhile(cell => cell.Length == 0)];
+        string[] numbers = [.. row.Cells.Where(cell => NumberText.IsNumeric(cell))];
         bool isPlain = numbers is ["0", _, ..] && ColumnNames.Counts(numbers);
-        if (!isPlain && !(IsNumbering(numbers) && numbers.Length >= TellingOrder && HasFractions(rest)))
+        if (HasVector(row) || (!isPlain && !(IsNumbering(numbers) && numbers.Length >= TellingOrder && HasFractions(rest))))
         {
             return false;
         }
 
-        bool header = row[0].IsEmpty || HasFractions(rest) || (numbers.Length >= TellingRun && rest[0].Cell(0) != $"{numbers.Length}");
-        if (!row[0].IsEmpty)
+        int first = Array.IndexOf(row.Cells, numbers[0]);
+        bool isSure = row[0].IsEmpty || Enumerable.Range(0, row.Count)
+            .Any(column => !NumberText.LooksNumeric(row[column]) && rest.All(below => NumberText.IsNumeric(below[column])));
+        bool header = isSure || HasFractions(rest) || (numbers.Length >= TellingRun && rest[0].Cell(first) != $"{numbers.Length}");
+        if (!isSure)
         {
             _options.Notice?.Invoke(
                 $"{_path}: line {row.Line} counts 0, 1, 2... and is taken for {(header ? "a header" : "a vector, not a header")}");
@@ -113,9 +140,9 @@ internal sealed class VectorColumns
         }
     }
 
-    private int ChooseList(Field[] fields)
+    private int ChooseList(Field[] fields, Func<Field, bool> isEncoded)
     {
-        int chosen = FieldChoice.Vectors(_path, fields, _options);
+        int chosen = FieldChoice.Vectors(_path, fields, _options, isEncoded);
         string[] numbers = [.. Enumerable.Range(0, Width)
             .Where(column => _body.All(row => NumberText.IsNumeric(row[column])) && !ColumnNames.IsKey(fields[column].Name))
             .Where(column => column != chosen && fields[column].Name != "").Select(column => DimensionHeadings.NameOf(column, _headings))];
@@ -178,7 +205,8 @@ internal sealed class VectorColumns
         // Text amid the dimensions is a bad value, to be reported with its line.
         int[] chosen = columns.Count == 0 ? throw _path.Error("has only columns of ids, names or labels") : [.. Enumerable
             .Range(columns[0], columns[^1] - columns[0] + 1)
-            .Where(column => _headings is null || !ColumnNames.IsKey(_headings[column]))];
+            .Where(column => _headings is null || columns.Contains(column)
+                || !(ColumnNames.IsKey(_headings[column]) || _headings[columns[0]] is [.., >= '0' and <= '9']))];
         RequireNoBrackets(chosen);
         DimensionHeadings.TellLeftOut(chosen, Width, _headings, _path, _options);
         return _headings is null ? chosen : DimensionHeadings.Order(chosen, _headings, _path, _options);

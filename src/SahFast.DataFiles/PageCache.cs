@@ -1,6 +1,6 @@
-namespace SahFast.DataFiles.Parquet;
+namespace SahFast.DataFiles;
 
-/// <summary>A file's most recently used pages, decoded. Threads that want different pages decode them side by side.</summary>
+/// <summary>A file's most recently used pages or batches, decoded. Threads that want different pages decode them side by side.</summary>
 internal sealed class PageCache
 {
     private const long MaxBytes = 16 << 20;
@@ -9,9 +9,9 @@ internal sealed class PageCache
     // A dictionary, and the two pages that neighbouring reads share.
     private const int MinPages = 3;
 
-    private readonly List<(Page Page, long Bytes, Lazy<object> Decoded)> _recent = [];
+    private readonly List<(object Page, long Bytes, Lazy<object> Decoded)> _recent = [];
 
-    public T Get<T>(Page page, long bytes, Func<T> decode)
+    public T Get<T>(object page, long bytes, Func<T> decode)
         where T : class
     {
         Lazy<object> decoded;

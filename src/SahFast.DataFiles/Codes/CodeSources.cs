@@ -44,7 +44,7 @@ internal static class CodeSources
             }
 
             return HasColumnOfCodes(new TextTable(source, input, ' ', options.Cancellation))
-                ? Pack(new TextList(source, input, ListKind.Codes, null, options).Read(), input)
+                ? Pack(new TextList(source, input, ListKind.Codes, null, options with { IsCode = CodeText.IsCode }).Read(), input)
                 : TextVectors.Read(source, input, options);
         });
     }

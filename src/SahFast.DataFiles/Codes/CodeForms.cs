@@ -33,7 +33,7 @@ internal static class CodeForms
         }
 
         // Bytes that went through a list or through text come back in a wider type.
-        bool mayBeBytes = fitsBytes && (array.Type.Kind == 'f' || bits is not null || (array.RowLength > 1 && sample.Length >= 8))
+        bool mayBeBytes = fitsBytes && (array.Type.IsFloat || bits is not null || (array.RowLength > 1 && sample.Length >= 8))
             && sample.All(double.IsInteger) && sample.Any(value => Math.Abs(value) > 1);
         if (mayBeBytes && sample.All(value => value is >= 0 and <= 255))
         {
@@ -46,7 +46,7 @@ internal static class CodeForms
         }
 
         bool threeValues = !twoValues && array.RowLength > 1 && sample.All(value => value is -1 or 0 or 1);
-        return array.Type.Kind == 'f' || threeValues ? throw NotCodes(array) : CodeForm.Words;
+        return array.Type.IsFloat || threeValues ? throw NotCodes(array) : CodeForm.Words;
     }
 
     private static bool IsOneValueABit(NumericArray array, double[] sample, long width, int? bits)
