@@ -12,7 +12,7 @@ public class FieldFileTests : FormatTest
     [Theory]
     [InlineData("1|-20|", FieldType.Integer, "[1,-20,null]")]
     [InlineData("1|2.5|NA", FieldType.Real, "[1.0,2.5,null]")]
-    [InlineData("1.5|2.0|-3.25", FieldType.Real, "[1.5,2,-3.25]")]
+    [InlineData("1,5|2|-3,25", FieldType.Real, "[1.5,2.0,-3.25]")]
     [InlineData("1,5|1.250|3", FieldType.Text, "['1,5','1.250','3']")]
     [InlineData("10001|02134|", FieldType.Text, "['10001','02134',null]")]
     [InlineData("+4930|12E3|7", FieldType.Text, "['+4930','12E3','7']")]
