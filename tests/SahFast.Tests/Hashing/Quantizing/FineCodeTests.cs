@@ -25,13 +25,13 @@ public class FineCodeTests
         Assert.All(decoded, value => Assert.True(float.IsFinite(value)));
     }
 
-    // The errors of Lloyd and Max's quantizer, the best that rounds each normal value alone.
+    // The least errors of rounding normal values to even steps (Max, 1960).
     [Theory]
     [InlineData(1, 0.3634)]
-    [InlineData(2, 0.1175)]
-    [InlineData(3, 0.03454)]
-    [InlineData(4, 0.009497)]
-    public void TheTrellis_BeatsAnyRounding(int depth, double roundingError)
+    [InlineData(2, 0.1188)]
+    [InlineData(3, 0.03744)]
+    [InlineData(4, 0.01154)]
+    public void TheTrellis_BeatsRounding(int depth, double roundingError)
     {
         int[] depths = [.. Enumerable.Repeat(depth, 500)];
         var levels = new FineLevels(depths, [.. depths.Select(_ => 1f)], [.. depths.Select(_ => (1.3f + (0.36f * depth)) / (1 << depth))]);

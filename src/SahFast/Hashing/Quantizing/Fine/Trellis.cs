@@ -7,7 +7,7 @@ namespace SahFast.Hashing.Quantizing;
 /// <summary>
 /// Trellis-coded quantization (Marcellin and Fischer, 1990) on Ungerboeck's code of eight states. A value of R bits has 2^(R+1) levels
 /// to choose from, since the two lowest bits of its level both follow from one bit of a path and the three before it. That gains
-/// about 0.3 bits a value over rounding, and a level stays a weighted sum of bits, which a search adds up without decoding.
+/// about 0.2 bits a value over rounding, and a level stays a weighted sum of bits, which a search adds up without decoding.
 /// </summary>
 internal static class Trellis
 {
