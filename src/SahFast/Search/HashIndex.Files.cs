@@ -61,9 +61,9 @@ public sealed partial class HashIndex
 
             string? record = ShardRecord.Join(
                 [.. leases.Select((lease, shard) => (NameOf(shard), lease.State.Properties.GetValueOrDefault(ShardRecord.Key)))], report);
-            Snapshot union = Snapshot.Union([.. leases.Select(lease => lease.State)]).WithProperty(ShardRecord.Key, record);
+            Snapshot union = Segments.Snapshot.Union([.. leases.Select(lease => lease.State)]).WithProperty(ShardRecord.Key, record);
             using var writerLock = new WriterLock(path);
-            IndexFile.Write(writerLock, () => union, model, SegmentMerger.Merge(union.Segments, union.WantsTables, cancellationToken));
+            IndexFile.Write(writerLock, union, cancellationToken);
         }
         catch (InvalidDataException exception) when (exception.Data[ItemCursor.RepeatedId] is long id)
         {
@@ -96,13 +96,12 @@ public sealed partial class HashIndex
         }
 
         using SnapshotLease lease = Acquire();
-        Section model = StoredModel.Write(lease.State.Model);
         for (int shard = 0; shard < paths.Count; shard++)
         {
             Snapshot part = lease.State.Where(id => PlaceOf(id) == shard);
             part = part.WithProperty(ShardRecord.Key, ShardRecord.Format(shard, paths.Count));
             using var writerLock = new WriterLock(paths[shard]);
-            IndexFile.Write(writerLock, () => part, model, SegmentMerger.Merge(part.Segments, part.WantsTables, cancellationToken));
+            IndexFile.Write(writerLock, part, cancellationToken);
         }
 
         int PlaceOf(long id) => shardOf(id) is var place && (uint)place < paths.Count
@@ -124,7 +123,7 @@ public sealed partial class HashIndex
     /// <exception cref="InvalidDataException">The file is damaged, or now another kind of index. This one stays as it was.</exception>
     public bool Refresh()
     {
-        using Lock.Scope turn = _writing.EnterScope();
+        using Lock.Scope turn = _store.Writing.EnterScope();
         return IsReadOnly && _store.Refresh();
     }
 
@@ -135,12 +134,7 @@ public sealed partial class HashIndex
     /// <exception cref="IOException">
     /// The save failed, or the file or its lock is now another's. The file holds the previous save, and the index keeps its changes.
     /// </exception>
-    public void Save()
-    {
-        using Lock.Scope turn = TakeTurn();
-        _ = _store.State;
-        Save(_store.WritablePath ?? throw new InvalidOperationException("The index has no file yet; save it to a path first."));
-    }
+    public void Save() => Save(null, rewrites: false, default);
 
     /// <summary>
     /// Replaces a file, whole or not at all, with the compacted index, which is then its only writer until disposed.
@@ -150,15 +144,21 @@ public sealed partial class HashIndex
     public void Save(string path, CancellationToken cancellationToken = default)
     {
         ArgumentException.ThrowIfNullOrEmpty(path);
-        using Lock.Scope turn = TakeTurn();
-        _store.Save(path, cancellationToken);
+        Save(path, rewrites: false, cancellationToken);
     }
+
+    /// <summary>
+    /// Saves by writing the index's file anew, with no byte of what was removed or replaced before the call. Changes and saves on
+    /// other threads go on meanwhile, and are carried over.
+    /// </summary>
+    /// <exception cref="IOException">The save failed. The file is as it was, and the index keeps its changes.</exception>
+    public void Rewrite(CancellationToken cancellationToken = default) => Save(null, rewrites: true, cancellationToken);
 
     /// <summary>Checks every byte of the index's file, if it has one.</summary>
     /// <exception cref="InvalidDataException">The file is damaged.</exception>
     public void Verify(CancellationToken cancellationToken = default)
     {
-        using Lock.Scope turn = _writing.EnterScope();
+        using Lock.Scope turn = _store.Writing.EnterScope();
         _store.Verify(cancellationToken);
     }
 
@@ -172,7 +172,15 @@ public sealed partial class HashIndex
         state.Shape.Layout.Bits != shape.Layout.Bits ? $"has codes of {state.Shape.Layout.Bits} bits, not {shape.Layout.Bits}"
         : !StoredModel.Write(state.Model).ReadAll().SequenceEqual(model.ReadAll()) ? "has another model"
         : state.Shape.VectorDimension != shape.VectorDimension ? (shape.VectorDimension == 0 ? "keeps vectors" : "keeps no vectors")
+        : state.Shape.ExactVectors != shape.ExactVectors ? "keeps its vectors at another precision"
         : null;
+
+    private void Save(string? path, bool rewrites, CancellationToken cancellation)
+    {
+        RequireWritable();
+        _store.Save(path, rewrites, cancellation);
+        Care.Wake();
+    }
 
     private Section ModelSection() => StoredModel.Write(_store.Outline.Model);
 }

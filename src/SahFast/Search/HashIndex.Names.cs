@@ -10,9 +10,7 @@ public sealed partial class HashIndex
     public bool TryGetId(string name, out long id)
     {
         using SnapshotLease lease = Acquire();
-        long? found = NameLookup.Find(lease.State, name);
-        id = found.GetValueOrDefault();
-        return found is not null;
+        return NameLookup.TryFind(lease.State, name, out id);
     }
 
     /// <summary>The ids of all the items that now have these names, as for <see cref="SearchOptions.Allowed"/>.</summary>
@@ -28,25 +26,10 @@ public sealed partial class HashIndex
     /// </summary>
     /// <exception cref="ArgumentException">An item has no name, two names are given one id, or the spans disagree in length.</exception>
     /// <exception cref="InvalidDataException">A vector is not finite, or a code has a one in its padding.</exception>
-    public void UpsertByName(ItemBatch items)
-    {
-        bool hasItems = !items.Vectors.IsEmpty || !items.Codes.IsEmpty;
-        if (hasItems == items.Names.IsEmpty || (!items.Ids.IsEmpty && items.Ids.Length != items.Names.Length))
-        {
-            throw new ArgumentException("Each item needs a name and a vector or code, and an id if any has one.", nameof(items));
-        }
-
-        using Lock.Scope turn = TakeTurn();
-        (long[] ids, List<long> replaced) = NameLookup.Resolve(_store.State, items.Names, items.Ids);
-        Change([.. replaced, .. ids], new Addition(_store.State, items with { Ids = ids }).ToSegments());
-    }
+    public void UpsertByName(ItemBatch items) => Apply(new IndexChange { Put = items, PutByName = true });
 
     /// <summary>Removes all the items that have these names, and returns how many there were.</summary>
-    public int RemoveByName(params ReadOnlySpan<string> names)
-    {
-        using Lock.Scope turn = TakeTurn();
-        return Remove(CollectionsMarshal.AsSpan(NameLookup.FindAll(_store.State, names)));
-    }
+    public int RemoveByName(params ReadOnlySpan<string> names) => (int)Apply(new IndexChange { RemoveNames = names });
 
     /// <summary>What <see cref="UpsertByName"/> would do, for the only writer of a batch that comes in parts.</summary>
     internal (long[] Ids, List<long> Replaced) ResolveNames(ReadOnlySpan<string?> names) => NameLookup.Resolve(_store.State, names, []);

@@ -1,5 +1,6 @@
 using SahFast.Hashing;
 using SahFast.LinearAlgebra;
+using SahFast.Search.Persistence;
 using SahFast.Search.Segments;
 using SahFast.Search.Tuning;
 
@@ -59,6 +60,14 @@ public sealed partial class HashIndex
         CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(options);
+        if (items.Vectorless.Contains(true))
+        {
+            HashIndex grown = Create(dimension, options);
+            grown.Add(items);
+            grown.Train(options.Threads, progress, cancellationToken);
+            return grown;
+        }
+
         var training = new RecallTraining(items.Vectors.Length / Math.Max(1, dimension), dimension, options);
         RequireWhole(items, dimension);
         RecallTraining.RequireUsable(items.Vectors, dimension, 0, options.Metric);
@@ -68,9 +77,9 @@ public sealed partial class HashIndex
         HashModel model = training.Train(
             Gather(items.Vectors, dimension, training.TrainingRows), queries, options.ToTraining(), progress, cancellationToken);
 
-        var index = new HashIndex(model, keepVectors: true);
-        var encoder = new ParallelEncoder(model, cancellationToken);
-        index.Change([], new Addition(index._store.State, items with { Threads = options.Threads }, encoder).ToNewSegments());
+        Snapshot empty = Empty(model, keepVectors: true);
+        var index = new HashIndex(new IndexStore(empty with { Shape = empty.Shape with { ExactVectors = options.ExactVectors } }));
+        index.Add(items with { Threads = options.Threads }, new ParallelEncoder(model, cancellationToken));
         var workspace = new Workspace(options.Threads, cancellationToken);
         index.Tuning = Calibration.Measure(index._store.State, queries, options.Recall, workspace) with
         {

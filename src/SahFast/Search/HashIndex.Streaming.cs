@@ -6,53 +6,46 @@ namespace SahFast.Search;
 
 public sealed partial class HashIndex
 {
-    /// <summary>Checks a batch and gives it in the index's form. Nothing is added.</summary>
-    internal List<Segment> ToSegments(ItemBatch items) => new Addition(_store.State, items).ToSegments();
-
-    /// <summary>Adds batch after batch, replacing items that have their ids.</summary>
-    internal void Upsert(IEnumerable<Segment> parts)
+    /// <summary>Checks a batch and gives it in the index's form. Nothing is added, but the index gains the batch's fields.</summary>
+    internal List<Segment> ToSegments(ItemBatch items)
     {
-        foreach (Segment part in parts)
-        {
-            using Lock.Scope turn = TakeTurn();
-            Change([.. part.AllIds], [part]);
-        }
+        using Lock.Scope turn = TakeTurn();
+        var addition = new Addition(_store.State, items);
+        List<Segment> segments = addition.ToSegments();
+        _store.State = _store.State with { Schema = addition.Schema };
+        return segments;
     }
 
-    /// <summary>
-    /// Writes this index, which is empty, as a file that holds a stream of items, with one segment in memory at a time.
-    /// Returns their number.
-    /// </summary>
+    /// <summary>Adds batch after batch, replacing items that have their ids.</summary>
+    internal void Upsert(IEnumerable<Segment> parts, CancellationToken cancellation)
+    {
+        Segment[] added = SegmentSpool.Gather(parts, _store.Scratch, cancellation);
+        using Lock.Scope turn = TakeTurn();
+        var draft = new Draft(_store.State, _store.Merger);
+        Array.ForEach(added, segment => draft.Change([.. segment.AllIds], [segment]));
+        Commit(draft);
+    }
+
+    /// <summary>Writes this index, which is empty, as a file that holds a stream of items. Returns their number.</summary>
     internal long WriteWith(ItemStream items, string path, CancellationToken cancellation)
     {
-        Snapshot state = _store.State;
-        long count = 0;
         using var writerLock = new WriterLock(path);
-        IndexFile.Write(writerLock, () => state, ModelSection(), Segments());
-        return count;
-
-        IEnumerable<Segment> Segments()
+        Segment[] segments = SegmentSpool.Gather(items.Parts, writerLock.Scratch, cancellation);
+        Snapshot state = _store.State.Holding(segments);
+        if (items.Calibration is { } calibration)
         {
-            foreach (Segment segment in items.IdsAscend
-                ? SegmentStream.Concatenate(items.Parts, items.Expected)
-                : SegmentStream.Sort(items.Parts, cancellation))
-            {
-                count += segment.Count;
-                state = state with { NextId = state.NextIdAfter(segment) };
-                items.Calibration?.Observe(segment);
-                yield return state.WantsTables ? segment with { Tables = SubstringTables.Build(segment) } : segment;
-            }
-
-            state = state with { Tuning = items.Calibration is null ? state.Tuning : state.Tuning!.MeasuredAs(items.Calibration.Finish()) };
+            Array.ForEach(segments, calibration.Observe);
+            state = state with { Tuning = state.Tuning!.MeasuredAs(calibration.Finish()) };
         }
+
+        IndexFile.Write(writerLock, state, cancellation);
+        return state.Count;
     }
 }
 
 /// <summary>Items on their way to a file.</summary>
 /// <param name="Parts">Batch after batch, with distinct ids.</param>
-/// <param name="Expected">At least their number.</param>
-/// <param name="IdsAscend">Whether each batch's ids are above those before it.</param>
-internal sealed record ItemStream(IEnumerable<Segment> Parts, long Expected, bool IdsAscend)
+internal sealed record ItemStream(IEnumerable<Segment> Parts)
 {
     /// <summary>What is to see the items, and then gives the index its settings.</summary>
     public Calibration? Calibration { get; init; }

@@ -11,7 +11,6 @@ namespace SahFast.Search;
 /// </summary>
 public sealed partial class HashIndex : IDisposable
 {
-    private readonly Lock _writing = new();
     private readonly IndexStore _store;
 
     /// <summary>Creates an empty index for codes made elsewhere.</summary>
@@ -32,7 +31,7 @@ public sealed partial class HashIndex : IDisposable
     private HashIndex(IndexStore store)
     {
         _store = store;
-        Care = new Upkeep.IndexCare(store, _writing, workers => new IndexSearcher(this, workers).SearchIn);
+        Care = new Upkeep.IndexCare(store, workers => new IndexSearcher(this, workers).SearchIn);
     }
 
     /// <summary>The length of a code in bits.</summary>
@@ -114,66 +113,62 @@ public sealed partial class HashIndex : IDisposable
     public string? GetName(long id)
     {
         using SnapshotLease lease = Acquire();
-        return lease.State.TryFind(id, out Segment? segment, out int slot) ? segment.NameAt(slot) : null;
+        return lease.State.NameOf(id);
     }
 
     /// <summary>A copy of the item's <see cref="ItemBatch.Data"/>, which may be empty; or null if there is no such item.</summary>
     public byte[]? GetData(long id)
     {
         using SnapshotLease lease = Acquire();
-        return lease.State.TryFind(id, out Segment? segment, out int slot) ? segment.Data[slot].ToArray() : null;
+        return lease.State.DataOf(id);
     }
 
     /// <summary>Copies the item's code, if there is such an item.</summary>
     public bool TryGetCode(long id, Span<byte> code)
     {
         using SnapshotLease lease = Acquire();
-        int bytes = lease.State.Shape.Layout.CodeBytes;
-        ArgumentOutOfRangeException.ThrowIfLessThan(code.Length, bytes, nameof(code));
-        return lease.State.TryReadRecord(id, code[..bytes]);
+        return lease.State.TryReadCode(id, code);
     }
 
-    /// <summary>Copies the item's vector, to about 15 bits of its largest value, if there is such an item and vectors are kept.</summary>
+    /// <summary>
+    /// Copies the item's vector, if there is such an item and its vector is kept: to about 15 bits of its largest value, or with
+    /// <see cref="RecallOptions.ExactVectors"/> as it was given.
+    /// </summary>
     public bool TryGetVector(long id, Span<float> vector)
     {
-        ArgumentOutOfRangeException.ThrowIfLessThan(vector.Length, Shape.VectorDimension, nameof(vector));
         using SnapshotLease lease = Acquire();
-        if (!KeepsVectors || !lease.State.TryFind(id, out Segment? segment, out int slot))
-        {
-            return false;
-        }
-
-        CompactVector.Read(segment.VectorAt(slot), vector);
-        return true;
+        return lease.State.TryReadVector(id, vector);
     }
+
+    /// <summary>The index as it is now, for reads that must agree with one another, and for fields. It takes no lock.</summary>
+    public IndexSnapshot Snapshot() => new(this, Acquire());
 
     /// <summary>Adds new items.</summary>
     /// <exception cref="ArgumentException">
     /// An id is in the index already or repeats in the batch, or the spans disagree in length.
     /// </exception>
     /// <exception cref="InvalidDataException">A vector is not finite, or a code has a one in its padding.</exception>
-    public void Add(ItemBatch items)
-    {
-        using Lock.Scope turn = TakeTurn();
-        Change([], new Addition(_store.State, items).ToNewSegments());
-    }
+    public void Add(ItemBatch items) => Add(items, null);
 
     /// <summary>Adds items, replacing any that have their ids. Where an id repeats in the batch, its last row counts.</summary>
     /// <exception cref="ArgumentException">The spans disagree in length.</exception>
     /// <exception cref="InvalidDataException">A vector is not finite, or a code has a one in its padding.</exception>
-    public void Upsert(ItemBatch items)
-    {
-        using Lock.Scope turn = TakeTurn();
-        Change(items.Ids, new Addition(_store.State, items).ToSegments());
-    }
+    public void Upsert(ItemBatch items) => Apply(new IndexChange { Put = items });
 
     /// <summary>Removes items, and returns how many of them there were. No other id changes.</summary>
-    public int Remove(params ReadOnlySpan<long> ids)
+    public int Remove(params ReadOnlySpan<long> ids) => (int)Apply(new IndexChange { RemoveIds = ids });
+
+    /// <summary>Removes, puts and updates items in one step, and returns how many the removals found.</summary>
+    /// <exception cref="ArgumentException">The spans disagree in length, or a value or the filter does not fit a field.</exception>
+    /// <exception cref="InvalidDataException">A vector is not finite, or a code has a one in its padding.</exception>
+    /// <exception cref="KeyNotFoundException">An item that is to be updated is not there.</exception>
+    public long Apply(IndexChange change)
     {
         using Lock.Scope turn = TakeTurn();
-        long before = Count;
-        Change(ids, []);
-        return (int)(before - Count);
+        var draft = new Draft(_store.State, _store.Merger);
+        long removed = change.ApplyTo(draft);
+        Commit(draft);
+        return removed;
     }
 
     /// <summary>Sets one of the <see cref="Properties"/>, or with null removes it.</summary>
@@ -214,7 +209,6 @@ public sealed partial class HashIndex : IDisposable
     public void Dispose()
     {
         Care.Close();
-        using Lock.Scope turn = _writing.EnterScope();
         _store.Dispose();
     }
 
@@ -255,16 +249,26 @@ public sealed partial class HashIndex : IDisposable
         return new Snapshot(new ItemShape(new PlaneLayout(bits), vectorDimension, cells));
     }
 
-    private void Change(ReadOnlySpan<long> removed, List<Segment> added)
+    private void Add(ItemBatch items, ParallelEncoder? encoder)
     {
-        _store.Change(removed, added);
+        using Lock.Scope turn = TakeTurn();
+        var addition = new Addition(_store.State, items, encoder) { Scratch = _store.Scratch };
+        var draft = new Draft(_store.State, _store.Merger);
+        draft.Take(addition.Schema);
+        draft.Change([], addition.ToNewSegments());
+        Commit(draft);
+    }
+
+    private void Commit(Draft draft)
+    {
+        _store.Commit(draft);
         Care.Wake();
     }
 
     private Lock.Scope TakeTurn()
     {
         RequireWritable();
-        return _writing.EnterScope();
+        return _store.Writing.EnterScope();
     }
 
     private void RequireWritable()

@@ -1,6 +1,7 @@
 using SahFast.Bits;
 using SahFast.Hashing;
 using SahFast.Search.Cells;
+using SahFast.Search.Filtering;
 using SahFast.Search.Persistence;
 using SahFast.Search.Scanning;
 using SahFast.Search.Segments;
@@ -76,7 +77,7 @@ public sealed class IndexSearcher
         // Taken while in use, so that two callers at once cannot share it.
         StoredQuery stored = Interlocked.Exchange(ref _stored, null) ?? new StoredQuery();
         Query query;
-        using (SnapshotLease lease = _index.Acquire())
+        using (SnapshotLease lease = Acquire(options))
         {
             query = stored.Read(lease.State, id, options.Score);
         }
@@ -186,15 +187,21 @@ public sealed class IndexSearcher
         }
     }
 
+    private SnapshotLease Acquire(in SearchOptions options) =>
+        options.Snapshot is null ? _index.Acquire()
+        : options.Snapshot.Index == _index ? options.Snapshot.Acquire()
+        : throw new ArgumentException("The snapshot is one of another index.", nameof(options));
+
     private void Search(Query queries, int k, Span<Hit> hits, Span<int> counts, SearchOptions options)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(k);
         ArgumentOutOfRangeException.ThrowIfLessThan(hits.Length, (long)k * counts.Length, nameof(hits));
         RequireValid(options);
-        using SnapshotLease lease = _index.Acquire();
+        using SnapshotLease lease = Acquire(options);
+        options.Where?.Validate(lease.State.Schema.Types);
         LiveAudit? audit = _index.Care.Audit;
         Search(lease.State, queries, k, hits, counts, options with { Widening = audit?.Widening });
-        if (audit is not null && k > 0 && options with { LeftOut = null } == new SearchOptions { Score = Score.Exact })
+        if (audit is not null && k > 0 && options with { LeftOut = null, Snapshot = null } == new SearchOptions { Score = Score.Exact })
         {
             audit.Offer(queries.Vector, k);
         }
@@ -250,6 +257,17 @@ public sealed class IndexSearcher
     private void Run(Snapshot state, Query queries, int k, Span<Hit> hits, Span<int> counts)
     {
         SearchOptions options = _current.Allowed is null ? _current : _current with { Filter = _isAllowed };
+        if (options.Where is { } where)
+        {
+            state = FilteredItems.Of(state, where);
+            options = _planes is null ? options with { Filter = options.Filter ?? (static _ => true) } : options;
+        }
+
+        if (state.Segments.Length == 0)
+        {
+            return;
+        }
+
         if (_planes is not null)
         {
             _planes.Run(Plan(state, k, options), queries, hits, counts);

@@ -4,7 +4,8 @@ namespace SahFast.Search;
 
 /// <summary>
 /// Keeps an index that was made for a recall fit for its items: trains or measures in the background whenever a change makes that
-/// due, and tries again after a failure. It can also audit live queries, which is all that it does for a read-only index.
+/// due, and tries again after a failure. It rewrites a file that is mostly waste there too, so that no save waits for that. It can
+/// also audit live queries, which is all that it does for a read-only index.
 /// </summary>
 public sealed class IndexUpkeep : IDisposable
 {
@@ -30,7 +31,7 @@ public sealed class IndexUpkeep : IDisposable
             _audit = index.Care.CreateAudit(_options.AuditShare, _options.Clock, _options.Failed);
         }
 
-        index.Care.Attach(_loop, _audit, _options.OwnsModel);
+        index.Care.Attach(_loop, _audit, _options.OwnsModel, isInBackground: _options.Scheduler is not null);
         _loop.Scheduler = _options.Scheduler;
         _audit?.Start(_options.Scheduler ?? TaskScheduler.Default);
     }
@@ -76,7 +77,7 @@ public sealed class IndexUpkeep : IDisposable
         _index.Care.Detach(_loop);
     }
 
-    private bool IsDue() => _owesNotice || NeedsTraining();
+    private bool IsDue() => _owesNotice || NeedsTraining() || _index.Care.HasWaste;
 
     private bool NeedsTraining() => !_index.IsReadOnly && _index.Care.IsDueIfOpen;
 
@@ -89,6 +90,12 @@ public sealed class IndexUpkeep : IDisposable
             {
                 TrainInTurn(threads, cancellation);
                 Interlocked.Increment(ref _completed);
+                _owesNotice = true;
+            }
+
+            if (_index.Care.HasWaste)
+            {
+                _index.Care.DropWaste(cancellation);
                 _owesNotice = true;
             }
 

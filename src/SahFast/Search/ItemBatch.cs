@@ -1,3 +1,5 @@
+using SahFast.Records;
+
 namespace SahFast.Search;
 
 /// <summary>Items to put in an index, one a row in each span that is given. The index copies what it keeps.</summary>
@@ -23,6 +25,15 @@ public readonly ref struct ItemBatch
 
     /// <summary>Optional bytes to keep with each item, up to 16 MiB. They are saved, replaced and removed with it.</summary>
     public ReadOnlySpan<ReadOnlyMemory<byte>> Data { get; init; }
+
+    /// <summary>Optional fields, each with a value for every item. An item's may take 16 MiB. They are saved, replaced and removed with it.</summary>
+    public ReadOnlySpan<FieldColumn> Fields { get; init; }
+
+    /// <summary>
+    /// Optionally, which items have no vector, in an index with cells. Their rows of <see cref="Vectors"/> are ignored, and no search
+    /// for a vector finds them.
+    /// </summary>
+    public ReadOnlySpan<bool> Vectorless { get; init; }
 
     /// <summary>The most threads that encode <see cref="Vectors"/>, the caller's included. Unset, it is 1.</summary>
     public int Threads { get; init; }

@@ -23,6 +23,9 @@ public sealed record RecallOptions
     /// </summary>
     public ReadOnlyMemory<float> Queries { get; init; }
 
+    /// <summary>Whether vectors are kept as they were given, at four bytes a dimension, and not at two.</summary>
+    public bool ExactVectors { get; init; }
+
     /// <summary>One seed gives one index, at any number of threads.</summary>
     public long Seed { get; init; }
 

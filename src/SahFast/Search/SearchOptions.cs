@@ -1,3 +1,5 @@
+using SahFast.Records;
+
 namespace SahFast.Search;
 
 /// <summary>What a search may return. The default is the nearest items by the best score that the index and the query allow.</summary>
@@ -19,6 +21,12 @@ public readonly record struct SearchOptions
     /// and from each of the searcher's threads. An index with cells also asks about a sample, and scans on until enough have passed.
     /// </summary>
     public Predicate<long>? Filter { get; init; }
+
+    /// <summary>What an item's fields must pass. It is part of the scan, and the recall holds among the items that pass.</summary>
+    public Filter? Where { get; init; }
+
+    /// <summary>The state to search, which is one of this index; by default the newest.</summary>
+    public IndexSnapshot? Snapshot { get; init; }
 
     /// <summary>The only ids that may be returned. An index with cells scores a short list directly, and then misses none.</summary>
     public IdSet? Allowed { get; init; }

@@ -20,11 +20,16 @@ internal sealed class StoredQuery
             throw new KeyNotFoundException($"No item has the id {id}.");
         }
 
+        if (!segment.HasVector(slot))
+        {
+            throw new KeyNotFoundException($"The item {id} has no vector.");
+        }
+
         ItemShape shape = state.Shape;
         Span<float> vector = Buffers.Take(ref _vector, state.Model?.Value.PooledDimension ?? 0);
         if (shape.VectorDimension > 0 && (shape.Cells > 0 || score != Score.Hamming))
         {
-            CompactVector.Read(segment.VectorAt(slot), vector);
+            segment.ReadVector(slot, vector);
             return new Query([], vector);
         }
 

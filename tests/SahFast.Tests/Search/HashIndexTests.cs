@@ -87,7 +87,7 @@ public class HashIndexTests
         byte[][] codes = [.. TestCodes.Uniform(1, 3 * 600).Chunk(3)];
         for (int id = 0; id < codes.Length; id++)
         {
-            builder.Append(id, codes[id], [], default);
+            builder.Append(id, codes[id], default);
         }
 
         var last = new byte[3];

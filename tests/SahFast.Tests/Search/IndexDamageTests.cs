@@ -77,10 +77,10 @@ public abstract class IndexDamageTests : IDisposable
     public void LaterVersion_IsNamed()
     {
         byte[] bytes = [.. _sound];
-        bytes[4] = 3;
+        bytes[4] = 4;
         MemoryMarshal.Write(bytes.AsSpan(508), Crc32C.Append(0, bytes.AsSpan(0, 508)));
         File.WriteAllBytes(Path, bytes);
-        Assert.Contains("format version 3", Assert.Throws<InvalidDataException>(Verify).Message, StringComparison.Ordinal);
+        Assert.Contains("format version 4", Assert.Throws<InvalidDataException>(Verify).Message, StringComparison.Ordinal);
     }
 
     [Fact]

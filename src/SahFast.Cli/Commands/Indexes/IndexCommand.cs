@@ -96,7 +96,7 @@ internal sealed class IndexCommand : Subcommand
         ItemLabels labels = _items.Read(context, codes.Count, null);
         using HashIndex index = model is null ? new HashIndex(codes.Bits) : new HashIndex(model);
         ItemRange range = (context.Get(_shard) ?? Shard.Whole).Of(codes.Count);
-        Write(index, new ItemStream(labels.FromCodes(index, codes, range, context), range.Count, labels.IdsAscend), output, context);
+        Write(index, new ItemStream(labels.FromCodes(index, codes, range, context)), output, context);
     }
 
     private void WriteInput(Input input, HashModel? given, string output, CommandContext context)
@@ -126,7 +126,7 @@ internal sealed class IndexCommand : Subcommand
         // What training has left would otherwise lie beside the segment that is filled next.
         GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
         IEnumerable<Segment> parts = labels.FromInput(index, model, input, range, estimate, context);
-        Write(index, new ItemStream(parts, range.Count, labels.IdsAscend) { Calibration = calibration }, output, context);
+        Write(index, new ItemStream(parts) { Calibration = calibration }, output, context);
         estimate?.Tell(output);
         if (recall is not null && !context.IsQuiet)
         {

@@ -21,19 +21,16 @@ internal sealed class ItemLabels(long[]? ids, long firstId, string?[]? names)
     /// <summary>The items that give way to these because of their names.</summary>
     public long[] Replaced { get; init; } = [];
 
-    /// <summary>Whether rows in order have ids in order.</summary>
-    public bool IdsAscend => ids is null || ids.Zip(ids.Skip(1)).All(pair => pair.First < pair.Second);
-
     public void AddInput(HashIndex index, HashModel model, Input input, ItemRange range, CommandContext context)
     {
         index.Remove(Replaced);
-        index.Upsert(FromInput(index, model, input, range, null, context));
+        index.Upsert(FromInput(index, model, input, range, null, context), context.Cancellation);
     }
 
     public void AddCodes(HashIndex index, CodeFile file, ItemRange range, CommandContext context)
     {
         index.Remove(Replaced);
-        index.Upsert(FromCodes(index, file, range, context));
+        index.Upsert(FromCodes(index, file, range, context), context.Cancellation);
     }
 
     /// <summary>Some rows as queries that know their own ids.</summary>

@@ -33,7 +33,7 @@ internal sealed unsafe class CellRunner
 
     public IndexModel Model { get; }
 
-    public CellSearcher SearcherOf(int worker) => _searchers[worker] ??= new CellSearcher(Model.Matrices);
+    public CellSearcher SearcherOf(int worker) => _searchers[worker] ??= new CellSearcher(SearchMatrices.Of(Model));
 
     /// <summary>Gives each query, one for each of <paramref name="counts"/>, an equal part of <paramref name="hits"/>.</summary>
     public void Run(Snapshot state, in CellPlan plan, ReadOnlySpan<float> queries, Span<Hit> hits, Span<int> counts)

@@ -115,7 +115,7 @@ internal sealed class CellSearcher(SearchMatrices matrices)
         int count = 0;
         foreach (long id in plan.Direct.Ids)
         {
-            if (state.IndexOfSegment(id, out int slot) is >= 0 and int segment && plan.Filter!(id))
+            if (state.IndexOfSegment(id, out int slot) is >= 0 and int segment && state.Segments[segment].HasVector(slot) && plan.Filter!(id))
             {
                 places[count++] = new Place(segment, slot);
             }
@@ -130,7 +130,7 @@ internal sealed class CellSearcher(SearchMatrices matrices)
         // Each vector lies on a page of its own, and these first touches let the pages' addresses be translated together.
         foreach (Place place in slots[..Math.Min(slots.Length, TouchedPages)])
         {
-            segments[place.Segment].Vectors.Prefetch(place.Index * segments[0].Shape.VectorBytes, 1);
+            segments[place.Segment].Vectors.Prefetch(place.Index, 1);
         }
 
         int lead = Math.Max(2, PrefetchedBytes / segments[0].Shape.VectorBytes);
@@ -155,7 +155,7 @@ internal sealed class CellSearcher(SearchMatrices matrices)
         {
             for (int slot = 0; slot < segment.Slots; slot++)
             {
-                if (!segment.Removed.Contains(slot))
+                if (segment.IsSearched(slot))
                 {
                     Offer(segment, slot, query, plan.Filter);
                 }

@@ -17,14 +17,14 @@ internal readonly ref struct ExactQuery
         _length = metric == Metric.Cosine ? Length(vector) : 0;
     }
 
-    public float DistanceTo(ReadOnlySpan<byte> compact)
+    public float DistanceTo(KeptVector kept)
     {
         if (_metric == Metric.Euclidean)
         {
-            return CompactVector.Distance(compact, _vector);
+            return kept.Distance(_vector);
         }
 
-        (double product, double squaredLength) = CompactVector.Products(compact, _vector);
+        (double product, double squaredLength) = kept.Products(_vector);
         if (_metric == Metric.Dot)
         {
             return (float)Math.Clamp(-product, float.MinValue, float.MaxValue);

@@ -1,5 +1,6 @@
 using SahFast.Hashing;
 using SahFast.LinearAlgebra;
+using SahFast.Search.Segments;
 
 namespace SahFast.Search.Cells;
 
@@ -36,4 +37,6 @@ internal sealed class SearchMatrices
     public ByteMatrix RoundedCentroids { get; }
 
     public ByteMatrix? FineAxes { get; }
+
+    public static SearchMatrices Of(IndexModel model) => model.SearchForm(static value => new SearchMatrices(value.Quantizer!));
 }

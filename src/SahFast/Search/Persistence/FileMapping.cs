@@ -12,6 +12,7 @@ internal sealed unsafe class FileMapping
     private readonly MemoryMappedViewAccessor _view;
     private readonly Dictionary<(long Offset, int Length), Section> _sections = [];
     private readonly FileMapping? _lender;
+    private readonly long _first;
     private int _users = 1;
 
     /// <param name="file">The file.</param>
@@ -22,17 +23,25 @@ internal sealed unsafe class FileMapping
     /// file has not grown much.
     /// </param>
     public FileMapping(SafeFileHandle file, long length, string path, FileMapping? earlier = null)
+        : this(file, 0, length, path)
     {
-        using var map = MemoryMappedFile.CreateFromFile(file, null, 0, MemoryMappedFileAccess.Read, HandleInheritability.None, true);
-        _view = map.CreateViewAccessor(0, length, MemoryMappedFileAccess.Read);
-        Length = length;
-        Start = (byte*)_view.SafeMemoryMappedViewHandle.DangerousGetHandle();
-        Path = path;
         earlier = earlier?._lender ?? earlier;
         _lender = earlier is not null && length - earlier.Length <= earlier.Length / 8 && earlier.TryAcquire() ? earlier : null;
     }
 
-    public byte* Start { get; }
+    /// <summary>Maps only what was appended after <paramref name="before"/>, whose owner it becomes.</summary>
+    public FileMapping(SafeFileHandle file, long length, FileMapping before)
+        : this(file, before.Length, length, before.Path) => (_lender, Home) = (before, before.Home);
+
+    private FileMapping(SafeFileHandle file, long first, long length, string path)
+    {
+        using var map = MemoryMappedFile.CreateFromFile(file, null, 0, MemoryMappedFileAccess.Read, HandleInheritability.None, true);
+        _view = map.CreateViewAccessor(first, length - first, MemoryMappedFileAccess.Read);
+        (_first, Length, Path) = (first, length, path);
+    }
+
+    /// <summary>The <see cref="Section.Home"/> of what this file holds.</summary>
+    public object Home { get; } = new();
 
     public long Length { get; }
 
@@ -52,12 +61,13 @@ internal sealed unsafe class FileMapping
 
     public void Release()
     {
-        if (Interlocked.Decrement(ref _users) == 0)
+        for (FileMapping? mapping = this; mapping is not null && Interlocked.Decrement(ref mapping._users) == 0; mapping = mapping._lender)
         {
-            _view.Dispose();
-            _lender?.Release();
+            mapping._view.Dispose();
         }
     }
+
+    public byte* AddressOf(long offset) => (byte*)_view.SafeMemoryMappedViewHandle.DangerousGetHandle() + _view.PointerOffset + (offset - _first);
 
     /// <summary>The owner's release. It waits a moment for searches under way, so that none of them pays for the unmapping.</summary>
     public void Close()
@@ -79,6 +89,6 @@ internal sealed unsafe class FileMapping
         }
 
         Section? lent = _lender?._sections.GetValueOrDefault((offset, length));
-        return _sections[(offset, length)] = lent ?? new MappedSection(this, offset, length);
+        return _sections[(offset, length)] = lent ?? (offset < _first ? _lender!.GetSection(offset, length) : new MappedSection(this, offset, length));
     }
 }

@@ -18,12 +18,15 @@ internal sealed class IndexFile : IDisposable
     private IndexFile(SafeFileHandle handle, IndexHeader header, FileMapping mapping, Section model) =>
         (_handle, _header, Mapping, Model) = (handle, header, mapping, model);
 
-    public FileMapping Mapping { get; }
+    public FileMapping Mapping { get; private set; }
 
-    public Section Model { get; }
+    public Section Model { get; private set; }
 
-    /// <summary>Whether so much was appended since the file was mapped that mapping it again is worth its cost.</summary>
-    public bool HasOutgrownMapping => _header.End - Mapping.Length > Math.Max(ToleratedUnmapped, Mapping.Length / 8);
+    /// <summary>Not if the file is untrusted, or ends in bytes that another is appending.</summary>
+    public bool CanAppend => !IsUntrusted && RandomAccess.GetLength(_handle) <= _header.End;
+
+    /// <summary>Whether so much was appended since the file was mapped that mapping the rest is worth its cost.</summary>
+    public bool HasOutgrownMapping => _header.End - Mapping.Length > ToleratedUnmapped;
 
     /// <summary>Whether a flush or a commit has failed. The system may then report later flushes as done without doing them.</summary>
     private bool IsUntrusted { get; set; }
@@ -42,7 +45,7 @@ internal sealed class IndexFile : IDisposable
             bool continues = earlier is not null && header.Generation >= earlier._header.Generation
                 && FileStatus.Of(handle).Identity == FileStatus.Of(earlier._handle).Identity;
             mapping = new FileMapping(handle, header.End, path, continues ? earlier!.Mapping : null);
-            (state, Section model) = ManifestReader.Read(mapping, header);
+            (state, Section model) = Manifest.Read(mapping, header);
             return new IndexFile(handle, header, mapping, model);
         }
         catch
@@ -53,25 +56,23 @@ internal sealed class IndexFile : IDisposable
         }
     }
 
-    /// <summary>
-    /// Replaces the locked file, whole or not at all, with segments that are made as they are written. The state is read again once
-    /// they are.
-    /// </summary>
-    public static void Write(WriterLock writerLock, Func<Snapshot> state, Section model, IEnumerable<Segment> segments)
+    /// <summary>Replaces the locked file, whole or not at all, with a state's items, compacted.</summary>
+    public static void Write(WriterLock writerLock, Snapshot state, CancellationToken cancellation)
     {
         using var file = new PendingFile(writerLock.Name, writerLock.Target);
-        Fill(file, writerLock.Name, state, model, segments);
+        Fill(file, writerLock, state, cancellation);
         writerLock.Commit(file);
     }
 
-    /// <summary>Writes a whole index into an empty file.</summary>
-    public static void Fill(PendingFile file, string path, Func<Snapshot> state, Section model, IEnumerable<Segment> segments)
+    /// <summary>Writes them into an empty file, a segment at a time.</summary>
+    public static void Fill(PendingFile file, WriterLock writerLock, Snapshot state, CancellationToken cancellation)
     {
         SafeFileHandle handle = file.Stream.SafeFileHandle;
-        int version = state().FormatVersion;
-        var writer = new SectionWriter(handle, IndexHeader.Initial(version), path);
-        byte[] header = writer.Finish(ManifestWriter.Write(version, state, model, segments, writer.Write)).ToBytes();
-        Disk.Write(handle, [.. header, .. header], 0, path);
+        var writer = new SectionWriter(handle, IndexHeader.Initial(state.FormatVersion), writerLock.Name, cancellation);
+        IEnumerable<Segment> segments =
+            new SegmentMerger(writerLock.Scratch).Merge(state.Segments, VectorMerge.Stream, state.WantsTables, cancellation);
+        byte[] header = writer.Finish(Manifest.Write(state.FormatVersion, state, StoredModel.Write(state.Model), segments, writer.Write)).ToBytes();
+        Disk.Write(handle, [.. header, .. header], 0, writerLock.Name);
     }
 
     /// <summary>Whether <paramref name="target"/> is this file, and holds the save that was last made or read here.</summary>
@@ -85,43 +86,54 @@ internal sealed class IndexFile : IDisposable
         }
     }
 
-    /// <summary>Not if the file is untrusted, has too old a format, is mostly waste, or ends in bytes that another is appending.</summary>
-    public bool CanAppend(Snapshot state)
+    /// <summary>Whether a new file for a state would be less than half as long.</summary>
+    public bool IsWasteful(Snapshot state) =>
+        _header.End > (2 * (Model.Length + (state.Tuning?.Queries.Length ?? 0) + state.Segments.Sum(segment => segment.LiveBytes))) + ToleratedWaste;
+
+    /// <summary>The state that was last appended, as the file holds it. Earlier mappings stay, and so does what they have checked.</summary>
+    public Snapshot Remap(Snapshot appended)
     {
-        long needed = Model.Length + (state.Tuning?.Queries.Length ?? 0)
-            + state.Segments.Sum(segment => segment.StoredBytes * segment.Count / segment.Slots);
-        return !IsUntrusted && state.FormatVersion <= _header.Version && _header.End <= (2 * needed) + ToleratedWaste
-            && RandomAccess.GetLength(_handle) <= _header.End;
+        Mapping = new FileMapping(_handle, _header.End, Mapping);
+        (Snapshot saved, Model) = Manifest.Read(Mapping, _header);
+        Segment[] segments = [.. saved.Segments.Zip(appended.Segments, (mapped, held) => mapped with { Identity = held.Identity })];
+        return saved with { Model = appended.Model, Segments = segments };
     }
 
     /// <summary>
     /// Appends the sections that the file lacks and a new manifest, flushes them, and only then points the header to them.
+    /// A later format has the sections of the earlier ones, so this may also raise the file's version.
     /// </summary>
-    public void Append(Snapshot state, WriterLock writerLock)
+    /// <param name="state">What to save.</param>
+    /// <param name="model">Its model.</param>
+    /// <param name="writerLock">The right to do so.</param>
+    /// <param name="location">The name that the file must still have.</param>
+    public void Append(Snapshot state, Section model, WriterLock writerLock, string location)
     {
         List<(Section Section, long Offset)> written = [];
-        var writer = new SectionWriter(_handle, _header, Mapping.Path);
+        int version = Math.Max(_header.Version, state.FormatVersion);
+        var writer = new SectionWriter(_handle, _header with { Version = version }, Mapping.Path, default);
         IndexHeader header;
         try
         {
             MendSecondCopy();
-            header = writer.Finish(ManifestWriter.Write(_header.Version, () => state, Model, state.Segments, Place));
+            header = writer.Finish(Manifest.Write(version, state, model, state.Segments, Place));
             Flush();
         }
         catch
         {
-            Disk.Try(() => Trim(_header.End, writerLock));
+            Disk.Try(() => Trim(_header.End, writerLock, location));
             throw;
         }
 
-        RequireOwned(writerLock);
+        RequireOwned(writerLock, location);
         Commit(header, writerLock);
-        written.ForEach(placed => placed.Section.FileOffset = placed.Offset);
-        RequireOwned(writerLock);
+        written.ForEach(placed => (placed.Section.Home, placed.Section.FileOffset) = (Mapping.Home, placed.Offset));
+        RequireOwned(writerLock, location);
+        Model = model;
 
         long Place(Section section)
         {
-            if (section.FileOffset != 0 || section.Length == 0)
+            if (section.Home == Mapping.Home || section.Length == 0)
             {
                 return section.FileOffset;
             }
@@ -175,10 +187,10 @@ internal sealed class IndexFile : IDisposable
         Mapping.Release();
     }
 
-    private void RequireOwned(WriterLock writerLock)
+    private void RequireOwned(WriterLock writerLock, string location)
     {
         writerLock.RequireHeld();
-        RequireCurrent(writerLock.Target);
+        RequireCurrent(location);
     }
 
     private void Commit(IndexHeader header, WriterLock writerLock)
@@ -206,6 +218,7 @@ internal sealed class IndexFile : IDisposable
         writerLock.RequireHeld();
         IndexHeader reverted = failed with
         {
+            Version = _header.Version,
             Generation = failed.Generation + 1,
             ManifestOffset = _header.ManifestOffset,
             ManifestLength = _header.ManifestLength,
@@ -245,11 +258,11 @@ internal sealed class IndexFile : IDisposable
         }
     }
 
-    private void Trim(long end, WriterLock writerLock)
+    private void Trim(long end, WriterLock writerLock, string location)
     {
         if (RandomAccess.GetLength(_handle) > end)
         {
-            RequireOwned(writerLock);
+            RequireOwned(writerLock, location);
             RandomAccess.SetLength(_handle, end);
         }
     }

@@ -19,7 +19,7 @@ internal readonly record struct IndexHeader(
 {
     public const int CopyBytes = 512;
     public const int Bytes = 2 * CopyBytes;
-    private const int NewestVersion = 2;
+    private const int NewestVersion = 3;
     private const int FieldsAt = 4;
     private const int ChecksumAt = CopyBytes - sizeof(uint);
 

@@ -3,16 +3,11 @@ using SahFast.Storage;
 
 namespace SahFast.Search.Persistence;
 
-/// <summary>A snapshot, and the mapping that its sections may lie in. Disposing a lease lets the mapping go.</summary>
-internal sealed record SnapshotLease(Snapshot State, FileMapping? Mapping) : IDisposable
-{
-    public void Dispose() => Mapping?.Release();
-}
-
 /// <summary>
-/// Hands the newest snapshot to readers without locks, and keeps it in step with a file. The caller serialises all writing.
+/// Hands the newest snapshot to readers without locks, and keeps it in step with a file. Changes are made in the writer's turn,
+/// which the members that save take by themselves.
 /// </summary>
-internal sealed class IndexStore : IDisposable
+internal sealed partial class IndexStore : IDisposable
 {
     private volatile SnapshotLease? _current;
     private volatile Snapshot? _outline;
@@ -21,7 +16,6 @@ internal sealed class IndexStore : IDisposable
     private string? _givenPath;
     private Snapshot? _saved;
     private IndexModel? _savedModel;
-    private bool _needsRewrite;
 
     public IndexStore(Snapshot state) => Publish(state, null);
 
@@ -35,7 +29,7 @@ internal sealed class IndexStore : IDisposable
                 _writerLock = File.Exists(MappedFileSwap.Locate(path)) ? new WriterLock(path) : null;
 
                 // A new file is out of the reach of a writer that is still appending to this one.
-                _needsRewrite = _writerLock is { WasSeized: true };
+                _isUnsafeToAppend = _writerLock is { WasSeized: true };
             }
 
             _file = IndexFile.Open(_writerLock?.Target ?? path, path, access, out Snapshot saved);
@@ -50,6 +44,9 @@ internal sealed class IndexStore : IDisposable
         }
     }
 
+    /// <summary>The writer's turn.</summary>
+    public Lock Writing { get; } = new();
+
     /// <summary>The newest state. Only the writer may read its sections without a lease.</summary>
     public Snapshot State
     {
@@ -60,8 +57,13 @@ internal sealed class IndexStore : IDisposable
     /// <summary>The newest shape and model, with no items. It can be read after disposal.</summary>
     public Snapshot Outline => _outline!;
 
-    /// <summary>While it is set, <see cref="Change"/> adds to it the ids that it touches.</summary>
-    public HashSet<long>? Changed { get; set; }
+    /// <summary>The segments that changes must leave as they are, while they get new codes.</summary>
+    public IReadOnlySet<object>? Frozen { get; set; }
+
+    /// <summary>Where large sections wait for a save, if there is a file.</summary>
+    public Scratch? Scratch => _writerLock?.Scratch;
+
+    public SegmentMerger Merger => new(Scratch) { Frozen = Frozen };
 
     /// <summary>Whether searches may be waiting for a rewritten file, which is then paged in and checked before they see it.</summary>
     public bool IsSearched { get; set; }
@@ -87,10 +89,10 @@ internal sealed class IndexStore : IDisposable
         return lease;
     }
 
-    public void Change(ReadOnlySpan<long> removed, List<Segment> added)
+    public void Commit(Draft draft)
     {
-        State = State.Without(removed).With(added);
-        Changed?.UnionWith([.. removed, .. added.SelectMany(segment => segment.AllIds)]);
+        State = draft.State;
+        _changed?.UnionWith(draft.TouchedIds);
     }
 
     /// <summary>Publishes the same items with a new tuning or model, and saves that unless it would save other changes too.</summary>
@@ -101,50 +103,7 @@ internal sealed class IndexStore : IDisposable
         if (wasSaved)
         {
             // If this fails the items are still safe, and the next save tries again and reports.
-            Disk.Try(() => Save(WritablePath!, default));
-        }
-    }
-
-    public void Compact(Snapshot state, CancellationToken cancellation)
-    {
-        State = state with { Segments = [.. SegmentMerger.Merge(state.Segments, state.WantsTables, cancellation)] };
-        _needsRewrite = true;
-    }
-
-    public void Save(string path, CancellationToken cancellation)
-    {
-        string target = AtomicFile.ResolveTarget(path);
-        if (target != WritablePath)
-        {
-            SaveToNewFile(path, target, cancellation);
-            return;
-        }
-
-        _writerLock!.RequireHeld();
-        RequireNoOtherFile();
-        if (_needsRewrite || _savedModel != State.Model || !_file!.CanAppend(State) || !File.Exists(target))
-        {
-            Rewrite(_writerLock, RequireNoOtherFile, cancellation);
-        }
-        else if (!ReferenceEquals(State, _saved))
-        {
-            // A save that fails late has still changed the file.
-            _saved = null;
-            try
-            {
-                _file.Append(State, _writerLock);
-            }
-            catch (IOException exception) when (FileLocks.Refused(exception))
-            {
-                Rewrite(_writerLock, RequireNoOtherFile, cancellation);
-                return;
-            }
-
-            _saved = State;
-            if (_file.HasOutgrownMapping)
-            {
-                Disk.Try(MapAgain);
-            }
+            Disk.Try(() => TryAppend());
         }
     }
 
@@ -184,135 +143,29 @@ internal sealed class IndexStore : IDisposable
     public void Verify(CancellationToken cancellation)
     {
         // The sections in use go first, since their errors say where the damage is.
-        CheckSections(State, cancellation);
+        CheckSections(State.Segments.SelectMany(segment => segment.Sections), cancellation);
         _file?.Verify(cancellation);
     }
 
+    /// <summary>A rewrite that is under way is stopped, and waited for.</summary>
     public void Dispose()
     {
+        _closing.Cancel();
+        using Lock.Scope alone = _rewriting.EnterScope();
+        using Lock.Scope turn = Writing.EnterScope();
         _current = null;
         _file?.Dispose();
         _writerLock?.Dispose();
         (_file, _writerLock) = (null, null);
     }
 
-    private static void CheckSections(Snapshot state, CancellationToken cancellation)
+    private static void CheckSections(IEnumerable<Section> sections, CancellationToken cancellation)
     {
-        foreach (Section section in state.Segments.SelectMany(segment => segment.Sections))
+        foreach (Section section in sections)
         {
             cancellation.ThrowIfCancellationRequested();
             _ = section.ReadAll();
         }
-    }
-
-    // A file that was deleted is written anew. One that has taken its place is somebody's work.
-    private void RequireNoOtherFile()
-    {
-        if (File.Exists(WritablePath))
-        {
-            _file!.RequireCurrent(WritablePath);
-        }
-    }
-
-    private void SaveToNewFile(string path, string target, CancellationToken cancellation)
-    {
-        string fullPath = SystemPath.Full(path);
-        if ((fullPath == _givenPath || fullPath == WritablePath) && File.Exists(target))
-        {
-            throw new IOException($"{path}: not saved, since it now leads to {target}, and this writer opened {WritablePath}");
-        }
-
-        var newLock = new WriterLock(path);
-        IndexFile? previous = _file;
-        try
-        {
-            Rewrite(newLock, null, cancellation);
-        }
-        finally
-        {
-            if (_file == previous)
-            {
-                newLock.Dispose();
-            }
-            else
-            {
-                _writerLock?.Dispose();
-                _writerLock = newLock;
-                _givenPath = fullPath;
-            }
-        }
-    }
-
-    // Appended segments stay on the heap until they are read from the file instead.
-    private void MapAgain()
-    {
-        var file = IndexFile.Open(WritablePath!, Path!, FileAccess.ReadWrite, out Snapshot saved);
-        try
-        {
-            _file!.RequireCurrent(WritablePath!);
-            Warm(saved, default);
-        }
-        catch
-        {
-            file.Dispose();
-            throw;
-        }
-
-        Attach(file, saved with { Model = State.Model });
-    }
-
-    private void Warm(Snapshot saved, CancellationToken cancellation)
-    {
-        if (IsSearched)
-        {
-            CheckSections(saved, cancellation);
-        }
-    }
-
-    // The new file is opened before it is renamed: afterwards the name might be another's, and a failure would come too late.
-    private void Rewrite(WriterLock writerLock, Action? check, CancellationToken cancellation)
-    {
-        Snapshot state = State;
-        Section model = _file is not null && _savedModel == state.Model ? _file.Model : StoredModel.Write(state.Model);
-        using var pending = new PendingFile(writerLock.Name, writerLock.Target);
-        IndexFile.Fill(pending, writerLock.Name, () => state, model, SegmentMerger.Merge(state.Segments, state.WantsTables, cancellation));
-        writerLock.RequireHeld();
-        var file = IndexFile.Open(pending.TemporaryPath, writerLock.Name, FileAccess.ReadWrite, out Snapshot saved);
-        try
-        {
-            Warm(saved, cancellation);
-            writerLock.Commit(pending, check);
-        }
-        finally
-        {
-            if (pending.IsInPlace)
-            {
-                // Until its name is known to be on disk, appending to it would save nothing.
-                _needsRewrite = true;
-                Attach(file, saved with { Model = state.Model });
-            }
-            else
-            {
-                file.Dispose();
-            }
-        }
-
-        _needsRewrite = false;
-        if (OperatingSystem.IsWindows())
-        {
-            // The old file could not be deleted while this writer had it mapped.
-            TemporaryFiles.Sweep(writerLock.Target);
-        }
-    }
-
-    private void Attach(IndexFile file, Snapshot saved)
-    {
-        IndexFile? previous = _file;
-        _file = file;
-        _saved = saved;
-        _savedModel = saved.Model;
-        Publish(saved, file.Mapping);
-        previous?.Dispose();
     }
 
     private void Publish(Snapshot state, FileMapping? mapping)

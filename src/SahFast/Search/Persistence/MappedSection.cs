@@ -22,7 +22,8 @@ internal sealed unsafe class MappedSection : Section
         : base(length)
     {
         _mapping = mapping;
-        _start = mapping.Start + offset;
+        _start = mapping.AddressOf(offset);
+        Home = mapping.Home;
         FileOffset = _offset = offset;
         _uncheckedChunks = Chunks(length);
         _checkedChunks = new uint[(_uncheckedChunks + 31) / 32];

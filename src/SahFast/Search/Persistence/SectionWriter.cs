@@ -7,7 +7,7 @@ using SahFast.Storage;
 namespace SahFast.Search.Persistence;
 
 /// <summary>Appends sections after the end of the last save. They count for nothing until a header points to them.</summary>
-internal sealed class SectionWriter(SafeFileHandle file, IndexHeader previous, string path)
+internal sealed class SectionWriter(SafeFileHandle file, IndexHeader previous, string path, CancellationToken cancellation)
 {
     private const int WriteBytes = 1 << 20;
 
@@ -27,6 +27,7 @@ internal sealed class SectionWriter(SafeFileHandle file, IndexHeader previous, s
         var checksums = new uint[MappedSection.Chunks(section.Length)];
         for (int at = 0; at < section.Length; at += WriteBytes)
         {
+            cancellation.ThrowIfCancellationRequested();
             ReadOnlySpan<byte> bytes = section.Read(at, Math.Min(WriteBytes, section.Length - at));
             for (int first = 0; first < bytes.Length; first += MappedSection.ChunkBytes)
             {
@@ -38,6 +39,7 @@ internal sealed class SectionWriter(SafeFileHandle file, IndexHeader previous, s
         }
 
         Append(MemoryMarshal.AsBytes(checksums.AsSpan()));
+        GC.KeepAlive(section);
         return offset;
     }
 

@@ -1,4 +1,5 @@
 using Microsoft.Win32.SafeHandles;
+using SahFast.Search.Segments;
 using SahFast.Storage;
 
 namespace SahFast.Search.Persistence;
@@ -48,6 +49,8 @@ internal sealed class WriterLock : IDisposable
 
     /// <summary>The index file's full path, through links.</summary>
     public string Target { get; }
+
+    public Scratch Scratch => new(Name, Target);
 
     /// <summary>Whether a writer that may be alive, and in the middle of an append, can still reach the file.</summary>
     public bool WasSeized { get; private set; }

@@ -39,7 +39,7 @@ internal static class AllDistances
 
                 distances[count++] = exactTo.IsEmpty
                     ? lineDistances[slot % LineCodes]
-                    : CompactVector.Distance(segment.VectorAt(slot), exactTo);
+                    : segment.VectorAt(slot).Distance(exactTo);
             }
         }
 

@@ -123,7 +123,7 @@ internal sealed class Scanner
         {
             if (plan.State.TryFind(candidate.Id, out Segment? segment, out int slot))
             {
-                _rescored.Offer(candidate with { Distance = CompactVector.Distance(segment.VectorAt(slot), query.Vector) });
+                _rescored.Offer(candidate with { Distance = segment.VectorAt(slot).Distance(query.Vector) });
             }
         }
 

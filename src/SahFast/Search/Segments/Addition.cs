@@ -1,6 +1,7 @@
 using System.Text;
 using SahFast.Bits;
 using SahFast.Hashing;
+using SahFast.Records;
 
 namespace SahFast.Search.Segments;
 
@@ -35,11 +36,12 @@ internal readonly ref struct Addition
         }
 
         PackedCode.RequireZeroPadding(codes, state.Shape.Layout.Bits);
+        Schema = state.Schema.With(items.Fields);
         _items = items;
         if (items.Records.IsEmpty && _count > 0)
         {
             var records = new byte[checked(_count * state.Shape.RecordBytes)];
-            encoder!.Encode(items.Vectors, records, 0, Math.Max(1, items.Threads));
+            Encode(encoder!, records);
             _items = items with { Records = records };
         }
         else
@@ -47,6 +49,12 @@ internal readonly ref struct Addition
             Finite.Require(items.Vectors, model?.PooledDimension ?? 1);
         }
     }
+
+    /// <summary>The index's schema with the batch's fields.</summary>
+    public FieldSchema Schema { get; }
+
+    /// <summary>Where large sections go.</summary>
+    public Scratch? Scratch { get; init; }
 
     /// <summary>Whether each id is above the one before it.</summary>
     public static bool Ascend(ReadOnlySpan<long> ids)
@@ -58,6 +66,17 @@ internal readonly ref struct Addition
         }
 
         return ascending >= ids.Length;
+    }
+
+    public static void RequireValues(ReadOnlySpan<FieldColumn> fields, int rows)
+    {
+        foreach (FieldColumn field in fields)
+        {
+            if (field.Values.Length != rows)
+            {
+                throw new ArgumentException($"The field '{field.Name}' has {field.Values.Length} values, for {rows} items.");
+            }
+        }
     }
 
     /// <summary>The batch, whose ids must be distinct and new.</summary>
@@ -99,6 +118,13 @@ internal readonly ref struct Addition
         RequireRows(nameof(items.Names), items.Names.Length, count, 1);
         RequireRows(nameof(items.Stamps), items.Stamps.Length, count, 1);
         RequireRows(nameof(items.Data), items.Data.Length, count, 1);
+        RequireRows(nameof(items.Vectorless), items.Vectorless.Length, count, 1);
+        RequireValues(items.Fields, count);
+        if (shape.Cells == 0 && items.Vectorless.Contains(true))
+        {
+            throw new ArgumentException("Only an index with cells, such as one for a recall, takes items without a vector.", nameof(items));
+        }
+
         return shape.VectorDimension == 0 || count == 0 || !items.Vectors.IsEmpty
             ? count
             : throw new ArgumentException("This index keeps vectors, so each item needs one.", nameof(items));
@@ -109,6 +135,23 @@ internal readonly ref struct Addition
         if (length != 0 && length != (long)rows * rowLength)
         {
             throw new ArgumentException($"{name} has a length of {length}, which is not {rows} rows of {rowLength}.");
+        }
+    }
+
+    private bool IsVectorless(int row) => !_items.Vectorless.IsEmpty && _items.Vectorless[row];
+
+    private void Encode(ParallelEncoder encoder, Span<byte> records)
+    {
+        (int dimension, int recordBytes) = (encoder.Model.PooledDimension, _state.Shape.RecordBytes);
+        for (int first = 0, end; first < _count; first = end + 1)
+        {
+            int run = _items.Vectorless.IsEmpty ? -1 : _items.Vectorless[first..].IndexOf(true);
+            end = run < 0 ? _count : first + run;
+            encoder.Encode(_items.Vectors[(first * dimension)..(end * dimension)], records[(first * recordBytes)..], first, Math.Max(1, _items.Threads));
+            if (end < _count)
+            {
+                _state.Shape.WriteVectorless(records.Slice(end * recordBytes, recordBytes));
+            }
         }
     }
 
@@ -145,14 +188,13 @@ internal readonly ref struct Addition
     private List<Segment> BuildSegments(int[]? rows)
     {
         List<Segment> segments = [];
-        var vector = new byte[_state.Shape.VectorBytes];
         byte[] name = [];
         for (int at = 0, count = rows?.Length ?? _count; at < count;)
         {
-            var builder = new SegmentBuilder(_state.Shape, count - at);
+            var builder = new SegmentBuilder(_state.Shape, count - at, Scratch);
             for (; at < count && !builder.IsFull; at++)
             {
-                AppendRow(builder, rows?[at] ?? at, vector, ref name);
+                AppendRow(builder, rows?[at] ?? at, ref name);
             }
 
             segments.Add(builder.Build());
@@ -161,14 +203,9 @@ internal readonly ref struct Addition
         return segments;
     }
 
-    private void AppendRow(SegmentBuilder builder, int row, Span<byte> vector, ref byte[] nameBuffer)
+    private void AppendRow(SegmentBuilder builder, int row, ref byte[] nameBuffer)
     {
         (int recordBytes, int dimension) = (_state.Shape.RecordBytes, _state.Shape.VectorDimension);
-        if (dimension > 0)
-        {
-            CompactVector.Write(_items.Vectors.Slice(row * dimension, dimension), vector);
-        }
-
         scoped Span<byte> name = [];
         if (!_items.Names.IsEmpty && _items.Names[row] is { } text)
         {
@@ -181,7 +218,20 @@ internal readonly ref struct Addition
 
         long id = _items.Ids.IsEmpty ? _state.NextId + row : _items.Ids[row];
         var extras = new ItemExtras { Name = name, Data = DataOf(row), Stamp = _items.Stamps.IsEmpty ? 0 : _items.Stamps[row] };
-        builder.Append(id, _items.Records.Slice(row * recordBytes, recordBytes), vector, extras);
+        Span<byte> vector = builder.Append(id, _items.Records.Slice(row * recordBytes, recordBytes), extras);
+        if (vector.IsEmpty || IsVectorless(row))
+        {
+            vector.Clear();
+        }
+        else
+        {
+            KeptVector.Write(_items.Vectors.Slice(row * dimension, dimension), _state.Shape.ExactVectors, vector);
+        }
+
+        foreach (FieldColumn field in _items.Fields)
+        {
+            builder.SetField(Schema, field.Name, field.Values.Span[row]);
+        }
     }
 
     private ReadOnlySpan<byte> DataOf(int row)

@@ -15,16 +15,36 @@ internal readonly record struct ItemShape(PlaneLayout Layout, int VectorDimensio
     // Planes a power of two apart would compete for the same sets of the cache.
     private const int MaxSegmentItems = (1 << 24) - (47 * PlaneLayout.LineCodes);
 
-    public int VectorBytes => VectorDimension == 0 ? 0 : CompactVector.Bytes(VectorDimension);
+    /// <summary>Whether vectors are kept as float32, and not in 16 bits.</summary>
+    public bool ExactVectors { get; init; }
 
-    /// <summary>A code; and after it, where there are cells, the item's cell and terms.</summary>
-    public int RecordBytes => Layout.CodeBytes + (Cells == 0 ? 0 : Quantizer.TrailerBytes);
+    /// <summary>The length of an item's second, finer code, if it has one.</summary>
+    public int FineBytes { get; init; }
 
-    public int ItemBytes => RecordBytes + VectorBytes;
+    public int VectorBytes =>
+        ExactVectors ? VectorDimension * sizeof(float) : VectorDimension == 0 ? 0 : CompactVector.Bytes(VectorDimension);
+
+    /// <summary>A code; and after it, where there are cells, the finer code and the item's cell and terms.</summary>
+    public int RecordBytes => Layout.CodeBytes + (Cells == 0 ? 0 : FineBytes + Quantizer.TrailerBytes);
+
+    /// <summary>What counts towards a segment's limit. Beside cells the vectors lie in pages of their own.</summary>
+    public int ItemBytes => RecordBytes + (Cells == 0 ? VectorBytes : 0);
 
     public int SegmentCapacity => Math.Min(MaxSegmentItems, SectionBytes / ItemBytes) & -PlaneLayout.LineCodes;
 
+    /// <summary>The cell that a record gives for an item without a vector. Those from <see cref="Cells"/> up to it hold strays.</summary>
+    public int VectorlessCell => 2 * Cells;
+
+    /// <summary>This shape with another model's codes.</summary>
+    public ItemShape Under(HashModel model) => this with { Layout = new PlaneLayout(model.Bits), Cells = model.Cells };
+
+    public void WriteVectorless(Span<byte> record)
+    {
+        record.Clear();
+        CellBlocks.SetCell(record, VectorlessCell);
+    }
+
     public bool Fits(HashModel? model) =>
-        (model is null || model.Bits == Layout.Bits) && Cells == (model?.Cells ?? 0)
+        (model is null || (model.Bits == Layout.Bits && model.RecordBytes == RecordBytes)) && Cells == (model?.Cells ?? 0)
         && (VectorDimension == 0 || VectorDimension == model?.PooledDimension);
 }

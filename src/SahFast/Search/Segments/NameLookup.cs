@@ -23,6 +23,13 @@ internal static class NameLookup
             : null;
     }
 
+    public static bool TryFind(Snapshot state, string name, out long id)
+    {
+        long? found = Find(state, name);
+        id = found.GetValueOrDefault();
+        return found is not null;
+    }
+
     public static List<long> FindAll(Snapshot state, ReadOnlySpan<string> names)
     {
         List<long> ids = [];
@@ -63,12 +70,16 @@ internal static class NameLookup
             : throw new ArgumentException("One id is given to two names.");
     }
 
+    /// <summary>Half a surrogate pair has no UTF-8, and its stand-in would make two keys one.</summary>
+    public static bool IsUnicode(string name) =>
+        !name.AsSpan().ContainsAnyInRange('\uD800', '\uDFFF')
+        || Utf8.FromUtf16(name, new byte[3 * name.Length], out _, out _, false) == OperationStatus.Done;
+
     private static long TakeId(ref long next) =>
         next < long.MaxValue ? next++ : throw new ArgumentException("No ids are left above the largest one used; give the items ids.");
 
-    // Half a surrogate pair has no UTF-8, and its stand-in would make two keys one.
     private static string RequireKey(string? name, int row) =>
-        name is { Length: > 0 } && Utf8.FromUtf16(name, new byte[3 * name.Length], out _, out _, false) == OperationStatus.Done
+        name is { Length: > 0 } && IsUnicode(name)
             ? name
             : throw new ArgumentException($"Name {row} (counted from 0) cannot be a key: it is empty, or is not valid Unicode.");
 

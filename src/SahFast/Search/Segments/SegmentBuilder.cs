@@ -1,119 +1,93 @@
+using System.Buffers;
+using SahFast.Records;
+
 namespace SahFast.Search.Segments;
 
 /// <summary>Makes one segment from items given in ascending order of id.</summary>
 internal sealed class SegmentBuilder
 {
+    private const int MaxItemFieldBytes = 16 << 20;
+
     private readonly ItemShape _shape;
-    private readonly int _capacity;
+    private readonly Scratch? _scratch;
+    private readonly SlotWriter _slots;
     private readonly PlaneWriter? _planes;
-    private readonly byte[] _records;
-    private readonly ByteRunWriter _names;
-    private readonly ByteRunWriter _data;
-    private MemorySection? _ids;
-    private MemorySection? _stamps;
-    private int _count;
-    private long _firstId;
-    private long _lastId;
+    private readonly SectionBuilder _records;
+    private readonly PageWriter _vectors;
+    private readonly Dictionary<string, ColumnBuilder> _columns = [];
+    private readonly ArrayBufferWriter<byte> _key = new();
+    private long _fieldBytes;
+    private long _fieldBytesBeforeItem;
+    private long _id;
 
     /// <param name="shape">The items' sizes.</param>
     /// <param name="expected">Room is made for so many items, or for as many as a segment holds.</param>
-    /// <param name="vectors">An earlier builder's room for at least as many vectors, to overwrite.</param>
-    public SegmentBuilder(ItemShape shape, long expected, MemorySection? vectors = null)
+    /// <param name="scratch">Where large sections go.</param>
+    public SegmentBuilder(ItemShape shape, long expected, Scratch? scratch = null)
     {
-        _shape = shape;
-        _capacity = (int)Math.Clamp(expected, 1, shape.SegmentCapacity);
-        _planes = shape.Cells == 0 ? new PlaneWriter(shape.Layout, _capacity) : null;
-        _records = shape.Cells == 0 ? [] : GC.AllocateUninitializedArray<byte>(_capacity * shape.RecordBytes);
-        _names = new ByteRunWriter(_capacity);
-        _data = new ByteRunWriter(_capacity);
-        Vectors = vectors ?? MemorySection.Allocate(_capacity * shape.VectorBytes);
+        int capacity = (int)Math.Clamp(expected, 1, shape.SegmentCapacity);
+        (_shape, _scratch) = (shape, scratch);
+        _slots = new SlotWriter(shape, capacity, scratch);
+        _planes = shape.Cells == 0 ? new PlaneWriter(shape.Layout, capacity) : null;
+        _records = new SectionBuilder(scratch, (long)capacity * shape.RecordBytes);
+        _vectors = new PageWriter(shape.VectorBytes, capacity, scratch);
     }
 
-    public MemorySection Vectors { get; }
+    public bool IsFull => _slots.IsFull || _fieldBytes >= ItemShape.SectionBytes;
 
-    public bool IsFull => _count == _capacity || _names.IsFull || _data.IsFull;
-
-    /// <summary>Appends the item that a cursor is at.</summary>
-    public void Append(ItemCursor cursor)
+    /// <summary>Appends an item, and returns the room for its kept vector, which is to be overwritten at once.</summary>
+    public Span<byte> Append(long id, ReadOnlySpan<byte> record, ItemExtras extras)
     {
-        (Segment source, int slot) = (cursor.Segment, cursor.Slot);
-        ReadOnlySpan<byte> vector = source.Vectors.Length == 0 ? [] : source.VectorAt(slot);
-        Append(cursor.Id, cursor.Record, vector, source.ExtrasAt(slot));
+        (_id, _fieldBytesBeforeItem) = (id, _fieldBytes);
+        _slots.Append(id, extras);
+        _planes?.Append(record);
+        _records.AppendBytes(_planes is null ? record : []);
+        return _shape.VectorBytes == 0 ? [] : _vectors.Take();
     }
 
-    public void Append(long id, ReadOnlySpan<byte> record, ReadOnlySpan<byte> vector, ItemExtras extras)
+    /// <summary>Gives the last item a field, which the schema has been made to take.</summary>
+    /// <exception cref="InvalidDataException">The value is not valid Unicode, or the item's fields are too long.</exception>
+    public void SetField(FieldSchema schema, string name, FieldValue value)
     {
-        AppendId(id);
-        if (_planes is null)
+        if (value.IsNull)
         {
-            record.CopyTo(_records.AsSpan(_count * record.Length));
-        }
-        else
-        {
-            _planes.Append(record);
+            return;
         }
 
-        if (!vector.IsEmpty)
+        _key.ResetWrittenCount();
+        if (!FieldKeys.TryWrite(schema.Types[name].Fit(value)!.Value, _key))
         {
-            vector.CopyTo(Vectors.Bytes[(_count * vector.Length)..]);
+            throw new InvalidDataException($"the field '{name}' of the item {_id} is not valid Unicode");
         }
 
-        if (extras.Stamp != 0)
+        SetField(schema, name, _key.WrittenSpan);
+    }
+
+    /// <summary>The same for a value's key.</summary>
+    public void SetField(FieldSchema schema, string name, ReadOnlySpan<byte> key)
+    {
+        if ((_fieldBytes += key.Length) - _fieldBytesBeforeItem > MaxItemFieldBytes)
         {
-            (_stamps ??= MemorySection.Allocate(_capacity * sizeof(long))).As<long>()[_count] = extras.Stamp;
+            throw new InvalidDataException($"the fields of the item {_id} take more than {MaxItemFieldBytes} bytes, which is the limit");
         }
 
-        _names.Append(extras.Name);
-        _data.Append(extras.Data);
-        _count++;
+        if (!_columns.TryGetValue(name, out ColumnBuilder? column))
+        {
+            _columns[name] = column = new ColumnBuilder(name, schema.HoldsLists(name));
+        }
+
+        column.Add(_slots.Count - 1, key);
     }
 
     public Segment Build()
     {
-        ByteRuns names = _names.Close();
-        return new Segment(_shape, _count, _firstId, _lastId)
-        {
-            Planes = _planes?.Close() ?? Section.Empty,
-            Cells = _planes is null ? CellBlocks.Build(_shape, _records.AsSpan(0, _count * _shape.RecordBytes)) : null,
-            Ids = CloseIds(),
-            Stamps = _stamps?.Prefix(_count * sizeof(long)) ?? Section.Empty,
-            Names = names,
-            NameTable = new NameTable(names, Section.Empty),
-            Data = _data.Close(),
-            Vectors = Vectors.Prefix(_count * _shape.VectorBytes),
-        };
-    }
-
-    private void AppendId(long id)
-    {
-        if (_count == 0)
-        {
-            _firstId = id;
-        }
-        else if (_ids is null && id != _lastId + 1)
-        {
-            _ids = MemorySection.Allocate(_capacity * sizeof(long));
-            Span<long> ids = _ids.As<long>();
-            for (int slot = 0; slot < _count; slot++)
-            {
-                ids[slot] = _firstId + slot;
-            }
-        }
-
-        _lastId = id;
-        if (_ids is not null)
-        {
-            _ids.As<long>()[_count] = id;
-        }
-    }
-
-    private Section CloseIds()
-    {
-        if (_ids is null)
-        {
-            return Section.Empty;
-        }
-
-        return _planes is null ? SparseIds.Write(_ids.As<long>()[.._count]) : _ids.Prefix(_count * sizeof(long));
+        Segment segment = _slots.Close() with { Vectors = new VectorPages(_shape.VectorBytes, _vectors.Close(), Section.Empty) };
+        CellWriter? cells = _planes is null ? CellWriter.Sort(_shape, _records.Close(), _scratch) : null;
+        Column[] columns =
+        [
+            .. _columns.OrderBy(column => column.Key, StringComparer.Ordinal)
+                .Select(column => column.Value.Build(segment.Slots, cells?.Positions, _scratch)),
+        ];
+        return cells is null ? segment with { Planes = _planes!.Close(), Columns = columns } : segment.With(cells, columns);
     }
 }

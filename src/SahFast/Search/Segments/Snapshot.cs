@@ -1,7 +1,6 @@
 using System.Collections.ObjectModel;
 using System.Diagnostics.CodeAnalysis;
 using System.Runtime.InteropServices;
-using SahFast.Search.Tuning;
 
 namespace SahFast.Search.Segments;
 
@@ -22,8 +21,26 @@ internal sealed record Snapshot(ItemShape Shape)
 
     public IReadOnlyDictionary<string, string> Properties { get; init; } = ReadOnlyDictionary<string, string>.Empty;
 
-    /// <summary>The oldest format that can hold this state.</summary>
-    public int FormatVersion => Shape.Cells > 0 || Array.Exists(Segments, segment => !segment.Data.IsEmpty) ? 2 : 1;
+    public FieldSchema Schema { get; init; } = FieldSchema.None;
+
+    /// <summary>The format to write. Codes in planes need no more than the older ones, unless there are fields.</summary>
+    public int FormatVersion =>
+        Shape.Cells > 0 || Schema.Types.Count > 0 ? 3 : Array.Exists(Segments, segment => !segment.Data.IsEmpty) ? 2 : 1;
+
+    /// <summary>The items that a search by vector can find.</summary>
+    public long VectorCount
+    {
+        get
+        {
+            long count = 0;
+            foreach (Segment segment in Segments)
+            {
+                count += segment.Count - segment.Vectorless;
+            }
+
+            return count;
+        }
+    }
 
     public long Count
     {
@@ -43,6 +60,7 @@ internal sealed record Snapshot(ItemShape Shape)
     public static Snapshot Union(Snapshot[] states) => states[0] with
     {
         Segments = [.. states.SelectMany(state => state.Segments)],
+        Schema = states.Aggregate(FieldSchema.None, (schema, state) => schema.With(state.Schema)),
         NextId = states.Max(state => state.NextId),
         WantsTables = states.Any(state => state.WantsTables),
         Tuning = states.Select(state => state.Tuning).MaxBy(tuning => tuning?.Recall),
@@ -62,6 +80,28 @@ internal sealed record Snapshot(ItemShape Shape)
         return index >= 0;
     }
 
+    public string? NameOf(long id) => TryFind(id, out Segment? segment, out int slot) ? segment.NameAt(slot) : null;
+
+    public byte[]? DataOf(long id) => TryFind(id, out Segment? segment, out int slot) ? segment.Data[slot].ToArray() : null;
+
+    public bool TryReadCode(long id, Span<byte> code)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(code.Length, Shape.Layout.CodeBytes, nameof(code));
+        return TryReadRecord(id, code[..Shape.Layout.CodeBytes]);
+    }
+
+    public bool TryReadVector(long id, Span<float> vector)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(vector.Length, Shape.VectorDimension, nameof(vector));
+        if (Shape.VectorDimension == 0 || !TryFind(id, out Segment? segment, out int slot) || !segment.HasVector(slot))
+        {
+            return false;
+        }
+
+        segment.ReadVector(slot, vector);
+        return true;
+    }
+
     /// <summary>Fills a span that is as long as a code, or as a record.</summary>
     public bool TryReadRecord(long id, Span<byte> record)
     {
@@ -71,7 +111,12 @@ internal sealed record Snapshot(ItemShape Shape)
     }
 
     /// <summary>This state without <paramref name="ids"/>, which may repeat or be absent.</summary>
-    public Snapshot Without(ReadOnlySpan<long> ids)
+    public Snapshot Without(ReadOnlySpan<long> ids, SegmentMerger merger) => Hiding(ids) is var hidden && ReferenceEquals(hidden, this)
+        ? this
+        : hidden with { Segments = [.. hidden.Segments.SelectMany(merger.Purge)], Tuning = Tuning?.AfterRemoving(Count - hidden.Count) };
+
+    /// <summary>The same with the segments and the tuning as they are, but for the items' marks.</summary>
+    public Snapshot Hiding(ReadOnlySpan<long> ids)
     {
         var slotsBySegment = new Dictionary<int, List<int>>();
         var seen = new HashSet<long>();
@@ -86,20 +131,31 @@ internal sealed record Snapshot(ItemShape Shape)
         Segment[] segments = [.. Segments];
         foreach ((int index, List<int> slots) in slotsBySegment)
         {
-            segments[index] = segments[index] with { Removed = segments[index].Removed.With(slots, segments[index].Slots) };
+            segments[index] = segments[index].Without(slots);
         }
 
-        return seen.Count == 0
-            ? this
-            : this with { Segments = [.. segments.SelectMany(SegmentMerger.Purge)], Tuning = Tuning?.AfterRemoving(seen.Count) };
+        return seen.Count == 0 ? this : (this with { Segments = segments }).Occupied();
     }
 
     /// <summary>The items whose ids pass a test. Nothing is copied, and the others count as removed.</summary>
     public Snapshot Where(Predicate<long> keeps) =>
-        this with { Segments = [.. Segments.Select(segment => segment.Where(keeps)).Where(segment => segment.Count > 0)] };
+        (this with { Segments = Array.ConvertAll(Segments, segment => segment.Where(keeps)) }).Occupied();
+
+    /// <summary>Without the segments that have no item left.</summary>
+    public Snapshot Occupied() => this with { Segments = Array.FindAll(Segments, segment => segment.Count > 0) };
+
+    /// <summary>The same for a few ids, which may be absent. Only the segments that hold one are looked through.</summary>
+    public Snapshot Only(long[] ids)
+    {
+        HashSet<long> kept = [.. ids];
+        Segment[] holders = [.. ids.Select(id => IndexOfSegment(id, out _)).Where(index => index >= 0).Distinct().Select(index => Segments[index])];
+        return (this with { Segments = holders }).Where(kept.Contains);
+    }
+
+    public HashSet<object> Identities() => [.. Segments.Select(segment => segment.Identity)];
 
     /// <summary>This state with new segments, whose ids ascend and are not in use.</summary>
-    public Snapshot With(List<Segment> added)
+    public Snapshot With(List<Segment> added, SegmentMerger merger)
     {
         if (added.Count == 0)
         {
@@ -107,11 +163,12 @@ internal sealed record Snapshot(ItemShape Shape)
         }
 
         List<Segment> segments = [.. Segments, .. added];
-        SegmentMerger.MergeTail(segments);
+        merger.MergeTail(segments);
         return this with { Segments = [.. segments], NextId = NextIdAfter(added[^1]) };
     }
 
-    public long NextIdAfter(Segment added) => Math.Max(NextId, Math.Min(added.LastId, long.MaxValue - 1) + 1);
+    /// <summary>This state, which is empty, with segments as they are.</summary>
+    public Snapshot Holding(Segment[] segments) => this with { Segments = segments, NextId = segments.Select(NextIdAfter).Append(NextId).Max() };
 
     public Snapshot WithProperty(string key, string? value)
     {
@@ -137,4 +194,6 @@ internal sealed record Snapshot(ItemShape Shape)
 
         return index;
     }
+
+    private long NextIdAfter(Segment added) => Math.Max(NextId, Math.Min(added.LastId, long.MaxValue - 1) + 1);
 }

@@ -12,7 +12,7 @@ namespace SahFast.Search.Tuning;
 /// </summary>
 internal sealed class Calibration
 {
-    public const int MaxQueries = 1000;
+    public const int MaxQueries = SearchTuning.MaxQueries;
 
     private const int BlockItems = 1024;
 
@@ -62,7 +62,7 @@ internal sealed class Calibration
 
     public void Observe(Segment segment)
     {
-        _items += segment.Count;
+        _items += segment.Count - segment.Vectorless;
         ObserveVectors(segment);
         var plan = new CellPlan { Segments = [segment], Hits = 1, Probes = _cost.Cells, Shortlist = Math.Min(_depth, segment.Count) };
         _workers.For(_candidates.Length, (query, worker) => ObserveCodes(query, worker, plan));
@@ -111,9 +111,9 @@ internal sealed class Calibration
         var ids = new long[BlockItems];
         for (int slot = 0, held = 0; slot < segment.Slots; slot++)
         {
-            if (!segment.Removed.Contains(slot))
+            if (segment.IsSearched(slot))
             {
-                CompactVector.Read(segment.VectorAt(slot), vectors.AsSpan(held * dimension));
+                segment.ReadVector(slot, vectors.AsSpan(held * dimension));
                 ids[held++] = segment.IdAt(slot);
             }
 

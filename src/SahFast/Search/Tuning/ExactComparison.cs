@@ -74,7 +74,7 @@ internal sealed class ExactComparison(Snapshot state, SnapshotSearch search, Sea
 
         // The search must not take their absence for a change.
         SearchTuning? tuning = state.Tuning is { Items: var items } whole ? whole with { Items = Math.Max(1, items - absent.Length) } : null;
-        return Recall(state.Without(absent) with { Tuning = tuning }, query, hits, Array.FindAll(others, hit => !absent.Contains(hit.Id)));
+        return Recall(state.Hiding(absent) with { Tuning = tuning }, query, hits, Array.FindAll(others, hit => !absent.Contains(hit.Id)));
     }
 
     private double? Recall(Snapshot searched, ReadOnlySpan<float> query, int hits, Hit[] nearest)

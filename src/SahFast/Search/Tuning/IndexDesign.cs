@@ -2,6 +2,7 @@ using SahFast.Evaluation;
 using SahFast.Hashing;
 using SahFast.LinearAlgebra;
 using SahFast.Search.Persistence;
+using SahFast.Search.Segments;
 
 namespace SahFast.Search.Tuning;
 

@@ -15,6 +15,11 @@ internal static class ItemSample
         long salt = (long)new SeededRandom(seed).NextUInt64();
         for (var cursor = new ItemCursor(state.Segments); cursor.HasItem; cursor.Advance())
         {
+            if (!cursor.Segment.HasVector(cursor.Slot))
+            {
+                continue;
+            }
+
             ulong priority = SeededRandom.Mix((ulong)(cursor.Id ^ salt));
             if (first.Count < wanted)
             {
@@ -35,7 +40,7 @@ internal static class ItemSample
         var vectors = new Matrix<float>(ids.Length, state.Shape.VectorDimension);
         for (int row = 0; row < ids.Length; row++)
         {
-            CompactVector.Read(state.Segments[state.IndexOfSegment(ids[row], out int slot)].VectorAt(slot), vectors.Row(row));
+            state.Segments[state.IndexOfSegment(ids[row], out int slot)].ReadVector(slot, vectors.Row(row));
         }
 
         return vectors;

@@ -1,3 +1,5 @@
+using SahFast.Search.Segments;
+
 namespace SahFast.Search.Tuning;
 
 /// <summary>For each count of hits and of probes, how many true neighbours came at each place of the shortlist.</summary>

@@ -7,8 +7,7 @@ namespace SahFast.Search.Tuning;
 /// <summary>The first half of making an index for a recall: draws rows, holds some out, and trains the model that suits the rest.</summary>
 internal sealed class RecallTraining
 {
-    /// <summary>Up to here, scoring every vector takes no longer than a large index's search.</summary>
-    public const int ExactItems = 2000;
+    public const int ExactItems = Segments.SearchTuning.ExactItems;
 
     private const int LeastTrainingRows = 120_000;
     private const int RowsPerCell = 40;

@@ -1,5 +1,6 @@
 using SahFast.Hashing;
 using SahFast.LinearAlgebra;
+using SahFast.Search.Cells;
 using SahFast.Search.Persistence;
 using SahFast.Search.Segments;
 
@@ -7,15 +8,14 @@ namespace SahFast.Search.Tuning;
 
 /// <summary>
 /// Gives a live index a new model or new settings. The long work is done on snapshots, beside searches and writes. The writer's turn
-/// is taken only to copy the last few changes and publish the result. One runs at a time on an index.
+/// is taken only to encode the last few changes and publish the result. One runs at a time on an index.
 /// </summary>
 /// <param name="store">The index.</param>
-/// <param name="writing">The lock of its writers.</param>
 /// <param name="threads">The most threads to use.</param>
 /// <param name="cancellation">Stops the work, and leaves the index as it was.</param>
-internal sealed class Retraining(IndexStore store, Lock writing, int threads, CancellationToken cancellation)
+internal sealed class Retraining(IndexStore store, int threads, CancellationToken cancellation)
 {
-    // Changes are copied beside the writer until so few are left, or it has outrun so many rounds.
+    // Changes are encoded beside the writer until so few are left, or it has outrun so many rounds.
     private const int FewChanges = 512;
     private const int MostRounds = 8;
 
@@ -63,7 +63,7 @@ internal sealed class Retraining(IndexStore store, Lock writing, int threads, Ca
             removedBefore = lease.State.Tuning?.Removed ?? 0;
         }
 
-        using Lock.Scope turn = writing.EnterScope();
+        using Lock.Scope turn = store.Writing.EnterScope();
         SearchTuning? present = store.State.Tuning;
         measured = measured with { Removed = (present?.Removed ?? 0) - removedBefore, Training = present?.Training };
         publish(store.State with { Tuning = measured });
@@ -72,28 +72,28 @@ internal sealed class Retraining(IndexStore store, Lock writing, int threads, Ca
     // A shard must keep the model of its fellows.
     private static bool NeedsModel(Snapshot state, bool ownsModel) =>
         state.Tuning is { Recall: < 1 } tuning && (ownsModel
-            ? (tuning.Training ?? SelfTraining.Unknown).IsOutgrown(state.Count)
-            : tuning.Training?.IsOutgrown(state.Count) == true && !ShardRecord.IsIn(state.Properties));
+            ? (tuning.Training ?? SelfTraining.Unknown).IsOutgrown(state.VectorCount)
+            : tuning.Training?.IsOutgrown(state.VectorCount) == true && !ShardRecord.IsIn(state.Properties));
 
     private static bool NeedsMeasuring(Snapshot state) =>
-        state.Tuning?.NeedsMeasuring(state.Count) == true && state.Model!.Value.TrainingSamples > 0;
+        state.Tuning?.NeedsMeasuring(state.VectorCount) == true && state.Model!.Value.TrainingSamples > 0;
 
     // The sample is copied, so that training holds on to no file that the writer may want to replace.
     private (SelfTraining Training, Func<HashModel> Train) DrawSample(IProgress<ProgressReport>? progress)
     {
         using SnapshotLease lease = store.Acquire();
         Snapshot state = lease.State;
-        SelfTraining training = (state.Tuning!.Training ?? SelfTraining.Unknown) with { Items = state.Count };
+        SelfTraining training = (state.Tuning!.Training ?? SelfTraining.Unknown) with { Items = state.VectorCount };
         var options = new RecallOptions
         {
             Recall = state.Tuning.Recall,
             Metric = state.Model!.Value.Metric,
             Bits = training.Bits,
-            Cells = training.Cells is { } cells ? (int)Math.Clamp(state.Count / LeastCellItems, 1, cells) : null,
+            Cells = training.Cells is { } cells ? (int)Math.Clamp(state.VectorCount / LeastCellItems, 1, cells) : null,
             Seed = training.Seed,
             Threads = threads,
         };
-        var plan = new RecallTraining(state.Count, state.Shape.VectorDimension, options);
+        var plan = new RecallTraining(state.VectorCount, state.Shape.VectorDimension, options);
         long[] ids = ItemSample.Draw(state, plan.HeldOutRows.Length + plan.TrainingRows.Length, training.Seed);
         Matrix<float> sample = ItemSample.VectorsOf(state, ids.AsSpan(plan.HeldOutRows.Length));
         SampleQueries queries = SampleQueries.Of(state, training.Seed);
@@ -105,49 +105,44 @@ internal sealed class Retraining(IndexStore store, Lock writing, int threads, Ca
     /// <param name="aim">The recall and queries to measure by, if not the index's.</param>
     private void MoveTo(HashModel model, Func<SearchTuning, SearchTuning, SearchTuning> settle, SearchTuning? aim = null)
     {
-        var recoder = new Recoder(model, threads, cancellation);
+        var recoder = new Recoder(model, threads, store.Scratch, cancellation);
+
+        // No search is to wait for these.
+        _ = SearchMatrices.Of(recoder.Model);
         try
         {
-            SearchTuning before;
-            using (SnapshotLease lease = TakeChanges(out _))
+            SearchTuning before, measured;
+            using (SnapshotLease lease = Freeze())
             {
                 before = lease.State.Tuning ?? aim!;
-                recoder.CopyAll(lease.State);
+                aim ??= before;
+                SampleQueries queries = SampleQueries.Of(lease.State with { Tuning = aim }, aim.Training?.Seed ?? 0);
+                measured = Calibration.Measure(recoder.Apply(lease.State), queries, aim.Recall, _workspace);
             }
 
-            aim ??= before;
-            SampleQueries queries = SampleQueries.Of(recoder.Copy with { Tuning = aim }, aim.Training?.Seed ?? 0);
-            SearchTuning measured = Calibration.Measure(recoder.Copy, queries, aim.Recall, _workspace);
-            CatchUp(recoder);
+            for (int round = 0; round < MostRounds && recoder.Pending(store.State) > FewChanges; round++)
+            {
+                using SnapshotLease lease = Freeze();
+                recoder.Apply(lease.State);
+            }
 
-            using Lock.Scope turn = writing.EnterScope();
-            recoder.CopyChanges(store.State, store.Changed!);
+            using Lock.Scope turn = store.Writing.EnterScope();
             SearchTuning present = store.State.Tuning ?? before;
             measured = measured with { Removed = present.Removed - before.Removed };
-            store.Improve(recoder.Copy with { Tuning = settle(measured, present) });
+            store.Improve(recoder.Apply(store.State) with { Tuning = settle(measured, present) });
         }
         finally
         {
-            using Lock.Scope turn = writing.EnterScope();
-            store.Changed = null;
+            using Lock.Scope turn = store.Writing.EnterScope();
+            store.Frozen = null;
         }
     }
 
-    private void CatchUp(Recoder recoder)
+    // A segment that a change merged with others would have to be encoded again.
+    private SnapshotLease Freeze()
     {
-        for (int round = 0, copied = int.MaxValue; round < MostRounds && copied > FewChanges; round++)
-        {
-            using SnapshotLease lease = TakeChanges(out HashSet<long> ids);
-            recoder.CopyChanges(lease.State, ids);
-            copied = ids.Count;
-        }
-    }
-
-    private SnapshotLease TakeChanges(out HashSet<long> ids)
-    {
-        using Lock.Scope turn = writing.EnterScope();
-        ids = store.Changed ?? [];
-        store.Changed = [];
+        using Lock.Scope turn = store.Writing.EnterScope();
+        store.Frozen = store.State.Identities();
         return store.Acquire();
     }
 }

@@ -14,7 +14,7 @@ internal sealed record SampleQueries(Matrix<float> Vectors, long[]? OwnIds)
             return HeldOut(state, seed);
         }
 
-        int vectorBytes = state.Shape.VectorBytes;
+        int vectorBytes = CompactVector.Bytes(state.Shape.VectorDimension);
         var vectors = new Matrix<float>(stored.Length / vectorBytes, state.Shape.VectorDimension);
         for (int row = 0; row < vectors.Rows; row++)
         {
@@ -26,7 +26,7 @@ internal sealed record SampleQueries(Matrix<float> Vectors, long[]? OwnIds)
 
     public static SampleQueries HeldOut(Snapshot state, long seed)
     {
-        long[] ids = ItemSample.Draw(state, RecallTraining.HeldOutCount(state.Count), seed);
+        long[] ids = ItemSample.Draw(state, RecallTraining.HeldOutCount(state.VectorCount), seed);
         return new SampleQueries(ItemSample.VectorsOf(state, ids), ids);
     }
 

@@ -5,10 +5,9 @@ namespace SahFast.Search.Upkeep;
 
 /// <summary>What an index keeps for its training: the turn to train, the loops that wait for its changes, and its live audit.</summary>
 /// <param name="store">The index.</param>
-/// <param name="writing">The lock of its writers.</param>
 /// <param name="searchers">Makes a search of its snapshots.</param>
 #pragma warning disable CA1001 // The source has no timer, and training that is still queued must be able to read it.
-internal sealed class IndexCare(IndexStore store, Lock writing, Func<Workers, SnapshotSearch> searchers)
+internal sealed class IndexCare(IndexStore store, Func<Workers, SnapshotSearch> searchers)
 #pragma warning restore CA1001
 {
     // Taken before the writer's turn, never inside it.
@@ -36,6 +35,9 @@ internal sealed class IndexCare(IndexStore store, Lock writing, Func<Workers, Sn
         }
     }
 
+    /// <summary>Whether the file is due to be rewritten, which no save will do while an upkeep runs in the background.</summary>
+    public bool HasWaste => store.DropsWasteApart && store.IsWasteful;
+
     public LiveAudit? Audit => _attached?.Audit;
 
     /// <summary>The loop behind the index's own scheduler, if one was ever set.</summary>
@@ -53,20 +55,24 @@ internal sealed class IndexCare(IndexStore store, Lock writing, Func<Workers, Sn
         _scheduled.Scheduler = scheduler;
     }
 
-    public void Attach(UpkeepLoop loop, LiveAudit? audit, bool ownsModel)
+    public void Attach(UpkeepLoop loop, LiveAudit? audit, bool ownsModel, bool isInBackground)
     {
         using Lock.Scope scope = _attaching.EnterScope();
         ObjectDisposedException.ThrowIf(_closing.IsCancellationRequested, typeof(HashIndex));
         _attached = _attached is null
             ? new Attachment(loop, audit, ownsModel)
             : throw new InvalidOperationException("The index has an upkeep already; dispose of that one first.");
+        store.DropsWasteApart = isInBackground;
     }
 
     public void Detach(UpkeepLoop loop)
     {
         using Lock.Scope scope = _attaching.EnterScope();
         _attached = _attached?.Loop == loop ? null : _attached;
+        store.DropsWasteApart &= _attached is not null;
     }
+
+    public void DropWaste(CancellationToken cancellation) => store.DropWaste(cancellation);
 
     /// <summary>To be called after each change.</summary>
     public void Wake()
@@ -78,7 +84,7 @@ internal sealed class IndexCare(IndexStore store, Lock writing, Func<Workers, Sn
     public void Run(Action<Retraining> run, int threads, CancellationToken cancellation)
     {
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation, _closing.Token);
-        var retraining = new Retraining(store, writing, threads, stop.Token) { OwnsModel = OwnsModel, Searchers = searchers };
+        var retraining = new Retraining(store, threads, stop.Token) { OwnsModel = OwnsModel, Searchers = searchers };
         if (!_retraining.TryEnter())
         {
             Turns.Enter(_retraining, stop.Token);

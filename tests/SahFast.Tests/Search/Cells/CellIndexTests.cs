@@ -55,19 +55,19 @@ public sealed class CellIndexTests : IDisposable
 
         using var empty = new HashIndex(Model, keepVectors: true);
         List<Segment> parts = [.. empty.ToSegments(Batch(0..333)), .. empty.ToSegments(Batch(333..900))];
-        Assert.Equal(900, empty.WriteWith(new ItemStream(parts, 900, IdsAscend: true), _folder["streamed"], default));
-        empty.WriteWith(new ItemStream(Enumerable.Reverse(parts), 900, IdsAscend: false), _folder["sorted"], default);
+        Assert.Equal(900, empty.WriteWith(new ItemStream(parts), _folder["streamed"], default));
+        empty.WriteWith(new ItemStream(Enumerable.Reverse(parts)), _folder["sorted"], default);
         Assert.Equal(LiveFile.Read(_folder["whole"]), LiveFile.Read(_folder["streamed"]));
         Assert.Equal(LiveFile.Read(_folder["whole"]), LiveFile.Read(_folder["sorted"]));
     }
 
     [Fact]
-    public void OnlyCells_TakeVersion2()
+    public void OnlyCells_TakeVersion3()
     {
         Saved("cells", 0..10).Dispose();
         using var planes = new HashIndex(TestVectors.Model(8, 8));
         planes.Save(_folder["planes"]);
-        Assert.Equal((2, 1), (LiveFile.Read(_folder["cells"])[4], LiveFile.Read(_folder["planes"])[4]));
+        Assert.Equal((3, 1), (LiveFile.Read(_folder["cells"])[4], LiveFile.Read(_folder["planes"])[4]));
     }
 
     [Fact]

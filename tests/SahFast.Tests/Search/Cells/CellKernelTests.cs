@@ -106,7 +106,7 @@ public class CellKernelTests
         int bits = random.Next(8) == 0 ? Limits.MaxBits : TestCodes.Bits(random);
         byte[][] records = [.. TestCodes.Clustered(random, random.Next(1, 80), bits).Select(code => (byte[])
             [.. code, 0, 0, 0, 0, .. RandomTerms(random)])];
-        var cells = CellBlocks.Build(new ItemShape(new PlaneLayout(bits), 0, 1), records.Flat());
+        var cells = CellWriter.Sort(new ItemShape(new PlaneLayout(bits), 0, 1), MemorySection.Wrap(records.Flat()), null).Close(false);
         float[] weights = random.Next(4) == 0 ? [.. Enumerable.Repeat(1f, bits)] : TestVectors.Rows(random, 1, bits)[0];
         var tables = new QueryTables(bits);
         tables.Set(weights, 0.5f, precise: true);

@@ -1,5 +1,3 @@
-using System.Buffers;
-
 namespace SahFast.Search.Segments;
 
 /// <summary>A run of bytes for each slot of a segment, such as its name. Both sections are empty if every run is.</summary>
@@ -24,31 +22,36 @@ internal readonly record struct ByteRuns(Section Ends, Section Bytes)
             uint end = Ends.Read<uint>(slot, 1)[0];
             return start <= end && end <= Bytes.Length
                 ? Bytes.Read((int)start, (int)(end - start))
-                : throw Ends.Damage("an item's name or data lies outside its section");
+                : throw Ends.Damage("an item's name, data or field lies outside its section");
         }
     }
 }
 
 /// <summary>Collects <see cref="ByteRuns"/>, slot after slot.</summary>
-internal sealed class ByteRunWriter(int capacity)
+internal sealed class ByteRunWriter(Scratch? scratch)
 {
-    private readonly ArrayBufferWriter<byte> _bytes = new();
-    private MemorySection? _ends;
-    private int _count;
+    private readonly SectionBuilder _bytes = new(scratch);
+    private readonly SectionBuilder _ends = new(scratch);
+    private int _emptyRuns;
 
-    public bool IsFull => _bytes.WrittenCount >= ItemShape.SectionBytes;
+    public bool IsFull => _bytes.Length >= ItemShape.SectionBytes;
 
     public void Append(ReadOnlySpan<byte> run)
     {
-        if (!run.IsEmpty || _ends is not null)
+        if (run.IsEmpty && _bytes.Length == 0)
         {
-            _bytes.Write(run);
-            (_ends ??= MemorySection.Allocate(capacity * sizeof(int))).As<int>()[_count] = _bytes.WrittenCount;
+            _emptyRuns++;
+            return;
         }
 
-        _count++;
+        for (; _emptyRuns > 0; _emptyRuns--)
+        {
+            _ends.Append(0);
+        }
+
+        _bytes.AppendBytes(run);
+        _ends.Append(_bytes.Length);
     }
 
-    public ByteRuns Close() =>
-        _ends is null ? ByteRuns.None : new ByteRuns(_ends.Prefix(_count * sizeof(int)), MemorySection.Wrap(_bytes.WrittenSpan.ToArray()));
+    public ByteRuns Close() => new(_ends.Close(), _bytes.Close());
 }

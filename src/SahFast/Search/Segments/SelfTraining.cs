@@ -1,4 +1,4 @@
-namespace SahFast.Search.Tuning;
+namespace SahFast.Search.Segments;
 
 /// <summary>What an index that trains itself remembers.</summary>
 /// <param name="Bits">The code length, if the user fixed it.</param>
@@ -12,8 +12,8 @@ internal sealed record SelfTraining(int? Bits, int? Cells, long Seed, long Items
     public static SelfTraining Unknown { get; } = new(null, null, 0, 0);
 
     public static SelfTraining After(RecallOptions options, long items) =>
-        new(options.Bits, options.Cells, options.Seed, items <= RecallTraining.ExactItems || options.Recall == 1 ? 0 : items);
+        new(options.Bits, options.Cells, options.Seed, items <= SearchTuning.ExactItems || options.Recall == 1 ? 0 : items);
 
     /// <summary>Whether half of the items may be new to the model. Training then costs each addition a constant time.</summary>
-    public bool IsOutgrown(long count) => count > RecallTraining.ExactItems && 2 * (count + Removed - Items) >= count;
+    public bool IsOutgrown(long count) => count > SearchTuning.ExactItems && 2 * (count + Removed - Items) >= count;
 }

@@ -13,11 +13,13 @@ internal sealed class ItemCursor
     private Position? _current;
     private long _nextWaitingId;
 
-    public ItemCursor(IEnumerable<Segment> segments)
+    /// <param name="segments">What to walk.</param>
+    /// <param name="after">Where to start, if not at the first item: after this id.</param>
+    public ItemCursor(IEnumerable<Segment> segments, long? after = null)
     {
-        foreach (Segment segment in segments)
+        foreach (Segment segment in segments.Where(segment => segment.Count > 0 && !(segment.LastId <= after)))
         {
-            var position = new Position(segment);
+            var position = new Position(segment, after is { } id ? segment.FirstSlotFrom(id + 1) : 0);
             if (position.Advance())
             {
                 _waiting.Enqueue(position, position.Id);
@@ -69,14 +71,14 @@ internal sealed class ItemCursor
         _nextWaitingId = _waiting.TryPeek(out _, out long id) ? id : long.MaxValue;
     }
 
-    private sealed class Position(Segment segment)
+    private sealed class Position(Segment segment, int firstSlot)
     {
         private byte[] _codes = [];
         private int _unpackedLine = -1;
 
         public Segment Segment => segment;
 
-        public int Slot { get; private set; } = -1;
+        public int Slot { get; private set; } = firstSlot - 1;
 
         public long Id { get; private set; }
 
@@ -112,6 +114,9 @@ internal sealed class ItemCursor
                     Id = segment.IdAt(Slot);
                     return true;
                 }
+
+                // A filter may leave few.
+                Slot |= segment.Removed.Word(Slot & -32) == uint.MaxValue ? 31 : 0;
             }
 
             return false;

@@ -1,6 +1,4 @@
-using SahFast.Search.Segments;
-
-namespace SahFast.Search.Tuning;
+namespace SahFast.Search.Segments;
 
 /// <summary>How many cells a search scans, and how many items it rescores.</summary>
 internal readonly record struct SearchSettings(int Probes, int Shortlist);
@@ -11,6 +9,11 @@ internal readonly record struct SearchSettings(int Probes, int Shortlist);
 /// <param name="Settings">Never falling; or none, for an index that is searched exactly.</param>
 internal sealed record SearchTuning(double Recall, long Items, SearchSettings[] Settings)
 {
+    /// <summary>Up to here, scoring every vector takes no longer than a large index's search.</summary>
+    public const int ExactItems = 2000;
+
+    public const int MaxQueries = 1000;
+
     // Beyond the measured counts, settings grow at least as these powers of the count.
     private const double LeastProbesGrowth = 0.35;
     private const double LeastShortlistGrowth = 0.8;
@@ -47,7 +50,7 @@ internal sealed record SearchTuning(double Recall, long Items, SearchSettings[] 
 
     /// <summary>For an index with a trained model.</summary>
     public bool NeedsMeasuring(long count) =>
-        Recall < 1 && count > RecallTraining.ExactItems && count + Removed - Items >= StaleShare * count;
+        Recall < 1 && count > ExactItems && count + Removed - Items >= StaleShare * count;
 
     /// <summary>
     /// The k nearest of n items reach as far as the k·m/n nearest of m, so one curve serves for any count of hits and of items.

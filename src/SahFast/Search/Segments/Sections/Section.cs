@@ -12,7 +12,10 @@ internal abstract class Section(int length)
 
     public int Length { get; } = length;
 
-    /// <summary>Where the index's file holds these bytes; 0 until they are saved.</summary>
+    /// <summary>What stands for the file that holds these bytes; null until they are saved.</summary>
+    public object? Home { get; set; }
+
+    /// <summary>Where that file holds them.</summary>
     public long FileOffset { get; set; }
 
     public abstract ReadOnlySpan<byte> Read(int offset, int length);
@@ -51,6 +54,10 @@ internal sealed class MemorySection(byte[] array, int start, int length) : Secti
         var aligned = new AlignedBytes(length);
         return new MemorySection(aligned.Array, aligned.Offset, length);
     }
+
+    /// <summary>A copy that outlasts the file of the original, and still knows its place there.</summary>
+    public static MemorySection CopyOf(Section section) =>
+        new(section.ReadAll().ToArray(), 0, section.Length) { Home = section.Home, FileOffset = section.FileOffset };
 
     public Span<T> As<T>()
         where T : unmanaged => MemoryMarshal.Cast<byte, T>(Bytes);

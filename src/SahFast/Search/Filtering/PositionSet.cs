@@ -1,0 +1,49 @@
+using System.Numerics;
+using SahFast.Search.Segments;
+using static SahFast.Search.Segments.CellBlocks;
+
+namespace SahFast.Search.Filtering;
+
+/// <summary>Some ids as a mask in the order of one segment's scan.</summary>
+internal sealed class PositionSet
+{
+    private readonly uint[] _words;
+
+    /// <param name="segment">The segment.</param>
+    /// <param name="ids">Ascending. Those that the segment does not hold are passed over.</param>
+    public PositionSet(Segment segment, ReadOnlySpan<long> ids)
+    {
+        _words = new uint[((segment.Slots - 1) / BlockItems) + 1];
+        int first = ids.BinarySearch(segment.FirstId);
+        foreach (long id in ids[(first < 0 ? ~first : first)..])
+        {
+            if (id > segment.LastId)
+            {
+                break;
+            }
+
+            if (segment.TryFindSlot(id, out int slot))
+            {
+                int position = segment.PositionOf(slot);
+                _words[position / BlockItems] |= 1u << position;
+                Count++;
+            }
+        }
+    }
+
+    public int Count { get; }
+
+    public ReadOnlySpan<uint> Words => _words;
+
+    public void List(List<int> positions)
+    {
+        for (int block = 0; Words[block..].IndexOfAnyExcept(0u) is >= 0 and int skipped; block++)
+        {
+            block += skipped;
+            for (uint mask = _words[block]; mask != 0; mask &= mask - 1)
+            {
+                positions.Add((block * BlockItems) + BitOperations.TrailingZeroCount(mask));
+            }
+        }
+    }
+}

@@ -1,0 +1,75 @@
+using SahFast.Hashing;
+using SahFast.Search.Segments;
+
+namespace SahFast.Search.Persistence;
+
+/// <summary>A recall and its settings in a manifest.</summary>
+internal static class StoredTuning
+{
+    public static void Write(ManifestOutput output, SearchTuning? tuning)
+    {
+        output.Write(tuning?.Recall ?? 0);
+        if (tuning is null)
+        {
+            return;
+        }
+
+        output.Write(tuning.Items);
+        foreach (SearchSettings settings in tuning.Settings)
+        {
+            output.Write(settings.Probes);
+            output.Write(settings.Shortlist);
+        }
+
+        output.Write(tuning.Removed);
+        output.WriteSections(tuning.Queries);
+        output.Write(tuning.Training is not null);
+        if (tuning.Training is { } training)
+        {
+            output.Write(training.Bits ?? 0);
+            output.Write(training.Cells ?? 0);
+            output.Write(training.Seed);
+            output.Write(training.Items);
+            output.Write(training.Removed);
+        }
+    }
+
+    public static SearchTuning? Read(ManifestInput input, ItemShape shape)
+    {
+        double recall = input.ReadDouble();
+        if (recall == 0)
+        {
+            return null;
+        }
+
+        input.Require(recall is > 0 and <= 1 && shape is { Cells: > 0, VectorDimension: > 0 });
+        long items = input.ReadCount();
+        var settings = new SearchSettings[items == 0 ? 0 : SearchTuning.HitCounts.Length];
+        foreach (ref SearchSettings setting in settings.AsSpan())
+        {
+            setting = new SearchSettings(input.ReadInt32(1, Quantizer.MaxCells), input.ReadInt32(1, int.MaxValue));
+        }
+
+        return new SearchTuning(recall, items, settings)
+        {
+            Removed = input.ReadCount(),
+            Queries = ReadQueries(input, CompactVector.Bytes(shape.VectorDimension)),
+            Training = input.ReadBoolean() ? ReadTraining(input) : null,
+        };
+    }
+
+    // A copy, since a tuning outlasts its file when it is lent or the file is rewritten.
+    private static MemorySection ReadQueries(ManifestInput input, int queryBytes)
+    {
+        Section stored = input.ReadSection();
+        input.Require(stored.Length % queryBytes == 0 && stored.Length / queryBytes <= SearchTuning.MaxQueries);
+        return MemorySection.CopyOf(stored);
+    }
+
+    private static SelfTraining ReadTraining(ManifestInput input)
+    {
+        int bits = input.ReadInt32(0, Limits.MaxBits);
+        int cells = input.ReadInt32(0, Quantizer.MaxCells);
+        return new SelfTraining(bits == 0 ? null : bits, cells == 0 ? null : cells, input.ReadInt64(), input.ReadCount(), input.ReadCount());
+    }
+}
