@@ -43,6 +43,8 @@ internal static class App
         new CreateCommand(),
         new AddCommand(),
         new FindCommand(),
+        new ListCommand(),
+        new UpdateCommand(),
         new RemoveCommand(),
         new CompactCommand(),
         new MergeCommand(),

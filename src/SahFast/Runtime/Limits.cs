@@ -9,4 +9,7 @@ internal static class Limits
     public const int MaxDimension = 16384;
 
     public const int MaxFields = 1024;
+
+    /// <summary>What the heap may grow to: the machine's memory, or less under a container's or the runtime's limit.</summary>
+    public static long HeapBytes { get; } = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
 }

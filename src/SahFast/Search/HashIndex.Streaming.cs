@@ -1,3 +1,4 @@
+using SahFast.Search.Filtering;
 using SahFast.Search.Persistence;
 using SahFast.Search.Segments;
 using SahFast.Search.Tuning;
@@ -19,10 +20,10 @@ public sealed partial class HashIndex
     /// <summary>Adds batch after batch, replacing items that have their ids.</summary>
     internal void Upsert(IEnumerable<Segment> parts, CancellationToken cancellation)
     {
-        Segment[] added = SegmentSpool.Gather(parts, _store.Scratch, cancellation);
+        Segment[] added = new SegmentSpool(_store.State, _store.Scratch, cancellation).Finish(parts).Segments;
         using Lock.Scope turn = TakeTurn();
         var draft = new Draft(_store.State, _store.Merger);
-        Array.ForEach(added, segment => draft.Change([.. segment.AllIds], [segment]));
+        draft.Change([.. FilteredItems.Ids(draft.State with { Segments = added })], [.. added]);
         Commit(draft);
     }
 
@@ -30,7 +31,7 @@ public sealed partial class HashIndex
     internal long WriteWith(ItemStream items, string path, CancellationToken cancellation)
     {
         using var writerLock = new WriterLock(path);
-        Segment[] segments = SegmentSpool.Gather(items.Parts, writerLock.Scratch, cancellation);
+        Segment[] segments = new SegmentSpool(_store.State, writerLock.Scratch, cancellation).Finish(items.Parts).Segments;
         Snapshot state = _store.State.Holding(segments);
         if (items.Calibration is { } calibration)
         {

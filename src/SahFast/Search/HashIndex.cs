@@ -28,7 +28,7 @@ public sealed partial class HashIndex : IDisposable
     {
     }
 
-    private HashIndex(IndexStore store)
+    internal HashIndex(IndexStore store)
     {
         _store = store;
         Care = new Upkeep.IndexCare(store, workers => new IndexSearcher(this, workers).SearchIn);

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Reflection;
 using System.Runtime;
+using System.Text.Json;
 using SahFast.Cli.Inputs;
 using SahFast.Hashing;
 using SahFast.Search;
@@ -120,6 +121,7 @@ internal sealed class InfoCommand : Subcommand
         }
 
         facts.Add("hasNames", index.HasNames);
+        facts.Add("fields", ItemOptions.FieldsOf(index).Select(field => (field.Key, JsonNamingPolicy.CamelCase.ConvertName($"{field.Value}"))).ToArray());
         facts.Add("keepsVectors", index.KeepsVectors);
         facts.Add("multiIndex", index.HasMultiIndex);
         facts.Add("nextId", index.NextId);

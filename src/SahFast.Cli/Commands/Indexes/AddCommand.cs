@@ -38,7 +38,7 @@ internal sealed class AddCommand : Subcommand
     {
         (string indexPath, string[] paths) = (context.Get(_index), context.Get(_input));
         _codes.Choose(context, paths.Length > 0, "INPUT");
-        context.Refuse("needs --ids or --names", _items.Options.Any(context.Has) ? [] : [_replace]);
+        context.Refuse("needs --ids or --names", _items.Keys.Any(context.Has) ? [] : [_replace]);
         using HashIndex index = StoredFile.OpenIndex(indexPath, forWriting: true);
         long before = index.Count;
         if (paths.Length > 0)
@@ -54,8 +54,8 @@ internal sealed class AddCommand : Subcommand
         else
         {
             using CodeFile codes = _codes.Open(context, index.Bits);
-            _items.Read(context, codes.Count, null, index, context.Get(_replace))
-                .AddCodes(index, codes, ItemRange.All(codes.Count), context);
+            using ItemLabels labels = _items.Read(context, codes.Count, null, index, context.Get(_replace));
+            labels.AddCodes(index, codes, ItemRange.All(codes.Count), context);
         }
 
         _training.Run(index, context);
@@ -78,6 +78,7 @@ internal sealed class AddCommand : Subcommand
             input = photos.NamedInFull();
         }
 
-        _items.Read(context, input, index, context.Get(_replace)).AddInput(index, model, input, ItemRange.All(input.Count), context);
+        using ItemLabels labels = _items.Read(context, input, index, context.Get(_replace));
+        labels.AddInput(index, model, input, ItemRange.All(input.Count), context);
     }
 }

@@ -93,7 +93,7 @@ internal sealed class IndexCommand : Subcommand
     private void WriteCodes(HashModel? model, string output, CommandContext context)
     {
         using CodeFile codes = _codes.Open(context, model?.Bits ?? context.Get(_training.Bits));
-        ItemLabels labels = _items.Read(context, codes.Count, null);
+        using ItemLabels labels = _items.Read(context, codes.Count, null);
         using HashIndex index = model is null ? new HashIndex(codes.Bits) : new HashIndex(model);
         ItemRange range = (context.Get(_shard) ?? Shard.Whole).Of(codes.Count);
         Write(index, new ItemStream(labels.FromCodes(index, codes, range, context)), output, context);
@@ -101,7 +101,7 @@ internal sealed class IndexCommand : Subcommand
 
     private void WriteInput(Input input, HashModel? given, string output, CommandContext context)
     {
-        ItemLabels labels = _items.Read(context, input);
+        using ItemLabels labels = _items.Read(context, input);
         if (given is null && context.Has(_shard))
         {
             context.Warn("each shard is training on the whole input; train once and give --model");

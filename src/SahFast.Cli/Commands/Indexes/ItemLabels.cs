@@ -8,11 +8,12 @@ using SahFast.Search.Tuning;
 
 namespace SahFast.Cli.Commands;
 
-/// <summary>Each item's id and name, by its row in the input, and the loops that put the items into an index under them.</summary>
+/// <summary>Each item's id, name and fields, by its row in the input, and the loops that put the items into an index under them.</summary>
 /// <param name="ids">Ids that were checked to be new, or that are meant to replace.</param>
 /// <param name="firstId">The id of row 0, where there are no ids.</param>
 /// <param name="names">The names, if any.</param>
-internal sealed class ItemLabels(long[]? ids, long firstId, string?[]? names)
+/// <param name="fields">Their fields.</param>
+internal sealed class ItemLabels(long[]? ids, long firstId, string?[]? names, ItemFields fields) : IDisposable
 {
     private const int CodeBatchBytes = 8 << 20;
 
@@ -43,6 +44,7 @@ internal sealed class ItemLabels(long[]? ids, long firstId, string?[]? names)
     public IEnumerable<Segment> FromInput(
         HashIndex index, HashModel model, Input input, ItemRange range, RecallEstimate? estimate, CommandContext context)
     {
+        index.Apply(new IndexChange { Declare = fields.Types });
         var encoder = new BatchEncoder(model, input.Path, context);
         return input.Pool(model, range, context).SelectMany(batch =>
         {
@@ -63,6 +65,7 @@ internal sealed class ItemLabels(long[]? ids, long firstId, string?[]? names)
             throw new InvalidDataException("an rbq index takes vectors, not --codes: a code means nothing without its cell");
         }
 
+        index.Apply(new IndexChange { Declare = fields.Types });
         byte[] buffer = [];
         return range.Walk(Math.Min(1 << 20, CodeBatchBytes / file.CodeBytes), "indexing", context).SelectMany(part =>
         {
@@ -72,10 +75,13 @@ internal sealed class ItemLabels(long[]? ids, long firstId, string?[]? names)
         });
     }
 
+    public void Dispose() => fields.Dispose();
+
     private ItemBatch Labelled(long first, int count) => new()
     {
         Ids = ids is null ? Number(first, count) : ids.AsSpan((int)first, count),
         Names = names is null ? [] : new ReadOnlySpan<string?>(names, (int)first, count),
+        Fields = fields.Read(first, count),
     };
 
     private Span<long> Number(long first, int count)

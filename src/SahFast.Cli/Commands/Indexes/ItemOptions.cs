@@ -1,21 +1,31 @@
 using System.CommandLine;
 using SahFast.Cli.Inputs;
 using SahFast.Formats;
+using SahFast.Records;
 using SahFast.Search;
 
 namespace SahFast.Cli.Commands;
 
-/// <summary>The options with which <c>index</c> and <c>add</c> say what their items are called.</summary>
+/// <summary>The options with which <c>index</c> and <c>add</c> say what their items are called, and what fields they have.</summary>
 internal sealed class ItemOptions(string defaultIds)
 {
     private readonly Option<string?> _names = Parameters.Text(
         "--names", "FILE", "A name for each item: a list, FILE:COLUMN of a table or a folder of them, or :COLUMN of the input.");
     private readonly Option<string?> _ids = Parameters.Text(
         "--ids", "FILE", $"A 64-bit id for each item, given as --names is. Default: {defaultIds}.");
+    private readonly FieldOptions _fields = new();
 
-    public Option[] Options => [_names, _ids];
+    public Option[] Keys => [_names, _ids];
 
-    public IEnumerable<string?> Paths(CommandContext context) => [context.Get(_names), context.Get(_ids)];
+    public Option[] Options => [.. Keys, _fields.Option];
+
+    public static IReadOnlyDictionary<string, FieldType> FieldsOf(HashIndex index)
+    {
+        using IndexSnapshot snapshot = index.Snapshot();
+        return snapshot.Fields;
+    }
+
+    public IEnumerable<string?> Paths(CommandContext context) => [context.Get(_names), context.Get(_ids), .. _fields.Paths(context)];
 
     /// <summary>The labels of an input's items.</summary>
     public ItemLabels Read(CommandContext context, Input input, HashIndex? existing = null, bool replace = false) =>
@@ -34,9 +44,12 @@ internal sealed class ItemOptions(string defaultIds)
         string?[]? names = context.Get(_names) is { } namesPath
             ? ListFile.ReadNamesAcross(Resolve(namesPath, inputFiles), count, reading)
             : fileNames?.ToArray();
+        ItemFields fields = _fields.Open(context, count, inputFiles, existing is null ? null : FieldsOf(existing));
         if (context.Get(_ids) is not { } idsPath)
         {
-            return replace ? ByName(names!, context.Get(_names)!, existing!) : new ItemLabels(null, existing?.NextId ?? 0, names);
+            return replace
+                ? ByName(names!, context.Get(_names)!, existing!, fields)
+                : new ItemLabels(null, existing?.NextId ?? 0, names, fields);
         }
 
         long[] ids = ListFile.ReadIdsAcross(Resolve(idsPath, inputFiles), count, reading);
@@ -45,15 +58,15 @@ internal sealed class ItemOptions(string defaultIds)
             RequireNew(ids, idsPath, existing);
         }
 
-        return new ItemLabels(ids, 0, names);
+        return new ItemLabels(ids, 0, names, fields);
     }
 
-    private static ItemLabels ByName(string?[] names, string path, HashIndex index)
+    private static ItemLabels ByName(string?[] names, string path, HashIndex index, ItemFields fields)
     {
         try
         {
             (long[] ids, List<long> replaced) = index.ResolveNames(names);
-            return new ItemLabels(ids, 0, names) { Replaced = [.. replaced] };
+            return new ItemLabels(ids, 0, names, fields) { Replaced = [.. replaced] };
         }
         catch (ArgumentException exception)
         {

@@ -1,4 +1,5 @@
 using System.Globalization;
+using SahFast.Cli.Inputs;
 using SahFast.Cli.Pages;
 using SahFast.Formats;
 using SahFast.Search;
@@ -6,7 +7,7 @@ using SahFast.Search;
 namespace SahFast.Cli.Commands;
 
 /// <summary>Prints each query's hits, for people or as JSON.</summary>
-internal sealed class HitPrinter(HashIndex index, bool json, CommandContext context) : IDisposable
+internal sealed class HitPrinter(HashIndex index, SelectedFields fields, bool json, CommandContext context) : IDisposable
 {
     private readonly JsonOutput? _json = json ? new JsonOutput(context) : null;
 
@@ -42,6 +43,7 @@ internal sealed class HitPrinter(HashIndex index, bool json, CommandContext cont
                     writer.WriteString("name", name);
                 }
 
+                fields.Write(hit.Id, writer);
                 writer.WriteEndObject();
             }
 
@@ -55,10 +57,12 @@ internal sealed class HitPrinter(HashIndex index, bool json, CommandContext cont
     {
         string source = result.Item is { } item ? $"  like {item}{Suffix(index.GetName(item))}" : Suffix(result.File);
         output.WriteLine($"query {result.Query}{source}");
-        output.WriteLine(result.Hits.IsEmpty ? "  no hits" : $"{"id",12}  {"distance",10}{(index.HasNames ? "  name" : "")}");
+        string heading = $"{"id",12}  {"distance",10}{(index.HasNames ? "  name" : "")}{fields.Heading("  ")}";
+        output.WriteLine(result.Hits.IsEmpty ? "  no hits" : heading);
         foreach (Hit hit in result.Hits.Span)
         {
-            output.WriteLine(string.Create(CultureInfo.InvariantCulture, $"{hit.Id,12}  {hit.Distance,10:G6}{Suffix(NameOf(hit))}"));
+            string labels = Suffix(NameOf(hit)) + fields.Text(hit.Id, "  ");
+            output.WriteLine(string.Create(CultureInfo.InvariantCulture, $"{hit.Id,12}  {hit.Distance,10:G6}{labels}"));
         }
     }
 

@@ -25,6 +25,7 @@ internal sealed class SearchArguments
     private readonly Option<string?> _except = Parameters.Text("--except", "FILE", "Leave out the items with these ids.");
     private readonly Option<string?> _onlyNames = Parameters.Text("--only-names", "FILE", "Search only the items with these names.");
     private readonly Option<string?> _exceptNames = Parameters.Text("--except-names", "FILE", "Leave out the items with these names.");
+    private readonly WhereOptions _where = new("Search only");
 
     public static Option<int?> CreateProbesOption() => Parameters.Parsed<int?>(
         "--probes", "N|all", "How many cells of an rbq index to scan. Default: as --recall chose, or else all.",
@@ -45,8 +46,8 @@ internal sealed class SearchArguments
         }
     }
 
-    public void AddTo(Command command) =>
-        Array.ForEach<Option>([_k, _radius, _maxHits, _score, _probes, _shortlist, _only, _except, _onlyNames, _exceptNames], command.Add);
+    public void AddTo(Command command) => Array.ForEach(
+        [_k, _radius, _maxHits, _score, _probes, _shortlist, .. _where.Options, _only, _except, _onlyNames, _exceptNames], command.Add);
 
     /// <summary>Refuses what no index could make sense of.</summary>
     public void Validate(CommandContext context, bool byCodes)
@@ -82,6 +83,7 @@ internal sealed class SearchArguments
             Radius = radius is null ? null : (float)Math.Clamp(radius.Value, float.MinValue, float.MaxValue),
             Shortlist = context.Get(_shortlist),
             Probes = context.Get(_probes),
+            Where = _where.Read(context, index),
             Allowed = ReadItems(_only, _onlyNames),
             Filter = ReadItems(_except, _exceptNames) is { } except ? id => !except.Contains(id) : null,
         };

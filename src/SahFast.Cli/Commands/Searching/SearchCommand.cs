@@ -19,6 +19,7 @@ internal sealed class SearchCommand : Subcommand
     };
 
     private readonly Option<bool> _json = Parameters.Flag("--json", "Print one line of JSON a query.");
+    private readonly Option<string?> _select = SelectedFields.CreateOption();
     private readonly SearchArguments _search = new();
     private readonly StoredQueries _stored = new();
     private readonly PhotoSearchOptions _photos = new();
@@ -30,6 +31,7 @@ internal sealed class SearchCommand : Subcommand
             "search",
             "Find each query's nearest items, ordered by distance and then id.",
             "sahfast search vectors.sahx queries.npy -k 5",
+            "sahfast search items.sahx queries.npy --where \"year >= 2020\" --select title",
             "sahfast search vectors.sahx --like-name doc-17",
             "sahfast search pictures.sahx query.jpg --html hits.html",
             "sahfast search codes.sahx --codes codes.npy --radius 4 --json")
@@ -38,6 +40,7 @@ internal sealed class SearchCommand : Subcommand
         Add(_queries);
         Array.ForEach(_stored.Options, Add);
         _search.AddTo(this);
+        Add(_select);
         Add(_json);
         _photos.AddTo(this);
         _codes.AddTo(this);
@@ -61,7 +64,8 @@ internal sealed class SearchCommand : Subcommand
         byCodes |= byItems && StoredQueries.AreCodes(index);
         _search.Validate(context, byCodes);
         QueryRunner runner = _search.CreateRunner(context, index, indexPath, byCodes ? Score.Hamming : index.BestScore);
-        using var printer = new HitPrinter(index, context.Get(_json), context);
+        using var fields = new SelectedFields(index, context.Get(_select));
+        using var printer = new HitPrinter(index, fields, context.Get(_json), context);
         IEnumerable<QueryResult> results = byItems ? _stored.Search(runner, index, indexPath, context)
             : model is null ? SearchCodes(runner, index.Bits, context)
             : SearchInputs(runner, model, paths, context);

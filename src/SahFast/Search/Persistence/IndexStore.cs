@@ -17,7 +17,11 @@ internal sealed partial class IndexStore : IDisposable
     private Snapshot? _saved;
     private IndexModel? _savedModel;
 
-    public IndexStore(Snapshot state) => Publish(state, null);
+    public IndexStore(Snapshot state, Scratch? scratch = null)
+    {
+        Scratch = scratch;
+        Publish(state, null);
+    }
 
     public IndexStore(string path, FileAccess access)
     {
@@ -61,7 +65,7 @@ internal sealed partial class IndexStore : IDisposable
     public IReadOnlySet<object>? Frozen { get; set; }
 
     /// <summary>Where large sections wait for a save, if there is a file.</summary>
-    public Scratch? Scratch => _writerLock?.Scratch;
+    public Scratch? Scratch => _writerLock?.Scratch ?? field;
 
     public SegmentMerger Merger => new(Scratch) { Frozen = Frozen };
 

@@ -154,7 +154,7 @@ internal sealed record Snapshot(ItemShape Shape)
 
     public HashSet<object> Identities() => [.. Segments.Select(segment => segment.Identity)];
 
-    /// <summary>This state with new segments, whose ids ascend and are not in use.</summary>
+    /// <summary>This state with new segments, whose ids are not in use.</summary>
     public Snapshot With(List<Segment> added, SegmentMerger merger)
     {
         if (added.Count == 0)
@@ -164,10 +164,10 @@ internal sealed record Snapshot(ItemShape Shape)
 
         List<Segment> segments = [.. Segments, .. added];
         merger.MergeTail(segments);
-        return this with { Segments = [.. segments], NextId = NextIdAfter(added[^1]) };
+        return this with { Segments = [.. segments], NextId = added.Max(NextIdAfter) };
     }
 
-    /// <summary>This state, which is empty, with segments as they are.</summary>
+    /// <summary>This state with other segments, which stay as they are.</summary>
     public Snapshot Holding(Segment[] segments) => this with { Segments = segments, NextId = segments.Select(NextIdAfter).Append(NextId).Max() };
 
     public Snapshot WithProperty(string key, string? value)

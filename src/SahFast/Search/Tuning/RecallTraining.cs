@@ -11,7 +11,9 @@ internal sealed class RecallTraining
 
     private const int LeastTrainingRows = 120_000;
     private const int RowsPerCell = 40;
-    private const long MostTrainingValues = 96 << 20;
+
+    // Training holds its sample about three times over.
+    private static readonly long MostTrainingValues = Math.Min(96 << 20, Limits.HeapBytes / (6 * sizeof(float)));
 
     private readonly long _count;
     private readonly int _dimension;

@@ -13,8 +13,6 @@ internal sealed record SegmentMerger(Scratch? Scratch = null)
     // Under a limit on the heap, segments are small enough that a merge takes well under half of it.
     private const int HeapBytesPerItem = 128;
 
-    private static readonly long HeapBytes = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
-
     /// <summary>The <see cref="Segment.Identity"/> of those that a change must leave alone, since work on them is under way.</summary>
     public IReadOnlySet<object>? Frozen { get; init; }
 
@@ -70,7 +68,7 @@ internal sealed record SegmentMerger(Scratch? Scratch = null)
     {
         Segment first = cursor.Segment;
         ItemShape shape = first.Shape;
-        int capacity = (int)Math.Min(Math.Min(remaining, shape.SegmentCapacity), HeapBytes / (HeapBytesPerItem + (shape.Cells == 0 ? 2 * shape.RecordBytes : 0)));
+        int capacity = (int)Math.Min(Math.Min(remaining, shape.SegmentCapacity), Limits.HeapBytes / (HeapBytesPerItem + (shape.Cells == 0 ? 2 * shape.RecordBytes : 0)));
         if (vectors != VectorMerge.Copy && cursor.AtIntactSegment && first.Slots >= capacity)
         {
             cursor.SkipSegment();
