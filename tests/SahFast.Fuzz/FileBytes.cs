@@ -53,6 +53,25 @@ internal static class FileBytes
     public static byte[] Hesaff(double[] values) => Encoding.ASCII.GetBytes($"128\n{values.Length / 128}\n"
         + string.Concat(values.Chunk(128).Select(row => $"59.5 23.7 0.02 -0.004 0.006 {string.Join(' ', row)}\n")));
 
+    public static byte[] Safetensors(params (string Name, string Type, int[] Shape, byte[] Values)[] tensors)
+    {
+        int end = 0;
+        byte[] header = Encoding.UTF8.GetBytes("""{"__metadata__":{"format":"pt"}""" + string.Concat(tensors.Select(tensor => $$"""
+            ,"{{tensor.Name}}":{"dtype":"{{tensor.Type}}","shape":[{{string.Join(',', tensor.Shape)}}],
+            "data_offsets":[{{end}},{{end += tensor.Values.Length}}]}
+            """)) + "}");
+        return [.. BitConverter.GetBytes((long)header.Length), .. header, .. tensors.SelectMany(tensor => tensor.Values)];
+    }
+
+    public static byte[] BFloat16(IEnumerable<double> values) => [.. values.SelectMany(value => BitConverter.GetBytes((float)value)[2..])];
+
+    public static byte[] Word2Vec(int dimension, double[] values, string rowEnd) =>
+    [
+        .. Encoding.UTF8.GetBytes($"{values.Length / dimension} {dimension}\n"),
+        .. values.Chunk(dimension).SelectMany((row, at) =>
+            (byte[])[.. Encoding.UTF8.GetBytes($"é{at} "), .. Values("<f4", row), .. Encoding.UTF8.GetBytes(rowEnd)]),
+    ];
+
     public static byte[] Gzip(byte[] content)
     {
         using var packed = new MemoryStream();

@@ -32,6 +32,8 @@ internal static class InputTarget
         ["printed.csv"] = "text,embedding\n# a,\"[0.5\n 1. ]\"\nb,\"tensor([2., 3.], device='cuda:0')\"\n"u8.ToArray(),
         ["records.jsonl"] = "{\"id\":1,\"a\":{\"emb\":[0.5,1]}}\n{\"id\":2,\"a\":{\"emb\":[2,3]}}\n"u8.ToArray(),
         ["response.json"] = """{"data":[{"embedding":[1,2],"name":"\u00e9"},{"embedding":[3,4],"name":"b"}]}"""u8.ToArray(),
+        ["base64.json"] = """{"data":[{"index":1,"embedding":"AACAPwAAAEA="},{"index":0,"embedding":"AABAQAAAgEA="}]}"""u8.ToArray(),
+        ["words.vec"] = "3 2\n\" 0.5 1 \n# 2 3 \n. . . 4 5 \n"u8.ToArray(),
         ["hashes.csv"] = "file,phash\na,00ff00ff12345678\nb,8000000000000abc\n"u8.ToArray(),
         ["hashes.npy"] = Npy("<u8", [3], Numbers(3)),
         ["list.txt"] = [0xFF, 0xFE, .. Encoding.Unicode.GetBytes("id\r\n10\r\n2.0\r\n-3\r\n")],

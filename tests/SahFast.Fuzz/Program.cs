@@ -11,6 +11,14 @@ switch (args)
         }
 
         break;
+    case ["seed", ("parquet" or "tensors") and var target, var folder]:
+        foreach ((string name, byte[] content) in DataFileTarget.Seeds(Path.Combine(AppContext.BaseDirectory, "Samples"))
+            .Where(seed => seed.Key.EndsWith(".parquet", StringComparison.Ordinal) == (target == "parquet")))
+        {
+            File.WriteAllBytes(Path.Combine(folder, name), content);
+        }
+
+        break;
     case ["seed", "stored", var folder]:
         StoredTarget.WriteSeeds(folder);
         break;
@@ -37,6 +45,11 @@ static void RunCase(string target, byte[] bytes, string scratch)
     if (target == "stored")
     {
         StoredTarget.Run(bytes, Path.Combine(scratch, "case.sahx"));
+    }
+    else if (target is "parquet" or "tensors")
+    {
+        File.WriteAllBytes(Path.Combine(scratch, "case"), bytes);
+        DataFileTarget.Run(Path.Combine(scratch, "case"));
     }
     else if (bytes is [var number, .. var content])
     {

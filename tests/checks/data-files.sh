@@ -1,5 +1,5 @@
 #!/bin/bash
-# The AOT binary on HDF5 files that h5py writes, on Parquet, and on vectors as NumPy and Python print them.
+# The AOT binary on HDF5 files that h5py writes, on Parquet and Arrow, and on vectors as NumPy and Python print them.
 # needs: python3-numpy python3-h5py
 # builds nothing in the checkout
 set -euo pipefail

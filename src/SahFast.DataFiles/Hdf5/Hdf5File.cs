@@ -39,6 +39,8 @@ internal sealed class Hdf5File : DataFile
 
     internal override bool Preallocates => true;
 
+    internal override bool HasArraysOfTheirOwn => true;
+
     protected override void Dispose(bool disposing)
     {
         if (Interlocked.Exchange(ref _file, 0) is not 0 and long file)

@@ -11,11 +11,14 @@ internal readonly partial record struct FileStatus((long Device, long Number) Id
     private const int RecordBytes = 256;
     private const int CurrentFolder = -100;
     private const int EmptyPath = 0x1000;
+    private const int AskTheServer = 0x2000;
     private const int BasicFields = 0x7FF;
 
     public bool IsRegular => (Mode & KindBits) == Regular;
 
     public int Permissions => Mode & ~KindBits;
+
+    private static int Stale => OperatingSystem.IsMacOS() ? 70 : 116;
 
     private static bool IsIntelMac => RuntimeInformation.ProcessArchitecture == Architecture.X64;
 
@@ -38,6 +41,7 @@ internal readonly partial record struct FileStatus((long Device, long Number) Id
         return Unix.ErrorOf(call) == 0 ? Parse(record) : null;
     }
 
+    /// <summary>NFS forgets an open file that another machine has replaced or removed. It then has an identity that no file has.</summary>
     public static FileStatus Of(SafeFileHandle file)
     {
         var record = new byte[RecordBytes];
@@ -50,10 +54,12 @@ internal readonly partial record struct FileStatus((long Device, long Number) Id
         {
             error = Unix.ErrorOf(OperatingSystem.IsMacOS()
                 ? () => IsIntelMac ? IntelFstat(file, record) : Fstat(file, record)
-                : () => Statx(file, "", EmptyPath, BasicFields, record));
+                : () => Statx(file, "", EmptyPath | AskTheServer, BasicFields, record));
         }
 
-        return error == 0 ? Parse(record) : throw new IOException($"an open file is lost: {Marshal.GetPInvokeErrorMessage(error)}");
+        return error == 0 ? Parse(record)
+            : error == Stale && !OperatingSystem.IsWindows() ? new FileStatus((-1, -1), Regular, 0, 0, 0)
+            : throw new IOException($"an open file is lost: {Marshal.GetPInvokeErrorMessage(error)}");
     }
 
     // The offsets are those of BY_HANDLE_FILE_INFORMATION, Darwin's stat and Linux's statx, each the same on every processor.

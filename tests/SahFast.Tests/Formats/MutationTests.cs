@@ -27,4 +27,24 @@ public class MutationTests : FormatTest
 
         Assert.InRange(refused, Mutants / 10, Mutants);
     }
+
+    [Theory]
+    [InlineData("plain.parquet")]
+    [InlineData("spark.parquet")]
+    [InlineData("stream.arrow")]
+    [InlineData("lz4.feather")]
+    [InlineData("a.safetensors")]
+    [InlineData("words.bin")]
+    public void ADamagedDataFile_IsReadOrRefusedByName(string name)
+    {
+        byte[] original = DataFileTarget.Seeds(SampleTableTests.PathOf(""))[name];
+        int readings = DataFileTarget.Run(Save(name, original));
+        var random = new SeededRandom(original.Length);
+        Assert.NotEqual(0, Enumerable.Range(0, 30).Count(_ =>
+        {
+            byte[] mutant = [.. original];
+            mutant[random.Next(mutant.Length)] ^= (byte)(1 << random.Next(8));
+            return DataFileTarget.Run(Save(name, mutant)) < readings;
+        }));
+    }
 }

@@ -56,6 +56,8 @@ class DataFiles(Check):
             file["name"] = [f"é{row}" for row in range(300)]
             file["fixed"] = np.array([f"n{row}" for row in range(300)], "S4")
         self.assertIn("'angular'", attempt("info", "ann.hdf5").stderr)
+        self.assertNotIn("angular", attempt("index", "ann.hdf5", "--metric", "cosine", "-o", "cosine.sahx").stderr)
+        self.assertNotIn("angular", attempt("search", "cosine.sahx", "ann.hdf5").stderr)
         for names, first in (":name", "é"), ("ann.hdf5:fixed", "n"):
             sahfast("index", "ann.hdf5", "--model", "model.sahm", "--ids", ":id", "--names", names, "-o", "ann.sahx")
             hits = [(found[0]["id"], found[0]["name"]) for found in search("ann.sahx", "ann.hdf5", "-k", 1)]
@@ -73,10 +75,12 @@ class DataFiles(Check):
             file.create_dataset("lzf", data=VECTORS, compression="lzf")
             file.create_dataset("unwritten", (10**12, 40), "f4", chunks=(8, 40))
             file.create_dataset("partial", (300, 40), "f4", chunks=(8, 40), compression="gzip")[:100] = VECTORS[:100]
+            file.create_dataset("edges", (300, 40), "f4", chunks=(32, 32))[:256] = VECTORS[:256]
             file.create_dataset("outside", (1, 4), "f4", external=[("vectors.npy", 0, 16)])
             file["nan"] = [[1, 2], [3, np.nan]]
             file["link"] = h5py.ExternalLink("other.h5", "train")
-        causes = dict(lzf="lzf", unwritten="not fully", partial="not fully", outside="other files", nan="row 1", link="no such")
+        causes = dict(lzf="lzf", unwritten="not fully", partial="not fully", edges="not fully")
+        causes.update(outside="other files", nan="row 1", link="no such")
         for name, cause in causes.items():
             self.assertRefused(f"bad.h5:{name}", cause)
         pathlib.Path("cut.h5").write_bytes(pathlib.Path("bad.h5").read_bytes()[:3000])
@@ -103,6 +107,23 @@ class DataFiles(Check):
         expected = self.encode("rows.npy")
         for codec in "Snappy", "Gzip", "Brotli", "Zstd", "Lz4":
             self.assertEqual(self.encode(f"{ROOT}/tests/checks/support/codecs.parquet:{codec}"), expected, codec)
+
+    def test_arrow_and_null_titles_work_in_the_binary(self):
+        for sample in "lz4.feather", "stream.arrow", "spark.parquet":
+            path = f"{ROOT}/tests/SahFast.Fuzz/Samples/{sample}"
+            sahfast("index", path, "--recall", 0.95, "--ids", ":key", "--names", ":title", "-o", "a.sahx")
+            hits = [(found[0]["id"], found[0].get("name")) for found in search("a.sahx", path, "-k", 1)]
+            self.assertEqual(hits, [(-7, "é"), (2**62, None), (0, "c")], sample)
+
+    def test_spare_axes_give_the_same_model(self):
+        np.save("stacked.npy", VECTORS[:, None, :])
+        sahfast("train", "stacked.npy", "-o", "stacked.sahm", "--bits", 32)
+        self.assertEqual(pathlib.Path("stacked.sahm").read_bytes(), pathlib.Path("model.sahm").read_bytes())
+
+    def test_an_array_for_each_item_is_not_read_across(self):
+        with h5py.File("items.h5", "w") as file:
+            file["cat"], file["dog"] = VECTORS[:2]
+        self.assertRefused("items.h5", "stack the vectors")
 
     def test_printed_vectors_give_the_same_codes(self):
         expected = self.encode("vectors.npy")

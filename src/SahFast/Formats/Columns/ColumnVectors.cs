@@ -14,9 +14,11 @@ internal sealed class ColumnVectors(ColumnFile file, ReadOptions options)
     public NumericArray Open()
     {
         TellDistance();
-        if (Path.Part is null && !Fields.Any(field => field.IsVector || (ColumnNames.IsVector(field.LastName) && IsEncoded(field))))
+        bool hasLists = Fields.Any(field => field.IsVector) && !FieldChoice.HasOnlyOtherLists(Fields);
+        if (Path.Part is null && !hasLists && !Fields.Any(field => ColumnNames.IsVector(field.LastName) && IsEncoded(field)))
         {
-            List<int> numbers = [.. Enumerable.Range(0, Fields.Length).Where(column => file.File.Columns[column].NumberType is not null)];
+            List<int> numbers = [.. Enumerable.Range(0, Fields.Length)
+                .Where(column => file.File.Columns[column] is { NumberType: not null, HoldsArrays: false })];
             if (Fields.Length == 1 && numbers.Count == 1)
             {
                 return file.ArrayOf(0, owner: file);

@@ -44,9 +44,7 @@ internal static class FieldChoice
             rivals = Vectors(usable);
             chosen = ChooseUntelling(path, fields, rivals, named);
 
-            // Columns headed e0, e1, e2... may be the dimensions.
-            Field[] numbered = [.. usable.Where(field => !field.IsVector && field.Name is [.., >= '0' and <= '9'])];
-            rivals = [.. rivals.Union(named).Union(numbered.Length >= TellingColumns ? numbered : [])];
+            rivals = [.. rivals.Union(named).Union(Numbered(fields))];
         }
 
         if (rivals.Except([chosen]).Select(field => field.Name).ToArray() is [_, ..] others)
@@ -60,6 +58,10 @@ internal static class FieldChoice
 
         return Array.IndexOf(fields, chosen);
     }
+
+    /// <summary>Whether the only lists are boxes and the like, beside columns that are headed as dimensions.</summary>
+    public static bool HasOnlyOtherLists(Field[] fields) =>
+        Numbered(fields) is not [] && fields.All(field => !field.IsVector || ColumnNames.IsOtherList(field.LastName));
 
     public static int List(InputPath path, Field[] fields, ListKind kind) => path.Part is not null
         ? Named(path, fields)
@@ -82,6 +84,12 @@ internal static class FieldChoice
             _ => throw Refusal(path, [.. vectors.Union(named)]),
         };
     }
+
+    // e0, e1, e2...
+    private static Field[] Numbered(Field[] fields) =>
+        Array.FindAll(fields, field => !field.IsVector && field.Name is [.., >= '0' and <= '9']) is { Length: >= TellingColumns } many
+            ? many
+            : [];
 
     private static bool IsTelling(Field field) => ColumnNames.IsVector(field.LastName);
 

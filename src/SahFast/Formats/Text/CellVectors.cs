@@ -34,7 +34,8 @@ internal sealed record CellVectors(char? Separator = null, ElementType? Packed =
 
         int leastLetters = ColumnNames.IsVector(heading) ? 8 : 8 * TellingLength;
         bool IsBase64(string cell) => cell.Length >= leastLetters && !NumberText.IsDigits(cell) && Base64.IsValid(cell);
-        return Most(IsBase64) && PackedFloats.Guess([.. cells.Where(IsBase64).Select(Convert.FromBase64String)]) is { } type
+        IEnumerable<string> whole = cells.Where(cell => cell.Length == cells[^1].Length && IsBase64(cell));
+        return Most(IsBase64) && PackedFloats.Guess([.. whole.Select(Convert.FromBase64String)]) is { } type
             ? new CellVectors(Packed: type)
             : null;
     }

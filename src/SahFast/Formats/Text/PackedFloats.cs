@@ -3,30 +3,34 @@ namespace SahFast.Formats.Text;
 /// <summary>Vectors held as the bytes of their floats, as <c>array.tobytes()</c> and base64 embeddings are.</summary>
 internal static class PackedFloats
 {
+    // The last byte, less its sign, of values of an ordinary size.
+    private static readonly (int, int) Halves = (0x04, 0x5B);
+    private static readonly (int, int) Singles = (0x31, 0x49);
+    private static readonly (int, int) Doubles = (0x3D, 0x41);
+
     /// <summary>
     /// The floats that the bytes plainly are, if any. A float's last byte holds its exponent, which keeps to a narrow range, while
     /// its low bytes are noise or zero. So the bytes that keep to such a range show the size.
     /// </summary>
     public static ElementType? Guess(IReadOnlyList<byte[]> rows)
     {
-        bool AreExponents(int size, int position, int least, int most)
-        {
-            int[] seen = [.. rows.SelectMany(row => row.Take(4096).Where((_, at) => at % size == position))
-                .Select(value => value & 0x7F).Where(value => value != 0)];
-            return seen.Length > 0 && seen.Count(value => value >= least && value <= most) >= 0.97 * seen.Length;
-        }
+        int[] Seen(int size, int position) => [.. rows.SelectMany(row => row.Take(4096).Where((_, at) => at % size == position))
+            .Select(value => value & 0x7F).Where(value => value != 0)];
+
+        // Low bytes that are mostly zero may keep to a range too, but are fewer than the last ones.
+        bool AreExponents(int size, int position, (int Least, int Most) range) => Seen(size, position) is [_, ..] seen
+            && seen.Length >= 0.8 * Seen(size, size - 1).Length
+            && seen.Count(value => value >= range.Least && value <= range.Most) >= 0.97 * seen.Length;
 
         bool Divides(int size) => rows.All(row => row.Length % size == 0);
-        bool AreSingles(int size, int position) => AreExponents(size, position, 0x31, 0x49);
-        bool AreHalves(int position) => AreExponents(4, position, 0x04, 0x5B);
 
-        // Few values pass for halves by chance.
+        // Few values pass for another type by chance.
         bool areMany = rows.Sum(row => (long)row.Length) >= 64;
-        return rows.Count == 0 || !Divides(2) ? null
-            : areMany && AreSingles(4, 1) && AreSingles(4, 3) ? ElementType.BFloat16
-            : areMany && AreHalves(1) && AreHalves(3) ? ElementType.Of<Half>()
-            : Divides(8) && AreExponents(8, 7, 0x3D, 0x41) && !AreSingles(8, 3) && areMany ? ElementType.Of<double>()
-            : Divides(4) && AreSingles(4, 3) ? ElementType.Float32
+        return !Divides(2) ? null
+            : areMany && Divides(8) && AreExponents(8, 7, Doubles) && !AreExponents(8, 3, Singles) ? ElementType.Of<double>()
+            : areMany && AreExponents(4, 1, Singles) && AreExponents(4, 3, Singles) ? ElementType.BFloat16
+            : areMany && AreExponents(4, 1, Halves) && AreExponents(4, 3, Halves) ? ElementType.Of<Half>()
+            : Divides(4) && AreExponents(4, 3, Singles) ? ElementType.Float32
             : null;
     }
 

@@ -30,10 +30,7 @@ internal sealed class VectorColumns
             return;
         }
 
-        string heading = path.Part is not null || (sample is [var top, ..] && top.Cells.Any(ColumnNames.IsVector)) ? "vector" : "";
-        _encoded = [.. sample.Skip(1).SelectMany(row => row.Cells).Where(cell => cell.Length >= 5 && !IsPlainValue(cell))
-            .Where(cell => CellVectors.Of(heading, [cell]) is not null)];
-        _encoded.UnionWith(sample.Take(1).SelectMany(row => row.Cells).Where(cell => CellVectors.Of("", [cell]) is not null));
+        _encoded = EncodedCells(sample, isNamed: path.Part is not null);
         Width = sample.Where(HasNumbers).Reverse().CountBy(row => row.Count).OrderByDescending(count => count.Value).FirstOrDefault().Key;
         int[] numbers = [.. sample.Where(row => row.Count == Width).Select(CountNumbers).Order()];
         _numbersInRow = Math.Max(1, numbers.ElementAtOrDefault(numbers.Length / 2));
@@ -59,7 +56,8 @@ internal sealed class VectorColumns
             && _body.Any(row => _encoded.Contains(row.Cell(column)))
                 ? CellVectors.Of(path.Part is null ? field.Name : "vector", _body.Select(row => row.Cell(column)))
                 : null;
-        bool isInOneCell = path.Part is not null || fields.Any(field => field.IsVector || FormOf(field) is not null);
+        bool isInOneCell = path.Part is not null || (fields.Any(field => field.IsVector) && !FieldChoice.HasOnlyOtherLists(fields))
+            || fields.Any(field => FormOf(field) is not null);
         Columns = isInOneCell ? [ChooseList(fields, field => FormOf(field) is not null)] : ChooseDimensions();
         Form = isInOneCell ? FormOf(fields[Columns[0]])?.Told(path, options) ?? CellVectors.Printed : null;
         _labelColumn = Enumerable.Range(0, Width).Except(Columns).Cast<int?>().FirstOrDefault();
@@ -81,6 +79,25 @@ internal sealed class VectorColumns
 
     /// <summary>The row's first cell that is not a dimension, if there is such a column.</summary>
     public string? LabelOf(TextRow row) => _labelColumn is { } column ? row.Cell(column) : null;
+
+    private static HashSet<string> EncodedCells(TextRow[] sample, bool isNamed)
+    {
+        HashSet<string> encoded = [];
+        for (int column = 0; column < sample.Select(row => row.Count).DefaultIfEmpty().Max(); column++)
+        {
+            string[] cells = [.. sample.Select(row => row.Cell(column)).Where(cell => cell != "" && !IsPlainValue(cell))];
+            string heading = isNamed || cells.Any(ColumnNames.IsVector) ? "vector" : "";
+            if (cells.Length * 2 >= sample.Length && CellVectors.Of(heading, cells) is { } form && form != CellVectors.Printed)
+            {
+                // A heading may be base64 too, but is not as long.
+                encoded.UnionWith(cells.Where(cell => form.Separator is { } separator
+                    ? cell.Split(separator).Any(part => NumberText.IsNumeric(part))
+                    : cell.Length == cells[^1].Length));
+            }
+        }
+
+        return encoded;
+    }
 
     private static bool IsPlainValue(string cell) => NumberText.IsNumeric(cell) || PrintedVector.Is(cell);
 
