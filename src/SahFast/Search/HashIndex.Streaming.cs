@@ -13,7 +13,9 @@ public sealed partial class HashIndex
         using Lock.Scope turn = TakeTurn();
         var addition = new Addition(_store.State, items);
         List<Segment> segments = addition.ToSegments();
-        _store.State = _store.State with { Schema = addition.Schema };
+        var draft = new Draft(_store.State, _store.Merger);
+        draft.Take(addition.Schema);
+        _store.State = draft.State;
         return segments;
     }
 

@@ -214,6 +214,12 @@ public sealed partial class HashIndex : IDisposable
 
     internal SnapshotLease Acquire() => _store.Acquire();
 
+    /// <summary>The state that a search is to see.</summary>
+    internal SnapshotLease Acquire(in SearchOptions options) =>
+        options.Snapshot is null ? Acquire()
+        : options.Snapshot.Index == this ? options.Snapshot.Acquire()
+        : throw new ArgumentException("The snapshot is one of another index.", nameof(options));
+
     /// <summary>Fills a span that is as long as a code, or as a record.</summary>
     internal bool TryGetRecord(long id, Span<byte> record)
     {

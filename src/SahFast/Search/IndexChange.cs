@@ -1,6 +1,7 @@
 using SahFast.Records;
 using SahFast.Search.Filtering;
 using SahFast.Search.Segments;
+using SahFast.Words;
 
 namespace SahFast.Search;
 
@@ -12,6 +13,12 @@ public readonly ref struct IndexChange
 {
     /// <summary>Fields that are to have these types from now on, before any value shows it. A filter may then name them.</summary>
     public ReadOnlySpan<KeyValuePair<string, FieldType>> Declare { get; init; }
+
+    /// <summary>
+    /// The fields that a <see cref="KeywordSearcher"/> is to search from now on, in the items that are there and those to come.
+    /// <see cref="KeywordRules.None"/> drops the keywords, and null leaves them as they are.
+    /// </summary>
+    public KeywordRules? Keywords { get; init; }
 
     /// <summary>Items to remove, which need not be there.</summary>
     public ReadOnlySpan<long> RemoveIds { get; init; }
@@ -37,6 +44,7 @@ public readonly ref struct IndexChange
     /// <summary>Takes the steps, and returns the number of items that the removals found.</summary>
     internal long ApplyTo(Draft draft)
     {
+        draft.Take(Keywords ?? draft.State.Keywords);
         foreach ((string name, FieldType type) in Declare)
         {
             draft.Take(draft.State.Schema.With(name, type));

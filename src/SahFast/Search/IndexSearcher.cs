@@ -77,7 +77,7 @@ public sealed class IndexSearcher
         // Taken while in use, so that two callers at once cannot share it.
         StoredQuery stored = Interlocked.Exchange(ref _stored, null) ?? new StoredQuery();
         Query query;
-        using (SnapshotLease lease = Acquire(options))
+        using (SnapshotLease lease = _index.Acquire(options))
         {
             query = stored.Read(lease.State, id, options.Score);
         }
@@ -187,17 +187,12 @@ public sealed class IndexSearcher
         }
     }
 
-    private SnapshotLease Acquire(in SearchOptions options) =>
-        options.Snapshot is null ? _index.Acquire()
-        : options.Snapshot.Index == _index ? options.Snapshot.Acquire()
-        : throw new ArgumentException("The snapshot is one of another index.", nameof(options));
-
     private void Search(Query queries, int k, Span<Hit> hits, Span<int> counts, SearchOptions options)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(k);
         ArgumentOutOfRangeException.ThrowIfLessThan(hits.Length, (long)k * counts.Length, nameof(hits));
         RequireValid(options);
-        using SnapshotLease lease = Acquire(options);
+        using SnapshotLease lease = _index.Acquire(options);
         options.Where?.Validate(lease.State.Schema.Types);
         LiveAudit? audit = _index.Care.Audit;
         Search(lease.State, queries, k, hits, counts, options with { Widening = audit?.Widening });

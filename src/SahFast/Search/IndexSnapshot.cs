@@ -2,6 +2,8 @@ using SahFast.Records;
 using SahFast.Search.Filtering;
 using SahFast.Search.Persistence;
 using SahFast.Search.Segments;
+using SahFast.Search.Segments.Postings;
+using SahFast.Words;
 
 namespace SahFast.Search;
 
@@ -27,6 +29,9 @@ public sealed class IndexSnapshot : IDisposable
 
     /// <summary>Each field that an item has had, or that was declared, in the order in which they came.</summary>
     public IReadOnlyDictionary<string, FieldType> Fields => _lease.State.Schema.Types;
+
+    /// <summary>The fields that can be searched by their words, which may be none.</summary>
+    public KeywordRules Keywords => _lease.State.Keywords;
 
     /// <summary>Text that the caller keeps with the index.</summary>
     public IReadOnlyDictionary<string, string> Properties => _lease.State.Properties;
@@ -135,7 +140,12 @@ public sealed class IndexSnapshot : IDisposable
 
     /// <summary>What <see cref="Fields"/> would be once these values were put. Nothing is changed.</summary>
     /// <exception cref="ArgumentException">A name is not allowed, or a value does not fit its field.</exception>
-    public IReadOnlyDictionary<string, FieldType> FieldsWith(ReadOnlySpan<FieldColumn> columns) => _lease.State.Schema.With(columns).Types;
+    public IReadOnlyDictionary<string, FieldType> FieldsWith(ReadOnlySpan<FieldColumn> columns)
+    {
+        FieldSchema schema = _lease.State.Schema.With(columns);
+        SegmentWords.RequireText(Keywords, schema);
+        return schema.Types;
+    }
 
     /// <summary>
     /// Writes the snapshot as a compacted index, which replaces a file whole or not at all. The index may be changed and saved meanwhile.

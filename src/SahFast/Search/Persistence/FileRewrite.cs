@@ -59,7 +59,7 @@ internal sealed class FileRewrite : IDisposable
     {
         long[] ids = [.. changed];
         IEnumerable<Segment> copies = _merger.Merge(later.Only(ids).Segments, VectorMerge.Copy);
-        return later with { Segments = [.. Saved.Hiding(ids).Segments, .. copies] };
+        return (later with { Segments = [.. Saved.Hiding(ids).Segments, .. copies] }).WithPostings(_merger.Scratch);
     }
 
     public void Commit(Action? check) => _writerLock.Commit(_pending, check);

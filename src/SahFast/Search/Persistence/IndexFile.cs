@@ -1,5 +1,6 @@
 using Microsoft.Win32.SafeHandles;
 using SahFast.Search.Segments;
+using SahFast.Search.Segments.Postings;
 using SahFast.Storage;
 
 namespace SahFast.Search.Persistence;
@@ -69,8 +70,9 @@ internal sealed class IndexFile : IDisposable
     {
         SafeFileHandle handle = file.Stream.SafeFileHandle;
         var writer = new SectionWriter(handle, IndexHeader.Initial(state.FormatVersion), writerLock.Name, cancellation);
-        IEnumerable<Segment> segments =
-            new SegmentMerger(writerLock.Scratch).Merge(state.Segments, VectorMerge.Stream, state.WantsTables, cancellation);
+        IEnumerable<Segment> segments = new SegmentMerger(writerLock.Scratch)
+            .Merge(state.Segments, VectorMerge.Stream, state.WantsTables, cancellation)
+            .Select(segment => SegmentWords.Complete(segment, state, writerLock.Scratch));
         byte[] header = writer.Finish(Manifest.Write(state.FormatVersion, state, StoredModel.Write(state.Model), segments, writer.Write)).ToBytes();
         Disk.Write(handle, [.. header, .. header], 0, writerLock.Name);
     }

@@ -55,7 +55,7 @@ internal sealed partial class IndexStore : IDisposable
     public Snapshot State
     {
         get => Current.State;
-        set => Publish(value, Current.Mapping);
+        set => Publish(value.WithPostings(Scratch), Current.Mapping);
     }
 
     /// <summary>The newest shape and model, with no items. It can be read after disposal.</summary>

@@ -24,6 +24,7 @@ internal static class Manifest
                 output.Write(state.Shape.ExactVectors);
                 output.Write(state.Shape.FineBytes);
                 StoredFields.Write(output, state.Schema);
+                StoredKeywords.Write(output, state.Keywords);
             }
 
             StoredTuning.Write(output, state.Tuning);
@@ -69,7 +70,7 @@ internal static class Manifest
             if (input.Version >= 3)
             {
                 shape = shape with { ExactVectors = input.ReadBoolean(), FineBytes = input.ReadInt32(0, 4 * Limits.MaxDimension) };
-                state = state with { Schema = StoredFields.ReadSchema(input) };
+                state = state with { Schema = StoredFields.ReadSchema(input), Keywords = StoredKeywords.ReadRules(input) };
             }
 
             state = state with { Shape = shape, Tuning = StoredTuning.Read(input, shape) };

@@ -23,6 +23,7 @@ internal static class StoredSegment
         {
             output.Write(segment.Vectorless);
             StoredFields.Write(output, segment.Columns);
+            output.WriteSections(segment.Words.Sections);
         }
     }
 
@@ -49,6 +50,7 @@ internal static class StoredSegment
             Tables = tables == 0 ? null : ReadTables(input, tables, width, slots, shape.Layout),
             Vectorless = input.Version < 3 ? 0 : input.ReadInt32(0, shape.Cells == 0 ? 0 : slots - removed),
             Columns = input.Version < 3 ? [] : StoredFields.ReadColumns(input, state.Schema, slots),
+            Words = StoredKeywords.ReadPostings(input, state.Keywords, slots),
         };
         input.Require(firstId <= lastId && (segment.Ids.Length != 0 || lastId - firstId == slots - 1));
         return segment;

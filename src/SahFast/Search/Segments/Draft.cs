@@ -1,3 +1,6 @@
+using SahFast.Search.Segments.Postings;
+using SahFast.Words;
+
 namespace SahFast.Search.Segments;
 
 /// <summary>The next state of an index, made in steps. Nobody sees it until it is committed, so a failed step changes nothing.</summary>
@@ -12,7 +15,17 @@ internal sealed class Draft(Snapshot start, SegmentMerger merger)
     /// <summary>The ids that were removed, replaced or added.</summary>
     public IEnumerable<long> TouchedIds => _touched.SelectMany(ids => ids);
 
-    public void Take(FieldSchema schema) => State = schema == State.Schema ? State : State with { Schema = schema };
+    public void Take(FieldSchema schema)
+    {
+        SegmentWords.RequireText(State.Keywords, schema);
+        State = schema == State.Schema ? State : State with { Schema = schema };
+    }
+
+    public void Take(KeywordRules rules)
+    {
+        SegmentWords.RequireText(rules, State.Schema);
+        State = rules.Equals(State.Keywords) ? State : (State with { Keywords = rules }).WithPostings(Scratch);
+    }
 
     /// <summary>Removes ids, which may repeat or be absent, and then adds segments whose ids are not in use.</summary>
     public void Change(ReadOnlySpan<long> removed, List<Segment> added)

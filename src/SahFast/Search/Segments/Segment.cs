@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Text;
 using SahFast.Bits;
+using SahFast.Search.Segments.Postings;
 
 namespace SahFast.Search.Segments;
 
@@ -37,6 +38,8 @@ internal sealed record Segment(ItemShape Shape, int Slots, long FirstId, long La
     /// <summary>In order of name. A field that is null throughout has none.</summary>
     public Column[] Columns { get; init; } = [];
 
+    public SegmentWords Words { get; init; } = SegmentWords.None;
+
     /// <summary>The items, not counting removed ones, that have no vector.</summary>
     public int Vectorless { get; init; }
 
@@ -55,7 +58,7 @@ internal sealed record Segment(ItemShape Shape, int Slots, long FirstId, long La
 
     /// <summary>What a merge would have to copy.</summary>
     public long ItemBytes => ((long)Count * Shape.ItemBytes)
-        + ((Data.Bytes.Length + Columns.SelectMany(column => column.Sections).Sum(section => (long)section.Length)) * Count / Slots);
+        + ((Data.Bytes.Length + FieldSections.Sum(section => (long)section.Length)) * Count / Slots);
 
     /// <summary>Those of removed items too.</summary>
     public IEnumerable<long> AllIds => Enumerable.Range(0, Slots).Select(IdAt);
@@ -64,7 +67,7 @@ internal sealed record Segment(ItemShape Shape, int Slots, long FirstId, long La
     [
         .. Cells is null ? [Planes] : (Section[])[Cells.Blocks, Cells.Starts, Cells.Slots, Cells.Positions, Cells.Fine],
         Ids, Stamps, Names.Ends, Names.Bytes, .. Vectors.Pages, Vectors.Rows, NameTable.Known, Data.Ends, Data.Bytes,
-        .. Removed.Pages, .. Tables?.Sections ?? [], .. Columns.SelectMany(column => column.Sections),
+        .. Removed.Pages, .. Tables?.Sections ?? [], .. FieldSections,
     ];
 
     /// <summary>Those that a search for a vector reads.</summary>
@@ -72,6 +75,8 @@ internal sealed record Segment(ItemShape Shape, int Slots, long FirstId, long La
 
     /// <summary>Whether a file holds its codes.</summary>
     public bool IsSaved => (Cells?.Blocks ?? Planes).Home is not null;
+
+    private IEnumerable<Section> FieldSections => Columns.SelectMany(column => column.Sections).Concat(Words.Sections);
 
     /// <summary>This segment with its items in new cells, and the columns that go with those.</summary>
     public Segment With(CellWriter writer, Column[] columns)

@@ -1,6 +1,8 @@
 using System.Collections.ObjectModel;
 using System.Diagnostics.CodeAnalysis;
 using System.Runtime.InteropServices;
+using SahFast.Search.Segments.Postings;
+using SahFast.Words;
 
 namespace SahFast.Search.Segments;
 
@@ -23,9 +25,11 @@ internal sealed record Snapshot(ItemShape Shape)
 
     public FieldSchema Schema { get; init; } = FieldSchema.None;
 
+    public KeywordRules Keywords { get; init; } = KeywordRules.None;
+
     /// <summary>The format to write. Codes in planes need no more than the older ones, unless there are fields.</summary>
     public int FormatVersion =>
-        Shape.Cells > 0 || Schema.Types.Count > 0 ? 3 : Array.Exists(Segments, segment => !segment.Data.IsEmpty) ? 2 : 1;
+        Shape.Cells > 0 || Schema.Types.Count + Keywords.Fields.Count > 0 ? 3 : Array.Exists(Segments, segment => !segment.Data.IsEmpty) ? 2 : 1;
 
     /// <summary>The items that a search by vector can find.</summary>
     public long VectorCount
@@ -61,6 +65,7 @@ internal sealed record Snapshot(ItemShape Shape)
     {
         Segments = [.. states.SelectMany(state => state.Segments)],
         Schema = states.Aggregate(FieldSchema.None, (schema, state) => schema.With(state.Schema)),
+        Keywords = states.Select(state => state.Keywords).FirstOrDefault(rules => rules.Fields.Count > 0, KeywordRules.None),
         NextId = states.Max(state => state.NextId),
         WantsTables = states.Any(state => state.WantsTables),
         Tuning = states.Select(state => state.Tuning).MaxBy(tuning => tuning?.Recall),
@@ -152,6 +157,11 @@ internal sealed record Snapshot(ItemShape Shape)
         return (this with { Segments = holders }).Where(kept.Contains);
     }
 
+    /// <summary>This state, with the postings that its keywords need in each segment.</summary>
+    public Snapshot WithPostings(Scratch? scratch) => Array.TrueForAll(Segments, segment => segment.Words.Rules.Equals(Keywords))
+        ? this
+        : this with { Segments = Array.ConvertAll(Segments, segment => SegmentWords.Complete(segment, this, scratch)) };
+
     public HashSet<object> Identities() => [.. Segments.Select(segment => segment.Identity)];
 
     /// <summary>This state with new segments, whose ids are not in use.</summary>
@@ -162,7 +172,7 @@ internal sealed record Snapshot(ItemShape Shape)
             return this;
         }
 
-        List<Segment> segments = [.. Segments, .. added];
+        List<Segment> segments = [.. Segments, .. added.Select(segment => SegmentWords.Complete(segment, this, merger.Scratch))];
         merger.MergeTail(segments);
         return this with { Segments = [.. segments], NextId = added.Max(NextIdAfter) };
     }

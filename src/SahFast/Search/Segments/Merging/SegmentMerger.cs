@@ -1,3 +1,5 @@
+using SahFast.Search.Segments.Postings;
+
 namespace SahFast.Search.Segments;
 
 /// <summary>Rewrites segments as fewer ones, without their removed items. Its heap is a few numbers for each item of one segment.</summary>
@@ -87,6 +89,7 @@ internal sealed record SegmentMerger(Scratch? Scratch = null)
         }
 
         Segment merged = labels.Close() with { Planes = planes?.Close() ?? Section.Empty, Vectors = VectorMerger.Merge(items, vectors, Scratch) };
+        merged = merged with { Words = SegmentWords.Merge(items, Scratch) };
         if (planes is not null)
         {
             return merged with { Columns = ColumnMerger.Merge(items, [.. items.Sources.Select((_, source) => items.NewSlots(source))], Scratch) };
