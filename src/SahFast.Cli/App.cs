@@ -38,6 +38,7 @@ internal static class App
         new EncodeCommand(),
         new IndexCommand(),
         new SearchCommand(),
+        new NeighboursCommand(),
         new EvalCommand(),
         new CompareCommand(),
         new CreateCommand(),

@@ -19,22 +19,30 @@ internal sealed class DuplicatesCommand : Subcommand
     private readonly Option<bool> _json = Parameters.Flag("--json", "Print one line of JSON a group.");
     private readonly Option<string?> _html = Parameters.Text("--html", "FILE", "Also write the groups as one page of thumbnails.");
     private readonly PhotoOptions _photos = new();
+    private readonly VectorDuplicates _vectors;
 
     public DuplicatesCommand()
         : base(
             "duplicates",
-            "List groups of photos that are near-copies of one another, best copy first. Nothing is deleted.",
+            "List groups of photos or embeddings that are near-copies of one another, the best photo first. Nothing is deleted.",
             "sahfast duplicates pictures.sahx --html duplicates.html",
             "sahfast duplicates photos --json",
+            "sahfast duplicates embeddings.sahx --similarity 0.98",
             "sahfast duplicates more-photos --already-in photos")
     {
         Add(_inputs);
-        Array.ForEach<Option>([_alreadyIn, _similarity, _json, _html], Add);
+        _vectors = new VectorDuplicates(_similarity, _json);
+        Array.ForEach<Option>([_alreadyIn, _similarity, .. _vectors.Options, _json, _html], Add);
         _photos.AddTo(this);
     }
 
     public override void Run(CommandContext context)
     {
+        if (_vectors.TryRun(this, context.Get(_inputs), context))
+        {
+            return;
+        }
+
         string? known = context.Get(_alreadyIn);
         string[] given = context.Get(_inputs);
         string[] paths = [.. (known is null ? given : given.Prepend(known)).DistinctBy(FileNames.Full)];

@@ -20,17 +20,29 @@ internal static class NpyWriter
 
     /// <summary>Writes an uncompressed .npz. The same arrays give the same bytes.</summary>
     public static void SaveArchive(string path, IEnumerable<(string Name, int[] Shape, float[] Values)> arrays) =>
-        AtomicFile.Write(path, stream =>
+        SaveArchive(path, archive =>
         {
-            using var archive = new ZipArchive(stream, ZipArchiveMode.Create, leaveOpen: true);
             foreach ((string name, int[] shape, float[] values) in arrays)
             {
-                ZipArchiveEntry entry = archive.CreateEntry($"{name}.npy", CompressionLevel.NoCompression);
-                entry.LastWriteTime = new DateTimeOffset(1980, 1, 1, 0, 0, 0, TimeSpan.Zero);
-                using Stream member = entry.Open();
-                Write<float>(member, values, Array.ConvertAll(shape, axis => (long)axis));
+                archive.Add<float>(name, values, Array.ConvertAll(shape, axis => (long)axis));
             }
         });
+
+    /// <summary>The same, of the arrays that <paramref name="fill"/> adds.</summary>
+    public static void SaveArchive(string path, Action<ZipArchive> fill) => AtomicFile.Write(path, stream =>
+    {
+        using var archive = new ZipArchive(stream, ZipArchiveMode.Create, leaveOpen: true);
+        fill(archive);
+    });
+
+    public static void Add<T>(this ZipArchive archive, string name, ReadOnlySpan<T> values, params long[] shape)
+        where T : unmanaged
+    {
+        ZipArchiveEntry entry = archive.CreateEntry($"{name}.npy", CompressionLevel.NoCompression);
+        entry.LastWriteTime = new DateTimeOffset(1980, 1, 1, 0, 0, 0, TimeSpan.Zero);
+        using Stream member = entry.Open();
+        Write(member, values, shape);
+    }
 
     /// <summary>The header's length never varies, so it can be written again once the number of rows is known.</summary>
     public static void WriteHeader<T>(Stream stream, params long[] shape)
