@@ -3,6 +3,7 @@ using System.Linq.Expressions;
 using System.Runtime.CompilerServices;
 using Microsoft.Extensions.VectorData;
 using Microsoft.Extensions.VectorData.ProviderServices;
+using SahFast.Search;
 using SahFast.VectorData.Mapping;
 using SahFast.VectorData.Storage;
 using SahFast.VectorData.Values;
@@ -17,7 +18,7 @@ namespace SahFast.VectorData;
 /// <typeparam name="TRecord">The records' class.</typeparam>
 [SuppressMessage("ApiDesign", "RS0026", Justification = "The overloads are those of its base class.")]
 [SuppressMessage("Naming", "CA1711", Justification = "It is named for its base class.")]
-public sealed class SahFastCollection<TKey, TRecord> : VectorStoreCollection<TKey, TRecord>
+public sealed class SahFastCollection<TKey, TRecord> : VectorStoreCollection<TKey, TRecord>, IKeywordHybridSearchable<TRecord>
     where TKey : notnull
     where TRecord : class
 {
@@ -62,6 +63,32 @@ public sealed class SahFastCollection<TKey, TRecord> : VectorStoreCollection<TKe
         return _access.TrainAsync(threads, cancellationToken);
     }
 
+    /// <summary>
+    /// Rewrites the collection's files without its deleted and replaced records, so that no byte of them is left there.
+    /// Searches and writes go on meanwhile.
+    /// </summary>
+    public Task CompactAsync(CancellationToken cancellationToken = default) => _access.CompactAsync(cancellationToken);
+
+    /// <summary>Measures the recall of searches against an exact search.</summary>
+    /// <param name="options">The queries and the number of hits. By default, ten hits for a sample of the collection's vectors.</param>
+    /// <param name="vectorProperty">The vector to search by, where there are several.</param>
+    /// <param name="cancellationToken">Stops the work.</param>
+    public Task<RecallAudit> AuditAsync(
+        AuditOptions? options = null,
+        Expression<Func<TRecord, object?>>? vectorProperty = null,
+        CancellationToken cancellationToken = default)
+    {
+        VectorPropertyModel model = _mapper.Model.GetVectorPropertyOrSingle<TRecord>(new() { VectorProperty = vectorProperty });
+        return _access.AuditAsync(_mapper.Named(model.ModelName), options, cancellationToken);
+    }
+
+    /// <summary>Deletes all the records that pass a filter, as one change, and returns how many there were.</summary>
+    public Task<long> DeleteWhereAsync(Expression<Func<TRecord, bool>> filter, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(filter);
+        return _access.DeleteWhereAsync(filter, cancellationToken);
+    }
+
     /// <inheritdoc/>
     public override async Task<TRecord?> GetAsync(
         TKey key, RecordRetrievalOptions? options = null, CancellationToken cancellationToken = default) =>
@@ -91,7 +118,7 @@ public sealed class SahFastCollection<TKey, TRecord> : VectorStoreCollection<TKe
         options ??= new FilteredRecordRetrievalOptions<TRecord>();
         RequireReturnable(options.IncludeVectors);
         foreach (TRecord record in
-            await _access.ReadAsync("Get", bound => bound.Get(filter, top, options), cancellationToken).ConfigureAwait(false))
+            await _access.ReadAsync("Get", reading => reading.Get(filter, top, options), cancellationToken).ConfigureAwait(false))
         {
             yield return record;
         }
@@ -132,17 +159,35 @@ public sealed class SahFastCollection<TKey, TRecord> : VectorStoreCollection<TKe
         ArgumentOutOfRangeException.ThrowIfLessThan(top, 1);
         options ??= DefaultSearch;
         RequireReturnable(options.IncludeVectors);
-        VectorPropertyModel model = _mapper.Model.GetVectorPropertyOrSingle(options);
-        Property property = _mapper.Named(model.ModelName);
-        ReadOnlyMemory<float> query =
-            Vectors.ValuesOf(searchValue) ?? await EmbedAsync(model, searchValue, cancellationToken).ConfigureAwait(false);
-        if (property.FaultOfQuery(query.Span) is { } fault)
-        {
-            throw new ArgumentException($"The query for '{property.Name}' {fault}.", nameof(searchValue));
-        }
-
+        (Property vector, ReadOnlyMemory<float> query) = await QueryAsync(searchValue, options, cancellationToken).ConfigureAwait(false);
         foreach (VectorSearchResult<TRecord> result in await _access
-            .ReadAsync("Search", bound => bound.Search(property, query.Span, top, options), cancellationToken).ConfigureAwait(false))
+            .ReadAsync("Search", reading => reading.Search(vector, query.Span, top, options), cancellationToken).ConfigureAwait(false))
+        {
+            yield return result;
+        }
+    }
+
+    /// <inheritdoc/>
+    /// <remarks>Fuses the vector's ranking and that of BM25 by reciprocal rank. A higher score is better.</remarks>
+    public async IAsyncEnumerable<VectorSearchResult<TRecord>> HybridSearchAsync<TInput>(
+        TInput searchValue,
+        ICollection<string> keywords,
+        int top,
+        HybridSearchOptions<TRecord>? options = null,
+        [EnumeratorCancellation] CancellationToken cancellationToken = default)
+        where TInput : notnull
+    {
+        ArgumentNullException.ThrowIfNull(keywords);
+        ArgumentOutOfRangeException.ThrowIfLessThan(top, 1);
+        options ??= new HybridSearchOptions<TRecord>();
+        RequireReturnable(options.IncludeVectors);
+        Property text = _mapper.Named(_mapper.Model.GetFullTextDataPropertyOrSingle(options.AdditionalProperty).ModelName);
+        string words = string.Join('\n', keywords);
+        (Property vector, ReadOnlyMemory<float> query) =
+            await QueryAsync(searchValue, new() { VectorProperty = options.VectorProperty }, cancellationToken).ConfigureAwait(false);
+        foreach (VectorSearchResult<TRecord> result in await _access
+            .ReadAsync("HybridSearch", reading => reading.Search(vector, query.Span, text, words, top, options), cancellationToken)
+            .ConfigureAwait(false))
         {
             yield return result;
         }
@@ -178,6 +223,18 @@ public sealed class SahFastCollection<TKey, TRecord> : VectorStoreCollection<TKe
         return Vectors.ValuesOf(await property.GenerateEmbeddingAsync(searchValue, cancellation).ConfigureAwait(false)) ?? default;
     }
 
+    private async ValueTask<(Property, ReadOnlyMemory<float>)> QueryAsync<TInput>(
+        TInput searchValue, VectorSearchOptions<TRecord> options, CancellationToken cancellation)
+    {
+        VectorPropertyModel model = _mapper.Model.GetVectorPropertyOrSingle(options);
+        Property property = _mapper.Named(model.ModelName);
+        ReadOnlyMemory<float> query =
+            Vectors.ValuesOf(searchValue) ?? await EmbedAsync(model, searchValue, cancellation).ConfigureAwait(false);
+        return property.FaultOfQuery(query.Span) is { } fault
+            ? throw new ArgumentException($"The query for '{property.Name}' {fault}.", nameof(searchValue))
+            : (property, query);
+    }
+
     private string[] NamesOf(IEnumerable<TKey> keys)
     {
         ArgumentNullException.ThrowIfNull(keys);
@@ -188,7 +245,7 @@ public sealed class SahFastCollection<TKey, TRecord> : VectorStoreCollection<TKe
     {
         bool withVectors = options?.IncludeVectors == true;
         RequireReturnable(withVectors);
-        return _access.ReadAsync("Get", bound => bound.Get<TRecord>(names, withVectors), cancellation);
+        return _access.ReadAsync("Get", reading => reading.Get<TRecord>(names, withVectors), cancellation);
     }
 
     private Task DeleteByNameAsync(string[] names, CancellationToken cancellation) =>

@@ -7,7 +7,8 @@ namespace Microsoft.Extensions.DependencyInjection;
 
 /// <summary>
 /// Registers a SahFast store or collection. Without a generator in the options, it takes the container's
-/// <see cref="IEmbeddingGenerator"/>. Whatever the lifetime, the files stay open until the container is disposed.
+/// <see cref="IEmbeddingGenerator"/>. Whatever the lifetime, the store serves until the container is disposed,
+/// even if a library that was handed it disposes of it.
 /// </summary>
 public static class SahFastServiceCollectionExtensions
 {
@@ -28,14 +29,14 @@ public static class SahFastServiceCollectionExtensions
         ServiceLifetime lifetime = ServiceLifetime.Singleton)
     {
         Func<IServiceProvider, SahFastVectorStore> holder = AddHolder(services, folder, options);
-        Add(services, serviceKey, lifetime, [typeof(VectorStore)], provider => new SahFastVectorStore(
-            holder(provider).Folder, (options ?? new()) with { EmbeddingGenerator = GeneratorOf(provider, options) }));
+        Add(services, serviceKey, lifetime, [typeof(VectorStore)], provider =>
+            holder(provider).Lend(GeneratorOf(provider, options)));
         return services;
     }
 
     /// <summary>
-    /// Registers a <see cref="SahFastCollection{TKey, TRecord}"/>, also as a <see cref="VectorStoreCollection{TKey, TRecord}"/> and an
-    /// <see cref="IVectorSearchable{TRecord}"/>.
+    /// Registers a <see cref="SahFastCollection{TKey, TRecord}"/>, also as a <see cref="VectorStoreCollection{TKey, TRecord}"/>, an
+    /// <see cref="IVectorSearchable{TRecord}"/> and an <see cref="IKeywordHybridSearchable{TRecord}"/>.
     /// </summary>
     [RequiresDynamicCode(SahFastVectorStore.NeedsReflection)]
     [RequiresUnreferencedCode(SahFastVectorStore.NeedsReflection)]
@@ -66,7 +67,9 @@ public static class SahFastServiceCollectionExtensions
     {
         ArgumentException.ThrowIfNullOrEmpty(name);
         Func<IServiceProvider, SahFastVectorStore> holder = AddHolder(services, folder, options);
-        Add(services, serviceKey, lifetime, [typeof(VectorStoreCollection<TKey, TRecord>), typeof(IVectorSearchable<TRecord>)], provider =>
+        Type[] aliases =
+            [typeof(VectorStoreCollection<TKey, TRecord>), typeof(IVectorSearchable<TRecord>), typeof(IKeywordHybridSearchable<TRecord>)];
+        Add(services, serviceKey, lifetime, aliases, provider =>
             holder(provider).GetCollection<TKey, TRecord>(name, definition, GeneratorOf(provider, options)));
         return services;
     }

@@ -3,6 +3,7 @@ using System.Runtime.CompilerServices;
 using Microsoft.Extensions.AI;
 using Microsoft.Extensions.VectorData;
 using Microsoft.Extensions.VectorData.ProviderServices;
+using SahFast.VectorData.Filters;
 using SahFast.VectorData.Mapping;
 using SahFast.VectorData.Storage;
 
@@ -10,7 +11,7 @@ namespace SahFast.VectorData;
 
 /// <summary>
 /// A vector store in a folder, with no server. It and its collections are safe on any number of threads. Stores in one process may
-/// share a folder; a collection is open in one process at a time, from its first use until the last of those stores is disposed.
+/// share a folder; a collection is open for writing in one process at a time, and for reading in any number.
 /// </summary>
 public sealed class SahFastVectorStore : VectorStore
 {
@@ -20,6 +21,7 @@ public sealed class SahFastVectorStore : VectorStore
 
     private readonly SharedFolder _folder;
     private readonly SahFastVectorStoreOptions _options;
+    private readonly SahFastVectorStore? _lender;
     private int _isDisposed;
 
     /// <summary>Opens a store. The folder is made with the first collection.</summary>
@@ -32,10 +34,21 @@ public sealed class SahFastVectorStore : VectorStore
             throw new ArgumentOutOfRangeException(nameof(options), $"Recall must be above 0 and at most 1, not {_options.Recall}.");
         }
 
-        _folder = SharedFolder.Acquire(folder);
+        if (!Enum.IsDefined(_options.Language) || _options.MaxOpenCollections < 1)
+        {
+            throw new ArgumentOutOfRangeException(
+                nameof(options), "Language must be a named value, and MaxOpenCollections at least 1.");
+        }
+
+        _folder = SharedFolder.Acquire(folder, _options.IsReadOnly, _options.MaxOpenCollections);
     }
 
+    private SahFastVectorStore(SahFastVectorStore lender, SahFastVectorStoreOptions options) =>
+        (_lender, _folder, _options) = (lender, lender._folder, options);
+
     internal string Folder => _folder.Path;
+
+    internal ExpressionCache Expressions => _lender?.Expressions ?? (field ??= new ExpressionCache());
 
     /// <inheritdoc/>
     [RequiresDynamicCode(NeedsReflection)]
@@ -73,6 +86,17 @@ public sealed class SahFastVectorStore : VectorStore
     public override Task EnsureCollectionDeletedAsync(string name, CancellationToken cancellationToken = default) =>
         RunAsync(name, "EnsureCollectionDeleted", Shared(name).Delete, cancellationToken);
 
+    /// <summary>
+    /// Copies the store to a folder that holds no collection yet, while writes go on. Each collection is copied as it was at one
+    /// moment, whole or not at all, and without its deleted records. The copy is a store like any other.
+    /// </summary>
+    /// <exception cref="VectorStoreException">The folder holds a collection, or the copy could not be made.</exception>
+    public Task BackupAsync(string folder, CancellationToken cancellationToken = default)
+    {
+        ArgumentException.ThrowIfNullOrEmpty(folder);
+        return RunAsync(null, "Backup", () => _folder.CopyTo(folder, cancellationToken), cancellationToken);
+    }
+
     /// <inheritdoc/>
     public override object? GetService(Type serviceType, object? serviceKey = null)
     {
@@ -103,7 +127,10 @@ public sealed class SahFastVectorStore : VectorStore
         return new(this, Shared(name), name, new RecordMapper(model, _options));
     }
 
-    internal void RequireOpen() => ObjectDisposedException.ThrowIf(Volatile.Read(ref _isDisposed) != 0, this);
+    /// <summary>A store that lives exactly as long as this one, whoever disposes of it.</summary>
+    internal SahFastVectorStore Lend(IEmbeddingGenerator? generator) => new(this, _options with { EmbeddingGenerator = generator });
+
+    internal void RequireOpen() => ObjectDisposedException.ThrowIf(Volatile.Read(ref (_lender ?? this)._isDisposed) != 0, this);
 
     /// <summary>Does work on files off the caller's thread.</summary>
     internal async Task<T> RunAsync<T>(string? collection, string operation, Func<T> work, CancellationToken cancellation)
@@ -119,7 +146,7 @@ public sealed class SahFastVectorStore : VectorStore
         }
     }
 
-    internal Task RunAsync(string collection, string operation, Action work, CancellationToken cancellation)
+    internal Task RunAsync(string? collection, string operation, Action work, CancellationToken cancellation)
     {
         return RunAsync(collection, operation, Work, cancellation);
 
@@ -142,7 +169,7 @@ public sealed class SahFastVectorStore : VectorStore
     /// <summary>The last store on a folder finishes the writes that are under way, stops any training, and closes the files.</summary>
     protected override void Dispose(bool disposing)
     {
-        if (disposing && Interlocked.Exchange(ref _isDisposed, 1) == 0)
+        if (disposing && _lender is null && Interlocked.Exchange(ref _isDisposed, 1) == 0)
         {
             _folder.Release();
         }
@@ -154,7 +181,7 @@ public sealed class SahFastVectorStore : VectorStore
     {
         ArgumentException.ThrowIfNullOrEmpty(name);
         RequireOpen();
-        return RecordFile.CanHold(name)
+        return Schema.CanHold(name)
             ? _folder.Collection(name)
             : throw new ArgumentException("A collection's name must be valid Unicode.", nameof(name));
     }

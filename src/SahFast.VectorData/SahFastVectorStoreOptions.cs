@@ -1,9 +1,10 @@
 using Microsoft.Extensions.AI;
+using SahFast.Words;
 
 namespace SahFast.VectorData;
 
 /// <summary>How a <see cref="SahFastVectorStore"/> embeds, searches and trains.</summary>
-/// <remarks>Where stores share a folder, the first to use a collection decides its recall and where it trains.</remarks>
+/// <remarks>Where stores share a folder, the first to use a collection decides how it is indexed and where it trains.</remarks>
 public sealed record SahFastVectorStoreOptions
 {
     /// <summary>Makes the vectors of properties and queries that are text, unless a definition names another generator.</summary>
@@ -17,4 +18,16 @@ public sealed record SahFastVectorStoreOptions
     /// With null it trains only in <see cref="SahFastCollection{TKey, TRecord}.TrainAsync"/>.
     /// </summary>
     public TaskScheduler? TrainingScheduler { get; init; } = TaskScheduler.Default;
+
+    /// <summary>The language by which the words of properties with <c>IsFullTextIndexed</c> are stemmed.</summary>
+    public Language Language { get; init; }
+
+    /// <summary>Whether the store only reads. Another process may write meanwhile, and each read sees its last completed write.</summary>
+    public bool IsReadOnly { get; init; }
+
+    /// <summary>
+    /// How many collections stay open. Beyond that, those that have been idle longest are closed until their next use.
+    /// Where stores share a folder, the first decides.
+    /// </summary>
+    public int MaxOpenCollections { get; init; } = 100;
 }

@@ -6,26 +6,52 @@ public sealed class FilterTests : StoreTest
 {
     private static readonly DateTime Start = new(2020, 1, 1, 0, 0, 0, DateTimeKind.Utc);
 
-    [Fact]
-    public async Task Filters_AgreeWithLinq_ThroughChanges()
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task Filters_AgreeWithLinq_ThroughChanges(bool withStrangeValues)
     {
         var random = new Random(1);
-        Dictionary<Guid, Everything> records = Enumerable.Range(0, 2500).Select(_ => Draw(random)).ToDictionary(record => record.Key);
+        Dictionary<Guid, Everything> records = Enumerable.Range(0, 600).Select(_ => Next(null)).ToDictionary(record => record.Key);
         var collection = await Create<Guid, Everything>(records.Values);
         for (int round = 0; round < 3; round++)
         {
-            foreach (Expression<Func<Everything, bool>> filter in Filters(round))
+            foreach (Expression<Func<Everything, bool>> filter in Filters(round).SelectMany(WithItsNegation))
             {
                 List<Guid> found = await collection.GetAsync(filter, int.MaxValue).Select(record => record.Key).ToListAsync();
-                Assert.True(found.ToHashSet().SetEquals(records.Values.Where(filter.Compile()).Select(record => record.Key)), $"{filter}");
+                var search =
+                    collection.SearchAsync(new float[] { 1, 1, 1 }, 600, new() { VectorProperty = r => r.Memory, Filter = filter });
+                HashSet<Guid> expected = [.. records.Values.Where(filter.Compile()).Select(record => record.Key)];
+                Assert.True(expected.SetEquals(found), $"{filter}");
+                Assert.True(round < 2 || expected.SetEquals(await search.Select(hit => hit.Record.Key).ToListAsync()), $"{filter}");
             }
 
-            Guid[] gone = random.GetItems([.. records.Keys], 300);
+            Guid[] gone = random.GetItems([.. records.Keys], 150);
             await collection.DeleteAsync(gone);
             Array.ForEach(gone, key => records.Remove(key));
-            Everything[] fresh = [.. gone[..100].Concat(records.Keys.Take(100)).Select(key => records[key] = Draw(random, key)).ToList()];
+            Everything[] fresh = [.. gone[..50].Concat(records.Keys.Take(50)).Select(key => records[key] = Next(key)).ToList()];
             await collection.UpsertAsync(fresh);
         }
+
+        Everything Next(Guid? key) => Draw(random, key, withStrangeValues);
+
+        static Expression<Func<Everything, bool>>[] WithItsNegation(Expression<Func<Everything, bool>> filter) =>
+            [filter, filter.Update(Expression.Not(filter.Body), filter.Parameters)];
+    }
+
+    [Fact]
+    public async Task FilterDeeperThanTheEngineAllows_StillWorks()
+    {
+        var notes = await CreateNotes(400);
+        ParameterExpression note = Expression.Parameter(typeof(Note));
+        Expression body = Expression.Constant(false);
+        for (int number = 0; number < 300; number++)
+        {
+            Expression equal = Expression.Equal(Expression.Property(note, nameof(Note.Number)), Expression.Constant(number));
+            body = number % 2 == 0 ? Expression.OrElse(body, equal) : Expression.AndAlso(body, Expression.Not(equal));
+        }
+
+        Assert.Equal(150, await notes.GetAsync(Expression.Lambda<Func<Note, bool>>(body, note), 999).CountAsync());
     }
 
     [Fact]
@@ -113,13 +139,21 @@ public sealed class FilterTests : StoreTest
             r => unset == null || r.Text == unset.Trim(), r => r.Text != null && r.Text.EndsWith($"{n}", StringComparison.Ordinal),
             r => words.Contains(r.Text), r => blind.Contains(r.Text), r => new[] { null, "w3" }.Contains(r.Text),
             r => few.Contains(r.I64), r => many.Contains(r.I64), r => few.Contains(r.I32), r => many.Contains(r.I64 + 1),
+            r => r.U64 > 1, r => r.U64 == long.MaxValue, r => r.U64 < ulong.MaxValue, r => r.Money > 1.1m, r => r.Money < 1m / 3 + 1,
+            r => r.Key < new Guid(int.MaxValue / 2, 0, 0, new byte[8]), r => r.Date >= DateOnly.FromDayNumber(n),
+            r => r.Span < TimeSpan.Zero,
+            r => r.Text != null && r.Text.StartsWith('w'), r => r.Text != null && r.Text.StartsWith("w1", StringComparison.Ordinal),
+            r => r.Text == "w\uFFFD", r => r.Text == "w\uD83D",
+            r => r.Text != null && r.Text.StartsWith("w\uD83D", StringComparison.Ordinal),
+            r => r.Days!.Contains(DayOfWeek.Monday), r => r.Link == null, r => r.I32 > 0 && r.I64 % 2 == 0,
+            r => r.I32 > 0 || r.I64 % 2 == 0,
             r => r.Tags!.Contains("w1"), r => r.Tags!.Contains(null), r => r.Sizes!.Contains(n), r => r.Sizes!.Contains(r.I32),
             r => r.Tags!.Any(tag => words.Contains(tag)), r => r.Tags!.All(tag => tag != "w1"), r => r.Sizes!.Count > n,
             r => r.Sizes!.Any(size => size > r.I32), r => r.Sizes!.Any(size => new[] { size }.Contains(size)), r => r.Blob == null,
         ];
     }
 
-    private static Everything Draw(Random random, Guid? key = null)
+    private static Everything Draw(Random random, Guid? key, bool strange)
     {
         int offset = random.Next(3);
         return new Everything
@@ -132,21 +166,27 @@ public sealed class FilterTests : StoreTest
             Flag = random.Next(2) == 0,
             Letter = (char)random.Next('a', 'f'),
             Maybe = Any<int?>(null, 0, 1, 2, 5),
-            F64 = Any(double.NaN, 0, -0.0, double.NegativeInfinity, random.NextDouble() * 3),
-            F32 = Any(float.NaN, 0.1f, random.NextSingle()),
-            Money = Any(1m, 1.0m, 1.00m, 2m),
+            F64 = Any(strange ? double.NaN : 1, 0, -0.0, double.NegativeInfinity, random.NextDouble() * 3),
+            F32 = Any(strange ? float.NaN : 1, 0.1f, random.NextSingle()),
+            Money = Any(1m, 1.0m, 1.00m, 1.10m, 2m, strange ? 1.1000000000000000000001m : -1m),
+            U64 = Any(0UL, 2UL, (ulong)long.MaxValue, strange ? ulong.MaxValue : 1),
+            Date = DateOnly.FromDayNumber(random.Next(4)),
+            Span = TimeSpan.FromTicks(random.Next(-2, 2)),
+            Days = [(DayOfWeek)random.Next(3)],
+            Link = Any(null, new Uri("a", UriKind.Relative)),
+            Memory = new[] { 1, random.NextSingle(), random.NextSingle() },
             Day = (DayOfWeek)random.Next(7),
             MaybeDay = Any<DayOfWeek?>(null, DayOfWeek.Friday, DayOfWeek.Sunday),
             Time = Start.AddHours(random.Next(200)),
             Zoned = new DateTimeOffset(Start.AddHours(random.Next(2))).ToOffset(TimeSpan.FromHours(offset)),
             Text = Word(),
-            Tags = [.. Enumerable.Range(0, random.Next(3)).Select(_ => Word())],
+            Tags = [.. Enumerable.Range(0, random.Next(3)).Select(_ => Word() ?? (strange ? null : "none"))],
             Sizes = [.. Enumerable.Range(0, random.Next(3)).Select(_ => random.Next(5))],
             Blob = Any<byte[]?>(null, [1]),
         };
 
         T Any<T>(params T[] choices) => choices[random.Next(choices.Length)];
 
-        string? Word() => Any(null, "", $"w{random.Next(5)}", $"w{random.Next(500)}");
+        string? Word() => Any(null, "", "w😀", strange ? "w\uD83D" : "w\uFFFD", $"w{random.Next(5)}", $"w{random.Next(500)}");
     }
 }

@@ -49,7 +49,6 @@ public sealed class FolderTests : StoreTest
         var notes = await CreateNotes(5);
         Reopen();
         using var records = HashIndex.Open(FileOf("records"));
-        using var vectors = HashIndex.Open(FileOf("vectors"));
         notes = Notes;
         Assert.NotNull(await notes.GetAsync("n1"));
         await notes.EnsureCollectionDeletedAsync();
@@ -103,6 +102,8 @@ public sealed class FolderTests : StoreTest
         await wider.UpsertAsync(new Dictionary<string, object?> { ["Id"] = "n1", ["Rank"] = 5L, ["Second"] = new float[] { 1, 2 } });
         Dictionary<string, object?> old = await wider.GetAsync(r => (long)r["Rank"]! == 0, 9).SingleAsync();
         Assert.Equal(new Dictionary<string, object?> { ["Id"] = "n0", ["Rank"] = 0L, ["Count"] = 0 }, old);
+        Assert.Equal("n1", (await wider.GetAsync(r => !((long)r["Rank"]! < 1), 9).SingleAsync())["Id"]);
+        Assert.Equal("n1", (await wider.GetAsync(r => !((int?)r["Count"] < 1), 9).SingleAsync())["Id"]);
         Assert.Equal("n1", (await wider.SearchAsync(new float[] { 1, 1 }, 9).SingleAsync()).Record["Id"]);
         Assert.Equal("n0", (await Notes.SearchAsync(VectorOf(1), 9).SingleAsync()).Record.Key);
     }
@@ -134,14 +135,14 @@ public sealed class FolderTests : StoreTest
     [InlineData("missing")]
     [InlineData("damaged")]
     [InlineData("cut short")]
-    public async Task VectorFile_IsMadeGoodFromTheRecords(string fault)
+    public async Task IndexOfAFurtherVector_IsMadeGoodFromTheRecords(string fault)
     {
-        await CreateNotes(50);
+        await Create<string, RichNote>(RichNotesOf(0, 50));
         Reopen();
         string path = FileOf("vectors");
         byte[] earlier = File.ReadAllBytes(path);
-        await Notes.DeleteAsync(["n1", "n2"]);
-        await Notes.UpsertAsync([NoteOf(100), NoteOf(101) with { Key = "n3" }]);
+        await RichNotes.DeleteAsync(["n1", "n2"]);
+        await RichNotes.UpsertAsync([RichNoteOf(100), RichNoteOf(101) with { Key = "n3" }, RichNoteOf(4) with { Second = null }]);
         Reopen(meanwhile: () =>
         {
             File.Delete(path);
@@ -152,10 +153,31 @@ public sealed class FolderTests : StoreTest
             }
         });
 
-        List<VectorSearchResult<Note>> hits = await Notes.SearchAsync(VectorOf(101), 99).ToListAsync();
-        Assert.Equal([0, .. Enumerable.Range(4, 46), 100, 101], hits.Select(hit => hit.Record.Number).Order());
+        List<VectorSearchResult<RichNote>> hits = await RichNotes.SearchAsync(VectorOf(101), 99, BySecond()).ToListAsync();
+        Assert.Equal([0, .. Enumerable.Range(5, 45), 100, 101], hits.Select(hit => hit.Record.Number).Order());
         Assert.All(hits, hit => Assert.Equal(
-            TensorPrimitives.CosineSimilarity(VectorOf(101), VectorOf(hit.Record.Number)), hit.Score!.Value, 0.001));
+            TensorPrimitives.CosineSimilarity(VectorOf(101), VectorOf(~hit.Record.Number)), hit.Score!.Value, 0.001));
+    }
+
+    [Fact]
+    public async Task IdleCollections_AreClosed_AndOpenAgain()
+    {
+        Reopen(new() { MaxOpenCollections = 3 });
+        var all = Enumerable.Range(0, 12).Select(number => Store.GetCollection<string, Note>($"c{number}")).ToArray();
+        foreach (var collection in all)
+        {
+            await collection.EnsureCollectionExistsAsync();
+            Assert.InRange(Directory.GetFiles(Folder, "*.lock").Length, 1, 3);
+        }
+
+        await Task.WhenAll(all.Select(collection => Task.Run(async () =>
+        {
+            for (int count = 1; count <= 5; count++)
+            {
+                await collection.UpsertAsync(NoteOf(count));
+                Assert.Equal(count, await collection.SearchAsync(VectorOf(0), 9).CountAsync());
+            }
+        })));
     }
 
     [Fact]
@@ -179,7 +201,7 @@ public sealed class FolderTests : StoreTest
         Reopen(meanwhile: () =>
         {
             using var index = HashIndex.OpenForWriting(FileOf("records"));
-            index.SetProperty("vectordata.format", "2");
+            index.SetProperty("vectordata.format", "3");
             index.Save();
         });
         Assert.Contains("newer", (await Assert.ThrowsAsync<VectorStoreException>(() => Notes.GetAsync("n0"))).Message);

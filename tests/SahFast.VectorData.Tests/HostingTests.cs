@@ -63,6 +63,18 @@ public sealed class HostingTests : StoreTest
     }
 
     [Fact]
+    public async Task ContainersStore_OutlivesALibraryThatDisposesOfIt()
+    {
+        ServiceProvider container = new ServiceCollection().AddSahFastVectorStore(Folder).BuildServiceProvider();
+        container.GetRequiredService<VectorStore>().Dispose();
+        var notes = container.GetRequiredService<VectorStore>().GetCollection<string, Note>("notes");
+        await notes.EnsureCollectionExistsAsync();
+        Assert.Null(await notes.GetAsync("n0"));
+        await container.DisposeAsync();
+        await Assert.ThrowsAsync<ObjectDisposedException>(() => notes.GetAsync("n0"));
+    }
+
+    [Fact]
     public void Metadata_NamesTheStoreAndTheCollection()
     {
         Assert.Equal(Folder, Assert.IsType<VectorStoreMetadata>(Store.GetService(typeof(VectorStoreMetadata))).VectorStoreName);

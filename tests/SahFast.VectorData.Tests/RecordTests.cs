@@ -67,9 +67,9 @@ public sealed class RecordTests : StoreTest
     }
 
     [Fact]
-    public async Task RecordsTooLargeForMemory_AreReadAndFilteredFromTheFile()
+    public async Task LongTexts_AreReadAndFiltered()
     {
-        string text = new('x', 5000);
+        string text = new('x', 2 << 20);
         var notes = await Create<string, Note>(NotesOf(0, 5).Select(note => note with { Text = text + note.Number }));
         Assert.Equal(text + 1, (await notes.GetAsync("n1"))!.Text);
         Assert.Equal(text + 3, (await notes.SearchAsync(VectorOf(0), 5, new() { Filter = r => r.Number == 3 }).SingleAsync()).Record.Text);
@@ -103,6 +103,14 @@ public sealed class RecordTests : StoreTest
     }
 
     [Fact]
+    public async Task PropertiesWithoutAVisibleSetter_ComeBack()
+    {
+        var given = new Derived("title", "made") { Virtual = "set" };
+        Derived read = (await (await Create<Guid, Derived>(given)).GetAsync(given.Id))!;
+        Assert.Equal((given.Id, "title", "made", "set"), (read.Id, read.Title, read.GetOnly, read.Virtual));
+    }
+
+    [Fact]
     public void ModelsThatCannotBeStored_AreRefusedAtOnce()
     {
         var key = new VectorStoreKeyProperty("Id", typeof(string));
@@ -112,5 +120,23 @@ public sealed class RecordTests : StoreTest
         Assert.Throws<NotSupportedException>(() => Dynamic(key, new VectorStoreVectorProperty("Vector", typeof(float[]), 20_000)));
         Assert.Throws<NotSupportedException>(() => Dynamic(
             key, new VectorStoreVectorProperty("Vector", typeof(float[]), 2) { DistanceFunction = DistanceFunction.ManhattanDistance }));
+    }
+
+    public class Entity(string? title)
+    {
+        [VectorStoreKey] public Guid Id { get; private set; } = Guid.NewGuid();
+        [VectorStoreData] public string? Title { get; private init; } = title;
+        public virtual string? Virtual { get; set; }
+    }
+
+    public sealed class Derived(string? title, string? getOnly) : Entity(title)
+    {
+        public Derived()
+            : this(null, null)
+        {
+        }
+
+        [VectorStoreData] public string? GetOnly { get; } = getOnly;
+        [VectorStoreData] public override string? Virtual => base.Virtual;
     }
 }

@@ -1,4 +1,5 @@
 using System.IO.Compression;
+using SahFast.Search;
 
 namespace SahFast.VectorData.Tests;
 
@@ -19,6 +20,46 @@ public sealed class ReleasedStoreTests : StoreTest
         {
             await AssertIsWhole();
         }
+    }
+
+    [Fact]
+    public async Task Conversion_LeavesOneFileForOneVector_AndTrainsAgain()
+    {
+        await Trained.TrainAsync();
+        using var index = HashIndex.Open(Assert.Single(Directory.GetFiles(Folder, "trained*.sahx")));
+        Assert.True(index.Model!.TrainingSamples > 0);
+    }
+
+    [Fact]
+    public async Task ConversionThatFailsOrIsCutOff_LosesNothing()
+    {
+        string records = Directory.GetFiles(Folder, "trained*.records.sahx").Single();
+        string draft = records.Replace(".records.", ".draft.", StringComparison.Ordinal);
+        byte[] before = File.ReadAllBytes(records);
+        var wrongKey = Store.GetDynamicCollection("trained", new() { Properties = [new VectorStoreKeyProperty("Key", typeof(int))] });
+        await Assert.ThrowsAsync<VectorStoreException>(() => wrongKey.GetAsync(1));
+        Directory.CreateDirectory(draft);
+        await Assert.ThrowsAsync<VectorStoreException>(() => Trained.GetAsync("n1"));
+        Assert.Equal(before, File.ReadAllBytes(records));
+
+        Directory.Delete(draft);
+        File.WriteAllBytes(draft, before[..5000]);
+        await AssertIsWhole();
+        Assert.False(File.Exists(draft));
+    }
+
+    [Fact]
+    public async Task ReadOnlyStore_ConvertsNothing_ButBacksUp()
+    {
+        Reopen(new() { IsReadOnly = true });
+        Assert.Contains("format 1", (await Assert.ThrowsAsync<VectorStoreException>(() => Trained.GetAsync("n1"))).Message);
+        await Store.BackupAsync(Folder + "-copy");
+        Reopen(meanwhile: () =>
+        {
+            Directory.Delete(Folder, recursive: true);
+            Directory.Move(Folder + "-copy", Folder);
+        });
+        await AssertIsWhole();
     }
 
     private static Note StoredNote(int n) => new()

@@ -129,9 +129,47 @@ public sealed class SearchTests : StoreTest
         Assert.False(IsTrained());
     }
 
+    [Fact]
+    public async Task Pages_NeitherRepeatNorLose_AndTheAuditFindsTheRecall()
+    {
+        var notes = await Create<string, RichNote>(RichNotesOf(0, Trainable));
+        await notes.TrainAsync();
+        foreach (var by in (Expression<Func<RichNote, object?>>[])[note => note.Vector, note => note.Second])
+        {
+            for (int number = 0; number < 30; number++)
+            {
+                HashSet<int> seen = [];
+                for (int skip = 0; skip < 50; skip += 10)
+                {
+                    var page = notes.SearchAsync(VectorOf(10_000 + number), 10, new() { VectorProperty = by, Skip = skip });
+                    seen.UnionWith(await page.Select(hit => hit.Record.Number).ToListAsync());
+                }
+
+                Assert.Equal(50, seen.Count);
+            }
+
+            RecallAudit audit = await notes.AuditAsync(new() { Hits = 5 }, by);
+            Assert.Equal((0.95, 5), (audit.Asked, audit.Hits));
+            Assert.InRange(audit.Recall, 0.9, 1);
+        }
+    }
+
+    [Fact]
+    public async Task AnotherRecall_MakesTheIndexAnew_WithTheSameRecords()
+    {
+        await Create<Guid, Everything>(Everything.Examples());
+        foreach (double recall in (double[])[0.8, 1])
+        {
+            Reopen(new() { Recall = recall });
+            await AssertHoldsTheExamples();
+            using var index = HashIndex.Open(FileOf("records"));
+            Assert.Equal(recall, index.Defaults!.Recall);
+        }
+    }
+
     private bool IsTrained()
     {
-        using var index = HashIndex.Open(FileOf("vectors"));
+        using var index = HashIndex.Open(FileOf("records"));
         return index.Model!.TrainingSamples > 0;
     }
 

@@ -1,3 +1,5 @@
+using System.Linq.Expressions;
+
 namespace SahFast.VectorData.Tests;
 
 public sealed record Note
@@ -13,6 +15,25 @@ public sealed record Note
 
     [VectorStoreVector(StoreTest.Dimension)]
     public float[]? Vector { get; set; }
+}
+
+/// <summary>A note whose words are searched, with a second vector.</summary>
+public sealed record RichNote
+{
+    [VectorStoreKey]
+    public string Key { get; set; } = "";
+
+    [VectorStoreData]
+    public int Number { get; set; }
+
+    [VectorStoreData(IsFullTextIndexed = true)]
+    public string? Text { get; set; }
+
+    [VectorStoreVector(StoreTest.Dimension)]
+    public float[]? Vector { get; set; }
+
+    [VectorStoreVector(StoreTest.Dimension)]
+    public float[]? Second { get; set; }
 }
 
 /// <summary>A store in a folder of its own.</summary>
@@ -32,6 +53,8 @@ public abstract class StoreTest : IDisposable
 
     protected SahFastCollection<string, Note> Notes => Store.GetCollection<string, Note>("notes");
 
+    protected SahFastCollection<string, RichNote> RichNotes => Store.GetCollection<string, RichNote>("notes");
+
     public void Dispose()
     {
         Store.Dispose();
@@ -46,6 +69,14 @@ public abstract class StoreTest : IDisposable
     }
 
     protected static Note NoteOf(int number) => new() { Key = $"n{number}", Number = number, Vector = VectorOf(number) };
+
+    protected static RichNote RichNoteOf(int number) =>
+        new() { Key = $"n{number}", Number = number, Text = $"word{number}", Vector = VectorOf(number), Second = VectorOf(~number) };
+
+    protected static IEnumerable<RichNote> RichNotesOf(int first, int count) => Enumerable.Range(first, count).Select(RichNoteOf);
+
+    protected static VectorSearchOptions<RichNote> BySecond(Expression<Func<RichNote, bool>>? filter = null) =>
+        new() { VectorProperty = note => note.Second, Filter = filter };
 
     protected static IEnumerable<Note> NotesOf(int first, int count) => Enumerable.Range(first, count).Select(NoteOf);
 

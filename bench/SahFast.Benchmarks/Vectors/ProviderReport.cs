@@ -1,6 +1,7 @@
 using System.IO.Compression;
 using System.Linq.Expressions;
 using System.Numerics.Tensors;
+using System.Text;
 using Microsoft.Extensions.VectorData;
 using SahFast.Search;
 using SahFast.VectorData;
@@ -27,7 +28,6 @@ internal sealed class ProviderReport() : Report("vector-store", "The vector stor
 
         using var store = new SahFastVectorStore(path, new() { Recall = AskedRecall });
         SahFastCollection<string, Definition> collection = store.GetCollection<string, Definition>("definitions");
-        double opening = Timing.Time(() => collection.EnsureCollectionExistsAsync().GetAwaiter().GetResult());
         using HashIndex bare = BuildBare(set, folder["bare.sahx"]);
         page.Paragraph(
             $"One top-10 query on one thread, among the {set.Count:N0} embeddings of wordnet-minilm, under cosine. Both indexes are " +
@@ -49,16 +49,24 @@ internal sealed class ProviderReport() : Report("vector-store", "The vector stor
         page.Table(
             ["Filter", "Store", "Its recall", "Bare index", "Its recall", "Scan", "Scan ÷ store", "Store ÷ index"],
             cases.Select(filter => Race(set, records, collection, bare, filter)));
+        double filled = StoreOpening.BytesOf(path) / set.Count / set.Dimension;
+        collection.CompactAsync().GetAwaiter().GetResult();
+        double compacted = StoreOpening.BytesOf(path) / set.Count / set.Dimension;
+        double text = records.Average(record => Encoding.UTF8.GetByteCount(record.Text)) / set.Dimension;
         page.Paragraph(
             $"Filling the store from empty, {BatchSize:N0} records to a durable upsert and training in the background, took " +
-            $"{Show.Time(filling)} until the last training had ended. Opening it again took {Show.Time(opening)}. Its files take " +
-            $"{Show.Bytes(Directory.GetFiles(path).Sum(file => new FileInfo(file).Length) / (double)set.Count)} a record.");
+            $"{Show.Time(filling)} until the last training had ended. Its files then took {filled:0.00} bytes a dimension, and " +
+            $"{compacted:0.00} after `CompactAsync`; of those, the definitions' own text is {text:0.00}.");
 
         double alone = Timing.Time(() => Rewrite(collection, records[..BatchSize], writers: 1));
         double together = Timing.Time(() => Rewrite(collection, records[..BatchSize], Writers));
         page.Paragraph(
             $"Durable upserts of one record each: {Show.Number(BatchSize / alone)} a second from one writer, and " +
             $"{Show.Number(BatchSize / together)} from {Writers}, who share saves. These depend on the disk.");
+        if (page.Covers(VectorSets.Sift))
+        {
+            StoreOpening.Write(page);
+        }
     }
 
     private static void Rewrite(SahFastCollection<string, Definition> collection, Definition[] records, int writers) => Parallel

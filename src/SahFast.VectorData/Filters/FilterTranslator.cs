@@ -1,49 +1,55 @@
 using System.Linq.Expressions;
 using System.Runtime.CompilerServices;
 using SahFast.VectorData.Mapping;
+using SahFast.VectorData.Storage;
 using SahFast.VectorData.Values;
 
 namespace SahFast.VectorData.Filters;
 
 /// <summary>
-/// Turns a LINQ filter into a <see cref="Condition"/>. Logic, comparisons with a constant and membership work on columns alone,
-/// and so are as fast under Native AOT. Whatever else C# allows is evaluated as an expression.
+/// Turns a LINQ filter into a <see cref="Condition"/>. Logic, comparisons with a constant, membership and prefixes become the engine's
+/// filter, and so are as fast under Native AOT. Whatever else C# allows is evaluated as an expression.
 /// </summary>
-internal sealed class FilterTranslator(BoundCollection collection, ParameterExpression record)
+internal sealed class FilterTranslator(RecordMapper mapper, FieldConditions fields, ExpressionCache expressions, ParameterExpression record)
 {
-    private ExpressionCache Expressions => FilterCache.Of(collection.Open).Expressions;
-
-    public Condition Translate(Expression test)
+    /// <summary>Negations move down to the properties, where the engine's null and C#'s can be reconciled.</summary>
+    public Condition Translate(Expression test, bool negated = false)
     {
         RuntimeHelpers.EnsureSufficientExecutionStack();
         switch (test)
         {
             case BinaryExpression { NodeType: ExpressionType.AndAlso or ExpressionType.And } both:
-                Condition first = Translate(both.Left);
-                return first == Condition.Never ? first : first.And(Translate(both.Right));
+                return Join(both, needsBoth: !negated, negated);
             case BinaryExpression { NodeType: ExpressionType.OrElse or ExpressionType.Or } either:
-                Condition one = Translate(either.Left);
-                return one == Condition.Always ? one : one.Or(Translate(either.Right));
+                return Join(either, needsBoth: negated, negated);
             case UnaryExpression { NodeType: ExpressionType.Not, Method: null } negation:
-                return Translate(negation.Operand).Not();
+                return Translate(negation.Operand, !negated);
             case var _ when IsConstant(test):
-                return Expressions.Evaluate(test) is true ? Condition.Always : Condition.Never;
+                return Condition.Constant((expressions.Evaluate(test) is true) != negated);
             default:
-                return OnColumn(test) ?? AsExpression(test);
+                return OnProperty(test) is { } question ? fields.Ask(question, negated) : AsExpression(test, negated);
         }
     }
 
-    private Condition? OnColumn(Expression test) => test switch
+    private Condition Join(BinaryExpression two, bool needsBoth, bool negated)
+    {
+        Condition first = Translate(two.Left, negated);
+        return first == Condition.Constant(!needsBoth) ? first : first.Join(Translate(two.Right, negated), needsBoth);
+    }
+
+    private Question? OnProperty(Expression test) => test switch
     {
         BinaryExpression binary when IsRelation(binary) && IsConstant(binary.Right) => Compare(binary.Left, binary.NodeType, binary.Right),
         BinaryExpression binary when IsRelation(binary) && IsConstant(binary.Left) =>
             Compare(binary.Right, Patterns.Mirror(binary.NodeType), binary.Left),
         MemberExpression { Member.Name: nameof(Nullable<>.HasValue), Expression: { } owner } when OperandOf(owner) is var (property, _) =>
-            new IsNull(collection.ColumnsOf(property)).Not(),
+            Question.IsNull(property).Not(),
         MethodCallExpression { Method.Name: nameof(Enumerable.Any), Arguments: [var list, LambdaExpression each] } call
             when call.Method.DeclaringType == typeof(Enumerable) => Holds(list, MembersWanted(each)),
+        MethodCallExpression { Method.Name: nameof(string.StartsWith), Object: { } text } call
+            when call.Method.DeclaringType == typeof(string) => StartsWith(text, [.. call.Arguments]),
         _ when Patterns.MatchContains(test) is var (sequence, item) =>
-            IsConstant(item) ? Holds(sequence, [Expressions.Evaluate(item)]) : Among(item, sequence),
+            IsConstant(item) ? Holds(sequence, [expressions.Evaluate(item)]) : Among(item, sequence),
         _ => Compare(test, ExpressionType.Equal, Expression.Constant(true)),
     };
 
@@ -51,7 +57,7 @@ internal sealed class FilterTranslator(BoundCollection collection, ParameterExpr
         (binary.Method is null || ScalarCodecs.All.ContainsKey(binary.Method.DeclaringType!))
         && (binary.NodeType is ExpressionType.Equal or ExpressionType.NotEqual || Patterns.Mirror(binary.NodeType) != binary.NodeType);
 
-    private Condition? Compare(Expression operand, ExpressionType relation, Expression constant)
+    private Question? Compare(Expression operand, ExpressionType relation, Expression constant)
     {
         if (OperandOf(operand) is not var (property, type))
         {
@@ -63,41 +69,58 @@ internal sealed class FilterTranslator(BoundCollection collection, ParameterExpr
             return Compare(operand, ExpressionType.Equal, constant)?.Not();
         }
 
-        return Expressions.Evaluate(constant) switch
+        return expressions.Evaluate(constant) switch
         {
-            null => relation == ExpressionType.Equal ? new IsNull(collection.ColumnsOf(property)) : Condition.Never,
-            double.NaN or float.NaN => Condition.Never,
-            object value when value.GetType() == type && property.Codec.Order is { } order =>
-                new Comparison(collection.ColumnsOf(property), relation, new Bound(value, order, type != TypeOf(property))),
+            null => relation == ExpressionType.Equal ? Question.IsNull(property) : Question.IsAmong(property, []),
+            double.NaN or float.NaN => Question.IsAmong(property, []),
+            object value when value.GetType() == type && property.Codec.Order is not null =>
+                Question.Compare(property, relation, value, widens: type != TypeOf(property)),
             _ => null,
         };
     }
 
-    private IsAmong? Among(Expression operand, Expression sequence) =>
+    private Question? Among(Expression operand, Expression sequence) =>
         IsConstant(sequence)
-        && OperandOf(operand) is ({ Codec.Order: { } order } property, Type type) && type == TypeOf(property)
-        && Patterns.MembersOf(Expressions.Evaluate(sequence)) is { } members
+        && OperandOf(operand) is ({ Codec.Order: not null } property, Type type) && type == TypeOf(property)
+        && Patterns.MembersOf(expressions.Evaluate(sequence)) is { } members
         && members.All(member => member is null || member.GetType() == type)
-            ? new IsAmong(collection.ColumnsOf(property), members, order)
+            ? Question.IsAmong(property, members)
             : null;
 
-    private HoldsAny? Holds(Expression list, HashSet<object?>? members) =>
+    private Question? Holds(Expression list, HashSet<object?>? members) =>
         members?.Contains(null) == false && PropertyOf(Patterns.WithoutCasts(list)) is { Codec.Name: [.., '[', ']'] } property
-            ? new HoldsAny(collection.ColumnsOf(property), members)
+            ? Question.HoldsAny(property, members)
+            : null;
+
+    // Without a comparison, the prefix of a string depends on the culture.
+    private Question? StartsWith(Expression text, Expression[] arguments) =>
+        OperandOf(text) is var (property, _) && Array.TrueForAll(arguments, IsConstant)
+        && Array.ConvertAll(arguments, expressions.Evaluate) is ([char] or [string, StringComparison.Ordinal]) and [var prefix, ..]
+            ? Question.StartsWith(property, prefix!.ToString()!)
             : null;
 
     /// <summary>The constants of <c>element => constants.Contains(element)</c>.</summary>
     private HashSet<object?>? MembersWanted(LambdaExpression each) =>
         Patterns.MatchContains(each.Body) is var (sequence, item) && item == each.Parameters[0]
         && IsConstant(sequence) && !Patterns.Mentions(sequence, each.Parameters[0])
-            ? Patterns.MembersOf(Expressions.Evaluate(sequence))
+            ? Patterns.MembersOf(expressions.Evaluate(sequence))
             : null;
 
-    private ExpressionCondition AsExpression(Expression test)
+    private Condition AsExpression(Expression test, bool negated)
     {
         var shape = new Shape(test, PropertyOf);
-        (int, ColumnPages)[] inputs = [.. shape.Inputs.Select(input => (input.Value, collection.ColumnsOf(input.Key)))];
-        return new ExpressionCondition(Expressions.Compile(shape), [.. shape.Arguments], inputs);
+        Func<object?[], object?> compiled = expressions.Compile(shape);
+        object?[] arguments = [.. shape.Arguments];
+        (int, Func<RecordReader, object?>)[] inputs = [.. shape.Inputs.Select(input => (input.Value, fields.ReaderOf(input.Key)))];
+        return Condition.Opaque(reader =>
+        {
+            foreach ((int place, Func<RecordReader, object?> read) in inputs)
+            {
+                arguments[place] = read(reader);
+            }
+
+            return (bool)compiled(arguments)! != negated;
+        });
     }
 
     /// <summary>A property under conversions that keep its order, and the type that they give its values.</summary>
@@ -134,11 +157,11 @@ internal sealed class FilterTranslator(BoundCollection collection, ParameterExpr
         _ => null,
     };
 
-    private Property Entry(Expression key) => IsConstant(key) && Expressions.Evaluate(key) is string name
+    private Property Entry(Expression key) => IsConstant(key) && expressions.Evaluate(key) is string name
         ? Filterable(name)
         : throw new NotSupportedException("A filter must name a property by a constant or a variable.");
 
-    private Property Filterable(string name) => collection.Mapper.Named(name) is { Scoring: null } property
+    private Property Filterable(string name) => mapper.Named(name) is { Scoring: null } property
         ? property
         : throw new NotSupportedException($"A filter cannot use the vector '{name}'.");
 

@@ -1,3 +1,5 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Reflection;
 using Microsoft.Extensions.VectorData;
 using Microsoft.Extensions.VectorData.ProviderServices;
 using SahFast.VectorData.Storage;
@@ -10,13 +12,13 @@ internal sealed class Property
 {
     private const int MaxDimension = 16384;
 
-    private readonly bool _canWrite;
+    private readonly Action<object, object?>? _set;
 
     public Property(PropertyModel model, int ordinal, SahFastVectorStoreOptions options)
     {
         Model = model;
         Ordinal = ordinal;
-        _canWrite = model.PropertyInfo?.CanWrite != false;
+        _set = model.PropertyInfo is { } info ? SetterOf(info) : (record, value) => ((Dictionary<string, object?>)record)[Name] = value;
         if (model is VectorPropertyModel vector)
         {
             if (vector.Dimensions > MaxDimension)
@@ -27,18 +29,23 @@ internal sealed class Property
             Codec = Vectors.CodecFor(vector.EmbeddingType)!;
             Scoring = Scoring.Of(vector);
             IsExact = vector.IndexKind == IndexKind.Flat || options.Recall == 1;
-            Field = new Field(model.StorageName, $"{vector.Dimensions} dimensions under {Scoring.Metric}")
+            var index = new IndexSettings(vector.Dimensions, Scoring.Metric)
             {
-                Index = new IndexSettings(vector.Dimensions, Scoring.Metric, IsExact ? 1 : options.Recall, options.TrainingScheduler),
+                Recall = IsExact ? 1 : options.Recall,
+                Scheduler = options.TrainingScheduler,
             };
+            Field = new Field(model.StorageName, index.Kind) { Index = index };
         }
         else
         {
             Codec = Codecs.For(model.Type)!;
-            Field = new Field(model is KeyPropertyModel ? "" : model.StorageName, Codec.Name);
+            Field = new Field(model is KeyPropertyModel ? "" : model.StorageName, Codec.Name)
+            {
+                Keywords = model is DataPropertyModel { IsFullTextIndexed: true } && model.Type == typeof(string) ? options.Language : null,
+            };
         }
 
-        if (model is not KeyPropertyModel && !RecordFile.CanHold(model.StorageName))
+        if (model is not KeyPropertyModel && !Schema.CanHold(model.StorageName))
         {
             throw new NotSupportedException($"The property '{Name}' has a storage name that is empty, or is not valid Unicode.");
         }
@@ -64,6 +71,9 @@ internal sealed class Property
     /// <summary>Whether it holds what a vector is to be generated from.</summary>
     public bool IsGenerated => Model is VectorPropertyModel vector && vector.EmbeddingType != vector.Type;
 
+    /// <summary>False for a property that is computed.</summary>
+    public bool CanSet => _set is not null;
+
     /// <summary>Why a vector cannot be searched for, if it cannot.</summary>
     public string? FaultOfQuery(ReadOnlySpan<float> query) =>
         Vectors.FaultOf(query, Field.Index!.Dimension)
@@ -86,15 +96,27 @@ internal sealed class Property
     }
 
     // The abstractions' own setter skips a null, and so would leave a property's initial value in its place.
-    public void Set(object record, object? value)
+    public void Set(object record, object? value) => _set?.Invoke(record, value);
+
+    /// <summary>A derived class shows neither its base's private setter, nor the setter of a property whose getter it overrides.</summary>
+    [UnconditionalSuppressMessage("Trimming", "IL2075", Justification = "Only GetCollection maps a class, and it warns of trimming.")]
+    private static Action<object, object?>? SetterOf(PropertyInfo property)
     {
-        if (Model.PropertyInfo is not { } property)
+        const BindingFlags Own = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.DeclaredOnly;
+        Type? first = property.GetMethod?.GetBaseDefinition().DeclaringType;
+        for (Type? type = property.DeclaringType; type is not null; type = type == first ? null : type.BaseType)
         {
-            ((Dictionary<string, object?>)record)[Name] = value;
+            if (type.GetProperty(property.Name, Own) is { CanWrite: true } declared)
+            {
+                return declared.SetValue;
+            }
+
+            if (type.GetField($"<{property.Name}>k__BackingField", Own) is { } backing)
+            {
+                return backing.SetValue;
+            }
         }
-        else if (_canWrite)
-        {
-            property.SetValue(record, value);
-        }
+
+        return null;
     }
 }

@@ -6,6 +6,9 @@ namespace SahFast.VectorData.Mapping;
 /// <summary>A distance function: the engine's metric for it, and the score that it gives to the engine's distance.</summary>
 internal sealed record Scoring(Metric Metric, Func<double, double> Score, bool HigherIsNearer = false)
 {
+    /// <summary>Of a hybrid search, which has no metric of its own.</summary>
+    public static Scoring Fused { get; } = new(default, distance => 0 - distance, HigherIsNearer: true);
+
     public static Scoring Of(VectorPropertyModel property) => property.DistanceFunction switch
     {
         null or DistanceFunction.CosineSimilarity => new(Metric.Cosine, distance => 1 - distance, HigherIsNearer: true),

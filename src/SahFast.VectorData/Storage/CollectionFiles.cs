@@ -18,6 +18,9 @@ internal sealed class CollectionFiles(string folder, string name)
 
     public string Records => Path.Combine(folder, _stem + RecordsEnding);
 
+    /// <summary>Where the records are gathered while their file is made anew.</summary>
+    public string Draft => Path.Combine(folder, _stem + ".draft.sahx");
+
     /// <summary>Includes a file that has stepped aside for its successor, under the path that opens it.</summary>
     public static IEnumerable<string> AllRecords(string folder) => IndexFiles(folder)
         .Where(file => file.Contains(RecordsEnding, StringComparison.Ordinal))
@@ -26,7 +29,7 @@ internal sealed class CollectionFiles(string folder, string name)
 
     public string Vectors(int field) => Path.Combine(folder, $"{_stem}.vectors-{field}.sahx");
 
-    /// <summary>Keeps other processes from creating or deleting the collection meanwhile.</summary>
+    /// <summary>Keeps other processes from opening, creating or deleting the collection meanwhile.</summary>
     public IDisposable Guard()
     {
         Directory.CreateDirectory(folder);
@@ -34,14 +37,19 @@ internal sealed class CollectionFiles(string folder, string name)
         return File.OpenHandle(path, FileMode.OpenOrCreate, FileAccess.Write, FileShare.None, FileOptions.DeleteOnClose);
     }
 
-    /// <summary>Windows keeps a file that a search still has mapped. The next creation or deletion gets rid of it.</summary>
-    public void DeleteWhatCanBe()
+    public void DeleteAllBut(params string[] kept) => Delete(IndexFiles(folder)
+        .Where(file => file.StartsWith(_stem + ".", StringComparison.Ordinal))
+        .Select(file => Path.Combine(folder, file))
+        .Where(file => !Array.Exists(kept, path => file.StartsWith(path, StringComparison.Ordinal))));
+
+    /// <summary>Windows keeps a file that a search still has mapped. A later call gets rid of it.</summary>
+    public static void Delete(params IEnumerable<string> files)
     {
-        foreach (string file in IndexFiles(folder).Where(file => file.StartsWith(_stem + ".", StringComparison.Ordinal)))
+        foreach (string file in files)
         {
             try
             {
-                File.Delete(Path.Combine(folder, file));
+                File.Delete(file);
             }
             catch (Exception exception) when (OperatingSystem.IsWindows() && exception is IOException or UnauthorizedAccessException)
             {

@@ -1,181 +1,231 @@
-using System.Collections.Concurrent;
 using SahFast.Search;
-using SahFast.VectorData.Values;
+using SahFast.Words;
 
 namespace SahFast.VectorData.Storage;
 
-/// <summary>
-/// A collection's files and what is in memory of them. Reads show only saved changes, and do not wait for a save.
-/// The caller serialises all writing. Each version of a record takes an id that is free, so an id's row never changes under a search.
-/// </summary>
-internal sealed class OpenCollection : IDisposable
+/// <summary>A collection's open files. Reads show only saved changes, and wait for no save. The caller serialises all writing.</summary>
+internal sealed class OpenCollection(CollectionFiles files, HashIndex index) : IDisposable
 {
-    private readonly CollectionFiles _files;
-    private readonly RecordFile _file;
-    private readonly ConcurrentDictionary<int, VectorIndex> _indexes = [];
-    private readonly PriorityQueue<int, int> _freeIds = new();
-    private readonly Dictionary<string, int> _ids = [];
-    private readonly Lock _idsLock = new();
-    private int _nextId;
-    private volatile RowTable _rows;
-    private volatile RowTable _indexedRows;
+    private readonly Lock _gate = new();
+    private volatile Schema _schema = Schema.Read(index.Properties);
+    private volatile Follower[] _followers = [];
+    private Schema? _stored;
+    private CollectionState? _beforeWrite;
+    private int _users;
+    private bool _isClosed;
 
-    public OpenCollection(CollectionFiles files, RecordFile file)
+    public VectorIndex Records { get; } = new(index);
+
+    /// <summary>With the fields that models have added, which are saved with the next write: one that only reads leaves no trace.</summary>
+    public Schema Schema => _schema;
+
+    public IEnumerable<VectorIndex> Indexes => _followers.Select(follower => follower.Vectors).Prepend(Records);
+
+    public long LastUse { get; private set; } = TimeProvider.System.GetTimestamp();
+
+    /// <summary>Null if there is no such collection.</summary>
+    public static OpenCollection? Open(CollectionFiles files, Field[] model) => Open(files, HashIndex.OpenForWriting, index =>
     {
-        _files = files;
-        _file = file;
-        _rows = _indexedRows = RowTable.Empty.With(file.Items.Select(Load));
-    }
-
-    public RowTable Rows => _rows;
-
-    /// <summary>Every row that an index may return: while a write reaches the indexes, both its old rows and its new ones.</summary>
-    public RowTable IndexedRows => _indexedRows;
-
-    public IEnumerable<VectorIndex> Indexes => _indexes.Values;
-
-    public VectorIndex IndexOf(int field) => _indexes[field];
-
-    /// <summary>The numbers of a model's fields, or null if <see cref="Bind"/> has yet to add one or to open its index.</summary>
-    /// <exception cref="InvalidDataException">The model disagrees with what is stored.</exception>
-    public int[]? TryBind(Field[] fields)
-    {
-        int[] numbers = Array.ConvertAll(fields, NumberOf);
-        return numbers.Zip(fields).All(pair => pair.First >= 0 && (pair.Second.Index is null || _indexes.ContainsKey(pair.First)))
-            ? numbers
-            : null;
-    }
-
-    public int[] Bind(Field[] fields)
-    {
-        _file.AddFields(Array.FindAll(fields, field => NumberOf(field) < 0));
-        int[] numbers = Array.ConvertAll(fields, NumberOf);
-        foreach ((int number, Field field) in numbers.Zip(fields))
+        using (files.Guard())
         {
-            if (field.Index is { } settings && !_indexes.ContainsKey(number))
+            if (!RecordFile.TryRemake(files, index, model))
             {
-                _indexes[number] = VectorIndex.Open(_files.Vectors(number), number, settings, this);
+                // A crash may have left these.
+                var open = new OpenCollection(files, index);
+                CollectionFiles.Delete(files.Draft, files.Vectors(open.Schema.Vector));
+                return open;
+            }
+        }
+
+        return Open(files, model);
+    });
+
+    /// <summary>Null if there is no such collection.</summary>
+    public static OpenCollection? OpenToRead(CollectionFiles files) => Open(files, HashIndex.Open, index =>
+        RecordFile.IsOfFirstFormat(index)
+            ? throw new InvalidDataException("it is of format 1. A store that is not read-only converts it when it opens it.")
+            : new OpenCollection(files, index));
+
+    /// <summary>The last saved state.</summary>
+    /// <exception cref="ObjectDisposedException">The collection must be opened anew.</exception>
+    public CollectionState Read()
+    {
+        using Lock.Scope scope = _gate.EnterScope();
+        ObjectDisposedException.ThrowIf(_isClosed, this);
+        LastUse = TimeProvider.System.GetTimestamp();
+        if (_beforeWrite is not null)
+        {
+            return _beforeWrite.Share();
+        }
+
+        var state = new CollectionState(this, index.Snapshot(), Array.ConvertAll(_followers, one => (one, one.Vectors.Index.Snapshot())));
+        Hold();
+        return state;
+    }
+
+    /// <summary>Keeps it from being closed as idle, until <see cref="Release"/>.</summary>
+    public void Hold() => Interlocked.Increment(ref _users);
+
+    public void Release() => Interlocked.Decrement(ref _users);
+
+    /// <summary>Moves a reader to another process's last save, and says whether it can go on without being opened anew.</summary>
+    public bool TryRefresh()
+    {
+        using Lock.Scope scope = _gate.EnterScope();
+        try
+        {
+            _stored ??= Schema.Read(index.Properties);
+            _isClosed = _isClosed || (index.Refresh() && (RecordFile.IsDeleted(index) || !_stored.IsStoredIn(index.Properties)));
+            Array.ForEach(_isClosed ? [] : _followers, follower => follower.Vectors.Index.Refresh());
+        }
+        catch (Exception exception) when (exception is IOException or InvalidDataException)
+        {
+            _isClosed = true;
+        }
+
+        return !_isClosed;
+    }
+
+    /// <summary>The numbers of a model's fields, or null if <see cref="Bind"/> has yet to prepare for one.</summary>
+    /// <exception cref="InvalidDataException">The model disagrees with what is stored.</exception>
+    public int[]? TryBind(Field[] model)
+    {
+        int[] numbers = Array.ConvertAll(model, _schema.NumberOf);
+        bool isReady = !numbers.Contains(-1) && KeywordsFor(model) is null && numbers.Zip(model).All(pair =>
+            pair.Second.Index is null || (IndexOf(pair.First) is { } vectors && (index.IsReadOnly || vectors.Upkeep is not null)));
+        return isReady ? numbers : null;
+    }
+
+    public int[] Bind(Field[] model)
+    {
+        if (Array.FindAll(model, field => _schema.NumberOf(field) < 0) is [_, ..] added)
+        {
+            _schema = new Schema([.. _schema.Fields, .. added], _schema.Vector);
+        }
+
+        int[] numbers = Array.ConvertAll(model, _schema.NumberOf);
+        foreach ((int number, Field field) in numbers.Zip(model))
+        {
+            if (field.Index is { } settings)
+            {
+                (IndexOf(number) ?? OpenFollower(number, settings)).KeepUp(settings.Scheduler);
             }
         }
 
         return numbers;
     }
 
-    /// <summary>The ids of those keys that exist, and the table in which they count.</summary>
-    public (RowTable Rows, List<int> Ids) Find(IEnumerable<string> names)
+    /// <summary>The rules that the model needs, if they are new. Other models' fields keep their words.</summary>
+    public KeywordRules? KeywordsFor(Field[] model)
     {
-        List<int> ids = [];
-        using Lock.Scope scope = _idsLock.EnterScope();
-        foreach (string name in names)
+        Field[] texts = Array.FindAll(model, field => field.Keywords is not null);
+        if (texts.Length == 0 || index.IsReadOnly)
         {
-            if (_ids.TryGetValue(name, out int id))
-            {
-                ids.Add(id);
-            }
+            return null;
         }
 
-        return (_rows, ids);
+        using CollectionState state = Read();
+        IEnumerable<string> columns = texts.Select(field => _schema.Columns[_schema.NumberOf(field)]).OfType<string>();
+        var rules = new KeywordRules(state.Records.Keywords.Fields.Union(columns), texts[0].Keywords!.Value);
+        return rules.Equals(state.Records.Keywords) ? null : rules;
     }
 
-    /// <summary>A table's row with all of its data, and with its vectors if they are wanted.</summary>
-    public byte[] Complete(long id, byte[] resident, bool withVectors) =>
-        withVectors || resident.Length < Row.DataEnd(resident) ? _file.Fetch(id, resident) : resident;
-
-    /// <summary>For the writer.</summary>
-    public IEnumerable<PlacedRow> ReadWhole(Func<int, bool> isWanted) => _ids
-        .Where(pair => isWanted(pair.Value))
-        .Select(pair => new PlacedRow(pair.Value, pair.Key, _file.Fetch(pair.Value, _rows[pair.Value]!)));
+    public VectorIndex? IndexOf(int number) =>
+        number == _schema.Vector ? Records : Array.Find(_followers, follower => follower.Number == number)?.Vectors;
 
     /// <summary>Saves the changes as one, and then shows them. Where a key repeats, its last change counts.</summary>
-    public void Write(IEnumerable<Change> changes, Action saved)
+    /// <remarks>After a failure the collection must be closed, whether or not <paramref name="saved"/> was called.</remarks>
+    public void Write(IEnumerable<Change> changes, long[] removed, KeywordRules? keywords, Action saved)
     {
-        Dictionary<string, byte[]?> last = [];
-        foreach ((string name, byte[]? row) in changes)
+        Change[] last = [.. changes.Reverse().DistinctBy(change => change.Name).Reverse()];
+        Change[] put = Array.FindAll(last, change => change.Row is not null);
+        CollectionState before = Pin();
+        removed = [.. removed, .. last.Where(change => change.Row is null).SelectMany(change => before.Records.IdsNamed(change.Name))];
+        if (put.Length + removed.Length == 0 && keywords is null)
         {
-            last[name] = row;
+            Unpin();
+            return;
         }
 
-        int[] removed = [.. last.Keys.Where(_ids.ContainsKey).Select(name => _ids[name])];
-        PlacedRow[] added = [.. last.Where(pair => pair.Value is not null).Select(pair => new PlacedRow(TakeId(), pair.Key, pair.Value!))];
-        if (added.Length + removed.Length > 0)
+        if (_stored != _schema)
         {
-            _file.Save(added, removed);
-            saved();
-            Show(last.Keys, added, removed);
-        }
-    }
-
-    public void MarkDeleted() => _file.MarkDeleted();
-
-    public void Close(bool saveIndexes)
-    {
-        foreach (VectorIndex index in Indexes)
-        {
-            index.Close(saveIndexes);
+            (_stored = _schema).WriteTo(index);
         }
 
-        _file.Dispose();
-    }
-
-    public void Dispose() => Close(saveIndexes: true);
-
-    private void Show(IEnumerable<string> names, PlacedRow[] added, int[] removed)
-    {
-        RowTable both = _rows.With(added.Select(row => (row.Id, (byte[]?)RowTable.ResidentPart(row.Row))));
-        RowTable after = both.With(removed.Select(id => (id, (byte[]?)null)));
-        _indexedRows = both;
-        lock (_idsLock)
+        index.SetProperty(RecordFile.VersionKey, Guid.NewGuid().ToString());
+        ItemBatch items = new RecordBatch(_schema, put).Items;
+        index.Apply(new IndexChange { RemoveIds = removed, Put = items, PutByName = true, Keywords = keywords });
+        index.Save();
+        saved();
+        using (IndexSnapshot after = index.Snapshot())
         {
-            foreach (string name in names)
+            foreach (Follower follower in _followers)
             {
-                _ids.Remove(name);
+                follower.Follow(after, removed.Concat(put.SelectMany(change => after.IdsNamed(change.Name))));
             }
-
-            Array.ForEach(added, row => _ids.Add(row.Name, row.Id));
-            _rows = after;
         }
 
-        foreach (VectorIndex index in Indexes)
-        {
-            index.Apply(added, removed);
-        }
-
-        _indexedRows = after;
-        Array.ForEach(removed, id => _freeIds.Enqueue(id, id));
+        Unpin();
     }
 
-    private int TakeId() => _freeIds.TryDequeue(out int id, out _) ? id : checked(_nextId++);
+    /// <summary>The index of a vector that no model has named would keep deleted vectors. It is made anew when one does.</summary>
+    public void DeleteUnusedFiles() =>
+        files.DeleteAllBut([files.Records, .. _followers.Select(follower => files.Vectors(follower.Number))]);
 
-    private (int, byte[]?) Load(IndexItem item)
+    /// <summary>Refuses further reads, if nothing is using or training it.</summary>
+    public bool TryRetire()
     {
-        ReadOnlySpan<byte> row = item.Data.Span;
-        bool isRecord = item.Id is >= 0 and < int.MaxValue && row.Length >= Row.HeaderBytes
-            && Row.DataEnd(row) >= Row.HeaderBytes && Row.DataEnd(row) <= row.Length;
-        if (!isRecord || item.Name is null || !_ids.TryAdd(item.Name, (int)item.Id))
-        {
-            throw new InvalidDataException($"{_files.Records}: its item {item.Id} is no record");
-        }
-
-        for (; _nextId < item.Id; _nextId++)
-        {
-            _freeIds.Enqueue(_nextId, _nextId);
-        }
-
-        return (_nextId++, RowTable.ResidentPart(row));
+        using Lock.Scope scope = _gate.EnterScope();
+        return _isClosed |= Volatile.Read(ref _users) == 0 && Indexes.All(vectors => vectors.Upkeep is not { IsRunning: true });
     }
 
-    private int NumberOf(Field field)
+    public void Dispose()
     {
-        Field[] stored = _file.Fields;
-        int number = Array.FindIndex(stored, other => other.Name == field.Name);
-        if (number < 0 || stored[number].Kind == field.Kind)
+        lock (_gate)
         {
-            return number;
+            _isClosed = true;
         }
 
-        throw new InvalidDataException(number == 0
-            ? $"its key is stored as {stored[0].Kind}, but the model has {field.Kind}. Use another collection, or delete this one."
-            : $"its property '{field.Name}' is stored as {stored[number].Kind}, but the model has {field.Kind}. " +
-                "Give the property another storage name, or delete the collection.");
+        Unpin();
+        foreach (VectorIndex vectors in Indexes.Reverse())
+        {
+            vectors.Dispose();
+        }
+    }
+
+    private static OpenCollection? Open(CollectionFiles files, Func<string, HashIndex> open, Func<HashIndex, OpenCollection?> start)
+    {
+        HashIndex? index = RecordFile.Open(files.Records, open);
+        try
+        {
+            return index is null ? null : start(index);
+        }
+        catch
+        {
+            index!.Dispose();
+            throw;
+        }
+    }
+
+    private VectorIndex OpenFollower(int number, IndexSettings settings)
+    {
+        using IndexSnapshot records = index.Snapshot();
+        string path = files.Vectors(number);
+        Follower follower = index.IsReadOnly ? Follower.OpenToRead(path, number, settings) : Follower.Open(path, number, settings, records);
+        _followers = [.. _followers, follower];
+        return follower.Vectors;
+    }
+
+    private CollectionState Pin()
+    {
+        using Lock.Scope scope = _gate.EnterScope();
+        return _beforeWrite = Read();
+    }
+
+    private void Unpin()
+    {
+        using Lock.Scope scope = _gate.EnterScope();
+        _beforeWrite?.Dispose();
+        _beforeWrite = null;
     }
 }

@@ -1,114 +1,25 @@
-using System.Text;
+using System.Buffers.Binary;
 using SahFast.Search;
-using SahFast.VectorData.Values;
 
 namespace SahFast.VectorData.Storage;
 
-/// <summary>
-/// The file that holds all of a collection: its schema, and each record with its vectors. It is an index whose codes are unused,
-/// and so has the engine's atomic saves, checksums and lock. The caller serialises all writing.
-/// </summary>
-internal sealed class RecordFile : IDisposable
+/// <summary>Opens, makes and remakes the index file that holds all of a collection.</summary>
+internal static class RecordFile
 {
+    /// <summary>Names the state of the records in their file, and in a further vector's index the state that it follows.</summary>
+    public const string VersionKey = "vectordata.version";
+
     private const string FormatKey = "vectordata.format";
-    private const string Format = "1";
+    private const string Format = "2";
+    private const string FirstFormat = "1";
     private const string NameKey = "vectordata.collection";
     private const string DeletedKey = "vectordata.deleted";
-    private const string FieldKey = "vectordata.field.";
-
-    private readonly HashIndex _index;
-    private volatile Field[] _fields;
-
-    private RecordFile(HashIndex index)
-    {
-        _index = index;
-        _fields =
-        [
-            .. Enumerable.Range(0, ushort.MaxValue)
-                .Select(number => index.Properties.GetValueOrDefault(FieldKey + number)?.Split(':', 2))
-                .TakeWhile(parts => parts is [_, _])
-                .Select(parts => new Field(parts![1], parts[0])),
-        ];
-    }
-
-    /// <summary>By number. The key is the first.</summary>
-    public Field[] Fields => _fields;
-
-    public IEnumerable<IndexItem> Items => _index.Items;
-
-    /// <summary>Names are kept in UTF-8, which has no place for half a surrogate pair.</summary>
-    public static bool CanHold(string name) => name.Length > 0 && Encoding.UTF8.GetString(Encoding.UTF8.GetBytes(name)) == name;
+    private const int FirstFormatHeaderBytes = sizeof(long) + sizeof(int);
+    private const int BytesPerSave = 16 << 20;
+    private const int RecordsPerSave = 32768;
 
     /// <summary>Null if there is no such collection.</summary>
-    public static RecordFile? Open(string path) => TryOpen(path, HashIndex.OpenForWriting) is { } index ? new RecordFile(index) : null;
-
-    /// <summary>Null if there is no such collection. Another process may have it open.</summary>
-    public static string? ReadName(string path)
-    {
-        using HashIndex? index = TryOpen(path, HashIndex.Open);
-        return index?.Properties.GetValueOrDefault(NameKey);
-    }
-
-    public static RecordFile Create(CollectionFiles files, IEnumerable<Field> fields)
-    {
-        var file = new RecordFile(new HashIndex(bits: 8));
-        try
-        {
-            file._index.SetProperty(FormatKey, Format);
-            file._index.SetProperty(NameKey, files.Name);
-            file.AddFields(fields);
-            file._index.Save(files.Records);
-            return file;
-        }
-        catch
-        {
-            file.Dispose();
-            throw;
-        }
-    }
-
-    /// <summary>They are saved with the next write, so a model that was only read with leaves no trace.</summary>
-    public void AddFields(IEnumerable<Field> fields)
-    {
-        foreach (Field field in fields)
-        {
-            _index.SetProperty(FieldKey + checked((ushort)_fields.Length), $"{field.Kind}:{field.Name}");
-            _fields = [.. _fields, field];
-        }
-    }
-
-    /// <summary>Saves all of the change or none. After a failure the file must be opened anew.</summary>
-    public void Save(PlacedRow[] added, int[] removed)
-    {
-        _index.Remove(Array.ConvertAll(removed, id => (long)id));
-        if (added.Length > 0)
-        {
-            _index.Add(new ItemBatch
-            {
-                Codes = new byte[added.Length],
-                Ids = Array.ConvertAll(added, row => (long)row.Id),
-                Names = Array.ConvertAll(added, row => row.Name),
-                Data = Array.ConvertAll(added, row => (ReadOnlyMemory<byte>)row.Row),
-            });
-        }
-
-        _index.Save();
-    }
-
-    /// <summary>The whole of the row of which <paramref name="resident"/> is the start.</summary>
-    public byte[] Fetch(long id, byte[] resident) =>
-        _index.GetData(id) is { } row && Row.Stamp(row) == Row.Stamp(resident) ? row : throw new StaleReadException();
-
-    /// <summary>A saved mark outlasts a power cut, and a file that cannot be removed yet.</summary>
-    public void MarkDeleted()
-    {
-        _index.SetProperty(DeletedKey, "yes");
-        _index.Save();
-    }
-
-    public void Dispose() => _index.Dispose();
-
-    private static HashIndex? TryOpen(string path, Func<string, HashIndex> open)
+    public static HashIndex? Open(string path, Func<string, HashIndex> open)
     {
         HashIndex index;
         try
@@ -121,7 +32,7 @@ internal sealed class RecordFile : IDisposable
         }
 
         string? format = index.Properties.GetValueOrDefault(FormatKey);
-        if (format == Format && !index.Properties.ContainsKey(DeletedKey))
+        if (format is Format or FirstFormat && !IsDeleted(index))
         {
             return index;
         }
@@ -129,9 +40,136 @@ internal sealed class RecordFile : IDisposable
         index.Dispose();
         return format switch
         {
-            Format => null,
+            Format or FirstFormat => null,
             null => throw new InvalidDataException($"{path}: is an index, but no collection of a vector store"),
             _ => throw new InvalidDataException($"{path}: is a collection of format {format}, which needs a newer SahFast.VectorData"),
         };
+    }
+
+    /// <summary>Null if there is no such collection. Another process may have it open.</summary>
+    public static string? ReadName(string path)
+    {
+        using HashIndex? index = Open(path, HashIndex.Open);
+        return index?.Properties.GetValueOrDefault(NameKey);
+    }
+
+    public static bool IsDeleted(HashIndex index) => index.Properties.ContainsKey(DeletedKey);
+
+    public static bool IsOfFirstFormat(HashIndex index) => index.Properties[FormatKey] == FirstFormat;
+
+    /// <summary>A saved mark outlasts a power cut, and a file that cannot be removed yet.</summary>
+    public static void MarkDeleted(HashIndex index)
+    {
+        index.SetProperty(DeletedKey, "yes");
+        index.Save();
+    }
+
+    public static void Create(CollectionFiles files, Field[] model)
+    {
+        var schema = new Schema(model, Array.FindIndex(model, field => field.Index is not null));
+        using HashIndex index = Empty(files, schema, model.ElementAtOrDefault(schema.Vector)?.Index);
+        index.Save(files.Records);
+    }
+
+    /// <summary>
+    /// Makes the file anew, if it is of the first format or the model indexes its vector otherwise, and then closes it. Until the
+    /// engine's atomic save replaces it, it is only read. The caller holds the guard, since for a moment nobody has the file's lock.
+    /// </summary>
+    public static bool TryRemake(CollectionFiles files, HashIndex old, Field[] model)
+    {
+        Schema schema = Schema.Read(old.Properties);
+        int[] numbers = Array.ConvertAll(model, schema.NumberOf);
+        if (IsOfFirstFormat(old))
+        {
+            int wanted = numbers.FirstOrDefault(number => number >= 0 && schema.Fields[number].Index is not null, -1);
+            schema = new Schema(schema.Fields, wanted >= 0 ? wanted : Array.FindIndex(schema.Fields, field => field.Index is not null));
+        }
+
+        IndexSettings? settings = schema.Vector < 0 ? null : model.ElementAtOrDefault(Array.IndexOf(numbers, schema.Vector))?.Index;
+        if (!IsOfFirstFormat(old) && settings?.Made(old) != false)
+        {
+            return false;
+        }
+
+        try
+        {
+            using HashIndex index = Empty(files, schema, settings ?? schema.Fields.ElementAtOrDefault(schema.Vector)?.Index);
+            index.Save(files.Draft);
+            Fill(index, schema, IsOfFirstFormat(old) ? old.Items.Select(OfFirstFormat) : ReadAll(old, schema));
+            old.Dispose();
+            index.Save(files.Records);
+        }
+        catch
+        {
+            CollectionFiles.Delete(files.Draft);
+            throw;
+        }
+
+        return true;
+    }
+
+    // Without a vector, it has one dimension that no item uses.
+    private static HashIndex Empty(CollectionFiles files, Schema schema, IndexSettings? settings)
+    {
+        HashIndex index = (settings ?? new IndexSettings(1, Metric.Euclidean)).CreateIndex(exactVectors: true);
+        index.SetProperty(FormatKey, Format);
+        index.SetProperty(NameKey, files.Name);
+        index.SetProperty(VersionKey, Guid.NewGuid().ToString());
+        schema.WriteTo(index);
+        return index;
+    }
+
+    // The records keep their ids and stamps, so the indexes of further vectors stay good.
+    private static void Fill(HashIndex index, Schema schema, IEnumerable<(long Id, Change Record)> records)
+    {
+        int leastBytes = sizeof(float) * (schema.Fields.ElementAtOrDefault(schema.Vector)?.Index!.Dimension ?? 0);
+        List<(long Id, Change Record)> part = [];
+        long bytes = 0;
+        foreach ((long id, Change record) in records)
+        {
+            part.Add((id, record));
+            bytes += Math.Max(record.Row!.Length, leastBytes);
+            if (bytes >= BytesPerSave || part.Count == RecordsPerSave)
+            {
+                Flush();
+            }
+        }
+
+        if (part.Count > 0)
+        {
+            Flush();
+        }
+
+        void Flush()
+        {
+            var batch = new RecordBatch(schema, [.. part.Select(item => item.Record)]);
+            index.Add(batch.Items with { Ids = part.Select(item => item.Id).ToArray() });
+            index.Save();
+            part.Clear();
+            bytes = 0;
+        }
+    }
+
+    private static IEnumerable<(long, Change)> ReadAll(HashIndex index, Schema schema)
+    {
+        using IndexSnapshot records = index.Snapshot();
+        var reader = new RecordReader(records, schema, Enumerable.Range(0, schema.Fields.Length));
+        foreach (long id in records.AllIds())
+        {
+            yield return (id, reader.At(id).ReadWhole());
+        }
+    }
+
+    // Its data is a 64-bit stamp, the 32-bit offset of its vectors, and the whole row.
+    private static (long, Change) OfFirstFormat(IndexItem item)
+    {
+        ReadOnlySpan<byte> data = item.Data.Span;
+        if (item.Name is null || data.Length < FirstFormatHeaderBytes)
+        {
+            throw new InvalidDataException($"its item {item.Id} is no record");
+        }
+
+        long stamp = BinaryPrimitives.ReadInt64LittleEndian(data);
+        return (item.Id, new Change(item.Name, [.. data[FirstFormatHeaderBytes..]]) { Stamp = stamp });
     }
 }

@@ -1,5 +1,6 @@
 using System.Collections;
 using System.Diagnostics.CodeAnalysis;
+using SahFast.Records;
 
 namespace SahFast.VectorData.Values;
 
@@ -36,16 +37,25 @@ internal static class Codecs
 
         if (type.IsSZArray)
         {
-            return Single(type.GetElementType()!) is { } element ? ArrayOf(element, type) : null;
+            return Single(type.GetElementType()!) is { } element ? ListOf(element, NewList, list => ToArray(list, type)) : null;
         }
 
         if (type.IsGenericType && ListTypes.Contains(type.GetGenericTypeDefinition()))
         {
-            return Single(type.GenericTypeArguments[0]) is { } element && ListMaker(type) is { } make ? ListOf(element, make) : null;
+            return Single(type.GenericTypeArguments[0]) is { } element && ListMaker(type) is { } make
+                ? ListOf(element, make, list => list)
+                : null;
         }
 
         return type == typeof(Dictionary<string, string>) ? TextPairs : Single(type);
     }
+
+    /// <summary>A codec for what a schema calls by a name, whatever type wrote it. Null for a vector.</summary>
+    public static Codec? Named(string name) =>
+        name == Blob.Name ? Blob
+        : name == TextPairs.Name ? TextPairs
+        : name is [.. var element, '[', ']'] ? (Named(element) is { } codec ? ListOf(codec, NewList, list => list) : null)
+        : ScalarCodecs.All.Values.FirstOrDefault(scalar => scalar.Codec.Name == name)?.Codec;
 
     private static Codec? Single(Type type)
     {
@@ -56,7 +66,12 @@ internal static class Codecs
 
         // A boxed enum unboxes as its underlying type, so it is written as one.
         Codec number = ScalarCodecs.All[Enum.GetUnderlyingType(type)].Codec;
-        return number with { Read = bytes => Enum.ToObject(type, number.Read(bytes)), Default = Enum.ToObject(type, 0) };
+        return number with
+        {
+            Read = bytes => Enum.ToObject(type, number.Read(bytes)),
+            FromField = field => Enum.ToObject(type, field.AsInteger()),
+            Default = Enum.ToObject(type, 0),
+        };
     }
 
     private static Func<IList>? ListMaker(Type type) =>
@@ -68,25 +83,52 @@ internal static class Codecs
     [DynamicDependency(DynamicallyAccessedMemberTypes.PublicParameterlessConstructor, typeof(List<>))]
     private static IList NewListOfEnums(Type type) => (IList)Activator.CreateInstance(type)!;
 
-    private static Codec ListOf(Codec element, Func<IList> make) => new()
+    private static List<object?> NewList() => [];
+
+    private static Codec ListOf(Codec element, Func<IList> make, Func<IList, object> finish) => new()
     {
         Name = element.Name + "[]",
         Write = (bytes, list) => WriteElements(element, bytes, (IEnumerable)list),
-        Read = bytes => ReadElements(element, bytes, make()),
+        Read = bytes => finish(ReadElements(element, bytes, make())),
+        Element = element,
+        TiesAreIdentical = element.TiesAreIdentical,
+        FieldType = element.FieldType switch
+        {
+            FieldType.Text => FieldType.TextList,
+            FieldType.Integer => FieldType.IntegerList,
+            _ => FieldType.Null,
+        },
+        ToField = list => ToField(element, (IEnumerable)list),
+        FromField = field => finish(FromField(element, field, make())),
     };
 
-    private static Codec ArrayOf(Codec element, Type type) => new()
+    private static Array ToArray(IList elements, Type type)
     {
-        Name = element.Name + "[]",
-        Write = (bytes, array) => WriteElements(element, bytes, (IEnumerable)array),
-        Read = bytes =>
+        var array = Array.CreateInstanceFromArrayType(type, elements.Count);
+        elements.CopyTo(array, 0);
+        return array;
+    }
+
+    private static FieldValue ToField(Codec element, IEnumerable list)
+    {
+        FieldValue[] fields = [.. list.Cast<object?>().Select(element.StandIn)];
+        return Array.Exists(fields, field => field.IsNull) ? default
+            : element.FieldType == FieldType.Text ? FieldValue.FromList(fields.Select(field => field.AsText()))
+            : element.FieldType == FieldType.Integer ? FieldValue.FromList(fields.Select(field => field.AsInteger()))
+            : default;
+    }
+
+    private static IList FromField(Codec element, FieldValue field, IList list)
+    {
+        foreach (FieldValue value in element.FieldType == FieldType.Text
+            ? field.AsTextList().Select(text => (FieldValue)text)
+            : field.AsIntegerList().Select(integer => (FieldValue)integer))
         {
-            IList elements = ReadElements(element, bytes, new List<object?>());
-            var array = Array.CreateInstanceFromArrayType(type, elements.Count);
-            elements.CopyTo(array, 0);
-            return array;
-        },
-    };
+            list.Add(element.FromField(value));
+        }
+
+        return list;
+    }
 
     private static void WriteElements(Codec element, List<byte> bytes, IEnumerable values)
     {

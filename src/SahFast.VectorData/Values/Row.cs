@@ -3,30 +3,22 @@ using System.Runtime.InteropServices;
 
 namespace SahFast.VectorData.Values;
 
-/// <summary>
-/// The bytes of a record: a random 64-bit stamp, the 32-bit offset at which its vectors start, and its fields.
-/// A field is a 16-bit number, a 32-bit length and a value. A null has no field.
-/// </summary>
-internal static class Row
+/// <summary>Some values of a record: for each that is not null, its field's 16-bit number, a 32-bit length and its bytes.</summary>
+internal ref struct Row(ReadOnlySpan<byte> bytes)
 {
-    public const int HeaderBytes = sizeof(long) + sizeof(int);
-    public const int FieldHeaderBytes = sizeof(ushort) + sizeof(int);
-
     /// <summary>The most that the engine keeps with an item.</summary>
     public const int MaxBytes = 16 << 20;
 
-    /// <summary>Tells this version of a record from every other.</summary>
-    public static long Stamp(ReadOnlySpan<byte> row) => BinaryPrimitives.ReadInt64LittleEndian(row);
+    private const int HeaderBytes = sizeof(ushort) + sizeof(int);
 
-    /// <summary>The length of the row without its vectors.</summary>
-    public static int DataEnd(ReadOnlySpan<byte> row) => BinaryPrimitives.ReadInt32LittleEndian(row[sizeof(long)..]);
+    private ReadOnlySpan<byte> _rest = bytes;
 
-    public static void Start(List<byte> bytes)
-    {
-        bytes.Clear();
-        bytes.AddRange(MemoryMarshal.AsBytes([Random.Shared.NextInt64()]));
-        bytes.AddRange(MemoryMarshal.AsBytes([0]));
-    }
+    /// <summary>The bytes of the value that <see cref="MoveNext"/> reached, with its number and length.</summary>
+    public ReadOnlySpan<byte> Entry { get; private set; }
+
+    public readonly int Number => BinaryPrimitives.ReadUInt16LittleEndian(Entry);
+
+    public readonly ReadOnlySpan<byte> Value => Entry[HeaderBytes..];
 
     public static void Add(List<byte> bytes, int number, Codec codec, object value)
     {
@@ -34,19 +26,45 @@ internal static class Row
         codec.WriteFramed(bytes, value);
     }
 
-    public static void EndData(List<byte> bytes) =>
-        BinaryPrimitives.WriteInt32LittleEndian(CollectionsMarshal.AsSpan(bytes)[sizeof(long)..], bytes.Count);
-
-    /// <summary>Replaces each field's number n with numbers[n].</summary>
-    public static void Renumber(Span<byte> row, ReadOnlySpan<int> numbers)
+    /// <summary>Replaces each number n with numbers[n].</summary>
+    public static void Renumber(Span<byte> bytes, ReadOnlySpan<int> numbers)
     {
-        for (int at = HeaderBytes; at < row.Length; at += FieldHeaderBytes + LengthAt(row, at))
+        for (var row = new Row(bytes); row.MoveNext(); bytes = bytes[row.Entry.Length..])
         {
-            BinaryPrimitives.WriteUInt16LittleEndian(row[at..], (ushort)numbers[NumberAt(row, at)]);
+            BinaryPrimitives.WriteUInt16LittleEndian(bytes, (ushort)numbers[row.Number]);
         }
     }
 
-    public static int NumberAt(ReadOnlySpan<byte> row, int at) => BinaryPrimitives.ReadUInt16LittleEndian(row[at..]);
+    public static bool TryFind(ReadOnlySpan<byte> bytes, int number, out ReadOnlySpan<byte> value)
+    {
+        for (var row = new Row(bytes); row.MoveNext();)
+        {
+            if (row.Number == number)
+            {
+                value = row.Value;
+                return true;
+            }
+        }
 
-    public static int LengthAt(ReadOnlySpan<byte> row, int at) => BinaryPrimitives.ReadInt32LittleEndian(row[(at + sizeof(ushort))..]);
+        value = default;
+        return false;
+    }
+
+    public bool MoveNext()
+    {
+        if (_rest.IsEmpty)
+        {
+            return false;
+        }
+
+        int length = _rest.Length < HeaderBytes ? -1 : BinaryPrimitives.ReadInt32LittleEndian(_rest[sizeof(ushort)..]);
+        if (length < 0 || length > _rest.Length - HeaderBytes)
+        {
+            throw new InvalidDataException("an item's data is no record");
+        }
+
+        Entry = _rest[..(HeaderBytes + length)];
+        _rest = _rest[Entry.Length..];
+        return true;
+    }
 }

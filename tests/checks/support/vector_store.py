@@ -61,10 +61,16 @@ class Package(Check):
             with subprocess.Popen([HOST, "write", "store"], stdout=subprocess.PIPE, encoding="utf-8") as writer:
                 completed = [writer.stdout.readline() for _ in range(wanted)]
                 refusal = subprocess.run([HOST, "count", "store"], capture_output=True, encoding="utf-8")
+                seen = int(run(HOST, "peek", "store"))
                 writer.send_signal(signal.SIGKILL)
                 completed += writer.stdout.readlines()
             self.assertIn("another writer", refusal.stderr)
+            self.assertGreaterEqual(seen, int(completed[wanted - 1]))
+            self.assertEqual(0, seen % 100)
             self.assertIn(int(run(HOST, "count", "store")) - int(completed[-1]), [0, 100])
+
+    def test_what_was_filled_within_a_memory_limit_is_rewritten_and_emptied_within_it(self):
+        self.assertEqual("100", run(HOST, "churn", "store", env={**os.environ, "DOTNET_GCHeapHardLimit": f"{128 << 20:x}"}).strip())
 
 
 class Sample(Check):

@@ -4,13 +4,13 @@ using SahFast.VectorData;
 using Record = System.Collections.Generic.Dictionary<string, object?>;
 
 const int Count = 3000;
-using var store = new SahFastVectorStore(args[1]);
+using var store = new SahFastVectorStore(args[1], new() { IsReadOnly = args[0] == "peek" });
 var items = store.GetDynamicCollection("items", new VectorStoreCollectionDefinition
 {
     Properties =
     [
         new VectorStoreKeyProperty("Id", typeof(int)),
-        new VectorStoreDataProperty("Title", typeof(string)),
+        new VectorStoreDataProperty("Title", typeof(string)) { IsFullTextIndexed = true },
         new VectorStoreDataProperty("Price", typeof(decimal?)),
         new VectorStoreDataProperty("When", typeof(DateTime)),
         new VectorStoreDataProperty("Day", typeof(DayOfWeek)),
@@ -48,6 +48,13 @@ switch (args[0])
         }
 
         break;
+    case "peek":
+        Console.WriteLine(await items.SearchAsync(VectorOf(0), int.MaxValue, new() { Filter = r => (int)r["Id"]! >= 0 }).CountAsync());
+        break;
+    case "churn":
+        await Churn();
+        Console.WriteLine(await CountItems());
+        break;
     case "count":
         Console.WriteLine(await CountItems());
         break;
@@ -62,11 +69,27 @@ async Task<int> CountItems()
     return count;
 }
 
+// Writes 70 MB of text three times over, which makes the file be rewritten.
+async Task Churn()
+{
+    for (int at = 0; at < 30_000; at += 200)
+    {
+        await items.UpsertAsync(Enumerable.Range(at % 10_000, 200).Select(id => new Record(Make(id)) { ["Title"] = $"{id,-7000}" }));
+    }
+
+    await items.DeleteWhereAsync(r => (int)r["Id"]! >= 100);
+    await items.CompactAsync();
+}
+
 async Task Check()
 {
     Record found = (await items.SearchAsync(VectorOf(1234), 1, new() { IncludeVectors = true }).SingleAsync()).Record;
     Require((int)found["Id"]! == 1234 && ((float[])found["Vector"]!).SequenceEqual(VectorOf(1234)), "a record finds itself");
     Require(found["Days"] is List<DayOfWeek> and [DayOfWeek.Tuesday], "a list of enums comes back");
+
+    Record named = (await items.HybridSearchAsync(VectorOf(1234), ["77"], 2).ToListAsync())
+        .Single(hit => hit.Record["Id"] is not 1234).Record;
+    Require((int)named["Id"]! == 77, "a word finds its record");
 
     int[] some = [3, 5, 2999];
     string[] tags = ["t1", "t2"];
