@@ -6,15 +6,26 @@ using SahFast.Server.Writing;
 namespace SahFast.Server.Tests;
 
 /// <summary>Two nodes in one process, with a membership that the test decides.</summary>
-public sealed class FencingTests : IDisposable
+public sealed class FencingTests : IAsyncLifetime, IDisposable
 {
     private readonly TempFolder _folder = new();
     private readonly HashSet<string> _living = ["old", "new"];
     private readonly Node _node;
+    private readonly Catalog _catalog;
 
-    public FencingTests() => _node = new Node(Running.For(_folder["shards"], new Blueprint(2, Shards: 2)), NullLogger.Instance);
+    public FencingTests()
+    {
+        _node = new Node(Running.For(_folder["shards"], new Blueprint(2, Shards: 2)), NullLogger.Instance);
+        _catalog = new Catalog(_node, _folder["shards"]);
+    }
 
-    private string Shard => _node.Layout.Shards[0];
+    private string[] Shards => Layout.IndexesIn(_folder["shards"]);
+
+    private string Shard => Shards[0];
+
+    public Task InitializeAsync() => Task.CompletedTask;
+
+    public async Task DisposeAsync() => await _catalog.DisposeAsync();
 
     public void Dispose()
     {
@@ -27,7 +38,7 @@ public sealed class FencingTests : IDisposable
     {
         await using ShardWriter old = Writer("old"), successor = Writer("new");
         Guid oldSession = await old.Begin();
-        Assert.True(await old.Apply(oldSession, Put(1)));
+        Assert.NotNull(await old.Apply(oldSession, Put(1)));
         await Assert.ThrowsAsync<ProblemException>(successor.Begin);
         if (OperatingSystem.IsWindows())
         {
@@ -37,10 +48,10 @@ public sealed class FencingTests : IDisposable
 
         _living.Remove("old");
         Guid session = await successor.Begin();
-        Assert.True(await successor.Apply(session, Put(2)));
-        Assert.False(await old.Apply(oldSession, Put(3)));
+        Assert.NotNull(await successor.Apply(session, Put(2)));
+        Assert.Null(await old.Apply(oldSession, Put(3)));
         await Assert.ThrowsAsync<ProblemException>(old.Begin);
-        Assert.True(await successor.Apply(session, Put(4)));
+        Assert.NotNull(await successor.Apply(session, Put(4)));
         Assert.Equal([1, 2, 4], SavedIds(0));
     }
 
@@ -57,7 +68,7 @@ public sealed class FencingTests : IDisposable
         }
 
         Assert.Equal(rewrites, view.Refresh());
-        Assert.Equal(_node.Layout.Shards, Directory.GetFiles(_folder["shards"]).Order());
+        Assert.Equal(Shards, Directory.GetFiles(_folder["shards"]).Order());
     }
 
     [Fact]
@@ -73,9 +84,9 @@ public sealed class FencingTests : IDisposable
     public async Task APlanThatAnotherCoordinatorOvertook_IsMadeAgain()
     {
         await using ShardWriter first = Writer("new", 0), second = Writer("new", 1);
-        await using var rival = new Coordinator(_node, [first, second], null);
+        await using var rival = new Coordinator(_catalog.Root!, 0, [first, second], null);
         var delayed = new Delayed(first, () => rival.Write(new Change([new Item(7, null, [7, 0]), new Item(8, "name", [8, 0])], [], [])));
-        await using var coordinator = new Coordinator(_node, [delayed, second], null);
+        await using var coordinator = new Coordinator(_catalog.Root!, 0, [delayed, second], null);
 
         ChangeResult result = await coordinator.Write(new Change([new Item(null, "name", [1, 0]), new Item(null, null, [2, 0])], [], []));
         Assert.Equal([8, 9], result.Ids);
@@ -84,12 +95,12 @@ public sealed class FencingTests : IDisposable
 
     private static Change Put(long id) => new([new Item(id, null, [id, 0])], [], []);
 
-    private ShardWriter Writer(string mark, int shard = 0) => new(_node, shard, new Standing(mark, _living));
+    private ShardWriter Writer(string mark, int shard = 0) => new(_catalog.Root!, shard, new Standing(mark, _living));
 
     private long[] SavedIds(int shard)
     {
-        _node.Readers[shard].Index.Refresh();
-        return [.. _node.Readers[shard].Index.Items.Select(item => item.Id)];
+        using var saved = HashIndex.Open(Shards[shard]);
+        return [.. saved.Items.Select(item => item.Id)];
     }
 
     private sealed class Standing(string mark, HashSet<string> living) : IStanding
@@ -110,7 +121,9 @@ public sealed class FencingTests : IDisposable
 
         public Task<Holdings?> Find(Guid session, long[] ids, string[] names) => writer.Find(session, ids, names);
 
-        public async Task<bool> Apply(Guid session, Change change)
+        public Task Compact() => writer.Compact();
+
+        public async Task<int?> Apply(Guid session, Change change)
         {
             await (_happened ??= meanwhile());
             return await writer.Apply(session, change);

@@ -25,6 +25,12 @@ public sealed class RefusalTests : IDisposable
         ("POST /search", """{"vector":[1,2],"score":"best"}""", 400, "$.score"),
         ("POST /search", """{"vector":[1,2],"names":[null]}""", 400, "null or empty"),
         ("POST /search", """{"vector":[1,2],"code":"AA=="}""", 400, "both"),
+        ("POST /search", """{"vector":"AAAA"}""", 400, "base64 of little-endian float32"),
+        ("POST /search", """{"vector":"AADAfwAAgD8="}""", 400, "not finite"),
+        ("POST /search", """{"vector":[1,2],"staleness":-1}""", 400, "staleness"),
+        ("POST /search", """{"vector":[1,2],"filter":{"tenant":"a"}}""", 400, "\"filter\" would have no effect"),
+        ("POST /search", """{"note":"\"}","vector":[1,2],"Top_\u004b" : 3}""", 400, "\"Top_K\" would have no effect"),
+        ("PUT /items/1", """{"vector":[1,2],"payload":{"text":"a"}}""", 400, "\"payload\" would have no effect"),
         ("POST /search/batch", """{"vectors":[[1,2],null]}""", 400, "Query 1"),
         ("POST /search/batch", """{"vectors":[[1,2]],"filter":[1]}""", 400, "filter"),
         ("POST /search/batch", """{"vectors":[[1,2],[1,2],[1,2],[1,2]]}""", 400, "--max-batch"),
@@ -73,17 +79,37 @@ public sealed class RefusalTests : IDisposable
     }
 
     [Fact]
+    public async Task ABatch_IsRefusedBeforeItsEnd()
+    {
+        await using Running server = await Running.Start(Running.For(_folder["new.sahx"], new Blueprint(2)));
+        using TcpClient sender = await Begin(server, "POST /items/batch", "{\"items\":[" + string.Concat(Enumerable.Repeat("{},", 1000)));
+        Assert.Equal("HTTP/1.1 400 Bad Request", await new StreamReader(sender.GetStream()).ReadLineAsync());
+    }
+
+    [Fact]
+    public async Task ClientsThatStall_LoseTheirPlaces()
+    {
+        Settings settings = Running.For(Samples.Save(_folder["whole.sahx"]));
+        await using Running server = await Running.Start(settings with { Limits = new() { Timeout = TimeSpan.FromSeconds(2) } });
+        using TcpClient sender = await Begin(server, "PUT /items/1", "{");
+
+        // The answer takes megabytes, and nobody reads it.
+        string queries = System.Text.Json.JsonSerializer.Serialize(new { vectors = Samples.Vectors(1000), k = 100 });
+        using TcpClient reader = await Begin(server, "POST /search/batch", queries, queries.Length);
+        Assert.Equal("HTTP/1.1 408 Request Timeout", await new StreamReader(sender.GetStream()).ReadLineAsync());
+        await Running.Eventually(async () => (await server.Ask("GET /metrics")).Text is var metrics
+            && metrics.Contains("route=\"searchBatch\"", StringComparison.Ordinal)
+            && metrics.Contains("sahfast_queue_length{kind=\"read\"} 0", StringComparison.Ordinal));
+    }
+
+    [Fact]
     public async Task AFullQueue_RefusesItsOwnKindAtOnceAndRecovers()
     {
         Settings settings = Running.For(_folder["new.sahx"], new Blueprint(2));
         await using Running server = await Running.Start(settings with { Limits = settings.Limits with { Queue = 1 } });
         const string Body = """{"vector":[1,2]}""";
-        using (var slow = new TcpClient())
+        using (await Begin(server, "PUT /items/1", new string(' ', 90_000)))
         {
-            await slow.ConnectAsync(server.Client.BaseAddress!.Host, server.Client.BaseAddress.Port);
-            await slow.GetStream().WriteAsync(Encoding.ASCII.GetBytes(
-                "PUT /items/1 HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/json\r\nContent-Length: 99999\r\n\r\n" +
-                new string(' ', 90_000)));
             await Running.Eventually(async () =>
                 (await server.Ask("GET /metrics")).Text.Contains("sahfast_queue_length{kind=\"write\"} 1", StringComparison.Ordinal));
 
@@ -92,5 +118,14 @@ public sealed class RefusalTests : IDisposable
         }
 
         await Running.Eventually(async () => (await server.Send("PUT /items/2", Body)).Status == 204);
+    }
+
+    private static async Task<TcpClient> Begin(Running server, string route, string body, int length = 99_999)
+    {
+        var client = new TcpClient { ReceiveBufferSize = 1024 };
+        await client.ConnectAsync(server.Client.BaseAddress!.Host, server.Client.BaseAddress.Port);
+        await client.GetStream().WriteAsync(Encoding.ASCII.GetBytes(
+            $"{route} HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/json\r\nContent-Length: {length}\r\n\r\n{body}"));
+        return client;
     }
 }

@@ -35,7 +35,9 @@ internal sealed class Running(SearchServer server) : IAsyncDisposable
 
     /// <summary>A patient one, since tests share their machine.</summary>
     public static Settings For(string path, Blueprint? blueprint = null) =>
-        new(path) { Blueprint = blueprint ?? new(), Limits = new() { Timeout = TimeSpan.FromMinutes(2) } };
+        new() { Index = path, Blueprint = blueprint ?? new(), Limits = new() { Timeout = TimeSpan.FromMinutes(2) } };
+
+    public static Settings ForData(string place) => For(place) with { Index = null, Data = place };
 
     public static async Task Eventually(Func<Task<bool>> holds)
     {
@@ -64,11 +66,11 @@ internal sealed class Running(SearchServer server) : IAsyncDisposable
     public async Task<Answer> Ask(string route, object? body = null)
     {
         Answer answer = await Send(route, body);
-        Assert.True(answer.Status is 200 or 204, $"{route}: {answer.Status} {answer.Text}");
+        Assert.True(answer.Status is 200 or 201 or 204, $"{route}: {answer.Status} {answer.Text}");
         return answer;
     }
 
-    public async Task<long> Count() => (long)(await Ask("GET /info"))["count"];
+    public async Task<long> Count(string collection = "") => (long)(await Ask($"GET {collection}/info"))["count"];
 
     public async ValueTask DisposeAsync()
     {

@@ -86,7 +86,7 @@ public sealed class SafetyTests : IDisposable
             {
                 int[] statuses = await Statuses($"{method} {path.Replace("{id}", "1", StringComparison.Ordinal)}", null);
                 bool isOpen = path is "/health" or "/ready";
-                bool writes = path.StartsWith("/items", StringComparison.Ordinal) && method != "GET";
+                bool writes = method != "GET" && path is not ("/search" or "/search/batch" or "/items/list" or "/items/count");
                 Assert.Equal([!isOpen, !isOpen, writes, writes, false], statuses.Select(status => status is 401 or 403));
             }
         }

@@ -72,7 +72,9 @@ public sealed class WriteTests : IDisposable
         Assert.Equal([8, 10], Saved().Select(item => item.Id).Order());
 
         await server.Ask($"PUT /items/{long.MaxValue}", """{"vector":[1,0]}""");
-        (await server.Send("PUT /items?name=late", """{"vector":[1,0]}""")).AssertProblem(409, "No ids are left");
+        long[] chosen = [.. (await server.Ask("POST /items/batch", Items))["ids"].AsArray().Select(id => (long)id!)];
+        Assert.Equal(chosen, chosen.Select(id => (long)(double)id));
+        Assert.Equal(6, await server.Count());
     }
 
     [Fact]

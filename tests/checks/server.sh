@@ -1,6 +1,6 @@
 #!/bin/bash
-# Packs the server, installs it outside the checkout, and runs it alone and as a cluster with Redis, all on loopback.
-# SAHFAST_SERVER names a server to use instead.
+# Packs the server, installs it outside the checkout, and runs it alone and as a cluster with Redis and an S3 store, all on loopback.
+# SAHFAST_SERVER names a server to use instead. The S3 store is SAHFAST_MINIO, or minio, or else conda-forge's by micromamba.
 # needs: python3-numpy redis-server openssl
 set -euo pipefail
 if [ -z "${SAHFAST_SERVER:-}" ]; then
@@ -14,5 +14,9 @@ if [ -z "${SAHFAST_SERVER:-}" ]; then
         echo "The server carries what only its build needs." && exit 1
     fi
     export SAHFAST_SERVER=$work/tool/sahfast-server
+fi
+if [ -z "${SAHFAST_MINIO:-}" ] && ! command -v minio >/dev/null && command -v micromamba >/dev/null; then
+    export SAHFAST_MINIO=$PWD/artifacts/minio/bin/minio
+    [ -x "$SAHFAST_MINIO" ] || micromamba create -q -y -p "$PWD/artifacts/minio" -c conda-forge minio-server
 fi
 /usr/bin/python3 -B tests/checks/support/server.py

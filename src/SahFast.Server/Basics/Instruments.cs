@@ -20,6 +20,10 @@ internal sealed class Instruments : IDisposable
         Partial = Meter.CreateCounter<long>("sahfast.partial.answers", null, "Answers that lacked a shard");
         Seizures = Meter.CreateCounter<long>("sahfast.seizures", null, "Shards taken by force from a writer that may be alive");
         Joins = Meter.CreateCounter<long>("sahfast.joins", null, "Times that this node has joined the cluster");
+        Trainings = Meter.CreateCounter<long>("sahfast.trainings", null, "Times that a shard was trained or measured on this node");
+        TrainingFailures = Meter.CreateCounter<long>("sahfast.training.failures", null, "Times that this failed");
+        StoreRequests = Meter.CreateCounter<long>("sahfast.store.requests", null, "Requests to the object store, by kind");
+        StoreFailures = Meter.CreateCounter<long>("sahfast.store.failures", null, "Those of them that failed");
         Meter.CreateObservableGauge("sahfast.heap.bytes", () => GC.GetTotalMemory(false), "By", "The managed heap");
     }
 
@@ -40,6 +44,14 @@ internal sealed class Instruments : IDisposable
     public Counter<long> Seizures { get; }
 
     public Counter<long> Joins { get; }
+
+    public Counter<long> Trainings { get; }
+
+    public Counter<long> TrainingFailures { get; }
+
+    public Counter<long> StoreRequests { get; }
+
+    public Counter<long> StoreFailures { get; }
 
     public void Dispose() => Meter.Dispose();
 }

@@ -14,12 +14,14 @@ internal sealed class ProblemException(int status, string message) : Exception(m
     public static ProblemException Unavailable(string message) => new(StatusCodes.Status503ServiceUnavailable, message);
 
     /// <summary>Whether another node, or a later try, would refuse the same.</summary>
-    public static bool IsSendersFault(Exception exception) => exception is ProblemException { Status: < 500 };
+    public static bool IsSendersFault(Exception? exception) => exception is ProblemException { Status: < 500 };
+
+    public static bool IsOfStorage(Exception exception) => exception is IOException or InvalidDataException or UnauthorizedAccessException;
 
     /// <summary>Orleans's own messages describe its internals, at length.</summary>
     public static string CauseOf(Exception exception) => exception switch
     {
-        ProblemException or IOException or InvalidDataException or UnauthorizedAccessException => exception.Message,
+        _ when exception is ProblemException or OutOfMemoryException || IsOfStorage(exception) => exception.Message,
         TimeoutException or OperationCanceledException => "no answer came in time",
         _ => $"its node could not be reached ({exception.GetType().Name})",
     };

@@ -4,8 +4,18 @@ using SahFast.Search;
 namespace SahFast.Server.Basics;
 
 /// <summary>What the command line asks for.</summary>
-internal sealed record Settings(string Index)
+internal sealed record Settings
 {
+    /// <summary>The one index or folder of shards to serve; or else null, and there is <see cref="Data"/>.</summary>
+    public string? Index { get; init; }
+
+    /// <summary>The folder or the s3:// address of any number of collections.</summary>
+    public string? Data { get; init; }
+
+    public string? S3Endpoint { get; init; }
+
+    public string? Cache { get; init; }
+
     public string? Urls { get; init; }
 
     /// <summary>What to create if there is no index yet, and otherwise to expect.</summary>
@@ -32,6 +42,7 @@ internal sealed record Blueprint(int? Dimension = null, Metric? Metric = null, d
 
 internal sealed record Limits
 {
+    public const int MaxDimension = 16384;
     public const int MaxShards = 1024;
     public const int MaxNameBytes = 1 << 16;
     public const int MaxHitsInAnswer = 100_000;
@@ -46,6 +57,9 @@ internal sealed record Limits
 
     /// <summary>The most reads in hand, and the most writes.</summary>
     public int Queue { get; init; } = 256;
+
+    /// <summary>Beyond so many open shards, idle collections are closed. A shard takes up to four descriptors.</summary>
+    public int OpenShards { get; init; } = 128;
 
     public TimeSpan Timeout { get; init; } = TimeSpan.FromSeconds(10);
 }

@@ -10,7 +10,7 @@ namespace SahFast.Server.Cluster;
 /// A node that wakes sends on what had waited in it: its own clients' writes, and other nodes' writes to the coordinator that it was.
 /// Newer ones may have been acknowledged since. So a write counts only from a member, and only for the activation that it was meant for.
 /// </summary>
-internal interface ICoordinatorGrain : IGrainWithIntegerKey
+internal interface ICoordinatorGrain : IGrainWithStringKey
 {
     /// <summary>Names this activation.</summary>
     Task<Guid> Term();
@@ -18,30 +18,19 @@ internal interface ICoordinatorGrain : IGrainWithIntegerKey
     /// <summary>Null if the term is over, and so nothing was done.</summary>
     Task<ChangeResult?> Write(Guid term, SiloAddress sender, Change change);
 
-    Task<string[]> Attend();
+    Task<WriterState[]> Attend();
+
+    Task Pause(TimeSpan time);
+
+    [ResponseTimeout(Roles.Long)]
+    Task Compact();
 }
 
 [Reentrant, KeepAlive, RandomPlacement, GrainType("coordinator")]
-internal sealed class CoordinatorGrain(Node node, Residents residents, Standing standing, IClusterMembershipService membership)
-    : Grain, ICoordinatorGrain
+internal sealed class CoordinatorGrain(Catalog catalog, Residents residents, Standing standing, IClusterMembershipService membership)
+    : RoleGrain(catalog, residents, reads: false), ICoordinatorGrain
 {
     private readonly Guid _term = Guid.NewGuid();
-    private Coordinator _coordinator = null!;
-
-    public override Task OnActivateAsync(CancellationToken cancellationToken)
-    {
-        IShardWriter[] writers = [.. Enumerable.Range(0, node.Readers.Length).Select(shard => GrainFactory.GetGrain<IWriterGrain>(shard))];
-
-        // Its loop outlives this call, and must not run as a part of it.
-        using (ExecutionContext.SuppressFlow())
-        {
-            _coordinator = residents.AddCoordinator(new Coordinator(node, writers, standing));
-        }
-
-        return Task.CompletedTask;
-    }
-
-    public override Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken) => residents.Close(_coordinator);
 
     public Task<Guid> Term() => Task.FromResult(_term);
 
@@ -53,10 +42,22 @@ internal sealed class CoordinatorGrain(Node node, Residents residents, Standing 
             throw ProblemException.Unavailable("Nothing was written: the cluster has given this node up.");
         }
 
-        return term == _term ? await _coordinator.Write(change) : null;
+        return term == _term ? await Play(own => CoordinatorOf(own).Write(change)) : null;
     }
 
-    public Task<string[]> Attend() => _coordinator.Attend();
+    public Task<WriterState[]> Attend() => Play(own => CoordinatorOf(own).Attend());
+
+    public Task Pause(TimeSpan time) => Play(own => CoordinatorOf(own).Pause(time));
+
+    public Task Compact() => Play(own => CoordinatorOf(own).Compact());
+
+    private Coordinator CoordinatorOf(Resident own) =>
+        own.Coordinator ??= new Coordinator(own.Collection, own.Key.Number, WritersOf(own), standing);
+
+    // A shard that has a coordinator to itself is written where that is.
+    private IShardWriter[] WritersOf(Resident own) => own.Collection.ShardsOf(own.Key.Number) is var shards && shards is [var only]
+        ? [own.Writer = new ShardWriter(own.Collection, only, standing)]
+        : [.. shards.Select(shard => GrainFactory.GetGrain<IWriterGrain>(GrainKey.Of(own.Collection, shard)))];
 }
 
 /// <summary>How one silo calls the coordinator.</summary>
@@ -69,5 +70,9 @@ internal sealed class CoordinatorLink(ICoordinatorGrain grain, SiloAddress sende
         ?? await grain.Write(await (_term = grain.Term()), sender, change)
         ?? throw ProblemException.Unavailable("Nothing was written: the coordinator is moving.");
 
-    public Task<string[]> Attend() => grain.Attend();
+    public Task<WriterState[]> Attend() => grain.Attend();
+
+    public Task Pause(TimeSpan time) => grain.Pause(time);
+
+    public Task Compact() => grain.Compact();
 }

@@ -3,19 +3,19 @@ using System.Security.Cryptography;
 using System.Text;
 using SahFast.Server.Basics;
 using SahFast.Server.Shards;
-using SahFast.Server.Storage;
 using StackExchange.Redis;
 
 namespace SahFast.Server.Cluster;
 
 /// <summary>Keeps a silo running for this node, and leads to the grains through it.</summary>
-internal sealed class Member : ITopology, IAsyncDisposable
+internal sealed class Member : ITopology
 {
     private const int MostTurns = 8;
 
     private static readonly TimeSpan Round = TimeSpan.FromMilliseconds(500);
 
     private readonly Node _node;
+    private readonly Catalog _catalog;
     private readonly ClusterSettings _settings;
     private readonly SiloPort _port;
     private readonly SiloRecipe _recipe;
@@ -25,14 +25,14 @@ internal sealed class Member : ITopology, IAsyncDisposable
     private volatile bool _hasJoined;
     private volatile int _replicas = 1;
 
-    public Member(Node node, string? redisPassword, ILoggerFactory logs)
+    public Member(Node node, Catalog catalog, string? redisPassword, ILoggerFactory logs)
     {
-        _node = node;
+        (_node, _catalog) = (node, catalog);
         _settings = node.Settings.Cluster!;
         ConfigurationOptions redis = RedisOptions(_settings.Redis, redisPassword);
         SiloTls? tls = _settings.Certificate is { } certificate ? new SiloTls(certificate, _settings.Authority) : null;
         _port = new SiloPort(_settings.Address, _settings.Port);
-        _recipe = new SiloRecipe(ClusterIdOf(node.Layout, _settings.Name), _port.Endpoint, redis, tls, logs);
+        _recipe = new SiloRecipe(ClusterIdOf(catalog, _settings.Name), _port.Endpoint, redis, tls, logs);
         node.Name = _port.Endpoint.ToString();
     }
 
@@ -40,9 +40,11 @@ internal sealed class Member : ITopology, IAsyncDisposable
 
     public void Start() => _running = Task.Run(Run);
 
-    public bool Reads(int shard) => _silo?.Residents.Reads(shard) == true;
+    // While a reader here is still fetching its copy, the others answer sooner.
+    public bool Reads(Collection collection, int shard) =>
+        _silo?.Residents.Reads(collection, shard) == true && collection.Files[shard].View is not null;
 
-    public IReadOnlyList<IShardReader> ReadersOf(int shard)
+    public IReadOnlyList<IShardReader> ReadersOf(Collection collection, int shard)
     {
         if (_silo is not { } silo)
         {
@@ -51,17 +53,18 @@ internal sealed class Member : ITopology, IAsyncDisposable
 
         int replicas = _replicas;
         int first = Random.Shared.Next(replicas);
-        return [.. Enumerable.Range(first, replicas).Select(replica => silo.ReadersOf(shard)[replica % replicas])];
+        IReaderGrain[] readers = silo.LinksOf(collection).Readers[shard];
+        return [.. Enumerable.Range(first, replicas).Select(replica => readers[replica % replicas])];
     }
 
-    public async Task<T> WithCoordinator<T>(Func<ICoordinator, Task<T>> call, TimeSpan timeout)
+    public async Task<T> WithCoordinator<T>(Collection collection, int group, Func<ICoordinator, Task<T>> call, TimeSpan timeout)
     {
         long start = Stopwatch.GetTimestamp();
         Silo? silo;
         while ((silo = _silo) is null)
         {
             // A write that reached a node while it was paused may be far older than it looks, so only a first joining is waited for.
-            if (_hasJoined || Stopwatch.GetElapsedTime(start) > timeout)
+            if (_hasJoined || Stopwatch.GetElapsedTime(start) > (timeout == Timeout.InfiniteTimeSpan ? Round : timeout))
             {
                 throw ProblemException.Unavailable("Nothing was written: this node is joining the cluster, or cannot reach Redis.");
             }
@@ -69,7 +72,7 @@ internal sealed class Member : ITopology, IAsyncDisposable
             await Task.Delay(Round / 10);
         }
 
-        return await call(silo.Coordinator).WaitAsync(timeout, silo.Ending);
+        return await call(silo.LinksOf(collection).Coordinators[group]).WaitAsync(timeout, silo.Ending);
     }
 
     public async ValueTask DisposeAsync()
@@ -80,9 +83,9 @@ internal sealed class Member : ITopology, IAsyncDisposable
     }
 
     // Nodes that serve other files must never join, even through the same Redis.
-    private static string ClusterIdOf(Layout layout, string? name)
+    private static string ClusterIdOf(Catalog catalog, string? name)
     {
-        string identity = string.Join('\n', layout.Shards.Select(Path.GetFileName).Prepend(name ?? layout.Root));
+        string identity = string.Join('\n', (catalog.Root?.Files ?? []).Select(file => file.Name).Prepend(name ?? catalog.Location));
         return Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(identity)).AsSpan(0, 6));
     }
 
@@ -116,7 +119,7 @@ internal sealed class Member : ITopology, IAsyncDisposable
     {
         for (int failures = 0; !_stop.IsCancellationRequested;)
         {
-            var silo = new Silo(_node, _recipe);
+            var silo = new Silo(_node, _catalog, _recipe);
             await Live(silo);
 
             // Joins that collide in Redis back off for seconds, so nodes that must all join anew take turns.
@@ -139,7 +142,7 @@ internal sealed class Member : ITopology, IAsyncDisposable
         try
         {
             using var ending = CancellationTokenSource.CreateLinkedTokenSource(_stop.Token, silo.Ending);
-            await silo.Start(_node.Readers.Length, _settings.Replicas, ending.Token).WaitAsync(ending.Token);
+            await silo.Start(_settings.Replicas, ending.Token).WaitAsync(ending.Token);
             _silo = silo;
             _hasJoined = true;
             _node.Instruments.Joins.Add(1);
@@ -190,10 +193,14 @@ internal sealed class Member : ITopology, IAsyncDisposable
         }
     }
 
-    // Orleans starts a grain when it is called. Calling them all means that no request has to wait for that, and that training resumes.
+    // Orleans starts a grain when it is called. The one collection of --index is never idle, so no request need wait for that.
     private async Task Wake(Silo silo)
     {
-        var readers = Enumerable.Range(0, _node.Readers.Length).SelectMany(shard => silo.ReadersOf(shard)[.._replicas]);
-        await Task.WhenAll([.. readers.Select(reader => reader.Wake()), silo.Coordinator.Attend()]);
+        if (_catalog.Root is { } root)
+        {
+            Links links = silo.LinksOf(root);
+            var readers = links.Readers.SelectMany(ofShard => ofShard[.._replicas]);
+            await Task.WhenAll([.. readers.Select(reader => reader.Wake()), links.Coordinators[0].Attend()]);
+        }
     }
 }

@@ -1,6 +1,7 @@
-using System.Globalization;
 using System.Net;
+using System.Runtime.CompilerServices;
 using Orleans.Configuration;
+using SahFast.Server.Basics;
 using SahFast.Server.Shards;
 using StackExchange.Redis;
 
@@ -18,25 +19,24 @@ internal sealed class Silo : IFatalErrorHandler, IAsyncDisposable
 
     private readonly IHost _host;
     private readonly CancellationTokenSource _ending = new();
-    private IReaderGrain[][] _readers = [];
+    private readonly ConditionalWeakTable<Collection, Links> _links = [];
+    private Func<Collection, Links> _link = null!;
     private IClusterMembershipService _membership = null!;
 
-    public Silo(Node node, SiloRecipe recipe)
+    public Silo(Node node, Catalog catalog, SiloRecipe recipe)
     {
-        Residents = new Residents(node.Readers.Length);
         HostApplicationBuilder builder = Host.CreateEmptyApplicationBuilder(null);
-        builder.Services.AddSingleton(recipe.Logs).AddSingleton(node).AddSingleton(Residents).AddSingleton<Standing>();
+        builder.Services.AddSingleton(recipe.Logs).AddSingleton(node).AddSingleton(catalog).AddSingleton(Residents)
+            .AddSingleton<Standing>();
         builder.Services.AddSingleton<IHostLifetime, NoLifetime>();
         builder.UseOrleans(silo => Configure(silo, node, recipe));
         builder.Services.AddSingleton<IFatalErrorHandler>(this);
         _host = builder.Build();
     }
 
-    public Residents Residents { get; }
+    public Residents Residents { get; } = new();
 
     public Standing Standing { get; private set; } = null!;
-
-    public ICoordinator Coordinator { get; private set; } = null!;
 
     public ClusterMembershipSnapshot Membership => _membership.CurrentSnapshot;
 
@@ -45,18 +45,15 @@ internal sealed class Silo : IFatalErrorHandler, IAsyncDisposable
 
     public string? WhyEnded { get; private set; }
 
-    public IReaderGrain[] ReadersOf(int shard) => _readers[shard];
+    public Links LinksOf(Collection collection) => _links.GetOrAdd(collection, _link);
 
-    public async Task Start(int shards, int replicas, CancellationToken cancellation)
+    public async Task Start(int replicas, CancellationToken cancellation)
     {
         await _host.StartAsync(cancellation);
         var grains = _host.Services.GetRequiredService<IGrainFactory>();
-        IReaderGrain Reader(int shard, int replica) => grains.GetGrain<IReaderGrain>(shard, replica.ToString(CultureInfo.InvariantCulture));
-        IReaderGrain[] Readers(int shard) => [.. Enumerable.Range(0, replicas).Select(replica => Reader(shard, replica))];
-        _readers = [.. Enumerable.Range(0, shards).Select(Readers)];
         _membership = _host.Services.GetRequiredService<IClusterMembershipService>();
         SiloAddress address = _host.Services.GetRequiredService<ILocalSiloDetails>().SiloAddress;
-        Coordinator = new CoordinatorLink(grains.GetGrain<ICoordinatorGrain>(0), address);
+        _link = collection => new Links(collection, grains, address, replicas);
         Standing = _host.Services.GetRequiredService<Standing>();
     }
 

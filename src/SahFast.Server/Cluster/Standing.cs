@@ -3,7 +3,6 @@ using Microsoft.Extensions.Options;
 using Orleans.Clustering.Redis;
 using Orleans.Configuration;
 using SahFast.Server.Basics;
-using SahFast.Server.Shards;
 using SahFast.Server.Storage;
 
 namespace SahFast.Server.Cluster;

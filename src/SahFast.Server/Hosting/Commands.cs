@@ -38,7 +38,7 @@ internal static class Commands
     private static Command Root(TextWriter output)
     {
         var options = new ServeOptions();
-        var root = new Command(Name, "Serves a SahFast index over HTTP, alone or in a cluster.") { Split(output) };
+        var root = new Command(Name, "Serves SahFast indexes over HTTP, alone or in a cluster.") { Split(output) };
         foreach (Option option in options.All.Concat([new System.CommandLine.Help.HelpOption(), new VersionOption()]))
         {
             root.Options.Add(option);

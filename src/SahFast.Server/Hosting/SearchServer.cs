@@ -5,7 +5,9 @@ using Microsoft.Extensions.Configuration.Memory;
 using SahFast.Server.Basics;
 using SahFast.Server.Cluster;
 using SahFast.Server.Http;
+using SahFast.Server.Objects;
 using SahFast.Server.Shards;
+using SahFast.Server.Storage;
 using SahFast.Server.Writing;
 
 namespace SahFast.Server.Hosting;
@@ -17,6 +19,9 @@ internal sealed record Surroundings
 
     public Func<EndPoint, Socket> Bind { get; init; } = SocketTransportOptions.CreateDefaultBoundListenSocket;
 
+    /// <summary>Takes the place of the S3 client.</summary>
+    public IBucket? Bucket { get; init; }
+
     /// <summary>Has the last word on the web host.</summary>
     public Action<WebApplicationBuilder>? Adjust { get; init; }
 }
@@ -25,11 +30,14 @@ internal sealed record Surroundings
 internal sealed class SearchServer : IAsyncDisposable
 {
     private const int ReadAheadBytes = 64 << 10;
+    private const int MostSavers = 16;
 
     private readonly WebApplication _app;
     private Node? _node;
     private MetricsText? _metrics;
-    private IAsyncDisposable? _roles;
+    private Catalog? _catalog;
+    private ITopology? _topology;
+    private Housekeeping? _housekeeping;
 
     private SearchServer(WebApplication app) => _app = app;
 
@@ -62,7 +70,9 @@ internal sealed class SearchServer : IAsyncDisposable
     public async ValueTask DisposeAsync()
     {
         await _app.StopAsync();
-        await (_roles?.DisposeAsync() ?? default);
+        await (_housekeeping?.DisposeAsync() ?? default);
+        await (_topology?.DisposeAsync() ?? default);
+        await (_catalog?.DisposeAsync() ?? default);
         _metrics?.Dispose();
         _node?.Dispose();
         await _app.DisposeAsync();
@@ -95,6 +105,10 @@ internal sealed class SearchServer : IAsyncDisposable
             options.AddServerHeader = false;
             options.Limits.MaxRequestBodySize = null;
             options.Limits.MaxConcurrentConnections = Limits.MaxConnections;
+            options.Limits.RequestHeadersTimeout = settings.Limits.Timeout;
+
+            // In an address, each byte of a name may take three.
+            options.Limits.MaxRequestLineSize += 3 * Limits.MaxNameBytes;
         });
         builder.WebHost.UseSockets(options =>
         {
@@ -109,6 +123,7 @@ internal sealed class SearchServer : IAsyncDisposable
         {
             options.SerializerOptions.TypeInfoResolverChain.Insert(0, Json.Default);
             options.SerializerOptions.Converters.Add(new ScoreNames());
+            options.SerializerOptions.Converters.Add(new MetricNames());
             options.SerializerOptions.NumberHandling = System.Text.Json.Serialization.JsonNumberHandling.Strict;
         });
         builder.Services.AddOpenApi(options => Descriptions.Configure(options, keys.Exist));
@@ -121,22 +136,68 @@ internal sealed class SearchServer : IAsyncDisposable
         var logs = _app.Services.GetRequiredService<ILoggerFactory>();
         _node = new Node(settings, logs.CreateLogger("SahFast.Server"));
         _metrics = new MetricsText(_node.Instruments.Meter);
+        _catalog = settings.Data is { } data
+            ? new Catalog(_node, await OpenStore(data, _node, surroundings))
+            : new Catalog(_node, settings.Index!);
+        Gauges.Publish(_node.Instruments.Meter, _catalog);
 
         // Searches and saves block their threads, and the pool would add more only slowly.
         ThreadPool.GetMinThreads(out int threads, out int ports);
-        ThreadPool.SetMinThreads(Math.Max(threads, (2 * Environment.ProcessorCount) + Math.Min(_node.Readers.Length, 16)), ports);
+        int savers = Math.Min(_catalog.Root?.Files.Length ?? MostSavers, MostSavers);
+        ThreadPool.SetMinThreads(Math.Max(threads, (2 * Environment.ProcessorCount) + savers), ports);
 
         string? redisPassword = surroundings.Variable("SAHFAST_REDIS_PASSWORD");
-        _roles = settings.Cluster is null ? new Standalone(_node) : new Member(_node, redisPassword, logs);
-        await ((_roles as Standalone)?.Start() ?? Task.CompletedTask);
-        _app.Use(new Gate(_node, keys).Pass);
-        new Routes(_node, (ITopology)_roles).Map(_app);
-        new StatusRoutes(_node, (ITopology)_roles, _metrics).Map(_app);
-        _app.MapOpenApi();
-        long items = _node.Readers.Sum(reader => reader.Index.Count);
-        _node.Log.Serving(_node.Layout.Root, items, _node.Readers.Length);
+        _topology = settings.Cluster is null ? new Standalone(_node) : new Member(_node, _catalog, redisPassword, logs);
+        if (_topology is Standalone alone && _catalog.Root is not null && !settings.IsReadOnly)
+        {
+            await alone.Take(_catalog.Root);
+        }
+
+        MapRoutes(_node, _catalog, _topology, keys);
         await Listen();
-        (_roles as Member)?.Start();
+        (_topology as Member)?.Start();
+        _housekeeping = new Housekeeping(_node, _catalog, _topology);
+    }
+
+    private static async Task<ICollectionStore> OpenStore(string data, Node node, Surroundings surroundings)
+    {
+        if (!data.StartsWith(S3Bucket.Scheme, StringComparison.Ordinal))
+        {
+            return new FolderStore(data, node);
+        }
+
+        IBucket bucket = surroundings.Bucket ?? new S3Bucket(data, node, surroundings.Variable);
+        var store = new BucketStore(bucket, data.TrimEnd('/'), new CacheFolder(node.Settings.Cache), node);
+        try
+        {
+            await (node.Settings.IsReadOnly ? store.Probe() : store.RequireConditions());
+            return store;
+        }
+        catch
+        {
+            await store.DisposeAsync();
+            throw;
+        }
+    }
+
+    private void MapRoutes(Node node, Catalog catalog, ITopology topology, Keys keys)
+    {
+        _app.Use(new Gate(node, keys).Pass);
+        var map = new Mapper(_app, node, catalog, topology);
+        SearchRoutes.Map(map);
+        ItemRoutes.Map(map);
+        CareRoutes.Map(map);
+        new StatusRoutes(node, catalog, topology, _metrics!).Map(map);
+        _app.MapOpenApi();
+        if (catalog.Root is { } root)
+        {
+            node.Log.Serving(catalog.Location, root.Files.Sum(file => file.View!.Count), root.Files.Length);
+        }
+        else
+        {
+            new CollectionRoutes(node, catalog, catalog.Store!, keys).Map(map);
+            node.Log.ServingCollections(catalog.Location);
+        }
     }
 
     private async Task Listen()

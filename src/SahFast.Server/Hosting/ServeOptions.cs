@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Globalization;
 using System.Net;
 using SahFast.Server.Basics;
+using SahFast.Server.Objects;
 
 namespace SahFast.Server.Hosting;
 
@@ -14,10 +15,16 @@ internal sealed class ServeOptions
     private static readonly ClusterSettings ClusterDefaults = new("");
 
     private readonly Option<string> _index = Text("--index", "PATH", "An index file, or a folder of shards.");
+    private readonly Option<string> _data = Text("--data", "PLACE", "A folder, or s3://BUCKET/PREFIX, for any number of collections.");
+    private readonly Option<string> _endpoint = Text("--s3-endpoint", "URL", "A store other than Amazon's; or set AWS_ENDPOINT_URL.");
+    private readonly Option<string> _cache = Text("--cache", "FOLDER", "This node's copies of a store's shards; by default temporary.");
+    private readonly Option<int?> _open =
+        Number("--max-open", 1, 1_000_000, "The shards beyond which idle ones close.", Defaults.OpenShards);
     private readonly Option<string> _urls = Text("--urls", "URL", "Where to listen; http://localhost:5000 by default.");
     private readonly Option<bool> _readOnly = Flag("--read-only", "Takes no lock and no writes, and follows another writer's saves.");
     private readonly Option<bool> _uniqueNames = Flag("--unique-names", "Refuses to give an id the name of another item.");
-    private readonly Option<int?> _dimension = Number("--dimension", 1, 16384, "Starts an empty index for such vectors, if there is none.");
+    private readonly Option<int?> _dimension =
+        Number("--dimension", 1, Limits.MaxDimension, "Starts an empty index for such vectors, if there is none.");
     private readonly Option<Metric?> _metric = new("--metric") { HelpName = "euclidean|cosine|dot", Description = "A new index's metric." };
     private readonly Option<double?> _recall = new("--recall") { HelpName = "R", Description = "A new index's recall; 0.95 by default." };
     private readonly Option<int?> _shards = Number("--shards", 1, Limits.MaxShards, "Makes a new index a folder of so many shards.");
@@ -30,7 +37,7 @@ internal sealed class ServeOptions
         Number("--max-queue", 1, Limits.MaxConnections, "The most reads in hand, and writes.", Defaults.Queue);
 
     private readonly Option<int?> _timeout = Number("--timeout", 1, 86_400, "The most seconds for a request.", Defaults.Timeout.Seconds);
-    private readonly Option<string> _redis = Text("--redis", "ADDRESS", "Joins the nodes that serve this index and use this Redis.");
+    private readonly Option<string> _redis = Text("--redis", "ADDRESS", "Joins the nodes that serve the same data and use this Redis.");
     private readonly Option<string> _cluster = Text("--cluster", "NAME", "Names the cluster, if the path differs between nodes.");
     private readonly Option<int?> _replicas = Number("--replicas", 1, 64, "The nodes that read each shard.", ClusterDefaults.Replicas);
     private readonly Option<int?> _standIn = Number(
@@ -45,8 +52,8 @@ internal sealed class ServeOptions
 
     public IEnumerable<Option> All =>
     [
-        _index, _urls, _readOnly, _uniqueNames, _dimension, _metric, _recall, _shards, _readKeys, _writeKeys,
-        _body, _k, _batch, _queue, _timeout, _redis, .. OfCluster,
+        _index, _data, _endpoint, _cache, _open, _urls, _readOnly, _uniqueNames, _dimension, _metric, _recall, _shards,
+        _readKeys, _writeKeys, _body, _k, _batch, _queue, _timeout, _redis, .. OfCluster,
     ];
 
     private Option[] OfCluster => [_cluster, _replicas, _standIn, _siloAddress, _siloPort, _certificate, _authority, _trusted];
@@ -70,14 +77,26 @@ internal sealed class ServeOptions
     public Settings Read(ParseResult line)
     {
         bool Has(Option option) => line.GetResult(option) is { Implicit: false };
-        Require(line.GetValue(_index) is { Length: > 0 }, "Give --index, or --help.");
+        Option[] ofIndex = [_dimension, _metric, _recall, _shards], ofBucket = [_endpoint, _cache];
+        Require(Has(_index) != Has(_data) && (line.GetValue(_index) ?? line.GetValue(_data)) != "", "Give --index or --data, or --help.");
+        Require(Has(_index) || !ofIndex.Any(Has), $"{ofIndex.FirstOrDefault(Has)?.Name} is for --index; a collection has its own.");
+        Require(Has(_data) || !Has(_open), "--max-open needs --data.");
+        bool isBucket = line.GetValue(_data)?.StartsWith(S3Bucket.Scheme, StringComparison.Ordinal) == true;
+        Require(isBucket || !ofBucket.Any(Has), $"{ofBucket.FirstOrDefault(Has)?.Name} needs --data s3://BUCKET/PREFIX.");
+        Require(isBucket || (line.GetValue(_index) ?? line.GetValue(_data))?.Contains("://", StringComparison.Ordinal) == false,
+            "The only address of a store is --data s3://BUCKET/PREFIX.");
+        Require(line.GetValue(_cache) != "", "--cache must not be empty.");
         Require(line.GetValue(_recall) is null or (> 0 and <= 1), "--recall must be above 0 and at most 1.");
         Require(line.GetValue(_metric) is not { } metric || Enum.IsDefined(metric), "--metric must be euclidean, cosine or dot.");
         Require(Has(_redis) || !OfCluster.Any(Has), $"{OfCluster.FirstOrDefault(Has)?.Name} needs --redis.");
         Require(!(Has(_readOnly) && Has(_redis)), "--read-only is not for a cluster; there, give only a key for reading.");
         Require(Has(_certificate) || !Has(_authority), "--silo-authority needs --silo-certificate.");
-        return new Settings(line.GetValue(_index)!)
+        return new Settings
         {
+            Index = line.GetValue(_index),
+            Data = line.GetValue(_data),
+            S3Endpoint = line.GetValue(_endpoint),
+            Cache = line.GetValue(_cache),
             Urls = line.GetValue(_urls),
             IsReadOnly = line.GetValue(_readOnly),
             HasUniqueNames = line.GetValue(_uniqueNames),
@@ -90,6 +109,7 @@ internal sealed class ServeOptions
                 K = line.GetValue(_k) ?? Defaults.K,
                 Batch = line.GetValue(_batch) ?? Defaults.Batch,
                 Queue = line.GetValue(_queue) ?? Defaults.Queue,
+                OpenShards = line.GetValue(_open) ?? Defaults.OpenShards,
                 Timeout = line.GetValue(_timeout) is { } seconds ? TimeSpan.FromSeconds(seconds) : Defaults.Timeout,
             },
             Cluster = line.GetValue(_redis) is { } redis ? ReadCluster(line, redis) : null,

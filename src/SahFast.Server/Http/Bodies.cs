@@ -31,10 +31,14 @@ internal abstract class SearchChoices
 
     [Description("Whether an answer that lacks a shard is better than an error.")]
     public bool AllowPartial { get; set; }
+
+    [Description("The seconds of latest writes that the search may miss, which spares requests to an object store; 0 by default.")]
+    public double Staleness { get; set; }
 }
 
 internal sealed class SearchRequest : SearchChoices
 {
+    [Description("Wherever a vector is sent, base64 of little-endian float32 may take the list's place.")]
     public float[]? Vector { get; set; }
 
     [Description("A Hamming code in place of the vector, as base64.")]
@@ -86,20 +90,15 @@ internal sealed record BatchPutAnswer(long[] Ids);
 
 internal sealed record BatchDeleteAnswer(int Removed);
 
-internal sealed record HealthAnswer(string Status);
-
-internal sealed record ShardInfo(string File, long Count, int Bits, bool Trained, string ReadOn, string? Writer);
-
-internal sealed record InfoAnswer(
-    long Count, int? Dimension, string? Metric, double? Recall, string Node, string[] Nodes, ShardInfo[] Shards, string? WriteProblem)
-    : MaybePartial;
-
 internal sealed class ScoreNames() : JsonStringEnumConverter<Score>(JsonNamingPolicy.CamelCase, allowIntegerValues: false);
 
-[JsonSourceGenerationOptions(JsonSerializerDefaults.Web, Converters = [typeof(ScoreNames)])]
+internal sealed class MetricNames() : JsonStringEnumConverter<Metric>(JsonNamingPolicy.CamelCase, allowIntegerValues: false);
+
+[JsonSourceGenerationOptions(JsonSerializerDefaults.Web, Converters = [typeof(ScoreNames), typeof(MetricNames), typeof(VectorJson)])]
 [JsonSerializable(typeof(SearchRequest)), JsonSerializable(typeof(BatchSearchRequest)), JsonSerializable(typeof(PutRequest))]
 [JsonSerializable(typeof(BatchPutRequest)), JsonSerializable(typeof(BatchDeleteRequest)), JsonSerializable(typeof(SearchAnswer))]
 [JsonSerializable(typeof(BatchSearchAnswer)), JsonSerializable(typeof(PutAnswer)), JsonSerializable(typeof(BatchPutAnswer))]
 [JsonSerializable(typeof(BatchDeleteAnswer)), JsonSerializable(typeof(HealthAnswer)), JsonSerializable(typeof(InfoAnswer))]
-[JsonSerializable(typeof(long?)), JsonSerializable(typeof(Microsoft.AspNetCore.Mvc.ProblemDetails))]
+[JsonSerializable(typeof(CreateRequest)), JsonSerializable(typeof(CollectionAnswer)), JsonSerializable(typeof(CollectionsAnswer))]
+[JsonSerializable(typeof(NodeAnswer)), JsonSerializable(typeof(Microsoft.AspNetCore.Mvc.ProblemDetails))]
 internal sealed partial class Json : JsonSerializerContext;

@@ -7,7 +7,7 @@ using SahFast.Server.Shards;
 namespace SahFast.Server.Http;
 
 /// <summary>Turns requests into work that no shard will refuse, so that a bad item spoils no other write.</summary>
-internal sealed class Checks(Node node)
+internal sealed class Checks(Collection collection)
 {
     // Squared distances of larger values overflow.
     private const float Largest = 1e15f;
@@ -16,7 +16,9 @@ internal sealed class Checks(Node node)
     private const float LeastUsual = 1e-9f;
     private const float LargestUsual = 1e9f;
 
-    private readonly Limits _limits = node.Settings.Limits;
+    private const int MostStaleness = 86_400;
+
+    private readonly Limits _limits = collection.Node.Settings.Limits;
 
     public static string Name(string? name) => string.IsNullOrEmpty(name) ? throw Bad("A name must not be null or empty.")
         : Encoding.UTF8.GetByteCount(name) > Limits.MaxNameBytes ? throw Bad($"A name may take {Limits.MaxNameBytes} bytes of UTF-8.")
@@ -64,7 +66,7 @@ internal sealed class Checks(Node node)
 
         foreach (var alike in items.Where(item => item.Name is not null).GroupBy(item => item.Name))
         {
-            if (alike.Count() > 1 && (node.Settings.HasUniqueNames || alike.Any(item => item.Id is null)))
+            if (alike.Count() > 1 && (collection.Description.HasUniqueNames || alike.Any(item => item.Id is null)))
             {
                 throw Bad($"The name \"{alike.Key}\" is given to more than one item.");
             }
@@ -98,20 +100,21 @@ internal sealed class Checks(Node node)
             throw Bad($"k times the number of queries may be at most {Limits.MaxHitsInAnswer}.");
         }
 
-        if (choices.Ids?.Length > Limits.MaxFilter || choices.Names?.Length > Limits.MaxFilter)
+        if (choices.Staleness is not (>= 0 and <= MostStaleness))
         {
-            throw Bad($"A filter may list {Limits.MaxFilter} ids or names.");
+            throw Bad($"The staleness must be from 0 to {MostStaleness} seconds.");
         }
 
         string[]? names = choices.Names is null ? null : Array.ConvertAll(choices.Names, Name);
         return new SearchJob(
-            queries, vectors, codes, choices.K, choices.Radius, choices.Score, choices.Probes, choices.Shortlist, choices.Ids, names);
+            queries, vectors, codes, choices.K, choices.Radius, choices.Score, choices.Probes, choices.Shortlist, choices.Ids, names,
+            TimeSpan.FromSeconds(choices.Staleness));
     }
 
     private Item Item(ItemBody item, string subject)
     {
         RequireRow(item.Vector, item.Code, subject);
-        return item.Code is not null && node.Sample.KeepsVectors
+        return item.Code is not null && collection.Sample.KeepsVectors
             ? throw Bad($"{subject} needs a vector, since this index keeps them.")
             : new Item(item.Id, string.IsNullOrEmpty(item.Name) ? null : Name(item.Name), item.Vector, item.Code);
     }
@@ -120,7 +123,7 @@ internal sealed class Checks(Node node)
     {
         string? fault = (vector, code) switch
         {
-            (null, null) => node.Sample.Model is null ? "needs a code" : "needs a vector",
+            (null, null) => collection.Sample.Model is null ? "needs a code" : "needs a vector",
             (_, null) => FaultOf(vector),
             (null, _) => FaultOf(code),
             _ => "has both a vector and a code",
@@ -133,7 +136,7 @@ internal sealed class Checks(Node node)
 
     private string? FaultOf(byte[] code)
     {
-        HashIndex index = node.Sample;
+        HashIndex index = collection.Sample;
         return index.Model is { Cells: > 0 } ? "has a code, and an rbq index takes only vectors"
             : code.Length != index.CodeBytes ? $"has a code of {code.Length} bytes, and this index's have {index.CodeBytes}"
             : (code[^1] & ((1 << (-index.Bits & 7)) - 1)) != 0 ? $"has a code with a one beyond its {index.Bits} bits"
@@ -142,7 +145,7 @@ internal sealed class Checks(Node node)
 
     private string? FaultOf(float[] vector)
     {
-        if (node.Sample.Model is not { } model)
+        if (collection.Sample.Model is not { } model)
         {
             return "has a vector, and an index without a model takes only codes";
         }
@@ -165,7 +168,7 @@ internal sealed class Checks(Node node)
     {
         try
         {
-            using var trial = new HashIndex(node.Sample.Model!);
+            using var trial = new HashIndex(collection.Sample.Model!);
             trial.Add(new ItemBatch { Vectors = vector });
             return null;
         }

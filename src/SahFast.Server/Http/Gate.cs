@@ -1,13 +1,9 @@
 using System.Diagnostics;
 using System.Diagnostics.Metrics;
-using Microsoft.AspNetCore.WebUtilities;
+using Microsoft.AspNetCore.Connections;
 using SahFast.Server.Basics;
-using SahFast.Server.Shards;
 
 namespace SahFast.Server.Http;
-
-/// <summary>A route's metadata. One without it, such as the OpenAPI document's, is open.</summary>
-internal sealed record Needs(Access Access);
 
 /// <summary>What every request passes: the keys, the queue's limit, the turning of failures into problems, and the clock.</summary>
 internal sealed class Gate
@@ -20,49 +16,39 @@ internal sealed class Gate
     {
         _node = node;
         _keys = keys;
-        _lanes = [.. ((string[])["probes", "reads", "writes", "scrapes"]).Select(kind => new Lane(kind, node.Settings.Limits))];
+        string[] kinds = ["probes", "reads", "writes", "scrapes", "snapshots and compactions"];
+        _lanes = [.. kinds.Select(kind => new Lane(kind, node.Settings.Limits))];
         node.Instruments.Meter.CreateObservableGauge("sahfast.queue.length", QueueLengths, null, "Requests in hand");
     }
 
     public async Task Pass(HttpContext context, RequestDelegate next)
     {
         long start = Stopwatch.GetTimestamp();
-        Endpoint? endpoint = context.GetEndpoint();
-        if (await Handle(context, endpoint?.Metadata.GetMetadata<Needs>()?.Access ?? Access.Open, next) is var (status, cause))
+
+        // What is no route, or is the OpenAPI document, is open.
+        Route? route = context.GetEndpoint()?.Metadata.GetMetadata<Route>();
+        Access access = route?.Access ?? Access.Open;
+        if (await Handle(context, access, route?.IsLong == true ? _lanes[^1] : _lanes[(int)access], next) is var (status, cause))
         {
-            await Refuse(context, status, cause);
+            await Answers.Refuse(context, status, cause);
         }
 
-        string route = endpoint?.Metadata.GetMetadata<IEndpointNameMetadata>()?.EndpointName ?? "other";
         double seconds = Stopwatch.GetElapsedTime(start).TotalSeconds;
-        _node.Instruments.Requests.Record(seconds, new("route", route), new("status", context.Response.StatusCode));
-    }
-
-    private static Task Refuse(HttpContext context, int status, string cause)
-    {
-        if (context.Response.HasStarted)
-        {
-            context.Abort();
-            return Task.CompletedTask;
-        }
-
-        context.Response.Headers.RetryAfter = status == StatusCodes.Status503ServiceUnavailable ? "1" : null;
-        context.Response.Headers.WWWAuthenticate = status == StatusCodes.Status401Unauthorized ? "Bearer" : null;
-        return Results.Problem(cause, statusCode: status, title: ReasonPhrases.GetReasonPhrase(status)).ExecuteAsync(context);
+        _node.Instruments.Requests.Record(seconds, new("route", route?.Name ?? "other"), new("status", context.Response.StatusCode));
     }
 
     // The refusals that a flood brings throw nothing, since exceptions are slow.
-    private async Task<(int Status, string Cause)?> Handle(HttpContext context, Access access, RequestDelegate next)
+    private async Task<(int Status, string Cause)?> Handle(HttpContext context, Access access, Lane lane, RequestDelegate next)
     {
         if (_keys.Refusal(context.Request, access) is { } refusal)
         {
             return refusal;
         }
 
-        using Lane.Ticket? ticket = _lanes[(int)access].TryEnter();
+        using Lane.Ticket? ticket = lane.TryEnter();
         if (ticket is null)
         {
-            return (StatusCodes.Status503ServiceUnavailable, _lanes[(int)access].Refusal);
+            return (StatusCodes.Status503ServiceUnavailable, lane.Refusal);
         }
 
         try
@@ -81,9 +67,13 @@ internal sealed class Gate
         {
             return (exception.StatusCode, exception.Message);
         }
-        catch (Exception exception) when (exception is OperationCanceledException or IOException)
+        catch (Exception exception) when (exception is OperationCanceledException or ConnectionResetException)
         {
             return (StatusCodes.Status499ClientClosedRequest, "The request was broken off.");
+        }
+        catch (Exception exception) when (ProblemException.IsOfStorage(exception) || exception is TimeoutException or OrleansException)
+        {
+            return (StatusCodes.Status503ServiceUnavailable, $"It may or may not have been done: {ProblemException.CauseOf(exception)}");
         }
         catch (Exception exception)
         {

@@ -2,6 +2,7 @@ using System.Net;
 using System.Security.Cryptography;
 using System.Text;
 using SahFast.Server.Basics;
+using SahFast.Server.Storage;
 
 namespace SahFast.Server.Http;
 
@@ -24,16 +25,21 @@ internal sealed class Keys
 
     private const string Bearer = "Bearer ";
 
-    private readonly byte[][] _read;
-    private readonly byte[][] _write;
+    private readonly Key[] _read;
+    private readonly Key[] _write;
 
     public Keys(Settings settings, Func<string, string?> environment)
     {
         _read = Load(settings.ReadKeyFile, ReadVariable, environment);
         _write = Load(settings.WriteKeyFile, WriteVariable, environment);
-        if (_read.Any(key => IsAmong(key, _write)))
+        if (_read.Any(key => Matches(key.Hash, _write).Length > 0))
         {
             throw new StartupException("The key for reading must differ from the key for writing.");
+        }
+
+        if (settings.Data is null && _read.Concat(_write).Any(key => key.Collections is not null))
+        {
+            throw new StartupException("A key can be limited to collections only with --data.");
         }
     }
 
@@ -54,15 +60,32 @@ internal sealed class Keys
                 : (StatusCodes.Status403Forbidden, "Without an API key, the Host and any Origin must be localhost or a loopback address.");
         }
 
+        byte[] hash = HashIn(request);
+        Key[] writing = Matches(hash, _write), any = [.. writing, .. Matches(hash, _read)];
+        string? collection = request.RouteValues[Mapper.Collection] as string;
+        return any.Length == 0
+                ? (StatusCodes.Status401Unauthorized, "Give a valid API key, as \"Authorization: Bearer KEY\" or \"X-Api-Key: KEY\".")
+            : access == Access.Write && writing.Length == 0 ? (StatusCodes.Status403Forbidden, "This key may only read.")
+
+            // The metrics name every collection.
+            : !Array.Exists(any, key => collection is null ? access == Access.Read || key.Collections is null : key.Allows(collection))
+                ? (StatusCodes.Status403Forbidden, "This key is limited to other collections.")
+            : null;
+    }
+
+    public Predicate<string> CollectionsFor(HttpRequest request)
+    {
+        Key[] given = Matches(HashIn(request), [.. _read, .. _write]);
+        return name => !Exist || Array.Exists(given, key => key.Allows(name));
+    }
+
+    private static byte[] HashIn(HttpRequest request)
+    {
         string? header = request.Headers.Authorization;
         string? given = header?.StartsWith(Bearer, StringComparison.OrdinalIgnoreCase) == true
             ? header[Bearer.Length..]
             : request.Headers["X-Api-Key"];
-        byte[] hash = Hash(given?.Trim() ?? "");
-        (bool reads, bool writes) = (IsAmong(hash, _read), IsAmong(hash, _write));
-        return writes || (reads && access != Access.Write) ? null
-            : reads ? (StatusCodes.Status403Forbidden, "This key may only read.")
-            : (StatusCodes.Status401Unauthorized, "Give a valid API key, as \"Authorization: Bearer KEY\" or \"X-Api-Key: KEY\".");
+        return Hash(given?.Trim() ?? "");
     }
 
     private static bool IsLoopback(string host) => host.Length == 0 || host.Equals("localhost", StringComparison.OrdinalIgnoreCase)
@@ -73,16 +96,34 @@ internal sealed class Keys
 
     private static byte[] Hash(string key) => SHA256.HashData(Encoding.UTF8.GetBytes(key));
 
-    private static bool IsAmong(byte[] hash, byte[][] keys) =>
-        keys.Aggregate(false, (found, key) => found | CryptographicOperations.FixedTimeEquals(hash, key));
+    private static Key[] Matches(byte[] hash, Key[] keys) =>
+        Array.FindAll(keys, key => CryptographicOperations.FixedTimeEquals(hash, key.Hash));
 
-    private static byte[][] Load(string? file, string variable, Func<string, string?> environment)
+    private static Key[] Load(string? file, string variable, Func<string, string?> environment)
     {
         string? text = file is null ? environment(variable) : File.ReadAllText(file);
-        string[] keys = text?.Split('\n', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries) ?? [];
-        return text is not null && keys.Length == 0 ? throw new StartupException($"{file ?? variable}: holds no key")
-            : keys.Any(key => key.AsSpan().ContainsAnyExceptInRange(' ', '~'))
-                ? throw new StartupException($"{file ?? variable}: a key must be printable ASCII")
-            : Array.ConvertAll(keys, Hash);
+        string[] lines = text?.Split('\n', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries) ?? [];
+        return text is not null && lines.Length == 0
+            ? throw new StartupException($"{file ?? variable}: holds no key")
+            : Array.ConvertAll(lines, line => Parse(line, file ?? variable));
+    }
+
+    // A key may hold spaces, so a tab parts it from its collections.
+    private static Key Parse(string line, string source)
+    {
+        string[] halves = line.Split('\t', 2, StringSplitOptions.TrimEntries);
+        string[]? collections = halves is [_, var list] ? list.Split([',', ' ', '\t'], StringSplitOptions.RemoveEmptyEntries) : null;
+        return halves[0].AsSpan().ContainsAnyExceptInRange(' ', '~')
+                ? throw new StartupException($"{source}: a key must be printable ASCII")
+            : collections?.All(name => Description.IsName(name is [.. var start, '*'] ? start + 'x' : name)) == false
+                ? throw new StartupException($"{source}: after a key and a tab come names of collections, each of which may end in *")
+            : new Key(Hash(halves[0]), collections);
+    }
+
+    /// <summary>A key's hash, and the names or prefixes to which it is limited, if it is.</summary>
+    private sealed record Key(byte[] Hash, string[]? Collections)
+    {
+        public bool Allows(string collection) => Collections is null || Array.Exists(
+            Collections, name => name is [.. var start, '*'] ? collection.StartsWith(start, StringComparison.Ordinal) : name == collection);
     }
 }

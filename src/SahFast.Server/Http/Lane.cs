@@ -21,7 +21,7 @@ internal sealed class Lane(string kind, Limits limits)
     {
         if (Interlocked.Increment(ref _requests) <= limits.Queue)
         {
-            return new Ticket(this);
+            return new Ticket(this, limits.Timeout);
         }
 
         Interlocked.Decrement(ref _requests);
@@ -29,9 +29,13 @@ internal sealed class Lane(string kind, Limits limits)
     }
 
     /// <summary>One request's place, until it is answered.</summary>
-    internal sealed class Ticket(Lane lane) : IDisposable
+    internal sealed class Ticket(Lane lane, TimeSpan timeout) : IDisposable
     {
+        private CancellationTokenSource? _deadline;
         private long _bytes;
+
+        /// <summary>Ends the waiting for a sender. Its time runs from when it is first asked for, which most requests never do.</summary>
+        public CancellationToken Deadline => (_deadline ??= new CancellationTokenSource(timeout)).Token;
 
         public void Charge(int bytes)
         {
@@ -44,6 +48,7 @@ internal sealed class Lane(string kind, Limits limits)
 
         public void Dispose()
         {
+            _deadline?.Dispose();
             Interlocked.Add(ref lane._bytes, -_bytes);
             Interlocked.Decrement(ref lane._requests);
         }

@@ -10,6 +10,7 @@ internal sealed class MetricsText : IDisposable
 {
     public const string ContentType = "text/plain; version=0.0.4; charset=utf-8";
 
+    private readonly Lock _rendering = new();
     private readonly MeterListener _listener = new();
     private readonly ConcurrentQueue<Family> _families = new();
 
@@ -32,6 +33,7 @@ internal sealed class MetricsText : IDisposable
 
     public string Render()
     {
+        using Lock.Scope alone = _rendering.EnterScope();
         _listener.RecordObservableInstruments();
         var text = new StringBuilder();
         foreach (Family family in _families)
@@ -94,6 +96,12 @@ internal sealed class MetricsText : IDisposable
                         Line("_count", series.Labels, series.AtMost[^1]);
                     }
                 }
+            }
+
+            // A gauge of a collection that has been closed is not heard again.
+            if (instrument.IsObservable)
+            {
+                _series.Clear();
             }
         }
     }

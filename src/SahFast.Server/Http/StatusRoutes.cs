@@ -1,75 +1,116 @@
-using System.Text.Json;
-using Microsoft.AspNetCore.Http.HttpResults;
 using SahFast.Search;
 using SahFast.Server.Basics;
-using SahFast.Server.Searching;
 using SahFast.Server.Shards;
 
 namespace SahFast.Server.Http;
 
-/// <summary>The routes that tell how a node and its collection are.</summary>
-internal sealed class StatusRoutes(Node node, ITopology topology, MetricsText metrics)
+/// <summary>The routes that tell how a node and its collections are.</summary>
+internal sealed class StatusRoutes(Node node, Catalog catalog, ITopology topology, MetricsText metrics)
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(2);
 
-    private readonly FanOut _shards = new(node, topology);
-
-    public void Map(IEndpointRouteBuilder app)
+    public void Map(Mapper map)
     {
-        app.MapGet("/health", () => TypedResults.Ok(new HealthAnswer("alive"))).Describe("health", Access.Open, "The process answers.");
-        app.MapGet("/ready", Ready).Describe("ready", Access.Open, "The node has joined, and every shard can be searched.");
-        app.MapGet("/info", Info).Describe("info", Access.Read, "Describes the collection, its shards and the nodes.");
+        const string Describes = "Describes the collection, its shards and the nodes.";
+        map.AtRoot(new("GET /health", "health", Access.Open, "The process answers."), _ => Task.FromResult(new HealthAnswer("alive")));
+        map.OfCollection(new("GET /info", "info", Access.Read, Describes), Info);
 
         // Metrics matter most when the queue of reads is full.
-        app.MapGet("/metrics", () => TypedResults.Text(metrics.Render(), MetricsText.ContentType))
-            .Describe("metrics", Access.Watch, "This node's metrics, as Prometheus reads them.");
+        map.AtRoot(new("GET /metrics", "metrics", Access.Watch, "This node's metrics, as Prometheus reads them."), Metrics);
+        if (catalog.Root is not null)
+        {
+            map.OfCollection(new("GET /ready", "ready", Access.Open, "The node has joined, and every shard can be searched."), Ready);
+            return;
+        }
+
+        map.AtRoot(new("GET /ready", "ready", Access.Open, "The node has joined, and its storage answers."), StoreReady);
+        map.AtRoot(new("GET /info", "nodeInfo", Access.Read, "Describes the nodes and the storage."), NodeInfo);
+        map.OfCollection(new("GET /ready", "collectionReady", Access.Read, "Every shard can be searched."), Ready);
+        map.OfCollection(new("GET ", "getCollection", Access.Read, Describes), Info);
     }
 
-    // It needs no key, so it tells nothing of the files.
-    private async Task<Ok<HealthAnswer>> Ready(CancellationToken aborted)
+    private async Task<None> Metrics(HttpContext context)
+    {
+        context.Response.ContentType = MetricsText.ContentType;
+        await context.Response.WriteAsync(await Task.Run(metrics.Render), context.Features.Get<Lane.Ticket>()!.Deadline);
+        return default;
+    }
+
+    // It may need no key, so it tells nothing of the files.
+    private async Task<HealthAnswer> Ready(Served served, HttpContext context)
     {
         try
         {
-            await _shards.Glance(null, allowsPartial: false, aborted);
+            await served.Shards.Glance(Wanted.Nothing, null, allowsPartial: false, context.RequestAborted);
         }
         catch (ProblemException)
         {
             throw ProblemException.Unavailable("A shard cannot be searched; /info says which.");
         }
 
-        return topology.Nodes.Length > 0
-            ? TypedResults.Ok(new HealthAnswer("ready"))
-            : throw ProblemException.Unavailable("This node is joining the cluster, or cannot reach Redis.");
+        return Joined();
     }
 
-    private async Task<Ok<InfoAnswer>> Info(CancellationToken aborted)
-    {
-        (string[]? writers, string? writeProblem) = await FindWriters();
-        (ShardGlance[] glances, string[] missing) = await _shards.Glance(null, allowsPartial: true, aborted);
-        ShardInfo InfoOf(int shard, ShardGlance seen) =>
-            new(node.Layout.NameOf(shard), seen.Count, seen.Bits, seen.IsTrained, seen.Node, writers?[shard]);
+    private async Task<HealthAnswer> StoreReady(HttpContext context) =>
+        await StoreProblem() is null ? Joined() : throw ProblemException.Unavailable("The storage does not answer; /info says why.");
 
-        IEnumerable<int> answered = Enumerable.Range(0, node.Readers.Length).Where(shard => !missing.Contains(node.Layout.NameOf(shard)));
-        ShardInfo[] shards = [.. answered.Zip(glances, InfoOf)];
-        HashIndex sample = node.Sample;
-        string? metric = sample.Model is { } model ? JsonNamingPolicy.CamelCase.ConvertName(model.Metric.ToString()) : null;
-        var info = new InfoAnswer(
-            shards.Sum(shard => shard.Count), sample.Model?.PooledDimension, metric, sample.Defaults?.Recall, node.Name, topology.Nodes,
-            shards, writeProblem);
-        return TypedResults.Ok(info with { MissingShards = missing.Length > 0 ? missing : null });
-    }
+    private HealthAnswer Joined() => topology.Nodes.Length > 0
+        ? new HealthAnswer("ready")
+        : throw ProblemException.Unavailable("This node is joining the cluster, or cannot reach Redis.");
 
-    private async Task<(string[]? Writers, string? Problem)> FindWriters()
+    private async Task<NodeAnswer> NodeInfo(HttpContext context) =>
+        new(node.Name, topology.Nodes, await StoreProblem() ?? (node.Settings.IsReadOnly ? "the server is read-only" : null));
+
+    private async Task<string?> StoreProblem()
     {
         try
         {
+            await catalog.Store!.Probe();
+            return null;
+        }
+        catch (IOException exception)
+        {
+            return exception.Message;
+        }
+    }
+
+    private async Task<InfoAnswer> Info(Served served, HttpContext context)
+    {
+        Collection collection = served.Collection;
+        WriterState[] writers =
+            [.. (await Task.WhenAll(Enumerable.Range(0, collection.Groups).Select(group => WritersOf(collection, group))))
+                .SelectMany(group => group)];
+        (ShardGlance[] glances, string[] missing) =
+            await served.Shards.Glance(Wanted.Nothing, null, allowsPartial: true, context.RequestAborted);
+        ShardInfo InfoOf(int shard, ShardGlance seen) => new(
+            collection.Files[shard].Name, seen.Count, seen.Bits, seen.IsTrained, seen.Node, writers[shard].Node, seen.Bytes,
+            writers[shard].IsTraining);
+
+        ShardInfo[] shards =
+            [.. Enumerable.Range(0, writers.Length).Where(shard => !missing.Contains(collection.Files[shard].Name)).Zip(glances, InfoOf)];
+        HashIndex sample = collection.Sample;
+        return new InfoAnswer(
+            shards.Sum(shard => shard.Count), sample.Model?.PooledDimension, sample.Model?.Metric, sample.Defaults?.Recall, node.Name,
+            topology.Nodes, shards, writers.Select(writer => writer.WriteProblem).FirstOrDefault(problem => problem is not null))
+        {
+            Bytes = shards.Sum(shard => shard.Bytes),
+            TrainingProblem = writers.Select(writer => writer.TrainingProblem).FirstOrDefault(problem => problem is not null),
+            MissingShards = missing.Length > 0 ? missing : null,
+        };
+    }
+
+    private async Task<WriterState[]> WritersOf(Collection collection, int group)
+    {
+        WriterState[] Absent(string problem) => [.. collection.ShardsOf(group).Select(_ => new WriterState(null, problem, false, null))];
+        try
+        {
             return node.Settings.IsReadOnly
-                ? (null, "the server is read-only")
-                : (await topology.WithCoordinator(coordinator => coordinator.Attend(), Patience), null);
+                ? Absent("the server is read-only")
+                : await topology.WithCoordinator(collection, group, coordinator => coordinator.Attend(), Patience);
         }
         catch (Exception exception)
         {
-            return (null, ProblemException.CauseOf(exception));
+            return Absent(ProblemException.CauseOf(exception));
         }
     }
 }

@@ -8,50 +8,57 @@ namespace SahFast.Server.Searching;
 internal sealed record Gathered<T>(T[] Answers, string[] Missing);
 
 /// <summary>Asks every shard: here if this node reads it, or else its readers in turn, as each fails or lags.</summary>
-internal sealed class FanOut(Node node, ITopology topology)
+internal sealed class FanOut(Collection collection, ITopology topology)
 {
     private const int QueriesInAWait = 50;
 
     private readonly Lag _lag = new();
+    private readonly Node _node = collection.Node;
+    private readonly int[] _all = [.. Enumerable.Range(0, collection.Files.Length)];
 
     public Task<Gathered<ShardHits>> Search(SearchJob job, bool allowsPartial, CancellationToken aborted) =>
-        Gather((reader, token) => reader.Search(job, token), 1 + (job.Queries / QueriesInAWait), allowsPartial, aborted);
+        Gather((reader, token) => reader.Search(job, token), _all, 1 + (job.Queries / QueriesInAWait), allowsPartial, aborted);
 
-    public Task<Gathered<ShardGlance>> Glance(Item? wanted, bool allowsPartial, CancellationToken aborted) =>
-        Gather((reader, token) => reader.Glance(wanted, token), 1, allowsPartial, aborted);
+    /// <summary>Asks some shards, or for null all of them.</summary>
+    public Task<Gathered<ShardGlance>> Glance(Wanted wanted, int[]? shards, bool allowsPartial, CancellationToken aborted) =>
+        Gather((reader, token) => reader.Glance(wanted, token), shards ?? _all, 1, allowsPartial, aborted);
 
     private async Task<Gathered<T>> Gather<T>(
-        Func<IShardReader, CancellationToken, Task<T>> ask, int weight, bool allowsPartial, CancellationToken aborted)
+        Func<IShardReader, CancellationToken, Task<T>> ask, int[] shards, int weight, bool allowsPartial, CancellationToken aborted)
     {
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(aborted);
-        deadline.CancelAfter(node.Settings.Limits.Timeout);
 
         // The other nodes are set to work before this one's own shards keep it busy.
-        var tasks = new Task<T>[node.Readers.Length];
-        for (int shard = 0; shard < tasks.Length; shard++)
+        var tasks = new Task<T>[shards.Length];
+        for (int at = 0; at < tasks.Length; at++)
         {
-            tasks[shard] = topology.Reads(shard) ? null! : AskInTurn(shard, ask, weight, allowsPartial, deadline.Token);
+            tasks[at] = topology.Reads(collection, shards[at]) ? null! : AskInTurn(shards[at], ask, weight, allowsPartial, deadline.Token);
         }
 
-        for (int shard = 0; shard < tasks.Length; shard++)
+        for (int at = 0; at < tasks.Length; at++)
         {
-            tasks[shard] ??= ask(node.Readers[shard], deadline.Token);
+            tasks[at] ??= ask(collection.Readers[shards[at]], deadline.Token);
         }
 
-        await ((Task)Task.WhenAll(tasks).WaitAsync(deadline.Token)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        if (!Array.TrueForAll(tasks, task => task.IsCompleted))
+        {
+            deadline.CancelAfter(_node.Settings.Limits.Timeout);
+            await ((Task)Task.WhenAll(tasks).WaitAsync(deadline.Token)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
-        // Tries that lost their race may still be waiting for a core.
-        await deadline.CancelAsync();
+            // Tries that lost their race may still be waiting for a core.
+            await deadline.CancelAsync();
+        }
+
         return Array.TrueForAll(tasks, task => task.IsCompletedSuccessfully)
             ? new Gathered<T>(Array.ConvertAll(tasks, task => task.Result), [])
-            : WithoutFailures(tasks, allowsPartial);
+            : WithoutFailures(tasks, shards, allowsPartial);
     }
 
-    private Gathered<T> WithoutFailures<T>(Task<T>[] tasks, bool allowsPartial)
+    private Gathered<T> WithoutFailures<T>(Task<T>[] tasks, int[] shards, bool allowsPartial)
     {
         List<T> answers = [];
         List<(string Name, Exception Cause)> missing = [];
-        foreach ((int shard, Task<T> task) in tasks.Index())
+        foreach ((int shard, Task<T> task) in shards.Zip(tasks))
         {
             if (task.IsCompletedSuccessfully)
             {
@@ -59,7 +66,7 @@ internal sealed class FanOut(Node node, ITopology topology)
             }
             else
             {
-                missing.Add((node.Layout.NameOf(shard), task.Exception?.InnerException ?? new TimeoutException()));
+                missing.Add((collection.Files[shard].Name, task.Exception?.InnerException ?? new TimeoutException()));
             }
         }
 
@@ -87,7 +94,7 @@ internal sealed class FanOut(Node node, ITopology topology)
 
         var race = new Race<T>();
         TimeSpan wait = _lag.Limit * weight;
-        foreach (IShardReader reader in topology.ReadersOf(shard))
+        foreach (IShardReader reader in topology.ReadersOf(collection, shard))
         {
             if (await race.Enter(Timed(reader), wait, deadline))
             {
@@ -96,15 +103,28 @@ internal sealed class FanOut(Node node, ITopology topology)
         }
 
         // Storage is shared, so any node can answer. A large shard would take long to read in, and push this node's own out of memory.
-        if (new FileInfo(node.Layout.Shards[shard]) is { Exists: true } file && file.Length <= node.Settings.Cluster!.StandInBytes)
+        if (await MayStandIn(shard))
         {
-            node.Instruments.StandIns.Add(1);
-            if (await race.Enter(ask(node.Readers[shard], deadline), Timeout.InfiniteTimeSpan, deadline))
+            _node.Instruments.StandIns.Add(1);
+            if (await race.Enter(ask(collection.Readers[shard], deadline), Timeout.InfiniteTimeSpan, deadline))
             {
                 return race.Result;
             }
         }
 
         return await race.Finish(allowsPartial ? wait : Timeout.InfiniteTimeSpan, deadline) ? race.Result : throw race.Failure;
+    }
+
+    private async Task<bool> MayStandIn(int shard)
+    {
+        try
+        {
+            long most = _node.Settings.Cluster!.StandInBytes;
+            return most > 0 && await collection.Files[shard].Measure() <= most;
+        }
+        catch (Exception exception) when (ProblemException.IsOfStorage(exception))
+        {
+            return false;
+        }
     }
 }

@@ -8,7 +8,7 @@ namespace SahFast.Server.Shards;
 [GenerateSerializer, Immutable]
 internal sealed record SearchJob(
     int Queries, float[]? Vectors, byte[]? Codes, int K, float? Radius, Score? Score, int? Probes, int? Shortlist, long[]? Ids,
-    string[]? Names);
+    string[]? Names, TimeSpan Staleness);
 
 /// <summary>The hits of each query in turn, <paramref name="Counts"/> of them.</summary>
 [GenerateSerializer, Immutable]
@@ -18,30 +18,61 @@ internal sealed record ShardHits(int[] Counts, long[] Ids, float[] Distances, st
 [GenerateSerializer, Immutable]
 internal sealed record Item(long? Id, string? Name, float[]? Vector = null, byte[]? Code = null);
 
-/// <summary>A shard as one node reads it, and the item that was asked for if it is there.</summary>
+/// <summary>What to look up in a shard: an item by its id or else its name, or the holders of names.</summary>
 [GenerateSerializer, Immutable]
-internal sealed record ShardGlance(string Node, long Count, int Bits, bool IsTrained, Item? Item);
-
-/// <summary>Removals by id and by name, and then items to add or replace.</summary>
-[GenerateSerializer, Immutable]
-internal sealed record Change(Item[] Puts, long[] RemovedIds, string[] RemovedNames)
+internal sealed record Wanted(Item? Item = null, string[]? Names = null)
 {
+    public static Wanted Nothing { get; } = new();
+}
+
+/// <summary>A shard as one node reads it, and what it has of what was wanted.</summary>
+[GenerateSerializer, Immutable]
+internal sealed record ShardGlance(
+    string Node, long Count, long Bytes, int Bits, bool IsTrained, bool HasStrays, Item[] Items, NameHolding[] Holdings);
+
+/// <summary>Removals by id and by name, and then items to add or replace; or else an order.</summary>
+[GenerateSerializer, Immutable]
+internal sealed record Change(Item[] Puts, long[] RemovedIds, string[] RemovedNames, Order? Order = null)
+{
+    public static Change Of(Order order) => new([], [], [], order);
+
     public IEnumerable<long> Ids() => Puts.Select(item => item.Id).OfType<long>().Concat(RemovedIds);
 
     public IEnumerable<string> Names() => Puts.Select(item => item.Name).OfType<string>().Concat(RemovedNames);
+}
+
+/// <summary>A change that names no keys, and so goes to each shard of a group, in a save of its own. It can be repeated.</summary>
+/// <param name="MarksStrays">Notes that names which hash to the shard may be held by items in others.</param>
+[GenerateSerializer, Immutable]
+internal sealed record Order(bool MarksStrays = false)
+{
+    public const string StraysProperty = "server.stray-names";
 }
 
 [GenerateSerializer, Immutable]
 internal sealed record ChangeResult(long[] Ids, int Removed);
 
 /// <summary>What a shard's writer holds of some keys.</summary>
-/// <param name="Node">Where the writer is.</param>
+/// <param name="Writer">Where and how it is.</param>
 /// <param name="Count">All its items.</param>
 /// <param name="NextId">Above every id that it ever held.</param>
 /// <param name="ById">The keys of the items that have one of the ids.</param>
 /// <param name="ByName">The names that it has.</param>
 [GenerateSerializer, Immutable]
-internal sealed record Holdings(string Node, long Count, long NextId, Item[] ById, NameHolding[] ByName);
+internal sealed record Holdings(WriterState Writer, long Count, long NextId, Item[] ById, NameHolding[] ByName);
 
 [GenerateSerializer, Immutable]
-internal sealed record NameHolding(string Name, long LowestId, int Count);
+internal sealed record NameHolding(string Name, long LowestId, int Count)
+{
+    public static NameHolding[] Find(HashIndex index, string[] names) =>
+        [.. names.Select(name => index.TryGetId(name, out long id) ? new NameHolding(name, id, index.IdsOf(name).Count) : null)
+            .OfType<NameHolding>()];
+}
+
+/// <summary>A shard's writer.</summary>
+/// <param name="Node">Where it is.</param>
+/// <param name="WriteProblem">Why its last save failed, if it did.</param>
+/// <param name="IsTraining">Whether its upkeep is at work.</param>
+/// <param name="TrainingProblem">Why that last failed, if it has not succeeded since.</param>
+[GenerateSerializer, Immutable]
+internal sealed record WriterState(string? Node, string? WriteProblem, bool IsTraining, string? TrainingProblem);

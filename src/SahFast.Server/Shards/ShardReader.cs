@@ -2,30 +2,58 @@ using System.Collections.Concurrent;
 using System.Diagnostics;
 using SahFast.Search;
 using SahFast.Server.Basics;
+using SahFast.Server.Storage;
 
 namespace SahFast.Server.Shards;
 
-/// <summary>This node's view of a shard's file. Each read first moves to the last save, so it sees every acknowledged write.</summary>
-internal sealed class ShardReader(HashIndex index, Node node) : IShardReader
+/// <summary>This node's reader of a shard. Each read first moves to the last save, so it sees every acknowledged write.</summary>
+internal sealed class ShardReader(IShardFile file, Collection collection) : IShardReader, IDisposable
 {
+    // The share of a core in which a collection's live queries are searched again, exactly.
+    private const double AuditShare = 0.01;
+
     // Below this, a search is over before another thread could take it up.
     private static readonly TimeSpan Brief = TimeSpan.FromMicroseconds(300);
 
     private readonly ConcurrentQueue<IndexSearcher> _idle = new();
+    private readonly Node _node = collection.Node;
+    private readonly Lock _starting = new();
+    private IndexUpkeep? _audit;
     private bool _isSlow = true;
 
-    public HashIndex Index => index;
+    /// <summary>The recall of a sample of the searches on this node.</summary>
+    public double? AuditedRecall => _audit?.LiveRecall?.Recall;
 
     public Task<ShardHits> Search(SearchJob job, CancellationToken cancellation) =>
-        node.Cores.Run(() => SearchNow(job, cancellation), inline: !_isSlow && job.Queries == 1, cancellation);
+        Run(index => SearchNow(index, job, cancellation), job.Staleness, inline: !_isSlow && job.Queries == 1, cancellation);
 
-    public Task<ShardGlance> Glance(Item? wanted, CancellationToken cancellation) =>
-        node.Cores.Run(() => GlanceNow(wanted), inline: true, cancellation);
+    public Task<ShardGlance> Glance(Wanted wanted, CancellationToken cancellation) =>
+        Run(index => GlanceNow(index, wanted), TimeSpan.Zero, inline: wanted.Names is null, cancellation);
 
-    private ShardHits SearchNow(SearchJob job, CancellationToken cancellation)
+    public void Dispose() => _audit?.Dispose();
+
+    private async Task<T> Run<T>(Func<HashIndex, T> work, TimeSpan staleness, bool inline, CancellationToken cancellation)
+    {
+        try
+        {
+            HashIndex index = await file.Read(staleness, cancellation).ConfigureAwait(false);
+            return await _node.Cores.Run(() => work(index), collection.Files.Length, inline, cancellation).ConfigureAwait(false);
+        }
+        catch (InvalidDataException)
+        {
+            file.Distrust();
+            throw;
+        }
+    }
+
+    private ShardHits SearchNow(HashIndex index, SearchJob job, CancellationToken cancellation)
     {
         long start = Stopwatch.GetTimestamp();
-        index.Refresh();
+        if (_audit is null && index.Defaults is not null)
+        {
+            using Lock.Scope alone = _starting.EnterScope();
+            _audit ??= new IndexUpkeep(index, new UpkeepOptions { AuditShare = AuditShare / collection.Files.Length });
+        }
 
         // A batch is worth a searcher of its own, which can be stopped, and whose scratch is not kept.
         bool isBatch = job.Queries > 1;
@@ -38,11 +66,11 @@ internal sealed class ShardReader(HashIndex index, Node node) : IShardReader
         {
             if (job.Codes is not null)
             {
-                searcher.Search(job.Codes, job.K, hits, counts, OptionsOf(job));
+                searcher.Search(job.Codes, job.K, hits, counts, OptionsOf(index, job));
             }
             else
             {
-                searcher.Search(job.Vectors, job.K, hits, counts, OptionsOf(job));
+                searcher.Search(job.Vectors, job.K, hits, counts, OptionsOf(index, job));
             }
         }
         catch (ArgumentException exception)
@@ -56,11 +84,11 @@ internal sealed class ShardReader(HashIndex index, Node node) : IShardReader
             _isSlow = Stopwatch.GetElapsedTime(start) > Brief;
         }
 
-        node.Instruments.ShardSearches.Add(job.Queries);
-        return Pack(hits, counts, job.K);
+        _node.Instruments.ShardSearches.Add(job.Queries);
+        return Pack(index, hits, counts, job.K);
     }
 
-    private SearchOptions OptionsOf(SearchJob job)
+    private static SearchOptions OptionsOf(HashIndex index, SearchJob job)
     {
         IdSet? byId = job.Ids is null ? null : new IdSet(job.Ids);
         IdSet? byName = job.Names is null ? null : index.IdsOf(job.Names);
@@ -75,7 +103,7 @@ internal sealed class ShardReader(HashIndex index, Node node) : IShardReader
         };
     }
 
-    private ShardHits Pack(Hit[] hits, int[] counts, int k)
+    private static ShardHits Pack(HashIndex index, Hit[] hits, int[] counts, int k)
     {
         int total = counts.Sum();
         bool hasNames = index.HasNames;
@@ -93,15 +121,16 @@ internal sealed class ShardReader(HashIndex index, Node node) : IShardReader
         return packed;
     }
 
-    private ShardGlance GlanceNow(Item? wanted)
+    private ShardGlance GlanceNow(HashIndex index, Wanted wanted)
     {
-        index.Refresh();
-        long? id = wanted?.Id ?? (wanted?.Name is { } name && index.TryGetId(name, out long named) ? named : null);
+        long? id = wanted.Item?.Id ?? (wanted.Item?.Name is { } name && index.TryGetId(name, out long named) ? named : null);
         bool isTrained = index.Model is not { Cells: > 0, TrainingSamples: 0 };
-        return new ShardGlance(node.Name, index.Count, index.Bits, isTrained, id is { } known ? Read(known) : null);
+        return new ShardGlance(
+            _node.Name, index.Count, file.Bytes, index.Bits, isTrained, index.Properties.ContainsKey(Order.StraysProperty),
+            id is { } known && Read(index, known) is { } item ? [item] : [], NameHolding.Find(index, wanted.Names ?? []));
     }
 
-    private Item? Read(long id)
+    private static Item? Read(HashIndex index, long id)
     {
         float[]? vector = index.KeepsVectors ? new float[index.Model!.PooledDimension] : null;
         byte[]? code = index.Model is { Cells: > 0 } ? null : new byte[index.CodeBytes];

@@ -16,7 +16,7 @@ internal static class Agreement
         Expect(layout, "shards", blueprint.Shards, shards.Count);
         for (int shard = 1; shard < shards.Count; shard++)
         {
-            if (!AreComparable(layout, first, shards[shard]))
+            if (!AreComparable(first, shards[shard]))
             {
                 throw new StartupException($"{layout.Shards[shard]}: has another model or code length than {layout.NameOf(0)}");
             }
@@ -38,12 +38,11 @@ internal static class Agreement
         }
     }
 
-    // Shards that are moving to a new model differ for a while, but their exact scores agree.
-    private static bool AreComparable(Layout layout, HashIndex first, HashIndex other) =>
+    // Each shard of an index for a recall trains a model of its own, but their exact scores agree.
+    private static bool AreComparable(HashIndex first, HashIndex other) =>
         first.KeepsVectors == other.KeepsVectors
         && ((first.Bits == other.Bits && (first.Model is null ? other.Model is null : first.HasModelOf(other)))
-            || (first.KeepsVectors && File.Exists(layout.ModelPath)
-                && first.Model!.PooledDimension == other.Model!.PooledDimension && first.Model.Metric == other.Model.Metric));
+            || (first.Defaults is not null && Description.BlueprintOf(first) == Description.BlueprintOf(other)));
 
     // Part I of N is the stretch from I/N to (I+1)/N, so parts of different N can fit together.
     private static void RequireEveryPart(Layout layout, IReadOnlyList<HashIndex> shards)

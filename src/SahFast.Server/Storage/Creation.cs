@@ -17,9 +17,9 @@ internal static class Creation
             return;
         }
 
-        using HashIndex empty = HashIndex.Create(dimension, blueprint.ToOptions());
         if (blueprint.Shards is null or 1 && !Directory.Exists(path) && !Path.EndsInDirectorySeparator(path))
         {
+            using HashIndex empty = HashIndex.Create(dimension, blueprint.ToOptions());
             Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
             Exclusively(path + ".creating", () => File.Exists(path), () => SaveAndClose(empty, path));
             return;
@@ -32,7 +32,6 @@ internal static class Creation
                 using HashIndex index = HashIndex.Create(dimension, blueprint.ToOptions());
                 if (files.Length > 1)
                 {
-                    index.Adopt(empty);
                     index.SetProperty(Layout.ShardProperty, Layout.RecordOf(shard, files.Length));
                 }
 
@@ -49,7 +48,7 @@ internal static class Creation
             throw new StartupException($"{folder}: already holds index files; name a new or empty folder");
         }
 
-        Fill(folder, count, files => index.Split(files, id => ShardOf(id, count)));
+        Fill(folder, count, files => index.Split(files, id => KeyHash.ShardOf(id, count)));
     }
 
     public static void RequireFinished(string path)
@@ -59,9 +58,6 @@ internal static class Creation
             throw new StartupException($"{path}: its shards are not finished; wait for, or repeat, the command that began it");
         }
     }
-
-    // Fibonacci hashing makes each shard a fair sample, whatever pattern the ids have. Nothing else relies on it.
-    private static int ShardOf(long id, int count) => (int)Math.BigMul(unchecked((ulong)id * 0x9E3779B97F4A7C15), (ulong)count, out _);
 
     // In this order, since the mark is made before the first shard.
     private static bool IsFinished(string folder) => Layout.IndexesIn(folder).Length > 0 && !File.Exists(Path.Join(folder, Unfinished));
@@ -79,15 +75,11 @@ internal static class Creation
         {
             File.WriteAllBytes(Path.Join(folder, Unfinished), []);
             Array.ForEach([.. Layout.NewShards(folder, Limits.MaxShards).Intersect(Layout.IndexesIn(folder))], File.Delete);
-            File.Delete(new Layout(folder, []).ModelPath);
             write(Layout.NewShards(folder, count));
             File.Delete(Path.Join(folder, Unfinished));
 
-            // A rewrite flushes the folder. Were a power cut to bring the mark back, the next start would make the shards again.
-            string scratch = Path.Join(folder, ".flush");
-            using var nothing = new HashIndex(bits: 8);
-            SaveAndClose(nothing, scratch);
-            File.Delete(scratch);
+            // Were a power cut to bring the mark back, the next start would make the shards again.
+            Folders.Flush(folder);
         });
     }
 

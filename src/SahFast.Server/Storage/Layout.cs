@@ -13,9 +13,6 @@ internal sealed record Layout(string Root, string[] Shards)
     /// <summary>The property in which an index says which part of a whole it is, as "I/N".</summary>
     public const string ShardProperty = "shard";
 
-    /// <summary>The model that the shards are to share, if the server trained it: an index without items.</summary>
-    public string ModelPath => Path.Join(Root, "shared-model");
-
     public static Layout Find(string path)
     {
         string root = Path.TrimEndingDirectorySeparator(Path.GetFullPath(path));
@@ -29,6 +26,18 @@ internal sealed record Layout(string Root, string[] Shards)
         return shards.Length > 0
             ? new Layout(root, shards)
             : throw new StartupException($"{path}: {lack}; give --dimension to start a new index");
+    }
+
+    /// <summary>Writes that took no heed of the keys' hashes would put items where a collection does not look for them.</summary>
+    public static void RequireOwnPlacement(Layout layout, bool isReadOnly)
+    {
+        string file = Path.Join(Directory.Exists(layout.Root) ? layout.Root : Path.GetDirectoryName(layout.Root), Description.FileName);
+        if (!isReadOnly && File.Exists(file)
+            && layout.Shards.Any(shard => Path.GetFileName(shard).StartsWith("shard-", StringComparison.Ordinal))
+            && Description.Parse(File.ReadAllBytes(file), file) is { IsKeyed: true, Shards: > 1 })
+        {
+            throw new StartupException($"{layout.Root}: is a collection; give the folder that holds it as --data, or say --read-only");
+        }
     }
 
     public static string[] IndexesIn(string folder) => !Directory.Exists(folder) ? [] :

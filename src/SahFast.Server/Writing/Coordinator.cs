@@ -15,24 +15,30 @@ internal sealed class Coordinator : ICoordinator, IAsyncDisposable
     // A write is given up before its sender stops waiting, who thus learns the cause.
     private const double Patience = 0.8;
 
-    private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(100);
+    private static readonly TimeSpan Rest = TimeSpan.FromMilliseconds(100);
     private static readonly Change Nothing = new([], [], []);
 
     private readonly Channel<PendingWrite> _queue = Channel.CreateUnbounded<PendingWrite>(new() { SingleReader = true });
     private readonly Node _node;
     private readonly Sessions _sessions;
-    private readonly SharedTraining _training;
+    private readonly Collection _collection;
+    private readonly int _group;
     private readonly Task _running;
-    private string[] _writerNodes = [];
+    private WriterState[] _writers = [];
     private long _waitingBytes;
+    private long _pausedUntil;
     private volatile bool _isStopping;
 
-    public Coordinator(Node node, IReadOnlyList<IShardWriter> writers, IStanding? standing)
+    public Coordinator(Collection collection, int group, IReadOnlyList<IShardWriter> writers, IStanding? standing)
     {
-        _node = node;
-        _sessions = new Sessions(node.Layout, writers, standing);
-        _training = new SharedTraining(node);
-        _running = Task.Run(Run);
+        (_collection, _group, _node) = (collection, group, collection.Node);
+        _sessions = new Sessions([.. collection.ShardsOf(group).Select(shard => collection.Files[shard].Name)], writers, standing);
+
+        // The loop outlives the request that began it, and must not run as a part of that.
+        using (ExecutionContext.SuppressFlow())
+        {
+            _running = Task.Run(Run);
+        }
     }
 
     public Task<ChangeResult> Write(Change change)
@@ -50,10 +56,22 @@ internal sealed class Coordinator : ICoordinator, IAsyncDisposable
         return write.Answer.Task;
     }
 
-    public async Task<string[]> Attend()
+    public async Task<WriterState[]> Attend()
     {
         await Write(Nothing);
-        return _writerNodes;
+        return _writers;
+    }
+
+    public Task Pause(TimeSpan time)
+    {
+        Volatile.Write(ref _pausedUntil, Environment.TickCount64 + (long)time.TotalMilliseconds);
+        return Task.CompletedTask;
+    }
+
+    public async Task Compact()
+    {
+        await Attend();
+        await _sessions.Compact();
     }
 
     public async ValueTask DisposeAsync()
@@ -61,7 +79,6 @@ internal sealed class Coordinator : ICoordinator, IAsyncDisposable
         _isStopping = true;
         _queue.Writer.TryComplete();
         await _running.ConfigureAwait(ConfigureAwaitOptions.ForceYielding);
-        _training.Dispose();
     }
 
     // With a least weight, one sum bounds both the bytes and the number of the writes that wait.
@@ -72,6 +89,7 @@ internal sealed class Coordinator : ICoordinator, IAsyncDisposable
         List<PendingWrite> group = [];
         while (group.Count > 0 || await _queue.Reader.WaitToReadAsync())
         {
+            await Task.Delay((int)Math.Max(0, Volatile.Read(ref _pausedUntil) - Environment.TickCount64));
             for (long bytes = group.Sum(write => write.Bytes); bytes < GroupBytes && _queue.Reader.TryRead(out PendingWrite? next);)
             {
                 group.Add(next);
@@ -85,12 +103,13 @@ internal sealed class Coordinator : ICoordinator, IAsyncDisposable
             catch (Exception exception)
             {
                 // Nothing was sent to be saved, so the writes can wait for a shard that is moving.
-                foreach (PendingWrite write in group.Where(write => _isStopping || IsLate(write) || write.Rest == Nothing))
+                bool isOver = _isStopping || await _collection.IsDropped();
+                foreach (PendingWrite write in group.Where(write => isOver || IsLate(write) || write.Rest == Nothing))
                 {
                     GiveUp(write, ProblemException.CauseOf(exception));
                 }
 
-                await Task.Delay(Pause);
+                await Task.Delay(Rest);
             }
 
             group.RemoveAll(write => write.Answer.Task.IsCompleted);
@@ -99,26 +118,47 @@ internal sealed class Coordinator : ICoordinator, IAsyncDisposable
 
     private async Task Commit(List<PendingWrite> group)
     {
-        Change[] changes = [.. group.Select(write => write.Rest)];
-        Holdings[] holdings = await _sessions.Find(
-            [.. changes.SelectMany(change => change.Ids()).Distinct()], [.. changes.SelectMany(change => change.Names()).Distinct()]);
-        _writerNodes = [.. holdings.Select(shard => shard.Node)];
-
-        var plan = new WritePlan(holdings, _node.Settings.HasUniqueNames);
+        WritePlan plan = await Prepare([.. group.Select(write => write.Rest)]);
         Placement?[] placements = [.. group.Select(write => TryPlan(plan, write))];
         Outcome[] outcomes = await _sessions.Apply(plan);
-        _training.Count = plan.Count;
         foreach ((PendingWrite write, Placement? placement) in group.Zip(placements))
         {
-            if (placement?.Shards.Select(shard => outcomes[shard].Doubt).FirstOrDefault(doubt => doubt is not null) is { } doubt)
+            Outcome[] own = [.. placement?.Shards.Select(shard => outcomes[shard]) ?? []];
+            if (Array.Find(own, outcome => outcome.Doubt is not null).Doubt is { } doubt)
             {
                 Finish(write, null, ProblemException.Unavailable($"The write may not have been saved. {doubt}"));
+            }
+            else if (Array.Find(own, outcome => outcome.Objection is not null).Objection is { } objection)
+            {
+                // Only an order, which is saved alone, is the sender's fault: items were checked before they came.
+                bool isClean = write.Rest.Order is not null && !write.IsBegun && Array.TrueForAll(outcomes, outcome => outcome.WasRefused);
+                Finish(write, null, isClean ? objection : ProblemException.Unavailable($"A part may have been saved. {objection.Message}"));
             }
             else if (placement is not null && write.Advance(placement, outcomes) is { } result)
             {
                 Finish(write, result, null);
             }
         }
+    }
+
+    private async Task<WritePlan> Prepare(Change[] changes)
+    {
+        long[] ids = [.. changes.SelectMany(change => change.Ids()).Distinct()];
+        string[] names = [.. changes.SelectMany(change => change.Names()).Distinct()];
+        Holdings[] holdings = await _sessions.Find(ids, names);
+        _writers = [.. holdings.Select(shard => shard.Writer)];
+
+        var freeIds = new FreeIds(id => KeyHash.ShardOf(id, _collection.Groups) == _group);
+        Item[] puts = [.. changes.SelectMany(change => change.Puts)];
+        freeIds.Pass(holdings, puts.Select(item => item.Id).OfType<long>());
+        if (freeIds.IsCrowded && puts.Count(item => item.Id is null) is > 0 and var wanted)
+        {
+            long[] drawn = freeIds.Draw(wanted);
+            holdings = await _sessions.Find([.. ids.Union(drawn)], names);
+            freeIds.Offer(drawn.Except(ids).Except(holdings.SelectMany(shard => shard.ById, (_, item) => item.Id!.Value)));
+        }
+
+        return new WritePlan(holdings, _collection.Description.HasUniqueNames, freeIds);
     }
 
     private bool IsLate(PendingWrite write) => write.Age > Patience * _node.Settings.Limits.Timeout;

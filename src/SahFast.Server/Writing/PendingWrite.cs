@@ -34,7 +34,7 @@ internal sealed class PendingWrite(Change change)
             _ids[row] = id;
         }
 
-        _removed ??= placement.Removed;
+        _removed = Rest.Order is null ? _removed ?? placement.Removed : (_removed ?? 0) + outcomes.Sum(outcome => outcome.Removed);
         if (!placement.Shards.Any(shard => outcomes[shard].WasRefused))
         {
             return new ChangeResult(_ids, _removed.Value);

@@ -7,13 +7,15 @@ namespace SahFast.Server.Writing;
 /// <summary>What became of a shard's part of a plan. By default, it was saved.</summary>
 /// <param name="WasRefused">Nothing was done, so it can be planned again.</param>
 /// <param name="Doubt">Why it may or may not have been saved.</param>
-internal readonly record struct Outcome(bool WasRefused, string? Doubt);
+/// <param name="Removed">The items that the save removed.</param>
+/// <param name="Objection">What the shard found wrong with it, and so did nothing.</param>
+internal readonly record struct Outcome(bool WasRefused, string? Doubt = null, int Removed = 0, ProblemException? Objection = null);
 
 /// <summary>
 /// A coordinator's sessions with the writers. Once all of them have answered <see cref="Find"/>, there was a moment when it held every
 /// session. Any other coordinator must have such a moment before it writes, which ends these: so a plan is applied as made, or refused.
 /// </summary>
-internal sealed class Sessions(Layout layout, IReadOnlyList<IShardWriter> writers, IStanding? standing)
+internal sealed class Sessions(string[] files, IReadOnlyList<IShardWriter> writers, IStanding? standing)
 {
     private Guid[]? _tokens;
 
@@ -43,17 +45,31 @@ internal sealed class Sessions(Layout layout, IReadOnlyList<IShardWriter> writer
     public Task<Outcome[]> Apply(WritePlan plan) => Task.WhenAll(_tokens!.Select(
         (session, shard) => plan.For(shard) is { } change ? Apply(shard, change, session) : Task.FromResult<Outcome>(default)));
 
+    /// <summary>One shard at a time, since each takes room on the disk while it is rewritten.</summary>
+    public async Task Compact()
+    {
+        foreach (IShardWriter writer in writers)
+        {
+            await writer.Compact();
+        }
+    }
+
     private async Task<Outcome> Apply(int shard, Change change, Guid session)
     {
         try
         {
-            return new Outcome(WasRefused: !await writers[shard].Apply(session, change), null);
+            int? removed = await writers[shard].Apply(session, change);
+            return new Outcome(WasRefused: removed is null, Removed: removed ?? 0);
+        }
+        catch (ProblemException problem) when (ProblemException.IsSendersFault(problem))
+        {
+            return new Outcome(WasRefused: true, Objection: problem);
         }
         catch (Exception exception)
         {
             // The change may still be on its way. New sessions shut it out.
             _tokens = null;
-            return new Outcome(WasRefused: false, $"{layout.NameOf(shard)}: {ProblemException.CauseOf(exception)}");
+            return new Outcome(WasRefused: false, $"{files[shard]}: {ProblemException.CauseOf(exception)}");
         }
     }
 
@@ -70,7 +86,7 @@ internal sealed class Sessions(Layout layout, IReadOnlyList<IShardWriter> writer
         }
         catch (Exception exception)
         {
-            throw ProblemException.Unavailable($"{layout.NameOf(shard)} cannot be written: {ProblemException.CauseOf(exception)}");
+            throw ProblemException.Unavailable($"{files[shard]} cannot be written: {ProblemException.CauseOf(exception)}");
         }
     }));
 }

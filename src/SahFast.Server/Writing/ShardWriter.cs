@@ -6,20 +6,19 @@ using SahFast.Server.Storage;
 
 namespace SahFast.Server.Writing;
 
-/// <summary>Holds a shard's file open for writing. After any failure it lets go, and the next session starts from the last save.</summary>
-internal sealed class ShardWriter(Node node, int shard, IStanding? standing) : IShardWriter, IAsyncDisposable
+/// <summary>Holds a shard for writing. After any failure it lets go, and the next session starts from the last save.</summary>
+internal sealed class ShardWriter(Collection collection, int shard, IStanding? standing) : IShardWriter, IAsyncDisposable
 {
-    private readonly SemaphoreSlim _turn = new(1);
-    private readonly Takeover _takeover = new(node.Layout.Shards[shard], standing, () =>
-    {
-        node.Instruments.Seizures.Add(1);
-        node.Log.Seized(node.Layout.Shards[shard]);
-    });
+    // Only a save shows a full disk, and none may come to show that it has room again.
+    private const int ProblemMilliseconds = 30_000;
 
-    private HashIndex? _index;
-    private ShardTraining? _training;
+    private readonly SemaphoreSlim _turn = new(1);
+    private readonly Node _node = collection.Node;
+    private readonly IShardFile _file = collection.Files[shard];
+    private IShardHold? _hold;
     private Task<Guid>? _beginning;
     private Guid _session;
+    private (string Cause, long Until) _saveProblem;
     private bool _isDisposed;
 
     // A takeover can outlast many callers' patience, and they must not pile up behind it.
@@ -32,110 +31,80 @@ internal sealed class ShardWriter(Node node, int shard, IStanding? standing) : I
 
         return await (_beginning = InTurn(async () =>
         {
-            if (_index is not null && !IsStillWriter(_index))
+            if (!await Holds(_session) && !_isDisposed)
             {
-                Close();
+                _hold = await _file.Hold(standing);
             }
 
-            if (_isDisposed)
-            {
-                throw ProblemException.Unavailable("its writer has stopped");
-            }
-
-            _index ??= await _takeover.Open();
-            _training ??= new ShardTraining(node, shard, _index);
-            return _session = Guid.NewGuid();
+            return _session = _isDisposed ? throw ProblemException.Unavailable("its writer has stopped") : Guid.NewGuid();
         }));
     }
 
     public Task<Holdings?> Find(Guid session, long[] ids, string[] names) =>
-        InTurn(() => Task.FromResult(Holds(session) ? HoldingsOf(_index!, ids, names) : null));
+        InTurn(async () => await Holds(session) ? HoldingsOf(_hold!.Index, ids, names) : null);
 
-    public Task<bool> Apply(Guid session, Change change) => InTurn(() =>
+    public Task<int?> Apply(Guid session, Change change) => InTurn(async () =>
     {
-        if (!Holds(session))
+        long start = Stopwatch.GetTimestamp();
+        int removed = 0;
+        if (session != _session || !await Commit(index => removed = Edits.Apply(index, change)))
         {
-            return Task.FromResult(false);
+            return (int?)null;
         }
 
-        long start = Stopwatch.GetTimestamp();
-        _training!.Excluding(() => Save(_index!, change));
-        node.Instruments.Saves.Record(Stopwatch.GetElapsedTime(start).TotalSeconds);
-        node.Instruments.SavedItems.Add(change.Puts.Length);
-        return Task.FromResult(true);
+        _node.Instruments.Saves.Record(Stopwatch.GetElapsedTime(start).TotalSeconds);
+        _node.Instruments.SavedItems.Add(change.Puts.Length);
+        return removed;
     });
+
+    public Task Compact() => InTurn(async () =>
+        await Commit(index => index.Compact()) ? true : throw ProblemException.Unavailable("its writer has changed"));
 
     public async ValueTask DisposeAsync()
     {
         await _turn.WaitAsync().ConfigureAwait(ConfigureAwaitOptions.ForceYielding);
         _isDisposed = true;
-        Close();
+        await Close();
         _turn.Release();
-    }
-
-    // With nothing to save, a save only checks that the lock and the file are still this writer's.
-    private static bool IsStillWriter(HashIndex index)
-    {
-        try
-        {
-            index.Save();
-            return true;
-        }
-        catch (IOException)
-        {
-            return false;
-        }
-    }
-
-    private static void Save(HashIndex index, Change change)
-    {
-        if (change.RemovedIds.Length > 0)
-        {
-            index.Remove(change.RemovedIds);
-        }
-
-        if (change.RemovedNames.Length > 0)
-        {
-            index.RemoveByName(change.RemovedNames);
-        }
-
-        foreach (var alike in change.Puts.GroupBy(item => (item.Vector is null, item.Code is null)))
-        {
-            index.Upsert(new ItemBatch
-            {
-                Ids = [.. alike.Select(item => item.Id!.Value)],
-                Names = alike.Any(item => item.Name is not null) ? [.. alike.Select(item => item.Name)] : [],
-                Vectors = Rows.Join([.. alike.Select(item => item.Vector ?? [])]),
-                Codes = Rows.Join([.. alike.Select(item => item.Code ?? [])]),
-            });
-        }
-
-        index.Save();
     }
 
     private Holdings HoldingsOf(HashIndex index, long[] ids, string[] names)
     {
-        List<NameHolding> byName = [];
-        foreach (string name in names)
-        {
-            if (index.TryGetId(name, out long id))
-            {
-                byName.Add(new NameHolding(name, id, index.IdsOf(name).Count));
-            }
-        }
-
+        string? writeProblem = Environment.TickCount64 < _saveProblem.Until ? _saveProblem.Cause : null;
+        string? trainingProblem = _file.Upkeep?.Failure is { } failure ? $"the training of {_file.Name} failed: {failure.Message}" : null;
         Item[] byId = [.. ids.Where(index.Contains).Select(id => new Item(id, index.GetName(id)))];
-        return new Holdings(node.Name, index.Count, index.NextId, byId, [.. byName]);
+        var state = new WriterState(_node.Name, writeProblem, _file.Upkeep?.IsRunning == true, trainingProblem);
+        return new Holdings(state, index.Count, index.NextId, byId, NameHolding.Find(index, names));
     }
 
-    private bool Holds(Guid session)
+    private async Task<bool> Commit(Action<HashIndex> change)
     {
-        if (_index is not null && session == _session && !IsStillWriter(_index))
+        try
         {
-            Close();
+            if (_hold is { } hold && await hold.Commit(() => change(hold.Index)))
+            {
+                _saveProblem = default;
+                return true;
+            }
+        }
+        catch (Exception exception) when (exception is not ProblemException)
+        {
+            _saveProblem = ($"the last save of {_file.Name} failed: {exception.Message}", Environment.TickCount64 + ProblemMilliseconds);
+            throw;
         }
 
-        return _index is not null && session == _session;
+        await Close();
+        return false;
+    }
+
+    private async Task<bool> Holds(Guid session)
+    {
+        if (_hold is not null && session == _session && !await _hold.IsHeld())
+        {
+            await Close();
+        }
+
+        return _hold is not null && session == _session;
     }
 
     private async Task<T> InTurn<T>(Func<Task<T>> work)
@@ -147,8 +116,8 @@ internal sealed class ShardWriter(Node node, int shard, IStanding? standing) : I
         }
         catch (Exception exception) when (exception is not ProblemException)
         {
-            node.Log.Failed($"Writing {node.Layout.NameOf(shard)}", exception.Message);
-            Close();
+            _node.Log.Failed($"Writing {_file.Name}", exception.Message);
+            await Close();
             throw ProblemException.Unavailable(exception.Message);
         }
         finally
@@ -157,15 +126,12 @@ internal sealed class ShardWriter(Node node, int shard, IStanding? standing) : I
         }
     }
 
-    private void Close()
+    private async Task Close()
     {
-        _training?.Dispose();
-        if (_index is not null)
+        if (_hold is { } hold)
         {
-            _takeover.Close(_index);
+            _hold = null;
+            await hold.DisposeAsync();
         }
-
-        _training = null;
-        _index = null;
     }
 }

@@ -3,37 +3,26 @@ using SahFast.Server.Shards;
 
 namespace SahFast.Server.Writing;
 
-/// <summary>Every role in this process, with no silo and so no port.</summary>
-internal sealed class Standalone : ITopology, IAsyncDisposable
+/// <summary>Every role in this process, with no silo and so no port. The roles end with their collections.</summary>
+internal sealed class Standalone(Node node) : ITopology
 {
-    private readonly ShardWriter[] _writers = [];
-    private readonly Coordinator? _coordinator;
+    public string[] Nodes { get; } = [node.Name];
 
-    public Standalone(Node node)
-    {
-        Nodes = [node.Name];
-        if (!node.Settings.IsReadOnly)
-        {
-            _writers = [.. Enumerable.Range(0, node.Readers.Length).Select(shard => new ShardWriter(node, shard, standing: null))];
-            _coordinator = new Coordinator(node, _writers, standing: null);
-        }
-    }
+    public bool Reads(Collection collection, int shard) => true;
 
-    public string[] Nodes { get; }
+    public IReadOnlyList<IShardReader> ReadersOf(Collection collection, int shard) => [];
 
-    public bool Reads(int shard) => true;
-
-    public IReadOnlyList<IShardReader> ReadersOf(int shard) => [];
-
-    public Task<T> WithCoordinator<T>(Func<ICoordinator, Task<T>> call, TimeSpan timeout) => call(_coordinator!).WaitAsync(timeout);
+    public Task<T> WithCoordinator<T>(Collection collection, int group, Func<ICoordinator, Task<T>> call, TimeSpan timeout) =>
+        call(collection.Part((typeof(Coordinator), group), _ => new Coordinator(collection, group, WritersOf(collection, group), null)))
+            .WaitAsync(timeout);
 
     /// <summary>Takes the files, so that the server does not start if it could not write.</summary>
-    public async Task Start()
+    public async Task Take(Collection collection)
     {
         try
         {
-            await Task.WhenAll(_writers.Select(writer => writer.Begin()));
-            await (_coordinator?.Attend() ?? Task.CompletedTask);
+            await Task.WhenAll(WritersOf(collection, 0).Select(writer => writer.Begin()));
+            await WithCoordinator(collection, 0, coordinator => coordinator.Attend(), Timeout.InfiniteTimeSpan);
         }
         catch (ProblemException problem)
         {
@@ -41,9 +30,9 @@ internal sealed class Standalone : ITopology, IAsyncDisposable
         }
     }
 
-    public async ValueTask DisposeAsync()
-    {
-        await (_coordinator?.DisposeAsync() ?? default);
-        await Task.WhenAll(_writers.Select(writer => writer.DisposeAsync().AsTask()));
-    }
+    public ValueTask DisposeAsync() => default;
+
+    private static ShardWriter[] WritersOf(Collection collection, int group) =>
+        [.. collection.ShardsOf(group)
+            .Select(shard => collection.Part((typeof(ShardWriter), shard), _ => new ShardWriter(collection, shard, null)))];
 }

@@ -23,17 +23,19 @@ internal sealed class WritePlan
     private readonly List<(int Shard, long Id)> _removedIds = [];
     private readonly List<(int Shard, string Name)> _removedNames = [];
     private readonly long[] _counts;
-    private long _nextId;
+    private readonly FreeIds _freeIds;
+    private Change? _order;
     private int _newItems;
     private int _smallest;
 
     /// <param name="shards">What each shard holds of the group's keys.</param>
     /// <param name="hasUniqueNames">Whether an item that is put by id is refused a name that another has.</param>
-    public WritePlan(IReadOnlyList<Holdings> shards, bool hasUniqueNames)
+    /// <param name="freeIds">The ids for new items.</param>
+    public WritePlan(IReadOnlyList<Holdings> shards, bool hasUniqueNames, FreeIds freeIds)
     {
         _hasUniqueNames = hasUniqueNames;
         _counts = [.. shards.Select(shard => shard.Count)];
-        _nextId = shards.Max(shard => shard.NextId);
+        _freeIds = freeIds;
         _byName = shards.SelectMany((holdings, shard) => holdings.ByName.Select(holding => (shard, holding)))
             .ToLookup(found => found.holding.Name, StringComparer.Ordinal);
         foreach ((int shard, Holdings holdings) in shards.Index())
@@ -42,13 +44,29 @@ internal sealed class WritePlan
         }
     }
 
-    /// <summary>The size of the collection with the items that the plan adds.</summary>
-    public long Count => _counts.Sum();
+    public static void RequireOnce(HashSet<long> givenIds, long holder, string name)
+    {
+        if (givenIds.Contains(holder))
+        {
+            throw ProblemException.Conflict($"The batch has the item {holder} twice: by its id, and by its name \"{name}\".");
+        }
+    }
 
     /// <summary>Null if the change must wait for the next group. A change that throws has left the plan as it was.</summary>
     /// <param name="change">Its items repeat no id or name.</param>
     public Placement? TryAdd(Change change)
     {
+        if (_order is not null || (change.Order is not null && _touched.Count > 0))
+        {
+            return null;
+        }
+
+        if (change.Order is not null)
+        {
+            _order = change;
+            return new Placement([], [], 0, [.. Enumerable.Range(0, _counts.Length)]);
+        }
+
         object[] keys = [.. KeysOf(change)];
         if (_touched.Overlaps(keys))
         {
@@ -56,7 +74,7 @@ internal sealed class WritePlan
         }
 
         RequireFreeNames(change);
-        long[] ids = ChooseIds(change.Puts);
+        long[] ids = Array.ConvertAll(change.Puts, item => item.Id ?? HolderOf(item.Name)?.Id ?? _freeIds.Take());
         _touched.UnionWith(keys);
         _touched.UnionWith(ids.Cast<object>());
         HashSet<int> shards = [];
@@ -69,7 +87,7 @@ internal sealed class WritePlan
     {
         T[] Own<T>(List<(int Shard, T Value)> all) => [.. all.Where(entry => entry.Shard == shard).Select(entry => entry.Value)];
         var change = new Change(Own(_puts), Own(_removedIds), Own(_removedNames));
-        return change is { Puts: [], RemovedIds: [], RemovedNames: [] } ? null : change;
+        return change is { Puts: [], RemovedIds: [], RemovedNames: [] } ? _order : change;
     }
 
     private IEnumerable<object> KeysOf(Change change)
@@ -97,10 +115,7 @@ internal sealed class WritePlan
 
             if (item.Id is not { } id)
             {
-                if (given.Contains(holder))
-                {
-                    throw ProblemException.Conflict($"The batch has the item {holder} twice: by its id, and by its name \"{item.Name}\".");
-                }
+                RequireOnce(given, holder, item.Name!);
             }
             else if (_hasUniqueNames && _byId.GetValueOrDefault(id).Name != item.Name)
             {
@@ -108,15 +123,6 @@ internal sealed class WritePlan
                     $"The name \"{item.Name}\" belongs to the item {holder}, and the server has --unique-names.");
             }
         }
-    }
-
-    private long[] ChooseIds(Item[] items)
-    {
-        long next = items.Select(item => item.Id).OfType<long>().Select(id => id == long.MaxValue ? id : id + 1).Append(_nextId).Max();
-        long Next() => next < long.MaxValue ? next++ : throw ProblemException.Conflict("No ids are left above the largest one; give ids.");
-        long[] ids = Array.ConvertAll(items, item => item.Id ?? HolderOf(item.Name)?.Id ?? Next());
-        _nextId = next;
-        return ids;
     }
 
     private int Put(Item item, long id, HashSet<int> shards)

@@ -2,6 +2,8 @@
 import contextlib
 import glob
 import pathlib
+import re
+import shutil
 import socket
 import ssl
 import subprocess
@@ -9,10 +11,14 @@ import unittest
 
 import numpy as np
 
+import server_store
+import server_store_trial
 import server_trial
 from harness import Check, sahfast, search
 from server_cluster import Cluster, Node, wait_for
 from server_trial import DIMENSION, clustered, hits, recall
+
+TRAINING = re.compile(r"^sahfast_training(s_total|{.*}) [1-9]", re.MULTILINE)
 
 
 class Server(Check):
@@ -38,11 +44,15 @@ class Server(Check):
     def test_a_cluster_survives_faults(self):
         print(*server_trial.run(kills=1, is_short=True)["faults"], sep="\n")
 
-    def test_an_empty_cluster_on_tls_comes_to_one_model_through_a_kill(self):
+    @unittest.skipUnless(shutil.which(server_store.MINIO), "MinIO is not installed")
+    def test_a_cluster_on_an_object_store_survives_faults(self):
+        print(*server_store_trial.run(rounds=1)["faults"], sep="\n")
+
+    def test_an_empty_cluster_on_tls_trains_through_a_kill(self):
         subprocess.run(
             "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=silo -keyout silo.pem -out silo.pem".split(),
             check=True, stderr=subprocess.DEVNULL)
-        items, queries = clustered(5000, 1), clustered(100, 2)
+        items, queries = clustered(8000, 1), clustered(100, 2)
         with Cluster("--index", "new", "--dimension", DIMENSION, "--shards", 3, "--silo-certificate", "silo.pem") as cluster:
             cluster.start(2)
             self.assert_refuses_strangers(cluster.nodes[0].ask("GET", "/info")["node"])
@@ -50,11 +60,11 @@ class Server(Check):
                 batch = [{"id": first + row, "vector": vector} for row, vector in enumerate(items[first:first + 1000].tolist())]
                 cluster.nodes[first // 1000 % 2].ask("POST", "/items/batch", {"items": batch})
 
-            # The one that dies is the coordinator, while it publishes the model or the shards adopt it.
-            wait_for("a model", lambda: [node for node in cluster.nodes if "Trained a model" in node.log.read_text()])[0].stop()
+            # The one that dies is training a shard, or has just done so.
+            wait_for("training", lambda: [node for node in cluster.nodes if TRAINING.search(node.ask("GET", "/metrics"))])[0].stop()
             [survivor] = [node for node in cluster.nodes if node.is_running]
             cluster.settle([survivor])
-            wait_for("the shards to adopt it", lambda: all(shard["trained"] for shard in survivor.ask("GET", "/info")["shards"]))
+            wait_for("every shard to be trained", lambda: all(shard["trained"] for shard in survivor.ask("GET", "/info")["shards"]))
             self.assertGreater(recall(hits(survivor, queries), items, queries), 0.93)
             self.assertEqual(len(items), survivor.ask("GET", "/info")["count"])
 

@@ -22,12 +22,21 @@ def wait_for(what, condition):
     return result
 
 
+def free_port() -> int:
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return int(probe.getsockname()[1])
+
+
 class Node:
-    def __init__(self, log, arguments):
+    def __init__(self, log, arguments, collection="", environment=None):
+        """Every path but that of the metrics is taken to lie beneath the collection's."""
+        self.collection = collection
         self.log, self.port, self.is_running, self.is_paused = pathlib.Path(log), None, True, False
         with self.log.open("w") as output:
             self.process = subprocess.Popen(
-                [SERVER, "--urls", "http://127.0.0.1:0", *map(str, arguments)], stdout=output, stderr=subprocess.STDOUT)
+                [SERVER, "--urls", "http://127.0.0.1:0", *map(str, arguments)], stdout=output, stderr=subprocess.STDOUT,
+                env={**os.environ, **(environment or {})})
 
     def listening(self):
         def announcement():
@@ -38,6 +47,7 @@ class Node:
 
     def send(self, method, path, body=None):
         connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=PATIENCE)
+        path = path if path == "/metrics" else self.collection + path
         connection.request(method, path, None if body is None else json.dumps(body), {"Content-Type": "application/json"})
         return connection
 
@@ -57,7 +67,7 @@ class Node:
 
     def ask(self, method, path, body=None):
         status, answer = self.call(method, path, body)
-        assert status in (200, 204), (method, path, status, answer)
+        assert status in (200, 201, 204), (method, path, status, answer)
         return answer
 
     def counter(self, name):
@@ -72,9 +82,7 @@ class Node:
 class Cluster(contextlib.ExitStack):
     def __init__(self, *arguments):
         super().__init__()
-        with socket.socket() as probe:
-            probe.bind(("127.0.0.1", 0))
-            self.redis_port = probe.getsockname()[1]
+        self.redis_port = free_port()
         self.arguments = [*arguments, "--redis", f"127.0.0.1:{self.redis_port}"]
         self.nodes, self.started, self.lives_of_redis = [], [], 0
 
@@ -95,8 +103,11 @@ class Cluster(contextlib.ExitStack):
         self.redis.kill()
         self.redis.wait()
 
+    def make_node(self, name):
+        return Node(f"{name}.log", self.arguments)
+
     def launch(self):
-        node = Node(f"node-{self.redis_port}-{len(self.started)}.log", self.arguments)
+        node = self.make_node(f"node-{self.redis_port}-{len(self.started)}")
         self.started.append(node)
         self.callback(node.stop)
         return node

@@ -5,11 +5,15 @@ import random
 import threading
 import time
 
-EXHAUSTIVE = {"score": "decoded", "probes": 2**31 - 1}
+EXHAUSTIVE = {"probes": 2**31 - 1, "shortlist": 2**31 - 1}
 PAUSE = 0.03
 
 # Written items lie far from all the others, so they change no search's answer. Their first value is their version.
 FAR = 1000
+
+
+def ids_of(hits):
+    return [hit["id"] for hit in hits]
 
 
 @dataclasses.dataclass
@@ -62,7 +66,7 @@ class Load:
             assert allows_partial and answer["missingShards"], answer
             self.partial += 1
             return False
-        assert status != 200 or answer["hits"] == self.expected[row], ("a wrong answer, not marked partial", answer)
+        assert status != 200 or ids_of(answer["hits"]) == ids_of(self.expected[row]), ("a wrong answer, not marked partial", answer)
         return status == 200
 
     def write(self, node, slot, turn, chance):

@@ -37,8 +37,8 @@ def recall(found, items, queries):
 
 
 class Trial:
-    def __init__(self, cluster, load):
-        self.cluster, self.load, self.results = cluster, load, []
+    def __init__(self, cluster, load, has_locks=True):
+        self.cluster, self.load, self.has_locks, self.results = cluster, load, has_locks, []
 
     def recover(self, fault, start, witnesses, members=None):
         """Waits until all is well, and notes the seconds until the last failed or slow answer on the nodes that were left running."""
@@ -87,7 +87,7 @@ class Trial:
         os.waitid(os.P_PID, sleeper.process.pid, os.WSTOPPED)
         stale_write, waiting_read = sleeper.send("PUT", path, {"vector": self.load.vector(2)}), sleeper.send("GET", path)
         self.recover("pause", start, others)
-        assert sum(node.counter("seizures") for node in others) > seizures, "no shard was taken from the paused node"
+        assert sum(node.counter("seizures") for node in others) > seizures or not self.has_locks, "no shard was taken from the paused node"
         others[0].ask("PUT", path, {"vector": self.load.vector(3)})
         self.load.possible[path] = {3}
 
