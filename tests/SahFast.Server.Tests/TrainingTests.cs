@@ -23,7 +23,10 @@ public sealed class TrainingTests : IDisposable
             });
         }
 
-        await using Running again = await Running.Start(settings);
+        // The shards' models differ by now.
+        Storage.Creation.Split(_folder["new"], _folder["three"], 3);
+        await using Running again = await Running.Start(Running.For(_folder["three"]));
+        Assert.Equal([77], (await again.Ask("POST /search", new { vector = Items[77], k = 1 })).HitIds);
         Assert.Equal(Items.Length, await again.Count());
     }
 

@@ -13,6 +13,19 @@ internal sealed class ProblemException(int status, string message) : Exception(m
 
     public static ProblemException Unavailable(string message) => new(StatusCodes.Status503ServiceUnavailable, message);
 
+    /// <summary>Runs a call of the engine on what a sender gave, and passes on any objection.</summary>
+    public static T Blame<T>(Func<T> call)
+    {
+        try
+        {
+            return call();
+        }
+        catch (ArgumentException exception)
+        {
+            throw BadInput(exception.Message);
+        }
+    }
+
     /// <summary>Whether another node, or a later try, would refuse the same.</summary>
     public static bool IsSendersFault(Exception? exception) => exception is ProblemException { Status: < 500 };
 

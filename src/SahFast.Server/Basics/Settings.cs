@@ -51,6 +51,9 @@ internal sealed record Limits
 
     public int BodyBytes { get; init; } = 16 << 20;
 
+    /// <summary>The most bytes of bodies in hand of one kind, and of a shard's items in an answer.</summary>
+    public long HeldBytes => Math.Max(16 << 20, 4L * BodyBytes);
+
     public int K { get; init; } = 1000;
 
     public int Batch { get; init; } = 1000;

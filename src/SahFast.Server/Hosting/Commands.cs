@@ -54,7 +54,7 @@ internal static class Commands
 
     private static Command Split(TextWriter output)
     {
-        var index = new Argument<string>("index") { Description = "The index, which stays as it is." };
+        var index = new Argument<string>("index") { Description = "The index or folder of shards, which stays as it is." };
         var folder = new Option<string>("--output", "-o") { HelpName = "FOLDER", Description = "Where the shards go.", Required = true };
         Option<int?> shards = ServeOptions.Number("--shards", 1, Limits.MaxShards, "How many to make.");
         shards.Required = true;

@@ -124,6 +124,7 @@ internal sealed class SearchServer : IAsyncDisposable
             options.SerializerOptions.TypeInfoResolverChain.Insert(0, Json.Default);
             options.SerializerOptions.Converters.Add(new ScoreNames());
             options.SerializerOptions.Converters.Add(new MetricNames());
+            options.SerializerOptions.Converters.Add(new FieldTypeNames());
             options.SerializerOptions.NumberHandling = System.Text.Json.Serialization.JsonNumberHandling.Strict;
         });
         builder.Services.AddOpenApi(options => Descriptions.Configure(options, keys.Exist));
@@ -186,6 +187,7 @@ internal sealed class SearchServer : IAsyncDisposable
         var map = new Mapper(_app, node, catalog, topology);
         SearchRoutes.Map(map);
         ItemRoutes.Map(map);
+        RecordRoutes.Map(map);
         CareRoutes.Map(map);
         new StatusRoutes(node, catalog, topology, _metrics!).Map(map);
         _app.MapOpenApi();
@@ -195,7 +197,7 @@ internal sealed class SearchServer : IAsyncDisposable
         }
         else
         {
-            new CollectionRoutes(node, catalog, catalog.Store!, keys).Map(map);
+            new CollectionRoutes(map, node, catalog, catalog.Store!, keys).Map();
             node.Log.ServingCollections(catalog.Location);
         }
     }

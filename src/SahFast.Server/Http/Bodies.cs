@@ -3,6 +3,7 @@ using System.Text.Json;
 using System.Text.Json.Serialization;
 using SahFast.Search;
 using SahFast.Server.Searching;
+using SahFast.Server.Shards;
 
 namespace SahFast.Server.Http;
 
@@ -29,6 +30,15 @@ internal abstract class SearchChoices
     [Description("Only items with one of these names may be returned.")]
     public string[]? Names { get; set; }
 
+    [Description("What an item's fields must pass, written like SQL's WHERE: tenant = @t AND year >= 2020.")]
+    public string? Where { get; set; }
+
+    [Description("The value of each @name in the filter. A value is never read as syntax.")]
+    public Values? Params { get; set; }
+
+    [Description("The fields to give with each hit, or \"*\" for all.")]
+    public string[]? Select { get; set; }
+
     [Description("Whether an answer that lacks a shard is better than an error.")]
     public bool AllowPartial { get; set; }
 
@@ -53,20 +63,24 @@ internal sealed class BatchSearchRequest : SearchChoices
     public byte[][]? Codes { get; set; }
 }
 
-internal sealed record PutRequest(float[]? Vector = null, byte[]? Code = null, string? Name = null);
+internal sealed record PutRequest(float[]? Vector = null, byte[]? Code = null, string? Name = null, Values? Fields = null);
 
 [JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
 internal sealed record ItemBody(
     long? Id = null,
     string? Name = null,
     [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] float[]? Vector = null,
-    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] byte[]? Code = null);
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] byte[]? Code = null,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] Values? Fields = null)
+{
+    public static ItemBody Of(Item item) => new(item.Id, item.Name, item.Vector, item.Code, item.Fields);
+}
 
 [JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
 internal sealed record BatchPutRequest(ItemBody[]? Items);
 
 [JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
-internal sealed record BatchDeleteRequest(long[]? Ids = null, string[]? Names = null);
+internal sealed record BatchDeleteRequest(long[]? Ids = null, string[]? Names = null, string? Where = null, Values? Params = null);
 
 /// <summary>An answer says that it is partial, and names the shards that it lacks, only if it does.</summary>
 internal abstract record MaybePartial
@@ -94,11 +108,15 @@ internal sealed class ScoreNames() : JsonStringEnumConverter<Score>(JsonNamingPo
 
 internal sealed class MetricNames() : JsonStringEnumConverter<Metric>(JsonNamingPolicy.CamelCase, allowIntegerValues: false);
 
-[JsonSourceGenerationOptions(JsonSerializerDefaults.Web, Converters = [typeof(ScoreNames), typeof(MetricNames), typeof(VectorJson)])]
+[JsonSourceGenerationOptions(
+    JsonSerializerDefaults.Web, Converters = [typeof(ScoreNames), typeof(MetricNames), typeof(FieldTypeNames), typeof(VectorJson)])]
 [JsonSerializable(typeof(SearchRequest)), JsonSerializable(typeof(BatchSearchRequest)), JsonSerializable(typeof(PutRequest))]
 [JsonSerializable(typeof(BatchPutRequest)), JsonSerializable(typeof(BatchDeleteRequest)), JsonSerializable(typeof(SearchAnswer))]
 [JsonSerializable(typeof(BatchSearchAnswer)), JsonSerializable(typeof(PutAnswer)), JsonSerializable(typeof(BatchPutAnswer))]
 [JsonSerializable(typeof(BatchDeleteAnswer)), JsonSerializable(typeof(HealthAnswer)), JsonSerializable(typeof(InfoAnswer))]
 [JsonSerializable(typeof(CreateRequest)), JsonSerializable(typeof(CollectionAnswer)), JsonSerializable(typeof(CollectionsAnswer))]
+[JsonSerializable(typeof(CountRequest)), JsonSerializable(typeof(CountAnswer)), JsonSerializable(typeof(SchemaRequest))]
+[JsonSerializable(typeof(ListRequest)), JsonSerializable(typeof(ListAnswer)), JsonSerializable(typeof(PatchRequest))]
+[JsonSerializable(typeof(BatchPatchRequest)), JsonSerializable(typeof(BatchPatchAnswer))]
 [JsonSerializable(typeof(NodeAnswer)), JsonSerializable(typeof(Microsoft.AspNetCore.Mvc.ProblemDetails))]
 internal sealed partial class Json : JsonSerializerContext;

@@ -17,12 +17,37 @@ internal sealed class Checks(Collection collection)
     private const float LargestUsual = 1e9f;
 
     private const int MostStaleness = 86_400;
+    private const int MostSelected = 1024;
 
     private readonly Limits _limits = collection.Node.Settings.Limits;
 
     public static string Name(string? name) => string.IsNullOrEmpty(name) ? throw Bad("A name must not be null or empty.")
         : Encoding.UTF8.GetByteCount(name) > Limits.MaxNameBytes ? throw Bad($"A name may take {Limits.MaxNameBytes} bytes of UTF-8.")
         : name;
+
+    public static Condition? Where(string? text, Values? parameters)
+    {
+        Condition? where = text is not null ? new(text, parameters) : parameters is null ? null : throw Bad("The params need a where.");
+        _ = ProblemException.Blame(() => where?.Parse());
+        return where;
+    }
+
+    public static string[]? Select(string[]? names) => names is null ? null
+        : names.Length > MostSelected || names.Any(string.IsNullOrEmpty)
+            ? throw Bad($"Select at most {MostSelected} fields, by their names.")
+        : names.Contains(Lookups.AllFields) ? [Lookups.AllFields]
+        : [.. names.Distinct()];
+
+    public static Change Update(ItemPatch?[]? patches)
+    {
+        Item[] items = [.. (patches ?? throw Bad("Give items.")).Select((patch, row) =>
+            patch?.Fields is null || patch.Id is null == patch.Name is null
+                ? throw Bad($"Item {row} needs fields, and either an id or a name.")
+                : new Item(patch.Id, patch.Name is null ? null : Name(patch.Name), Fields: patch.Fields))];
+        return items.DistinctBy(item => (item.Id, item.Name)).Count() == items.Length
+            ? new Change([], [], []) { Updates = items }
+            : throw Bad("An id or a name is given to more than one item.");
+    }
 
     public SearchJob Search(SearchRequest request)
     {
@@ -49,7 +74,7 @@ internal sealed class Checks(Collection collection)
     }
 
     public Change Put(long? id, string? name, PutRequest request) =>
-        new([Item(new ItemBody(id, name, request.Vector, request.Code), "The item")], [], []);
+        new([Item(new ItemBody(id, name, request.Vector, request.Code, request.Fields), "The item")], [], []);
 
     public Change Put(BatchPutRequest request)
     {
@@ -77,9 +102,16 @@ internal sealed class Checks(Collection collection)
 
     public Change Delete(BatchDeleteRequest request)
     {
+        if (Where(request.Where, request.Params) is { } where)
+        {
+            return request is { Ids: null, Names: null }
+                ? Change.Of(new Order { RemoveWhere = where })
+                : throw Bad("Give keys or a where, not both.");
+        }
+
         Count((request.Ids?.Length ?? 0) + (request.Names?.Length ?? 0), "keys");
         return request is { Ids: null, Names: null }
-            ? throw Bad("Give ids or names.")
+            ? throw Bad("Give ids or names, or a where.")
             : new Change([], request.Ids ?? [], Array.ConvertAll(request.Names ?? [], Name));
     }
 
@@ -108,7 +140,7 @@ internal sealed class Checks(Collection collection)
         string[]? names = choices.Names is null ? null : Array.ConvertAll(choices.Names, Name);
         return new SearchJob(
             queries, vectors, codes, choices.K, choices.Radius, choices.Score, choices.Probes, choices.Shortlist, choices.Ids, names,
-            TimeSpan.FromSeconds(choices.Staleness));
+            TimeSpan.FromSeconds(choices.Staleness), Where(choices.Where, choices.Params), Select(choices.Select));
     }
 
     private Item Item(ItemBody item, string subject)
@@ -116,7 +148,7 @@ internal sealed class Checks(Collection collection)
         RequireRow(item.Vector, item.Code, subject);
         return item.Code is not null && collection.Sample.KeepsVectors
             ? throw Bad($"{subject} needs a vector, since this index keeps them.")
-            : new Item(item.Id, string.IsNullOrEmpty(item.Name) ? null : Name(item.Name), item.Vector, item.Code);
+            : new Item(item.Id, string.IsNullOrEmpty(item.Name) ? null : Name(item.Name), item.Vector, item.Code, item.Fields);
     }
 
     private void RequireRow(float[]? vector, byte[]? code, string subject)

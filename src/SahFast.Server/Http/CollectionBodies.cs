@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using SahFast.Records;
 using SahFast.Server.Basics;
 using SahFast.Server.Storage;
 
@@ -9,7 +10,7 @@ internal sealed record CreateRequest(
     int? Dimension = null,
     [property: System.ComponentModel.Description("Euclidean by default.")] Metric? Metric = null,
     [property: System.ComponentModel.Description("The share of the true neighbours to find; 0.95 by default.")] double? Recall = null,
-    [property: System.ComponentModel.Description("1 by default. It cannot be changed.")] int? Shards = null)
+    [property: System.ComponentModel.Description("1 by default. It cannot be changed.")] int? Shards = null) : SchemaRequest
 {
     public Description Describe(string name, bool hasUniqueNames)
     {
@@ -51,4 +52,6 @@ internal sealed record InfoAnswer(
     public long Bytes { get; init; }
 
     public string? TrainingProblem { get; init; }
+
+    public required IReadOnlyDictionary<string, FieldType> Fields { get; init; }
 }

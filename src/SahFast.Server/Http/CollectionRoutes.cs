@@ -7,9 +7,9 @@ using SahFast.Server.Storage;
 namespace SahFast.Server.Http;
 
 /// <summary>The routes that make, list and drop collections.</summary>
-internal sealed class CollectionRoutes(Node node, Catalog catalog, ICollectionStore store, Keys keys)
+internal sealed class CollectionRoutes(Mapper map, Node node, Catalog catalog, ICollectionStore store, Keys keys)
 {
-    public void Map(Mapper map)
+    public void Map()
     {
         const string One = Mapper.Beneath;
         map.AtRoot(new("GET /collections", "listCollections", Access.Read, "Names the collections that the key allows."), List);
@@ -36,11 +36,13 @@ internal sealed class CollectionRoutes(Node node, Catalog catalog, ICollectionSt
     private async Task<CollectionAnswer> Create(CreateRequest body, HttpContext context)
     {
         Description wanted = body.Describe(Mapper.NameIn(context), node.Settings.HasUniqueNames);
+        Schema schema = body.ToSchema();
         Task Fill(string[] paths)
         {
             foreach (string path in paths)
             {
                 using var shard = HashIndex.Create(wanted.Blueprint.Dimension!.Value, wanted.Blueprint.ToOptions());
+                ProblemException.Blame(() => schema.ApplyTo(shard));
                 shard.Save(path);
             }
 
@@ -48,9 +50,18 @@ internal sealed class CollectionRoutes(Node node, Catalog catalog, ICollectionSt
         }
 
         Description? found = await store.Find(wanted.Name);
-        return found is null && await store.Create(wanted, Fill) ? Created(wanted, context)
-            : (found ?? await store.Find(wanted.Name)) is { } other && body.IsMetBy(other) ? CollectionAnswer.Of(other)
-            : throw Taken(wanted.Name);
+        if (found is null && await store.Create(wanted, Fill))
+        {
+            return Created(wanted, context);
+        }
+
+        return (found ?? await store.Find(wanted.Name)) is not { } other || !body.IsMetBy(other)
+            ? throw Taken(wanted.Name)
+            : await map.Within(other.Name, async served =>
+            {
+                await (schema.IsEmpty ? Task.CompletedTask : served.Declare(schema));
+                return CollectionAnswer.Of(other);
+            });
     }
 
     private async Task<None> Drop(HttpContext context)

@@ -24,9 +24,9 @@ internal static class ItemRoutes
             new("POST /items/delete", "deleteBatch", Access.Write, "Removes many items."), BodyRules.Keys, DeleteBatch);
     }
 
-    private static ProblemException NoSuchItem() => new(StatusCodes.Status404NotFound, "There is no such item.");
+    public static ProblemException NoSuchItem() => new(StatusCodes.Status404NotFound, "There is no such item.");
 
-    private static Item KeyIn(HttpContext context) =>
+    public static Item KeyIn(HttpContext context) =>
         context.Request.RouteValues["id"] is string id ? new Item(long.Parse(id, CultureInfo.InvariantCulture), null)
         : (string?)context.Request.Query["name"] is { } name ? new Item(null, Checks.Name(name))
         : throw ProblemException.BadInput("Name the item, as /items/ID or /items?name=NAME.");
@@ -36,8 +36,7 @@ internal static class ItemRoutes
         Item key = KeyIn(context);
         int[]? home = key.Id is { } id && served.Collection.Description.IsKeyed ? [KeyHash.ShardOf(id, served.Collection.Groups)] : null;
         (ShardGlance[] shards, _) = await served.Shards.Glance(new Wanted(key), home, allowsPartial: false, context.RequestAborted);
-        Item item = shards.SelectMany(shard => shard.Items).MinBy(found => found.Id) ?? throw NoSuchItem();
-        return new ItemBody(item.Id, item.Name, item.Vector, item.Code);
+        return ItemBody.Of(shards.SelectMany(shard => shard.Items).MinBy(found => found.Id) ?? throw NoSuchItem());
     }
 
     private static async Task<None> PutById(Served served, PutRequest body, HttpContext context)
@@ -58,9 +57,13 @@ internal static class ItemRoutes
     {
         Item key = KeyIn(context);
         ChangeResult result = await served.Write(key.Id is { } id ? new Change([], [id], []) : new Change([], [], [key.Name!]));
-        return result.Removed > 0 ? default : throw NoSuchItem();
+        return result.Found > 0 ? default : throw NoSuchItem();
     }
 
-    private static async Task<BatchDeleteAnswer> DeleteBatch(Served served, BatchDeleteRequest body, HttpContext context) =>
-        new((await served.Write(served.Checks.Delete(body))).Removed);
+    private static async Task<BatchDeleteAnswer> DeleteBatch(Served served, BatchDeleteRequest body, HttpContext context)
+    {
+        Change change = served.Checks.Delete(body);
+        await served.Fields.Require(change.Order?.RemoveWhere, null, allowsPartial: false, context.RequestAborted);
+        return new BatchDeleteAnswer((await served.Write(change)).Found);
+    }
 }

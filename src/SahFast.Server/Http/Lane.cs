@@ -5,10 +5,7 @@ namespace SahFast.Server.Http;
 /// <summary>Bounds the requests of one kind that are in hand, and their bytes. Waiting writes thus block no search.</summary>
 internal sealed class Lane(string kind, Limits limits)
 {
-    private const int FullBodies = 4;
-    private const int LeastBytes = 16 << 20;
-
-    private readonly long _mostBytes = Math.Max(LeastBytes, (long)FullBodies * limits.BodyBytes);
+    private readonly long _mostBytes = limits.HeldBytes;
     private int _requests;
     private long _bytes;
 

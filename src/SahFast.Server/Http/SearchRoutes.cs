@@ -28,6 +28,7 @@ internal static class SearchRoutes
     private static async Task<(NamedHit[][] Hits, string[]? Missing)> Find(
         Served served, SearchJob job, bool allowsPartial, HttpContext context)
     {
+        await served.Fields.Require(job.Where, job.Select, allowsPartial, context.RequestAborted);
         (ShardHits[] answers, string[] missing) = await served.Shards.Search(job, allowsPartial, context.RequestAborted);
         if (missing.Length > 0)
         {

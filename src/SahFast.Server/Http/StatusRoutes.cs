@@ -41,7 +41,7 @@ internal sealed class StatusRoutes(Node node, Catalog catalog, ITopology topolog
     {
         try
         {
-            await served.Shards.Glance(Wanted.Nothing, null, allowsPartial: false, context.RequestAborted);
+            await served.Shards.Glance(new Wanted(), null, allowsPartial: false, context.RequestAborted);
         }
         catch (ProblemException)
         {
@@ -81,7 +81,7 @@ internal sealed class StatusRoutes(Node node, Catalog catalog, ITopology topolog
             [.. (await Task.WhenAll(Enumerable.Range(0, collection.Groups).Select(group => WritersOf(collection, group))))
                 .SelectMany(group => group)];
         (ShardGlance[] glances, string[] missing) =
-            await served.Shards.Glance(Wanted.Nothing, null, allowsPartial: true, context.RequestAborted);
+            await served.Fields.Ask(null, allowsPartial: true, context.RequestAborted);
         ShardInfo InfoOf(int shard, ShardGlance seen) => new(
             collection.Files[shard].Name, seen.Count, seen.Bits, seen.IsTrained, seen.Node, writers[shard].Node, seen.Bytes,
             writers[shard].IsTraining);
@@ -94,6 +94,7 @@ internal sealed class StatusRoutes(Node node, Catalog catalog, ITopology topolog
             topology.Nodes, shards, writers.Select(writer => writer.WriteProblem).FirstOrDefault(problem => problem is not null))
         {
             Bytes = shards.Sum(shard => shard.Bytes),
+            Fields = served.Fields.Types,
             TrainingProblem = writers.Select(writer => writer.TrainingProblem).FirstOrDefault(problem => problem is not null),
             MissingShards = missing.Length > 0 ? missing : null,
         };

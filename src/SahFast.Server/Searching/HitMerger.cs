@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using SahFast.Server.Shards;
 
 namespace SahFast.Server.Searching;
@@ -6,7 +7,9 @@ namespace SahFast.Server.Searching;
 /// <param name="Id">The item's id.</param>
 /// <param name="Distance">Smaller is nearer.</param>
 /// <param name="Name">The item's name, if it has one.</param>
-internal readonly record struct NamedHit(long Id, float Distance, string? Name);
+/// <param name="Fields">Those that were selected.</param>
+internal readonly record struct NamedHit(
+    long Id, float Distance, string? Name, [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] Values? Fields);
 
 internal static class HitMerger
 {
@@ -26,7 +29,7 @@ internal static class HitMerger
                 {
                     // JSON has no infinity.
                     float distance = Math.Clamp(found.Distances[starts[shard]], float.MinValue, float.MaxValue);
-                    hits.Add(new NamedHit(found.Ids[starts[shard]], distance, found.Names[starts[shard]]));
+                    hits.Add(new NamedHit(found.Ids[starts[shard]], distance, found.Names[starts[shard]], found.Fields?[starts[shard]]));
                 }
             }
 

@@ -39,10 +39,8 @@ internal sealed class Catalog : IAsyncDisposable
             throw;
         }
 
-        // Earlier releases made empty shards share a model, which they trained together and kept in this file.
-        bool beganEmpty = File.Exists(Path.Join(layout.Root, "shared-model"))
-            || files.Exists(file => file.View.Model is { TrainingSamples: 0 });
-        files.ForEach(file => file.OwnsModel = beganEmpty);
+        bool ownModels = layout.OwnModels(files.Select(file => file.View));
+        files.ForEach(file => file.OwnsModel = ownModels);
         var description =
             new Description("", "0", files.Count, IsKeyed: false, node.Settings.HasUniqueNames, Description.BlueprintOf(files[0].View));
         Location = layout.Root;

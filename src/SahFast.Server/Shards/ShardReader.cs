@@ -1,12 +1,15 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
+using SahFast.Records;
 using SahFast.Search;
 using SahFast.Server.Basics;
 using SahFast.Server.Storage;
 
 namespace SahFast.Server.Shards;
 
-/// <summary>This node's reader of a shard. Each read first moves to the last save, so it sees every acknowledged write.</summary>
+/// <summary>
+/// This node's reader of a shard. Each read first moves to the last save, so it sees every acknowledged write, and then keeps to that.
+/// </summary>
 internal sealed class ShardReader(IShardFile file, Collection collection) : IShardReader, IDisposable
 {
     // The share of a core in which a collection's live queries are searched again, exactly.
@@ -25,75 +28,21 @@ internal sealed class ShardReader(IShardFile file, Collection collection) : ISha
     public double? AuditedRecall => _audit?.LiveRecall?.Recall;
 
     public Task<ShardHits> Search(SearchJob job, CancellationToken cancellation) =>
-        Run(index => SearchNow(index, job, cancellation), job.Staleness, inline: !_isSlow && job.Queries == 1, cancellation);
+        Run((index, snapshot) => SearchNow(index, snapshot, job, cancellation), job.Staleness, !_isSlow && job.IsPlain, cancellation);
 
     public Task<ShardGlance> Glance(Wanted wanted, CancellationToken cancellation) =>
-        Run(index => GlanceNow(index, wanted), TimeSpan.Zero, inline: wanted.Names is null, cancellation);
+        Run((index, snapshot) => GlanceNow(index, snapshot, wanted), wanted.Staleness, inline: false, cancellation);
 
     public void Dispose() => _audit?.Dispose();
 
-    private async Task<T> Run<T>(Func<HashIndex, T> work, TimeSpan staleness, bool inline, CancellationToken cancellation)
-    {
-        try
-        {
-            HashIndex index = await file.Read(staleness, cancellation).ConfigureAwait(false);
-            return await _node.Cores.Run(() => work(index), collection.Files.Length, inline, cancellation).ConfigureAwait(false);
-        }
-        catch (InvalidDataException)
-        {
-            file.Distrust();
-            throw;
-        }
-    }
-
-    private ShardHits SearchNow(HashIndex index, SearchJob job, CancellationToken cancellation)
-    {
-        long start = Stopwatch.GetTimestamp();
-        if (_audit is null && index.Defaults is not null)
-        {
-            using Lock.Scope alone = _starting.EnterScope();
-            _audit ??= new IndexUpkeep(index, new UpkeepOptions { AuditShare = AuditShare / collection.Files.Length });
-        }
-
-        // A batch is worth a searcher of its own, which can be stopped, and whose scratch is not kept.
-        bool isBatch = job.Queries > 1;
-        IndexSearcher searcher = isBatch ? index.CreateSearcher(1, cancellation)
-            : _idle.TryDequeue(out IndexSearcher? idle) ? idle
-            : index.CreateSearcher(1, CancellationToken.None);
-        var hits = new Hit[job.Queries * job.K];
-        int[] counts = new int[job.Queries];
-        try
-        {
-            if (job.Codes is not null)
-            {
-                searcher.Search(job.Codes, job.K, hits, counts, OptionsOf(index, job));
-            }
-            else
-            {
-                searcher.Search(job.Vectors, job.K, hits, counts, OptionsOf(index, job));
-            }
-        }
-        catch (ArgumentException exception)
-        {
-            throw ProblemException.BadInput(exception.Message);
-        }
-
-        if (!isBatch)
-        {
-            _idle.Enqueue(searcher);
-            _isSlow = Stopwatch.GetElapsedTime(start) > Brief;
-        }
-
-        _node.Instruments.ShardSearches.Add(job.Queries);
-        return Pack(index, hits, counts, job.K);
-    }
-
-    private static SearchOptions OptionsOf(HashIndex index, SearchJob job)
+    private static SearchOptions OptionsOf(HashIndex index, IndexSnapshot snapshot, SearchJob job, Filter? where)
     {
         IdSet? byId = job.Ids is null ? null : new IdSet(job.Ids);
         IdSet? byName = job.Names is null ? null : index.IdsOf(job.Names);
         return new SearchOptions
         {
+            Snapshot = snapshot,
+            Where = where,
             Radius = job.Radius,
             Score = job.Score,
             Probes = job.Probes,
@@ -103,40 +52,101 @@ internal sealed class ShardReader(IShardFile file, Collection collection) : ISha
         };
     }
 
-    private static ShardHits Pack(HashIndex index, Hit[] hits, int[] counts, int k)
+    private static ShardHits Pack(Lookups items, SearchJob job, Hit[] hits, int[] counts)
     {
         int total = counts.Sum();
-        bool hasNames = index.HasNames;
-        var packed = new ShardHits(counts, new long[total], new float[total], new string?[total]);
+        var packed =
+            new ShardHits(counts, new long[total], new float[total], new string?[total], job.Select is null ? null : new Values?[total]);
         for (int query = 0, at = 0; query < counts.Length; query++)
         {
-            foreach (Hit hit in hits.AsSpan(query * k, counts[query]))
+            foreach (Hit hit in hits.AsSpan(query * job.K, counts[query]))
             {
-                packed.Ids[at] = hit.Id;
-                packed.Distances[at] = hit.Distance;
-                packed.Names[at++] = hasNames ? index.GetName(hit.Id) : null;
+                (packed.Ids[at], packed.Distances[at], packed.Names[at]) = (hit.Id, hit.Distance, items.NameOf(hit.Id));
+                packed.Fields?[at] = items.FieldsOf(hit.Id, job.Select);
+                at++;
             }
         }
 
         return packed;
     }
 
-    private ShardGlance GlanceNow(HashIndex index, Wanted wanted)
+    private async Task<T> Run<T>(Func<HashIndex, IndexSnapshot, T> work, TimeSpan staleness, bool inline, CancellationToken cancellation)
     {
-        long? id = wanted.Item?.Id ?? (wanted.Item?.Name is { } name && index.TryGetId(name, out long named) ? named : null);
-        bool isTrained = index.Model is not { Cells: > 0, TrainingSamples: 0 };
-        return new ShardGlance(
-            _node.Name, index.Count, file.Bytes, index.Bits, isTrained, index.Properties.ContainsKey(Order.StraysProperty),
-            id is { } known && Read(index, known) is { } item ? [item] : [], NameHolding.Find(index, wanted.Names ?? []));
+        try
+        {
+            HashIndex index = await file.Read(staleness, cancellation).ConfigureAwait(false);
+            T Work()
+            {
+                using IndexSnapshot snapshot = index.Snapshot();
+                return work(index, snapshot);
+            }
+
+            return await _node.Cores.Run(Work, collection.Files.Length, inline, cancellation).ConfigureAwait(false);
+        }
+        catch (ArgumentException exception)
+        {
+            throw ProblemException.BadInput(exception.Message);
+        }
+        catch (InvalidDataException)
+        {
+            file.Distrust();
+            throw;
+        }
     }
 
-    private static Item? Read(HashIndex index, long id)
+    private ShardHits SearchNow(HashIndex index, IndexSnapshot snapshot, SearchJob job, CancellationToken cancellation)
     {
-        float[]? vector = index.KeepsVectors ? new float[index.Model!.PooledDimension] : null;
-        byte[]? code = index.Model is { Cells: > 0 } ? null : new byte[index.CodeBytes];
-        string? name = index.GetName(id);
-        return index.Contains(id) && (vector is null || index.TryGetVector(id, vector)) && (code is null || index.TryGetCode(id, code))
-            ? new Item(id, name, vector, code)
-            : null;
+        long start = Stopwatch.GetTimestamp();
+        var items = new Lookups(index, snapshot, _node.Settings.Limits);
+        SearchOptions options = OptionsOf(index, snapshot, job, items.FilterOf(job.Where));
+        var hits = new Hit[job.Rankings * job.K];
+        int[] counts = new int[job.Rankings];
+        if (job.Queries > 0)
+        {
+            SearchRows(index, job, hits.AsSpan(0, job.Queries * job.K), counts.AsSpan(0, job.Queries), options, cancellation);
+        }
+
+        _isSlow = job.IsPlain ? Stopwatch.GetElapsedTime(start) > Brief : _isSlow;
+        _node.Instruments.ShardSearches.Add(job.Rankings);
+        return Pack(items, job, hits, counts);
+    }
+
+    private void SearchRows(HashIndex index, SearchJob job, Span<Hit> hits, Span<int> counts, SearchOptions options, CancellationToken stop)
+    {
+        if (_audit is null && index.Defaults is not null)
+        {
+            using Lock.Scope alone = _starting.EnterScope();
+            _audit ??= new IndexUpkeep(index, new UpkeepOptions { AuditShare = AuditShare / collection.Files.Length });
+        }
+
+        // A batch is worth a searcher of its own, which can be stopped, and whose scratch is not kept.
+        bool isBatch = job.Queries > 1;
+        IndexSearcher searcher = isBatch ? index.CreateSearcher(1, stop)
+            : _idle.TryDequeue(out IndexSearcher? idle) ? idle
+            : index.CreateSearcher(1, CancellationToken.None);
+        if (job.Codes is not null)
+        {
+            searcher.Search(job.Codes, job.K, hits, counts, options);
+        }
+        else
+        {
+            searcher.Search(job.Vectors, job.K, hits, counts, options);
+        }
+
+        if (!isBatch)
+        {
+            _idle.Enqueue(searcher);
+        }
+    }
+
+    private ShardGlance GlanceNow(HashIndex index, IndexSnapshot snapshot, Wanted wanted)
+    {
+        var items = new Lookups(index, snapshot, _node.Settings.Limits);
+        long count = wanted is { Page: null, Where: { } where } ? snapshot.CountWhere(items.FilterOf(where)!) : snapshot.Count;
+        bool isTrained = index.Model is not { Cells: > 0, TrainingSamples: 0 };
+        bool hasStrays = snapshot.Properties.ContainsKey(KeyHash.StraysProperty);
+        return new ShardGlance(
+            _node.Name, count, wanted.Describes ? file.Bytes : 0, index.Bits, isTrained, hasStrays,
+            items.Items(wanted), NameHolding.Find(index, wanted.Names ?? []), wanted.Describes ? Schema.Of(snapshot) : null);
     }
 }

@@ -32,6 +32,7 @@ internal static class Creation
                 using HashIndex index = HashIndex.Create(dimension, blueprint.ToOptions());
                 if (files.Length > 1)
                 {
+                    index.SetProperty(Layout.OwnModelProperty, "1");
                     index.SetProperty(Layout.ShardProperty, Layout.RecordOf(shard, files.Length));
                 }
 
@@ -40,15 +41,27 @@ internal static class Creation
         });
     }
 
+    /// <summary>Divides an index, or the items of a folder of shards, among new shards.</summary>
     public static void Split(string source, string folder, int count)
     {
-        using var index = HashIndex.Open(source);
-        if (IsFinished(folder))
+        if (!Directory.Exists(source))
         {
-            throw new StartupException($"{folder}: already holds index files; name a new or empty folder");
+            using var index = HashIndex.Open(source);
+            RequireUnused(folder);
+            Fill(folder, count, files => index.Split(files, id => KeyHash.ShardOf(id, count)));
+            return;
         }
 
-        Fill(folder, count, files => index.Split(files, id => KeyHash.ShardOf(id, count)));
+        RequireUnused(folder);
+        DirectoryInfo scratch = Directory.CreateDirectory(Path.Join(folder, ".merging"));
+        try
+        {
+            Split(Merge(Layout.Find(source), scratch.FullName), folder, count);
+        }
+        finally
+        {
+            Folders.Discard(scratch.FullName);
+        }
     }
 
     public static void RequireFinished(string path)
@@ -56,6 +69,47 @@ internal static class Creation
         if (File.Exists(Path.Join(path, Unfinished)))
         {
             throw new StartupException($"{path}: its shards are not finished; wait for, or repeat, the command that began it");
+        }
+    }
+
+    private static void RequireUnused(string folder)
+    {
+        if (IsFinished(folder))
+        {
+            throw new StartupException($"{folder}: already holds index files; name a new or empty folder");
+        }
+    }
+
+    // Only shards with one model can be merged, so copies of the others take the largest's.
+    private static string Merge(Layout layout, string scratch)
+    {
+        List<HashIndex> shards = [];
+        try
+        {
+            Array.ForEach(layout.Shards, path => shards.Add(HashIndex.Open(path)));
+            Agreement.Require(layout, shards, new Blueprint());
+            HashIndex largest = shards.MaxBy(shard => shard.Count)!;
+            bool ownModels = layout.OwnModels(shards) || !shards.TrueForAll(largest.HasModelOf);
+            foreach (int shard in Enumerable.Range(0, shards.Count).Where(shard => !largest.HasModelOf(shards[shard])))
+            {
+                string copy = Path.Join(scratch, $"{shard}{Layout.Extension}");
+                HashIndex.Merge([shards[shard]], copy);
+                shards[shard].Dispose();
+                shards[shard] = HashIndex.OpenForWriting(copy);
+                shards[shard].Adopt(largest, Environment.ProcessorCount);
+            }
+
+            string whole = Path.Join(scratch, $"whole{Layout.Extension}");
+            HashIndex.Merge(shards, whole);
+            using var merged = HashIndex.OpenForWriting(whole);
+            merged.SetProperty(Layout.OwnModelProperty, ownModels ? "1" : null);
+            merged.SetProperty(KeyHash.StraysProperty, null);
+            merged.Save();
+            return whole;
+        }
+        finally
+        {
+            shards.ForEach(shard => shard.Dispose());
         }
     }
 

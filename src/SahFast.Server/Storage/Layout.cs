@@ -1,4 +1,5 @@
 using System.Globalization;
+using SahFast.Search;
 using SahFast.Server.Basics;
 
 namespace SahFast.Server.Storage;
@@ -12,6 +13,9 @@ internal sealed record Layout(string Root, string[] Shards)
 
     /// <summary>The property in which an index says which part of a whole it is, as "I/N".</summary>
     public const string ShardProperty = "shard";
+
+    /// <summary>Marks shards that each train a model of their own, although they are parts of a whole.</summary>
+    public const string OwnModelProperty = "server.own-model";
 
     public static Layout Find(string path)
     {
@@ -54,6 +58,10 @@ internal sealed record Layout(string Root, string[] Shards)
     ];
 
     public static string RecordOf(int shard, int count) => string.Create(CultureInfo.InvariantCulture, $"{shard}/{count}");
+
+    /// <summary>Shards that came with a model keep it. Those that release 0.2 began empty have none yet, or the one in this file.</summary>
+    public bool OwnModels(IEnumerable<HashIndex> shards) => File.Exists(Path.Join(Root, "shared-model"))
+        || shards.Any(shard => shard.Model is { TrainingSamples: 0 } || shard.Properties.ContainsKey(OwnModelProperty));
 
     public string NameOf(int shard) => Path.GetFileName(Shards[shard]);
 }

@@ -98,7 +98,7 @@ internal sealed class Coordinator : ICoordinator, IAsyncDisposable
 
             try
             {
-                await Commit(group);
+                await Commit(group[0].IsSuspect ? group[..1] : group);
             }
             catch (Exception exception)
             {
@@ -124,20 +124,22 @@ internal sealed class Coordinator : ICoordinator, IAsyncDisposable
         foreach ((PendingWrite write, Placement? placement) in group.Zip(placements))
         {
             Outcome[] own = [.. placement?.Shards.Select(shard => outcomes[shard]) ?? []];
+            ProblemException? objection = Array.Find(own, outcome => outcome.Objection is not null).Objection;
             if (Array.Find(own, outcome => outcome.Doubt is not null).Doubt is { } doubt)
             {
                 Finish(write, null, ProblemException.Unavailable($"The write may not have been saved. {doubt}"));
             }
-            else if (Array.Find(own, outcome => outcome.Objection is not null).Objection is { } objection)
+            else if (objection is not null && placements.Count(other => other is not null) == 1)
             {
-                // Only an order, which is saved alone, is the sender's fault: items were checked before they came.
-                bool isClean = write.Rest.Order is not null && !write.IsBegun && Array.TrueForAll(outcomes, outcome => outcome.WasRefused);
-                Finish(write, null, isClean ? objection : ProblemException.Unavailable($"A part may have been saved. {objection.Message}"));
+                bool isClean = !write.IsBegun && Array.TrueForAll(own, outcome => outcome.WasRefused);
+                Finish(write, null, isClean ? objection : ProblemException.Unavailable($"Only a part was written: {objection.Message}"));
             }
             else if (placement is not null && write.Advance(placement, outcomes) is { } result)
             {
                 Finish(write, result, null);
             }
+
+            write.IsSuspect |= objection is not null;
         }
     }
 

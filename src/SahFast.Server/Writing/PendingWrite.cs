@@ -11,7 +11,7 @@ internal sealed class PendingWrite(Change change)
     private readonly long _arrival = Stopwatch.GetTimestamp();
     private readonly long[] _ids = new long[change.Puts.Length];
     private int[] _rows = [.. Enumerable.Range(0, change.Puts.Length)];
-    private int? _removed;
+    private int? _found;
 
     public Change Rest { get; private set; } = change;
 
@@ -20,8 +20,12 @@ internal sealed class PendingWrite(Change change)
     /// <summary>Whether some shard has saved a part of it.</summary>
     public bool IsBegun { get; private set; }
 
+    /// <summary>Whether it was in a group to which a shard objected, and so must be tried alone.</summary>
+    public bool IsSuspect { get; set; }
+
     public long Bytes { get; } =
-        change.Puts.Sum(item => BytesOfAKey + (4L * item.Vector?.Length ?? 0) + (item.Code?.Length ?? 0) + (2 * item.Name?.Length ?? 0))
+        change.Puts.Concat(change.Updates).Sum(item => BytesOfAKey + (4L * item.Vector?.Length ?? 0) + (item.Code?.Length ?? 0)
+            + (2 * item.Name?.Length ?? 0) + (item.Fields?.Json.Length ?? 0))
         + (BytesOfAKey * change.RemovedIds.Length) + change.RemovedNames.Sum(name => BytesOfAKey + (2L * name.Length));
 
     public TaskCompletionSource<ChangeResult> Answer { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -34,10 +38,10 @@ internal sealed class PendingWrite(Change change)
             _ids[row] = id;
         }
 
-        _removed = Rest.Order is null ? _removed ?? placement.Removed : (_removed ?? 0) + outcomes.Sum(outcome => outcome.Removed);
+        _found = Rest.Order is null ? _found ?? placement.Found : (_found ?? 0) + outcomes.Sum(outcome => outcome.Removed);
         if (!placement.Shards.Any(shard => outcomes[shard].WasRefused))
         {
-            return new ChangeResult(_ids, _removed.Value);
+            return new ChangeResult(_ids, _found.Value);
         }
 
         // Removing twice does no harm, but an item without a key would be added twice.

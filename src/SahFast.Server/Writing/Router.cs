@@ -24,7 +24,7 @@ internal sealed class Router(Collection collection, ITopology topology, FanOut r
 
         if (change.Order is not null)
         {
-            return new ChangeResult([], (await SendAll([.. Enumerable.Repeat(change, _shards)])).Sum(result => result!.Removed));
+            return new ChangeResult([], (await SendAll([.. Enumerable.Repeat(change, _shards)])).Sum(result => result!.Found));
         }
 
         await MarkStrays(change.Puts);
@@ -48,13 +48,28 @@ internal sealed class Router(Collection collection, ITopology topology, FanOut r
                        from shard in HoldingShards(item.Name!).Except([HomeOf(item)])
                        select (Name: item.Name!, Shard: shard);
         ILookup<int, string> names = removed.Concat(replaced).ToLookup(removal => removal.Shard, removal => removal.Name);
+        ILookup<int, Item> updates = change.Updates.ToLookup(HomeOf);
         ChangeResult?[] results = await SendAll([.. Enumerable.Range(0, _shards).Select(shard =>
-            puts.Contains(shard) || ids.Contains(shard) || names.Contains(shard)
-                ? new Change([.. puts[shard]], [.. ids[shard]], [.. names[shard]])
+            puts.Contains(shard) || ids.Contains(shard) || names.Contains(shard) || updates.Contains(shard)
+                ? new Change([.. puts[shard]], [.. ids[shard]], [.. names[shard]]) { Updates = [.. updates[shard]], Types = change.Types }
                 : null)]);
 
         int[] taken = new int[_shards];
-        return new ChangeResult([.. homes.Select(home => results[home]!.Ids[taken[home]++])], results.Sum(result => result?.Removed ?? 0));
+        return new ChangeResult([.. homes.Select(home => results[home]!.Ids[taken[home]++])], results.Sum(result => result?.Found ?? 0));
+    }
+
+    public async Task<ChangeResult> Send(int group, Change change)
+    {
+        try
+        {
+            return await topology.WithCoordinator(
+                collection, group, coordinator => coordinator.Write(change), collection.Node.Settings.Limits.Timeout);
+        }
+        catch (Exception exception) when (exception is not ProblemException)
+        {
+            throw ProblemException.Unavailable(
+                $"The write may not have been saved. The coordinator: {ProblemException.CauseOf(exception)}");
+        }
     }
 
     /// <summary>Calls every coordinator, and throws the first failure.</summary>
@@ -79,7 +94,7 @@ internal sealed class Router(Collection collection, ITopology topology, FanOut r
 
     private async Task<ILookup<string, (int Shard, long Id)>> HoldersOf(Change change)
     {
-        string[] names = [.. change.Puts.Where(IsByName).Select(item => item.Name!).Union(change.RemovedNames)];
+        string[] names = [.. change.Puts.Concat(change.Updates).Where(IsByName).Select(item => item.Name!).Union(change.RemovedNames)];
         int[] asked = [.. names.Select(name => KeyHash.ShardOf(name, _shards)).Distinct()];
         Task<Gathered<ShardGlance>> Ask() => readers.Glance(new Wanted(Names: names), asked, allowsPartial: false, CancellationToken.None);
 
@@ -115,20 +130,6 @@ internal sealed class Router(Collection collection, ITopology topology, FanOut r
             && Array.Exists(sent, task => task is not null && !ProblemException.IsSendersFault(task.Exception?.InnerException)))
         {
             throw ProblemException.Unavailable($"Some shards may have saved their parts. In one: {problem.Message}");
-        }
-    }
-
-    private async Task<ChangeResult> Send(int group, Change change)
-    {
-        try
-        {
-            return await topology.WithCoordinator(
-                collection, group, coordinator => coordinator.Write(change), collection.Node.Settings.Limits.Timeout);
-        }
-        catch (Exception exception) when (exception is not ProblemException)
-        {
-            throw ProblemException.Unavailable(
-                $"The write may not have been saved. The coordinator: {ProblemException.CauseOf(exception)}");
         }
     }
 }

@@ -57,8 +57,23 @@ internal sealed class ShardWriter(Collection collection, int shard, IStanding? s
         return removed;
     });
 
-    public Task Compact() => InTurn(async () =>
-        await Commit(index => index.Compact()) ? true : throw ProblemException.Unavailable("its writer has changed"));
+    // Writes go on during the rewrite. The save after it only commits it, where the file is a copy.
+    public async Task Compact()
+    {
+        try
+        {
+            HashIndex index = (_hold ?? throw new IOException("its writer has changed")).Index;
+            await Task.Factory.StartNew(() => index.Rewrite(), default, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+            if (!await InTurn(async () => _hold?.Index == index && await Commit(_ => { })))
+            {
+                throw new IOException("its writer has changed");
+            }
+        }
+        catch (Exception exception) when (exception is not ProblemException)
+        {
+            throw ProblemException.Unavailable($"{_file.Name} was not compacted: {exception.Message}");
+        }
+    }
 
     public async ValueTask DisposeAsync()
     {

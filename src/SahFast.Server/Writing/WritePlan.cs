@@ -1,10 +1,13 @@
+using SahFast.Records;
 using SahFast.Server.Basics;
 using SahFast.Server.Shards;
 
 namespace SahFast.Server.Writing;
 
-/// <summary>Where one change goes: each item's id and shard, how many items it removes, and all the shards that it needs saved.</summary>
-internal sealed record Placement(long[] Ids, int[] Homes, int Removed, HashSet<int> Shards);
+/// <summary>
+/// Where one change goes: each item's id and shard, how many items it finds to remove or update, and all the shards that it needs saved.
+/// </summary>
+internal sealed record Placement(long[] Ids, int[] Homes, int Found, HashSet<int> Shards);
 
 /// <summary>
 /// Divides a group of changes among the shards. An item stays in the shard that holds it, and a new one goes to the smallest.
@@ -22,6 +25,8 @@ internal sealed class WritePlan
     private readonly List<(int Shard, Item Item)> _puts = [];
     private readonly List<(int Shard, long Id)> _removedIds = [];
     private readonly List<(int Shard, string Name)> _removedNames = [];
+    private readonly List<(int Shard, Item Item)> _updates = [];
+    private readonly HashSet<KeyValuePair<string, FieldType>> _types = [];
     private readonly long[] _counts;
     private readonly FreeIds _freeIds;
     private Change? _order;
@@ -79,15 +84,16 @@ internal sealed class WritePlan
         _touched.UnionWith(ids.Cast<object>());
         HashSet<int> shards = [];
         int[] homes = [.. change.Puts.Zip(ids, (item, id) => Put(item, id, shards))];
-        return new Placement(ids, homes, Remove(change, shards), shards);
+        _types.UnionWith(change.Types);
+        return new Placement(ids, homes, Remove(change, shards) + change.Updates.Count(item => Update(item, shards)), shards);
     }
 
     /// <summary>Null if the shard has nothing to do.</summary>
     public Change? For(int shard)
     {
         T[] Own<T>(List<(int Shard, T Value)> all) => [.. all.Where(entry => entry.Shard == shard).Select(entry => entry.Value)];
-        var change = new Change(Own(_puts), Own(_removedIds), Own(_removedNames));
-        return change is { Puts: [], RemovedIds: [], RemovedNames: [] } ? _order : change;
+        var change = new Change(Own(_puts), Own(_removedIds), Own(_removedNames)) { Updates = Own(_updates), Types = [.. _types] };
+        return change is { Puts: [], RemovedIds: [], RemovedNames: [], Updates: [] } ? _order : change;
     }
 
     private IEnumerable<object> KeysOf(Change change)
@@ -137,6 +143,20 @@ internal sealed class WritePlan
         _puts.Add((shard, item with { Id = id }));
         shards.Add(shard);
         return shard;
+    }
+
+    private bool Update(Item item, HashSet<int> shards)
+    {
+        (int Shard, long Id)? holder = item.Id is not { } id
+            ? HolderOf(item.Name)
+            : _byId.TryGetValue(id, out var found) ? (found.Shard, id) : null;
+        if (holder is { } at)
+        {
+            _updates.Add((at.Shard, item with { Id = at.Id }));
+            shards.Add(at.Shard);
+        }
+
+        return holder is not null;
     }
 
     private int PlaceNew()
