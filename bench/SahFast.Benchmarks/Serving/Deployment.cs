@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Globalization;
 using System.Net;
 using System.Net.Sockets;
+using System.Text;
 using System.Text.Json.Nodes;
 
 namespace SahFast.Benchmarks.Serving;
@@ -16,22 +17,24 @@ internal sealed class Deployment : IDisposable
     private readonly List<Process> _servers = [];
     private readonly Process? _redis;
 
-    public Deployment(string index, int nodes)
+    /// <param name="arguments">What to serve.</param>
+    /// <param name="nodes">How many processes.</param>
+    /// <param name="environment">Variables for them.</param>
+    public Deployment(string[] arguments, int nodes = 1, IReadOnlyDictionary<string, string>? environment = null)
     {
         try
         {
-            string[] cluster = [];
             if (nodes > 1)
             {
-                string port = FreePort();
-                _redis = Launch("redis-server", "--bind", "127.0.0.1", "--port", port, "--save", "");
+                int port = FreePort();
+                _redis = Launch("redis-server", ["--bind", "127.0.0.1", "--port", $"{port}", "--save", ""], null);
                 _redis.BeginOutputReadLine();
-                cluster = ["--redis", $"127.0.0.1:{port}"];
+                arguments = [.. arguments, "--redis", $"127.0.0.1:{port}"];
             }
 
             for (int node = 0; node < nodes; node++)
             {
-                _servers.Add(Launch(Command, ["--index", index, "--urls", "http://127.0.0.1:0", .. cluster]));
+                _servers.Add(Launch(Command, [.. arguments, "--urls", "http://127.0.0.1:0"], environment));
             }
 
             Ports = [.. _servers.Select(PortOf)];
@@ -50,14 +53,46 @@ internal sealed class Deployment : IDisposable
     public int[] Ports { get; }
 
     /// <summary>The most memory that any server has of its own, which leaves out the mapped files.</summary>
-    public long PrivateBytes => _servers.Max(server =>
-        1024 * long.Parse(File.ReadAllText($"/proc/{server.Id}/status").Split("RssAnon:")[1].Split("kB")[0], CultureInfo.InvariantCulture));
+    public long PrivateBytes => Memory("RssAnon");
+
+    /// <summary>The most that any has ever had in memory, with its libraries and mapped files.</summary>
+    public long PeakBytes => Memory("VmHWM");
+
+    public int Descriptors => _servers.Max(server => Directory.GetFileSystemEntries($"/proc/{server.Id}/fd").Length);
 
     public double ProcessorSeconds => _servers.Sum(server =>
     {
         server.Refresh();
         return server.TotalProcessorTime.TotalSeconds;
     });
+
+    public static Process Launch(string program, string[] arguments, IReadOnlyDictionary<string, string>? environment)
+    {
+        var start = new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true };
+        foreach ((string name, string value) in environment ?? new Dictionary<string, string>())
+        {
+            start.Environment[name] = value;
+        }
+
+        return Process.Start(start)!;
+    }
+
+    public static int FreePort()
+    {
+        using var probe = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp);
+        probe.Bind(new IPEndPoint(IPAddress.Loopback, 0));
+        return ((IPEndPoint)probe.LocalEndPoint!).Port;
+    }
+
+    /// <summary>Sends the first node a request that must succeed, and returns its answer.</summary>
+    public string Ask(string method, string path, object? body = null)
+    {
+        using var connection = new Connection(Ports[0]);
+        int status = connection.Send(Connection.Request(method, path, body));
+        string answer = Encoding.UTF8.GetString(connection.Body);
+        BenchmarkException.ThrowUnless(status < 300, $"{method} {path}: {status} {answer}");
+        return answer;
+    }
 
     public void Dispose()
     {
@@ -80,16 +115,6 @@ internal sealed class Deployment : IDisposable
         return Path.Combine(Repository.Root, "artifacts", "bin", "SahFast.Server", "release", "SahFast.Server");
     }
 
-    private static Process Launch(string program, params string[] arguments) =>
-        Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true })!;
-
-    private static string FreePort()
-    {
-        using var probe = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp);
-        probe.Bind(new IPEndPoint(IPAddress.Loopback, 0));
-        return $"{((IPEndPoint)probe.LocalEndPoint!).Port}";
-    }
-
     private static int PortOf(Process server)
     {
         while (server.StandardOutput.ReadLine() is { } line)
@@ -104,16 +129,19 @@ internal sealed class Deployment : IDisposable
         throw new BenchmarkException("A server did not start.");
     }
 
+    private long Memory(string kind) => _servers.Max(server => 1024 * long.Parse(
+        File.ReadAllText($"/proc/{server.Id}/status").Split($"{kind}:")[1].Split("kB")[0], CultureInfo.InvariantCulture));
+
     private void WaitUntilSettled()
     {
         bool IsSettled(int port)
         {
             using var connection = new Connection(port);
             return connection.Send(Connection.Request("GET", "/info")) == 200 && JsonNode.Parse(connection.Body) is { } info
-                && info["writeProblem"] is null && info["nodes"]!.AsArray().Count == Ports.Length;
+                && (Ports.Length == 1 || info["writeProblem"] is null) && info["nodes"]!.AsArray().Count == Ports.Length;
         }
 
-        for (long start = Stopwatch.GetTimestamp(); !Ports.All(IsSettled); Thread.Sleep(200))
+        for (long start = Stopwatch.GetTimestamp(); !Ports.All(IsSettled); Thread.Sleep(50))
         {
             BenchmarkException.ThrowUnless(Timing.SecondsSince(start) < 120, "The servers did not form a cluster.");
         }

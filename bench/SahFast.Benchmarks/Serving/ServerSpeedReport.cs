@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using System.Text.Json;
 using SahFast.Benchmarks.Vectors;
 using SahFast.Search;
@@ -10,9 +11,9 @@ internal sealed class ServerSpeedReport() : Report("server-speed", "The server: 
     private const int Rounds = 5;
     private const int ManyConnections = 16;
     private const int Overload = 10;
-    private const double WarmUpSeconds = 10;
-    private const double Seconds = 4;
-    private const double FloodSeconds = 15;
+    private const double WarmUpSeconds = 4;
+    private const double Seconds = 2;
+    private const double FloodSeconds = 6;
 
     private readonly List<string[]> _searches = [];
     private readonly List<string[]> _writes = [];
@@ -36,7 +37,7 @@ internal sealed class ServerSpeedReport() : Report("server-speed", "The server: 
             VectorSets.Credit);
         foreach (int nodes in (int[])[1, 3])
         {
-            using var deployment = new Deployment(folder[nodes == 1 ? "whole.sahx" : "shards"], nodes);
+            using var deployment = new Deployment(["--index", folder[nodes == 1 ? "whole.sahx" : "shards"]], nodes);
             Traffic.Closed(deployment.Ports, Searches(), ManyConnections, nodes * WarmUpSeconds);
             CompareAnswers(deployment, library);
             if (nodes == 1)
@@ -110,21 +111,20 @@ internal sealed class ServerSpeedReport() : Report("server-speed", "The server: 
     {
         IndexSearcher searcher = library.CreateSearcher();
         var hits = new Hit[VectorSet.K];
-        byte[][] requests = Searches();
-        List<(double Library, double Server)> rounds = [];
-        for (int round = 0; round < Rounds; round++)
-        {
-            double own = Latency.Measure(VectorSet.QueryCount, query => searcher.Search(_set.Query(query), hits)).P50;
-            rounds.Add((own, Traffic.Percentile(Traffic.Closed(deployment.Ports, requests, 1, seconds: 1).Served, 0.5)));
-        }
+        byte[][] lists = Searches();
+        byte[][] packed = [.. _set.Queries.Chunk(_set.Dimension).Select(
+            vector => Connection.Request("POST", "/search", new { vector = MemoryMarshal.AsBytes(vector.AsSpan()).ToArray() }))];
+        double Median(byte[][] requests) => Traffic.Percentile(Traffic.Closed(deployment.Ports, requests, 1, seconds: 0.4).Served, 0.5);
+        double[][] rounds = [.. Enumerable.Range(0, Rounds).Select(_ => (double[])
+            [Latency.Measure(VectorSet.QueryCount, query => searcher.Search(_set.Query(query), hits)).P50, Median(lists), Median(packed)])];
 
-        string added = Show.Time(Timing.Median(rounds.Select(round => round.Server - round.Library)));
+        string Typical(Func<double[], double> figure) => Show.Time(Timing.Median(rounds.Select(figure)));
+        string[] Row(string form, int at) =>
+            [form, Typical(round => round[0]), Typical(round => round[at]), Typical(round => round[at] - round[0])];
         page.Heading("What one node adds")
             .Paragraph($"Medians over {Rounds} turns, from sending a request's bytes to having the whole answer's.")
-            .Table(
-                ["The library", "The server", "Added"],
-                [[Show.Time(Timing.Median(rounds.Select(r => r.Library))), Show.Time(Timing.Median(rounds.Select(r => r.Server))), added]])
-            .Finding($"The server adds {added} to the median search of {_set.Dimension} dimensions, HTTP and JSON included.");
+            .Table(["The vector as", "The library", "The server", "Added"], [Row("JSON numbers", 1), Row("base64", 2)])
+            .Finding($"The server adds {Row("", 1)[^1]} to the median search of {_set.Dimension} dimensions, HTTP and JSON included.");
     }
 
     private void MeasureSearches(Deployment deployment)
@@ -162,7 +162,8 @@ internal sealed class ServerSpeedReport() : Report("server-speed", "The server: 
         _floods.Add(
         [
             $"{deployment.Ports.Length}", $"{capacity:N0}/s", $"{(flood.Served.Length + flood.Refused.Length) / FloodSeconds:N0}/s",
-            $"{flood.Rate:N0}/s", Show.Time(Traffic.Percentile(flood.Refused, 0.5)), Show.Bytes(memory[0]),
+            $"{flood.Rate:N0}/s ({Show.Percent(flood.Rate / capacity)})",
+            Show.Time(Traffic.Percentile(flood.Refused, 0.5)), Show.Bytes(memory[0]),
             Show.Bytes(memory[..(memory.Count / 2)].Max()), Show.Bytes(memory[(memory.Count / 2)..].Max()),
             Show.Time(flood.Seconds - FloodSeconds), Percentiles(after)[0],
         ]);

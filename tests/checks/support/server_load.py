@@ -41,6 +41,11 @@ class Load:
         status, item = node.call("GET", path)
         return round(item["vector"][0]) - FAR if status == 200 else None if status == 404 else "unknown"
 
+    def version_found(self, node, path):
+        """The same through a search, by the distance to version 0."""
+        status, answer = node.call("POST", "/search", {"vector": self.vector(0), "names": [path.split("=")[1]], **EXHAUSTIVE})
+        return "unknown" if status != 200 else round(answer["hits"][0]["distance"] ** 0.5) if answer["hits"] else None
+
     def add_slot(self, slot):
         for step in (self.search, self.write):
             self.threads.append(threading.Thread(target=self.repeat, args=(step, slot), daemon=True))
@@ -82,7 +87,7 @@ class Load:
         self.possible[path] = {None if removes else version}
         other = chance.choice(self.cluster.nodes)
         if turn % 3 == 0 and not other.is_paused:
-            seen = self.version_at(other, path)
+            seen = self.version_at(other, path) if turn % 2 or "name=" not in path else self.version_found(other, path)
             assert seen == "unknown" or seen in self.possible[path], ("a read missed an acknowledged write", path, seen, version)
             self.read_back += seen != "unknown"
         return True
