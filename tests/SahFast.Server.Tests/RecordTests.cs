@@ -102,6 +102,41 @@ public sealed class RecordTests : IDisposable
     }
 
     [Fact]
+    public async Task WordsAndHybridSearches_ScoreAsOneIndexDoes()
+    {
+        string[] words = ["red", "green", "shoes", "running", "XR-200", "boot"];
+        var random = new Random(2);
+        var items = Samples.Vectors(150).Select((vector, id) => new
+        {
+            id,
+            vector = vector[..2],
+            fields = new { title = string.Join(' ', random.GetItems(words, random.Next(1, 7))), odd = id % 2 == 1 },
+        }).ToArray();
+        await using Running server = await Start(shards: 3, isOrdered: false);
+        await server.Ask($"POST {C}/items/batch", new { items });
+        (await server.Send($"POST {C}/search", new { words = "red" })).AssertProblem(400, "keywords");
+        var rules = new { keywords = new[] { "title" }, language = "english" };
+        await server.Ask($"PATCH {C}/schema", rules);
+        await server.Ask($"PUT {C}1", new { dimension = 2, rules.keywords, rules.language });
+        await server.Ask($"POST {C}1/items/batch", new { items });
+
+        using var whole = HashIndex.Open(Storage.Layout.IndexesIn(_folder["c1"])[0]);
+        var searcher = new KeywordSearcher(whole);
+        var expected = new Hit[10];
+        var odd = new SearchOptions { Where = Records.Filter.Equal("odd", true) };
+        const string Query = "Run xr-200 shoe";
+        Assert.Equal(10, searcher.Search(Query, expected, odd));
+        Assert.Equal(expected, (await server.Ask($"POST {C}/search", new { words = Query, where = "odd = true" })).Hits);
+
+        float[] vector = [0.1f, 0.2f];
+        searcher.SearchHybrid(Query, vector, expected, default, new() { Weight = 0.3f });
+        Answer hybrid = await server.Ask($"POST {C}/search", new { words = Query, vector, weight = 0.3, select = rules.keywords });
+        Assert.Equal(expected, hybrid.Hits);
+        Assert.Equal(items[expected[0].Id].fields.title, (string)hybrid["hits"][0]!["fields"]!["title"]!);
+        (await server.Send($"POST {C}/search", new { words = Query, vector, weight = 2 })).AssertProblem(400, "weight");
+    }
+
+    [Fact]
     public async Task Compacting_ErasesWhatWasRemoved()
     {
         await using Running server = await Start(shards: 2, isOrdered: false);

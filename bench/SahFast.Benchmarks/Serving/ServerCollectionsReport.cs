@@ -24,7 +24,8 @@ internal sealed class ServerCollectionsReport()
             long memory = node.PrivateBytes;
             foreach (int[] some in Enumerable.Range(0, Collections).Chunk(Collections / 100))
             {
-                Parallel.ForEach(some, new ParallelOptions { MaxDegreeOfParallelism = Clients }, number => visit($"/collections/c{number}"));
+                Parallel.ForEach(
+                    some, new ParallelOptions { MaxDegreeOfParallelism = Clients }, number => visit($"/collections/c{number}"));
                 (descriptors, memory) = (Math.Max(descriptors, node.Descriptors), Math.Max(memory, node.PrivateBytes));
             }
 

@@ -26,8 +26,8 @@ internal sealed class ServerFaultsReport() : Report("server-faults", "The cluste
             "is that to a write which the store has taken. At the end a new node with an empty cache reads every key.");
         Describe(
             page.Heading("On a shared folder"), Try("server_trial.py", $"{Kills}", "--stand-in", "0"),
-            "With `--stand-in 0`, as if the shards were large, no node searches a shard in place of its readers. Redis stays down for one " +
-            "second. Only a paused node's shards may be taken by force, and it may take none back so.");
+            "With `--stand-in 0`, as if the shards were large, no node searches a shard in place of its readers. Redis stays down for " +
+            "one second. Only a paused node's shards may be taken by force, and it may take none back so.");
     }
 
     private static Trial Try(string script, params string[] arguments)
@@ -40,7 +40,8 @@ internal sealed class ServerFaultsReport() : Report("server-faults", "The cluste
 
     private static void Describe(ReportPage page, Trial trial, string method)
     {
-        page.Paragraph($"{trial.Items:N0} generated vectors × {trial.Dimension} in {trial.Shards} shards, each read on two nodes. {method}");
+        page.Paragraph(
+            $"{trial.Items:N0} generated vectors × {trial.Dimension} in {trial.Shards} shards, each read on two nodes. {method}");
         page.Table(
             ["Fault", "Times", "Searches whole: median", "worst", "Failed or partial", "Writes back: median", "worst", "Failed"],
             trial.Faults.GroupBy(result => result.Fault).Select(results => (string[])
@@ -50,8 +51,8 @@ internal sealed class ServerFaultsReport() : Report("server-faults", "The cluste
                 .. Spread(results.Select(result => result.Write)), $"{results.Sum(result => result.WriteFailures)}",
             ]));
         page.Paragraph(
-            $"In {trial.Seconds:N0} s, {trial.Writes:N0} writes and deletions of {trial.Keys:N0} keys were acknowledged. None was lost, and no " +
-            $"key had two items. {trial.ReadBack:N0} were looked for at once through a random node, and each was seen. " +
+            $"In {trial.Seconds:N0} s, {trial.Writes:N0} writes and deletions of {trial.Keys:N0} keys were acknowledged. None was lost, " +
+            $"and no key had two items. {trial.ReadBack:N0} were looked for at once through a random node, and each was seen. " +
             $"{trial.Searches:N0} searches found the right hits; {trial.Partial:N0} were partial, and said so.");
     }
 

@@ -5,7 +5,8 @@ using SahFast.Benchmarks.Vectors;
 
 namespace SahFast.Benchmarks.Serving;
 
-internal sealed class ServerStoreReport() : Report("server-store", "The server on an object store: requests, a new node, and writes by shards")
+internal sealed class ServerStoreReport()
+    : Report("server-store", "The server on an object store: requests, a new node, and writes by shards")
 {
     private const string Whole = "/collections/whole";
     private const int Counted = 100;
@@ -89,7 +90,8 @@ internal sealed class ServerStoreReport() : Report("server-store", "The server o
     private void CountRequests(ReportPage page, Deployment writer, Deployment follower)
     {
         byte[][] Searches(double staleness) =>
-            [.. _set.Queries.Chunk(_set.Dimension).Select(vector => Connection.Request("POST", $"{Whole}/search", new { vector, staleness }))];
+            [.. _set.Queries.Chunk(_set.Dimension)
+                .Select(vector => Connection.Request("POST", $"{Whole}/search", new { vector, staleness }))];
         double[] Load(Deployment node, byte[][] requests, int connections) =>
             Traffic.Closed(node.Ports, requests, connections, Seconds / 2).Served;
 
@@ -136,7 +138,8 @@ internal sealed class ServerStoreReport() : Report("server-store", "The server o
                 ["Shards", "A folder: 64 clients × 1 item", "4 × 500", "MinIO: 64 × 1", "4 × 500"],
                 [.. ((int[])[1, 2, 4, 8]).Select(shards => (string[])
                 [
-                    $"{shards}", Rate(local, shards, 64, 1), Rate(local, shards, 4, 500), Rate(stored, shards, 64, 1), Rate(stored, shards, 4, 500),
+                    $"{shards}", Rate(local, shards, 64, 1), Rate(local, shards, 4, 500), Rate(stored, shards, 64, 1),
+                    Rate(stored, shards, 4, 500),
                 ])]);
     }
 }

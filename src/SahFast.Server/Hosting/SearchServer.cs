@@ -1,5 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
+using System.Text.Json;
+using System.Text.Json.Serialization;
 using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
 using Microsoft.Extensions.Configuration.Memory;
 using SahFast.Server.Basics;
@@ -126,10 +128,8 @@ internal sealed class SearchServer : IAsyncDisposable
         builder.Services.ConfigureHttpJsonOptions(options =>
         {
             options.SerializerOptions.TypeInfoResolverChain.Insert(0, Json.Default);
-            options.SerializerOptions.Converters.Add(new ScoreNames());
-            options.SerializerOptions.Converters.Add(new MetricNames());
-            options.SerializerOptions.Converters.Add(new FieldTypeNames());
-            options.SerializerOptions.NumberHandling = System.Text.Json.Serialization.JsonNumberHandling.Strict;
+            options.SerializerOptions.Converters.Add(new JsonStringEnumConverter(JsonNamingPolicy.CamelCase, allowIntegerValues: false));
+            options.SerializerOptions.NumberHandling = JsonNumberHandling.Strict;
         });
         builder.Services.AddOpenApi(options => Descriptions.Configure(options, keys.Exist));
         surroundings.Adjust?.Invoke(builder);

@@ -1,9 +1,11 @@
 using System.ComponentModel;
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using SahFast.Records;
 using SahFast.Search;
 using SahFast.Server.Searching;
 using SahFast.Server.Shards;
+using SahFast.Words;
 
 namespace SahFast.Server.Http;
 
@@ -53,6 +55,12 @@ internal sealed class SearchRequest : SearchChoices
 
     [Description("A Hamming code in place of the vector, as base64.")]
     public byte[]? Code { get; set; }
+
+    [Description("Text to find in the keyword fields. With a vector too, the two rankings are fused. A distance is then minus the score.")]
+    public string? Words { get; set; }
+
+    [Description("The words' share in that, from 0 to 1; a half by default.")]
+    public float? Weight { get; set; }
 }
 
 [JsonUnmappedMemberHandling(JsonUnmappedMemberHandling.Disallow)]
@@ -104,12 +112,12 @@ internal sealed record BatchPutAnswer(long[] Ids);
 
 internal sealed record BatchDeleteAnswer(int Removed);
 
-internal sealed class ScoreNames() : JsonStringEnumConverter<Score>(JsonNamingPolicy.CamelCase, allowIntegerValues: false);
-
-internal sealed class MetricNames() : JsonStringEnumConverter<Metric>(JsonNamingPolicy.CamelCase, allowIntegerValues: false);
+internal sealed class Names<T>() : JsonStringEnumConverter<T>(JsonNamingPolicy.CamelCase, allowIntegerValues: false)
+    where T : struct, Enum;
 
 [JsonSourceGenerationOptions(
-    JsonSerializerDefaults.Web, Converters = [typeof(ScoreNames), typeof(MetricNames), typeof(FieldTypeNames), typeof(VectorJson)])]
+    JsonSerializerDefaults.Web,
+    Converters = [typeof(Names<Score>), typeof(Names<Metric>), typeof(Names<FieldType>), typeof(Names<Language>), typeof(VectorJson)])]
 [JsonSerializable(typeof(SearchRequest)), JsonSerializable(typeof(BatchSearchRequest)), JsonSerializable(typeof(PutRequest))]
 [JsonSerializable(typeof(BatchPutRequest)), JsonSerializable(typeof(BatchDeleteRequest)), JsonSerializable(typeof(SearchAnswer))]
 [JsonSerializable(typeof(BatchSearchAnswer)), JsonSerializable(typeof(PutAnswer)), JsonSerializable(typeof(BatchPutAnswer))]

@@ -51,8 +51,16 @@ internal sealed class Checks(Collection collection)
 
     public SearchJob Search(SearchRequest request)
     {
-        RequireRow(request.Vector, request.Code, "The query");
-        return Job(request, 1, request.Vector, request.Code);
+        bool hasRow = request is not { Words: not null, Vector: null, Code: null };
+        if (hasRow)
+        {
+            RequireRow(request.Vector, request.Code, "The query");
+        }
+
+        SearchJob job = Job(request, hasRow ? 1 : 0, request.Vector, request.Code);
+        return request.Words is null ? job
+            : request.Weight is null or (>= 0 and <= 1) ? job with { Words = new WordQuery(request.Words) }
+            : throw Bad("The weight must be from 0 to 1.");
     }
 
     public SearchJob Search(BatchSearchRequest request)

@@ -2,6 +2,7 @@ using System.Text.Json.Serialization;
 using SahFast.Records;
 using SahFast.Server.Basics;
 using SahFast.Server.Storage;
+using SahFast.Words;
 
 namespace SahFast.Server.Http;
 
@@ -54,4 +55,8 @@ internal sealed record InfoAnswer(
     public string? TrainingProblem { get; init; }
 
     public required IReadOnlyDictionary<string, FieldType> Fields { get; init; }
+
+    public string[]? Keywords { get; init; }
+
+    public Language Language { get; init; }
 }

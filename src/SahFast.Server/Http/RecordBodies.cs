@@ -1,8 +1,9 @@
 using System.ComponentModel;
-using System.Text.Json;
 using System.Text.Json.Serialization;
 using SahFast.Records;
+using SahFast.Server.Basics;
 using SahFast.Server.Shards;
+using SahFast.Words;
 
 namespace SahFast.Server.Http;
 
@@ -39,7 +40,13 @@ internal record SchemaRequest
     [Description("Types for fields. Otherwise a field's first value gives it its type, which for text is never an instant.")]
     public Dictionary<string, FieldType>? Fields { get; init; }
 
-    public Schema ToSchema() => new([.. Fields ?? []]);
-}
+    [Description("The fields to search by words, in place of the present ones.")]
+    public string[]? Keywords { get; init; }
 
-internal sealed class FieldTypeNames() : JsonStringEnumConverter<FieldType>(JsonNamingPolicy.CamelCase, allowIntegerValues: false);
+    [Description("Their stemmer; none by default.")]
+    public Language? Language { get; init; }
+
+    public Schema ToSchema() => Keywords is null && Language is not null
+        ? throw ProblemException.BadInput("A language needs keywords.")
+        : new([.. Fields ?? []], Keywords, Language ?? default);
+}

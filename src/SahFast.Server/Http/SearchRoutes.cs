@@ -1,3 +1,4 @@
+using SahFast.Search;
 using SahFast.Server.Searching;
 using SahFast.Server.Shards;
 
@@ -15,26 +16,37 @@ internal static class SearchRoutes
 
     private static async Task<SearchAnswer> Search(Served served, SearchRequest body, HttpContext context)
     {
-        (NamedHit[][] hits, string[]? missing) = await Find(served, served.Checks.Search(body), body.AllowPartial, context);
-        return new SearchAnswer(hits[0]) { MissingShards = missing };
+        SearchJob job = served.Checks.Search(body);
+        await served.Fields.Require(job.Where, job.Select, body.AllowPartial, context.RequestAborted);
+        if (job.Words is not null)
+        {
+            var fusing = new KeywordOptions { Weight = body.Weight };
+            (NamedHit[] hits, string[] lacking) =
+                await WordSearch.Run(served.Shards, job, fusing, body.AllowPartial, context.RequestAborted);
+            return new SearchAnswer(hits) { MissingShards = Noted(served, lacking) };
+        }
+
+        (ShardHits[] answers, string[] missing) = await served.Shards.Search(job, body.AllowPartial, context.RequestAborted);
+        return new SearchAnswer(HitMerger.Merge(answers, 1, job.K)[0]) { MissingShards = Noted(served, missing) };
     }
 
     private static async Task<BatchSearchAnswer> SearchBatch(Served served, BatchSearchRequest body, HttpContext context)
     {
-        (NamedHit[][] hits, string[]? missing) = await Find(served, served.Checks.Search(body), body.AllowPartial, context);
-        return new BatchSearchAnswer(Array.ConvertAll(hits, row => new QueryAnswer(row))) { MissingShards = missing };
+        SearchJob job = served.Checks.Search(body);
+        await served.Fields.Require(job.Where, job.Select, body.AllowPartial, context.RequestAborted);
+        (ShardHits[] answers, string[] missing) = await served.Shards.Search(job, body.AllowPartial, context.RequestAborted);
+        QueryAnswer[] results = Array.ConvertAll(HitMerger.Merge(answers, job.Queries, job.K), hits => new QueryAnswer(hits));
+        return new BatchSearchAnswer(results) { MissingShards = Noted(served, missing) };
     }
 
-    private static async Task<(NamedHit[][] Hits, string[]? Missing)> Find(
-        Served served, SearchJob job, bool allowsPartial, HttpContext context)
+    private static string[]? Noted(Served served, string[] missing)
     {
-        await served.Fields.Require(job.Where, job.Select, allowsPartial, context.RequestAborted);
-        (ShardHits[] answers, string[] missing) = await served.Shards.Search(job, allowsPartial, context.RequestAborted);
-        if (missing.Length > 0)
+        if (missing.Length == 0)
         {
-            served.Collection.Node.Instruments.Partial.Add(1);
+            return null;
         }
 
-        return (HitMerger.Merge(answers, job.Queries, job.K), missing.Length > 0 ? missing : null);
+        served.Collection.Node.Instruments.Partial.Add(1);
+        return missing;
     }
 }

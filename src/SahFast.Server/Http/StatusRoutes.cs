@@ -95,6 +95,8 @@ internal sealed class StatusRoutes(Node node, Catalog catalog, ITopology topolog
         {
             Bytes = shards.Sum(shard => shard.Bytes),
             Fields = served.Fields.Types,
+            Keywords = glances[0].Schema!.Keywords,
+            Language = glances[0].Schema!.Language,
             TrainingProblem = writers.Select(writer => writer.TrainingProblem).FirstOrDefault(problem => problem is not null),
             MissingShards = missing.Length > 0 ? missing : null,
         };

@@ -16,6 +16,8 @@ internal sealed class FanOut(Collection collection, ITopology topology)
     private readonly Node _node = collection.Node;
     private readonly int[] _all = [.. Enumerable.Range(0, collection.Files.Length)];
 
+    public int Count => _all.Length;
+
     public Task<Gathered<ShardHits>> Search(SearchJob job, bool allowsPartial, CancellationToken aborted) =>
         Gather((reader, token) => reader.Search(job, token), _all, 1 + (job.Queries / QueriesInAWait), allowsPartial, aborted);
 

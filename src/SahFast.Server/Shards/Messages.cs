@@ -9,13 +9,18 @@ namespace SahFast.Server.Shards;
 [GenerateSerializer, Immutable]
 internal sealed record SearchJob(
     int Queries, float[]? Vectors, byte[]? Codes, int K, float? Radius, Score? Score, int? Probes, int? Shortlist, long[]? Ids,
-    string[]? Names, TimeSpan Staleness, Condition? Where, string[]? Select)
+    string[]? Names, TimeSpan Staleness, Condition? Where, string[]? Select, WordQuery? Words = null)
 {
-    public int Rankings => Queries;
+    /// <summary>One for each query, and then that of the words.</summary>
+    public int Rankings => Queries + (Words is null ? 0 : 1);
 
     /// <summary>Whether it takes about as long as any other such search.</summary>
     public bool IsPlain => this is { Queries: 1, Rankings: 1, Probes: null, Shortlist: null, Ids: null, Names: null, Where: null };
 }
+
+/// <summary>Words, and the sum of all the shards' statistics for them, if there are several.</summary>
+[GenerateSerializer, Immutable]
+internal sealed record WordQuery(string Text, long[]? Statistics = null);
 
 /// <summary>The hits of each ranking in turn, <paramref name="Counts"/> of them.</summary>
 [GenerateSerializer, Immutable]
@@ -32,10 +37,11 @@ internal sealed record Item(long? Id, string? Name, float[]? Vector = null, byte
 /// <param name="Page">Items in order of id.</param>
 /// <param name="Describes">The size and the schema.</param>
 /// <param name="Staleness">How old the answer may be.</param>
+/// <param name="Words">Their statistics.</param>
 [GenerateSerializer, Immutable]
 internal sealed record Wanted(
     Item? Item = null, string[]? Names = null, Condition? Where = null, Page? Page = null, bool Describes = false,
-    TimeSpan Staleness = default);
+    TimeSpan Staleness = default, WordQuery? Words = null);
 
 [GenerateSerializer, Immutable]
 internal sealed record Page(long? After, int Limit, string[]? Select, bool HasVectors);
@@ -43,7 +49,8 @@ internal sealed record Page(long? After, int Limit, string[]? Select, bool HasVe
 /// <summary>A shard as one node reads it, and what it has of what was wanted.</summary>
 [GenerateSerializer, Immutable]
 internal sealed record ShardGlance(
-    string Node, long Count, long Bytes, int Bits, bool IsTrained, bool HasStrays, Item[] Items, NameHolding[] Holdings, Schema? Schema);
+    string Node, long Count, long Bytes, int Bits, bool IsTrained, bool HasStrays, Item[] Items, NameHolding[] Holdings, Schema? Schema,
+    long[] Statistics);
 
 /// <summary>Removals by id and by name, and then items to add or replace; or updates; or else an order.</summary>
 [GenerateSerializer, Immutable]

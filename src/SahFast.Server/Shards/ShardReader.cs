@@ -19,6 +19,7 @@ internal sealed class ShardReader(IShardFile file, Collection collection) : ISha
     private static readonly TimeSpan Brief = TimeSpan.FromMicroseconds(300);
 
     private readonly ConcurrentQueue<IndexSearcher> _idle = new();
+    private readonly ConcurrentQueue<KeywordSearcher> _idleByWords = new();
     private readonly Node _node = collection.Node;
     private readonly Lock _starting = new();
     private IndexUpkeep? _audit;
@@ -106,6 +107,12 @@ internal sealed class ShardReader(IShardFile file, Collection collection) : ISha
             SearchRows(index, job, hits.AsSpan(0, job.Queries * job.K), counts.AsSpan(0, job.Queries), options, cancellation);
         }
 
+        if (job.Words is { } words)
+        {
+            var shared = new KeywordOptions { Statistics = words.Statistics };
+            counts[^1] = ByWords(index, searcher => searcher.Search(words.Text, hits.AsSpan(job.Queries * job.K), options, shared));
+        }
+
         _isSlow = job.IsPlain ? Stopwatch.GetElapsedTime(start) > Brief : _isSlow;
         _node.Instruments.ShardSearches.Add(job.Rankings);
         return Pack(items, job, hits, counts);
@@ -139,6 +146,14 @@ internal sealed class ShardReader(IShardFile file, Collection collection) : ISha
         }
     }
 
+    private T ByWords<T>(HashIndex index, Func<KeywordSearcher, T> use)
+    {
+        KeywordSearcher searcher = _idleByWords.TryDequeue(out KeywordSearcher? idle) ? idle : new KeywordSearcher(index);
+        T result = use(searcher);
+        _idleByWords.Enqueue(searcher);
+        return result;
+    }
+
     private ShardGlance GlanceNow(HashIndex index, IndexSnapshot snapshot, Wanted wanted)
     {
         var items = new Lookups(index, snapshot, _node.Settings.Limits);
@@ -147,6 +162,7 @@ internal sealed class ShardReader(IShardFile file, Collection collection) : ISha
         bool hasStrays = snapshot.Properties.ContainsKey(KeyHash.StraysProperty);
         return new ShardGlance(
             _node.Name, count, wanted.Describes ? file.Bytes : 0, index.Bits, isTrained, hasStrays,
-            items.Items(wanted), NameHolding.Find(index, wanted.Names ?? []), wanted.Describes ? Schema.Of(snapshot) : null);
+            items.Items(wanted), NameHolding.Find(index, wanted.Names ?? []), wanted.Describes ? Schema.Of(snapshot) : null,
+            wanted.Words is { } words ? ByWords(index, searcher => searcher.Statistics(words.Text, new() { Snapshot = snapshot })) : []);
     }
 }
