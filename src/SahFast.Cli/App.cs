@@ -93,10 +93,11 @@ internal static class App
     private static void RequireValid(ParseResult parsed, Subcommand? command)
     {
         // The parser takes a misspelt option for a path wherever a path may stand.
-        string? unknown = parsed.Tokens.TakeWhile(token => token.Type != TokenType.DoubleDash)
+        Token[] tokens = [.. parsed.Tokens.Where((_, at) => at == 0 || parsed.Tokens[at - 1].Value != WordQueries.TextOption)];
+        string? unknown = tokens.TakeWhile(token => token.Type != TokenType.DoubleDash)
             .FirstOrDefault(token => token is { Type: TokenType.Argument, Value: ['-', '-' or (>= 'A' and <= 'z'), ..] })?.Value;
         string? problem = unknown is not null ? $"unknown option '{unknown}'"
-            : parsed.Tokens.Any(token => token.Value.Length == 0) ? "an argument is empty"
+            : tokens.Any(token => token.Value.Length == 0) ? "an argument is empty"
             : command is null && parsed.UnmatchedTokens.Count > 0 ? $"unknown command '{parsed.UnmatchedTokens[0]}'"
             : parsed.Errors.Count > 0 ? parsed.Errors[0].Message.TrimEnd('.')
             : null;

@@ -2,6 +2,7 @@ using System.CommandLine;
 using SahFast.DataFiles.Fields;
 using SahFast.Formats;
 using SahFast.Records;
+using SahFast.Words;
 
 namespace SahFast.Cli.Inputs;
 
@@ -53,6 +54,9 @@ internal sealed class ItemFields(FieldFile[] files) : IDisposable
 {
     /// <summary>Declared before any value, since a batch may not show them.</summary>
     public KeyValuePair<string, FieldType>[] Types => [.. files.SelectMany(file => file.Names.Zip(file.Types, KeyValuePair.Create))];
+
+    /// <summary>The index's new rules, if it is to get any.</summary>
+    public KeywordRules? Keywords { get; set; }
 
     public FieldColumn[] Read(long first, int count) => [.. files.SelectMany(file => file.Read(first, count))];
 

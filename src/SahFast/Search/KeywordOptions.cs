@@ -1,6 +1,6 @@
 namespace SahFast.Search;
 
-/// <summary>How a <see cref="KeywordSearcher"/> scores and fuses. The default searches all the keyword fields, and weighs both halves alike.</summary>
+/// <summary>How a <see cref="KeywordSearcher"/> scores and fuses.</summary>
 public readonly record struct KeywordOptions
 {
     private const int DefaultCandidates = 100;

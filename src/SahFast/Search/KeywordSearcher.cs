@@ -42,7 +42,7 @@ public sealed class KeywordSearcher
     /// <param name="options">The filters, the snapshot and the hits to skip. The rest concerns vectors. Filters change no score.</param>
     /// <param name="keywords">The fields, and a shard's statistics.</param>
     /// <returns>The number of hits written.</returns>
-    /// <exception cref="ArgumentException">The index or a field has no keywords, there are too many words, or an option is wrong.</exception>
+    /// <exception cref="ArgumentException">A field has no keywords, there are too many words, or an option is wrong.</exception>
     public int Search(string words, Span<Hit> hits, SearchOptions options = default, KeywordOptions keywords = default)
     {
         using var turn = new Turn(ref _busy);

@@ -19,7 +19,7 @@ internal enum CharacterKind : byte
     /// <summary>Part of the character before it.</summary>
     Mark,
 
-    /// <summary>Of a script that puts no spaces around its words: kana, Thai and its neighbours, and Hangul, which attaches particles.</summary>
+    /// <summary>Of a script without spaces: kana, Thai and its neighbours; and Hangul, which attaches its particles.</summary>
     Paired,
 
     /// <summary>Paired, and often a word by itself.</summary>

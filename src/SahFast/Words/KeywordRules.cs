@@ -1,9 +1,11 @@
+using SahFast.Records;
+
 namespace SahFast.Words;
 
 /// <summary>Which fields of an index can be searched by their words, and how those are read. The index keeps its rules.</summary>
 public sealed class KeywordRules : IEquatable<KeywordRules>
 {
-    /// <summary>Of the splitting, the table of characters and the stemmer. Stored words can be found only by the version that made them.</summary>
+    /// <summary>Of the splitting, the table of characters and the stemmer: only the version that made a word can find it.</summary>
     internal const int Version = 1;
 
     internal const int MaxFields = 64;
@@ -48,6 +50,8 @@ public sealed class KeywordRules : IEquatable<KeywordRules>
 
     /// <inheritdoc/>
     public override int GetHashCode() => _fields.Aggregate((int)Language, HashCode.Combine);
+
+    internal static bool Takes(FieldType type) => type is FieldType.Null or FieldType.Text or FieldType.TextList;
 
     /// <summary>A field's place in <see cref="Fields"/>, or -1.</summary>
     internal int IndexOf(string field) => Array.IndexOf(_fields, field);

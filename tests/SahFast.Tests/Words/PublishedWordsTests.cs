@@ -13,9 +13,12 @@ public sealed class PublishedWordsTests
     public void Stems_AreSnowballs()
     {
         (string Word, string Stem)[] cases =
-            [.. File.ReadLines($"{Snowball}/voc.txt").Zip(File.ReadLines($"{Snowball}/output.txt")).Where(pair => pair.First[0] != '\'')];
+        [
+            .. File.ReadLines($"{Snowball}/voc.txt").Zip(File.ReadLines($"{Snowball}/output.txt"))
+                .Where(pair => pair.First.Trim('\'') == pair.First),
+        ];
         Assert.True(cases.Length > 29_000);
-        Assert.DoesNotContain(cases, pair => WordSplitterTests.Split(pair.Word, Language.English).Single() != pair.Stem && pair.Word[^1] != '\'');
+        Assert.DoesNotContain(cases, pair => WordSplitterTests.Split(pair.Word, Language.English).Single() != pair.Stem);
     }
 
     // Left out is what we tailor: colons and katakana. The joined parts of codes are passed over.

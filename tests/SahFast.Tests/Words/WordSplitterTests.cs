@@ -66,7 +66,8 @@ public sealed class WordSplitterTests
     public void AnyBytes_GiveWordsOfTheRightSize()
     {
         var random = new Random(1);
-        string[] pieces = ["a", "ies", "1", "-", ".", "'", "_", "\"", " ", "東", "か", "\u3099", "é", "ל", "한", new('x', 250), new('\u093F', 90)];
+        string[] pieces =
+            ["a", "ies", "1", "-", ".", "'", "_", "\"", " ", "東", "か", "\u3099", "é", "ל", "한", new('x', 250), new('\u093F', 90)];
         var splitter = new WordSplitter(isQuery: false, word => Assert.InRange(word.Length, 1, WordSplitter.MaxWordBytes));
         for (int trial = 0; trial < 3000; trial++)
         {
@@ -87,7 +88,7 @@ public sealed class WordSplitterTests
     {
         var hash = new System.IO.Hashing.Crc32();
         var splitter = new WordSplitter(isQuery: false, word => hash.Append([.. word, 0]));
-        foreach (int point in Enumerable.Range(0, 0x110000).Where(point => Rune.IsValid(point) && point is < 0x32400 or >= 0xE0000 and < 0xE1000))
+        foreach (int point in Enumerable.Range(0, 0x32400).Concat(Enumerable.Range(0xE0000, 0x1000)).Where(Rune.IsValid))
         {
             splitter.Split(Encoding.UTF8.GetBytes($"a{new Rune(point)}b 1{new Rune(point)}2"), Language.None);
         }

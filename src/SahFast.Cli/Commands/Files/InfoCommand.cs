@@ -6,6 +6,7 @@ using SahFast.Cli.Inputs;
 using SahFast.Hashing;
 using SahFast.Search;
 using SahFast.Storage;
+using SahFast.Words;
 
 namespace SahFast.Cli.Commands;
 
@@ -122,6 +123,8 @@ internal sealed class InfoCommand : Subcommand
 
         facts.Add("hasNames", index.HasNames);
         facts.Add("fields", ItemOptions.FieldsOf(index).Select(field => (field.Key, JsonNamingPolicy.CamelCase.ConvertName($"{field.Value}"))).ToArray());
+        KeywordRules keywords = KeywordArguments.RulesOf(index);
+        facts.Add("keywords", keywords.Fields.Select(field => (field, Parameters.NameOf(keywords.Language))).ToArray());
         facts.Add("keepsVectors", index.KeepsVectors);
         facts.Add("multiIndex", index.HasMultiIndex);
         facts.Add("nextId", index.NextId);

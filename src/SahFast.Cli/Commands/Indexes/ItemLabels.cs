@@ -44,7 +44,7 @@ internal sealed class ItemLabels(long[]? ids, long firstId, string?[]? names, It
     public IEnumerable<Segment> FromInput(
         HashIndex index, HashModel model, Input input, ItemRange range, RecallEstimate? estimate, CommandContext context)
     {
-        index.Apply(new IndexChange { Declare = fields.Types });
+        index.Apply(new IndexChange { Declare = fields.Types, Keywords = fields.Keywords });
         var encoder = new BatchEncoder(model, input.Path, context);
         return input.Pool(model, range, context).SelectMany(batch =>
         {
@@ -65,7 +65,7 @@ internal sealed class ItemLabels(long[]? ids, long firstId, string?[]? names, It
             throw new InvalidDataException("an rbq index takes vectors, not --codes: a code means nothing without its cell");
         }
 
-        index.Apply(new IndexChange { Declare = fields.Types });
+        index.Apply(new IndexChange { Declare = fields.Types, Keywords = fields.Keywords });
         byte[] buffer = [];
         return range.Walk(Math.Min(1 << 20, CodeBatchBytes / file.CodeBytes), "indexing", context).SelectMany(part =>
         {

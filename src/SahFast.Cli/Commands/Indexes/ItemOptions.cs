@@ -14,10 +14,11 @@ internal sealed class ItemOptions(string defaultIds)
     private readonly Option<string?> _ids = Parameters.Text(
         "--ids", "FILE", $"A 64-bit id for each item, given as --names is. Default: {defaultIds}.");
     private readonly FieldOptions _fields = new();
+    private readonly KeywordArguments _keywords = new();
 
     public Option[] Keys => [_names, _ids];
 
-    public Option[] Options => [.. Keys, _fields.Option];
+    public Option[] Options => [.. Keys, _fields.Option, .. _keywords.Options];
 
     public static IReadOnlyDictionary<string, FieldType> FieldsOf(HashIndex index)
     {
@@ -45,6 +46,7 @@ internal sealed class ItemOptions(string defaultIds)
             ? ListFile.ReadNamesAcross(Resolve(namesPath, inputFiles), count, reading)
             : fileNames?.ToArray();
         ItemFields fields = _fields.Open(context, count, inputFiles, existing is null ? null : FieldsOf(existing));
+        fields.Keywords = _keywords.Read(context, existing, fields.Types);
         if (context.Get(_ids) is not { } idsPath)
         {
             return replace

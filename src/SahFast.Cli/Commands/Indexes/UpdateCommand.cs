@@ -4,6 +4,7 @@ using SahFast.Cli.Inputs;
 using SahFast.Formats;
 using SahFast.Records;
 using SahFast.Search;
+using SahFast.Words;
 
 namespace SahFast.Cli.Commands;
 
@@ -20,17 +21,20 @@ internal sealed class UpdateCommand : Subcommand
     private readonly Option<string[]> _set = Parameters.Repeatable(
         "--set", "NAME=VALUE", "Give them all this value: JSON, or text. For a text field it is always text.");
     private readonly Option<string[]> _unset = Parameters.Repeatable("--unset", "NAME", "Make this field null in them all.");
+    private readonly KeywordArguments _keywords = new();
+    private readonly Option<bool> _noKeywords = Parameters.Flag("--no-keywords", "Drop the index's keywords. Its fields stay.");
 
     public UpdateCommand()
         : base(
             "update",
-            "Change items' fields, all or none. Their vectors and other fields stay.",
+            "Change items' fields, all or none, or the index's keywords. Vectors and other fields stay.",
             "sahfast update items.sahx --ids prices.csv:id --fields prices.csv:price",
-            "sahfast update items.sahx --where \"year < 2020\" --set live=false")
+            "sahfast update items.sahx --where \"year < 2020\" --set live=false",
+            "sahfast update items.sahx --keywords title,body --language english")
     {
         Add(_index);
         Add(_typed);
-        Array.ForEach([_ids, _names, .. _where.Options, _fields.Option, _set, _unset], Add);
+        Array.ForEach([_ids, _names, .. _where.Options, _fields.Option, _set, _unset, .. _keywords.Options, _noKeywords], Add);
     }
 
     public override void Run(CommandContext context)
@@ -48,6 +52,8 @@ internal sealed class UpdateCommand : Subcommand
                 ? (name, default(FieldValue))
                 : throw new UsageException($"--unset: {FilterChecks.NoSuchField(name, known.Keys)}")),
         ];
+        KeywordRules? keywords = context.Get(_noKeywords) ? KeywordRules.None
+            : _keywords.Read(context, index, [.. table.Types, .. constants.Select(set => KeyValuePair.Create(set.Name, set.Value.Type))]);
         index.Apply(new IndexChange { Declare = table.Types });
         foreach ((long first, int count) in ItemRange.All(ids.Length).Walk(BatchItems, "updating", context))
         {
@@ -56,9 +62,11 @@ internal sealed class UpdateCommand : Subcommand
             index.Apply(new IndexChange { UpdateIds = ids.AsSpan((int)first, count), UpdateFields = columns });
         }
 
+        index.Apply(new IndexChange { Keywords = keywords });
         context.Cancellation.ThrowIfCancellationRequested();
         index.Save();
-        context.Note($"saved {path}: {index.Count} items, after changing {ids.Distinct().Count()}");
+        string changed = keywords is not null && ids.Length == 0 ? "its keywords" : $"{ids.Distinct().Count()}";
+        context.Note($"saved {path}: {index.Count} items, after changing {changed}");
     }
 
     private static (string Name, FieldValue Value) Constant(string assignment, IReadOnlyDictionary<string, FieldType> known)
@@ -76,13 +84,22 @@ internal sealed class UpdateCommand : Subcommand
 
     private void Validate(CommandContext context)
     {
-        if (new Option[] { _ids, _names, _where.Where }.Count(context.Has) + Math.Min(1, context.Get(_typed).Length) != 1)
+        int ways = new Option[] { _ids, _names, _where.Where }.Count(context.Has) + Math.Min(1, context.Get(_typed).Length);
+        bool changesFields = new Option[] { _fields.Option, _set, _unset }.Any(context.Has);
+        context.Refuse("cannot go with --no-keywords", context.Has(_noKeywords) ? _keywords.Options : []);
+        if (!changesFields && (context.Has(_noKeywords) || _keywords.Options.Any(context.Has)))
+        {
+            context.Refuse("is for the whole index, not for chosen items", ways > 0 ? [_noKeywords, .. _keywords.Options] : []);
+            return;
+        }
+
+        if (ways != 1)
         {
             throw new UsageException("say which items in one way: by their ids, --ids FILE, --names FILE or --where FILTER");
         }
 
         context.Refuse("needs items in the order of its rows, and so cannot go with --where", context.Has(_where.Where) ? [_fields.Option] : []);
-        if (!new Option[] { _fields.Option, _set, _unset }.Any(context.Has))
+        if (!changesFields)
         {
             throw new UsageException("say what to change: --fields FILE:A,B, --set NAME=VALUE or --unset NAME");
         }

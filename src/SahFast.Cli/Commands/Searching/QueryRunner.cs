@@ -13,6 +13,10 @@ internal sealed class QueryRunner(HashIndex index, SearchOptions options, int li
 
     private delegate void BatchSearch<T>(ReadOnlySpan<T> queries, int k, Span<Hit> hits, Span<int> counts, SearchOptions options);
 
+    public SearchOptions Options => options;
+
+    public int Limit => limit;
+
     public IEnumerable<ReadOnlyMemory<Hit>> Search(byte[] codes, int count) => Search<byte>(codes, count, _searcher.Search);
 
     public IEnumerable<ReadOnlyMemory<Hit>> Search(ReadOnlyMemory<float> vectors, int count) => Search(vectors, count, _searcher.Search);

@@ -60,6 +60,12 @@ internal sealed class SearchArguments
         }
     }
 
+    public void ValidateForWords(CommandContext context, bool hasVectors)
+    {
+        context.Refuse("cannot go with words, whose hits -k counts", _radius);
+        context.Refuse("is for vectors, and needs QUERIES", hasVectors ? [] : [_score, _probes, _shortlist]);
+    }
+
     public QueryRunner CreateRunner(CommandContext context, HashIndex index, string path, Score usual)
     {
         Score score = context.Get(_score) ?? usual;

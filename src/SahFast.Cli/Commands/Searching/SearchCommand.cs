@@ -22,6 +22,7 @@ internal sealed class SearchCommand : Subcommand
     private readonly Option<string?> _select = SelectedFields.CreateOption();
     private readonly SearchArguments _search = new();
     private readonly StoredQueries _stored = new();
+    private readonly WordQueries _words = new();
     private readonly PhotoSearchOptions _photos = new();
     private readonly CodeOptions _codes = new();
     private readonly InputOptions _inputs = new();
@@ -33,12 +34,13 @@ internal sealed class SearchCommand : Subcommand
             "sahfast search vectors.sahx queries.npy -k 5",
             "sahfast search items.sahx queries.npy --where \"year >= 2020\" --select title",
             "sahfast search vectors.sahx --like-name doc-17",
+            "sahfast search items.sahx --words \"pump XR-200\"",
             "sahfast search pictures.sahx query.jpg --html hits.html",
             "sahfast search codes.sahx --codes codes.npy --radius 4 --json")
     {
         Add(_index);
         Add(_queries);
-        Array.ForEach(_stored.Options, Add);
+        Array.ForEach([.. _stored.Options, .. _words.Options], Add);
         _search.AddTo(this);
         Add(_select);
         Add(_json);
@@ -53,22 +55,24 @@ internal sealed class SearchCommand : Subcommand
         bool byItems = _stored.AreGiven(context);
         context.Refuse("cannot go with QUERIES, --codes or --crop",
             paths.Length > 0 || _codes.AreGiven(context) || context.Has(_photos.Crop) ? _stored.Options : []);
-        bool byCodes = !byItems && _codes.Choose(context, paths.Length > 0, "QUERIES") is not null;
+        bool byWords = ValidateWords(paths.Length > 0, context);
+        bool byCodes = !byItems && !byWords && _codes.Choose(context, paths.Length > 0, "QUERIES") is not null;
         _search.Validate(context, byCodes);
         context.Refuse("cannot go with --codes", byCodes ? [_photos.Crop] : []);
         string? pagePath = context.Get(_photos.Html);
-        OutputFile.CheckAll([pagePath], [indexPath, .. paths]);
+        OutputFile.CheckAll([pagePath], [indexPath, _words.Path(context), .. paths]);
         PhotoPage? page = pagePath is null ? null : new PhotoPage($"Nearest in {Path.GetFileName(indexPath)}");
         using HashIndex index = StoredFile.OpenIndex(indexPath);
-        HashModel? model = byCodes || byItems ? null : StoredFile.ModelOf(index, indexPath);
+        HashModel? model = paths.Length == 0 ? null : StoredFile.ModelOf(index, indexPath);
         byCodes |= byItems && StoredQueries.AreCodes(index);
         _search.Validate(context, byCodes);
         QueryRunner runner = _search.CreateRunner(context, index, indexPath, byCodes ? Score.Hamming : index.BestScore);
+        WordRunner? words = byWords ? _words.Open(context, index, indexPath, runner) : null;
         using var fields = new SelectedFields(index, context.Get(_select));
         using var printer = new HitPrinter(index, fields, context.Get(_json), context);
         IEnumerable<QueryResult> results = byItems ? _stored.Search(runner, index, indexPath, context)
-            : model is null ? SearchCodes(runner, index.Bits, context)
-            : SearchInputs(runner, model, paths, context);
+            : model is null ? words?.Search(context.Cancellation) ?? SearchCodes(runner, index.Bits, context)
+            : SearchInputs(runner, words, model, paths, context);
         foreach (QueryResult result in results)
         {
             printer.Print(result);
@@ -80,6 +84,20 @@ internal sealed class SearchCommand : Subcommand
         }
 
         page?.Save(pagePath!, context);
+    }
+
+    private bool ValidateWords(bool hasVectors, CommandContext context)
+    {
+        if (!_words.Validate(context, hasVectors))
+        {
+            return false;
+        }
+
+        _search.ValidateForWords(context, hasVectors);
+        context.Refuse("cannot go with words", _stored.Options);
+        context.Refuse("cannot go with --codes", _codes.AreGiven(context) ? _words.Options : []);
+        context.Refuse("needs QUERIES", hasVectors ? [] : [_photos.Crop]);
+        return true;
     }
 
     private IEnumerable<QueryResult> SearchCodes(QueryRunner runner, int bits, CommandContext context)
@@ -96,12 +114,14 @@ internal sealed class SearchCommand : Subcommand
         }
     }
 
-    private IEnumerable<QueryResult> SearchInputs(QueryRunner runner, HashModel model, string[] paths, CommandContext context)
+    private IEnumerable<QueryResult> SearchInputs(
+        QueryRunner runner, WordRunner? words, HashModel model, string[] paths, CommandContext context)
     {
         long numbered = 0;
-        foreach (string path in paths)
+        foreach ((int file, string path) in paths.Index())
         {
             using Input input = _photos.Cropped(_inputs.Open(context, path, InputRole.Queries, model), context);
+            words?.RequireLines(numbered + input.Count, areAll: file == paths.Length - 1);
             foreach (Batch batch in input.Pool(model, ItemRange.All(input.Count), context))
             {
                 if (model.Metric == Metric.Cosine)
@@ -109,7 +129,10 @@ internal sealed class SearchCommand : Subcommand
                     Failures.Blame(path, () => Quantizer.RequireNonZero(batch.Vectors.Span, model.PooledDimension, batch.First));
                 }
 
-                foreach ((int row, ReadOnlyMemory<Hit> hits) in runner.Search(batch.Vectors, batch.Count).Index())
+                IEnumerable<ReadOnlyMemory<Hit>> found = words is null
+                    ? runner.Search(batch.Vectors, batch.Count)
+                    : words.Search(batch.Vectors, batch.Count, numbered + batch.First, context.Cancellation);
+                foreach ((int row, ReadOnlyMemory<Hit> hits) in found.Index())
                 {
                     long item = batch.First + row;
                     yield return new QueryResult(

@@ -3,7 +3,8 @@ using SahFast.Search.Segments.Postings;
 namespace SahFast.Search.Keywords;
 
 /// <summary>
-/// One word's part of a score: idf · f (k₁ + 1) / (f + k₁ (1 − b + b · length / mean length)), with idf = ln(1 + (N − n + ½) / (n + ½)).
+/// One word's part of a score: idf · f (k₁ + 1) / (f + k₁ (1 − b + b · length / mean length)),
+/// with idf = ln(1 + (N − n + ½) / (n + ½)).
 /// Parts are whole numbers of 2⁻³², so their sum is the same in any order, and so in any segment or shard.
 /// </summary>
 internal readonly struct Bm25

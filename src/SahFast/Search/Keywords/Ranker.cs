@@ -43,7 +43,7 @@ internal sealed class Ranker
         }
 
         bool isListed = choice.TryList(postings / (4 * words.Length), out ReadOnlySpan<int> listed);
-        int size = isListed ? ScoreWindow.MaxSlots : (int)Math.Clamp((long)segment.Slots * FirstPostings / postings, 64, ScoreWindow.MaxSlots);
+        int size = (int)Math.Clamp(isListed ? int.MaxValue : (long)segment.Slots * FirstPostings / postings, 64, ScoreWindow.MaxSlots);
         for (int start = 0; start < segment.Slots; start = _window.End, size = Math.Min(2 * size, ScoreWindow.MaxSlots))
         {
             _window.Open(start, Math.Min(start + size, segment.Slots));

@@ -38,7 +38,7 @@ internal sealed class SlotChoice
     public bool Admits(int slot) =>
         !_segment!.Removed.Contains(slot) && _allowed?.Contains(_segment.IdAt(slot)) != false && (!_hasWhere || Passes(slot));
 
-    /// <summary>Ascending slots that include all that are admitted, if about <paramref name="most"/> or fewer can be listed quickly.</summary>
+    /// <summary>Ascending slots that include all the admitted ones, if they are about so few and quick to list.</summary>
     public bool TryList(long most, out ReadOnlySpan<int> slots)
     {
         _listed.Clear();

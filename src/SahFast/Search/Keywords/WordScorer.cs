@@ -58,7 +58,7 @@ internal sealed class WordScorer
         Bound = count == 0 ? 0 : _bm25.Bound(count, spacing);
     }
 
-    /// <summary>Adds this word's part to each item of the window, except in blocks where no part reaches <paramref name="needed"/>.</summary>
+    /// <summary>Adds this word's part to each item of the window, except in blocks where no part reaches what is needed.</summary>
     public void AddAll(ScoreWindow window, long needed)
     {
         (int start, int end) = (window.Start, window.End);
@@ -80,7 +80,7 @@ internal sealed class WordScorer
         }
     }
 
-    /// <summary>Adds this word's part to candidates, and keeps those that then reach <paramref name="needed"/>. Returns their number.</summary>
+    /// <summary>Adds this word's part to candidates, and keeps those that then reach what is needed. Returns their number.</summary>
     public int AddTo(Span<Candidate> candidates, ScoreWindow window, long needed)
     {
         ReadOnlySpan<BlockSummary> summaries = _reader.Summaries;

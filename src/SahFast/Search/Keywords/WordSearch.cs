@@ -54,7 +54,12 @@ internal sealed class WordSearch
             fits = items >= 0 && words >= items && !statistics.Slice(at + FieldTotals, _words.Count).ContainsAnyExceptInRange(0, items);
         }
 
-        (fits ? statistics : throw new ArgumentException("The statistics are not those of these words, fields and rules.")).CopyTo(Statistics);
+        if (!fits)
+        {
+            throw new ArgumentException("The statistics are not those of these words, fields and rules.");
+        }
+
+        statistics.CopyTo(Statistics);
     }
 
     /// <summary>Writes the best hits of the state that was opened, and returns their number.</summary>

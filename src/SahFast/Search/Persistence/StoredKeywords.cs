@@ -36,6 +36,7 @@ internal static class StoredKeywords
         return rules;
     }
 
-    public static SegmentWords ReadPostings(ManifestInput input, KeywordRules rules, int slots) =>
-        rules.Fields.Count == 0 ? SegmentWords.None : new(rules, [.. rules.Fields.Select(_ => new FieldPostings(input.ReadSection(), slots))]);
+    public static SegmentWords ReadPostings(ManifestInput input, KeywordRules rules, int slots) => rules.Fields.Count == 0
+        ? SegmentWords.None
+        : new(rules, [.. rules.Fields.Select(_ => new FieldPostings(input.ReadSection(), slots))]);
 }

@@ -29,7 +29,8 @@ internal sealed record Snapshot(ItemShape Shape)
 
     /// <summary>The format to write. Codes in planes need no more than the older ones, unless there are fields.</summary>
     public int FormatVersion =>
-        Shape.Cells > 0 || Schema.Types.Count + Keywords.Fields.Count > 0 ? 3 : Array.Exists(Segments, segment => !segment.Data.IsEmpty) ? 2 : 1;
+        Shape.Cells > 0 || Schema.Types.Count + Keywords.Fields.Count > 0 ? 3
+        : Array.Exists(Segments, segment => !segment.Data.IsEmpty) ? 2 : 1;
 
     /// <summary>The items that a search by vector can find.</summary>
     public long VectorCount

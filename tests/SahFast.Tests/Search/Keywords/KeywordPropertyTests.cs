@@ -113,7 +113,8 @@ public sealed class KeywordPropertyTests : IDisposable
             string query = library.Text(8);
             long[] sum = shards.Select(shard => new KeywordSearcher(shard).Statistics(query))
                 .Aggregate((left, right) => [.. left.Zip(right, (a, b) => a + b)]);
-            IEnumerable<Hit> parts = shards.SelectMany(shard => Library.Search(shard, query, keywords: new KeywordOptions { Statistics = sum }));
+            IEnumerable<Hit> parts =
+                shards.SelectMany(shard => Library.Search(shard, query, keywords: new KeywordOptions { Statistics = sum }));
             Assert.Equal(Library.Search(whole, query), parts.OrderBy(hit => hit.Distance).ThenBy(hit => hit.Id).Take(10));
             Assert.Equal(Library.Search(whole, query), Library.Search(merged, query));
         }
@@ -144,8 +145,8 @@ public sealed class KeywordPropertyTests : IDisposable
     {
         var random = new Random(seed);
         (int slot, int mostGap, int mostCount) = (99, 1 << random.Next(25), 1 << random.Next(31));
-        Posting[] postings =
-            [.. Enumerable.Range(0, random.Next(1, 65)).Select(_ => new Posting(slot += 1 + random.Next(mostGap), 1 + random.Next(mostCount)))];
+        Posting[] postings = Array.ConvertAll(
+            new int[random.Next(1, 65)], _ => new Posting(slot += 1 + random.Next(mostGap), 1 + random.Next(mostCount)));
         var bytes = new byte[PostingBlock.MaxBytes + PostingBlock.Slack];
         random.NextBytes(bytes);
         byte[] block = bytes[..(PostingBlock.Write(postings, 99, bytes) + PostingBlock.Slack)];

@@ -96,8 +96,8 @@ public sealed class KeywordSearcherTests
         Assert.Throws<FilterException>(() => Library.Search(index, "c", options: new SearchOptions { Where = Filter.Less("year", 1) }));
 
         index.Apply(new IndexChange { Declare = [new("year", FieldType.Integer)], Keywords = new KeywordRules(["body", "later"]) });
-        Assert.Contains(
-            "'year'", Assert.Throws<ArgumentException>(() => index.Apply(new IndexChange { Keywords = new KeywordRules(["year"]) })).Message);
+        var numbers = new KeywordRules(["year"]);
+        Assert.Contains("'year'", Assert.Throws<ArgumentException>(() => index.Apply(new IndexChange { Keywords = numbers })).Message);
         Assert.Throws<ArgumentException>(
             () => index.Add(new ItemBatch { Codes = [0], Fields = [new FieldColumn("later", new FieldValue[] { 7 })] }));
         Assert.Single(Library.Search(index, "a"));
@@ -109,7 +109,8 @@ public sealed class KeywordSearcherTests
         using HashIndex index = Of("a b", "a", "b c");
         var searcher = new KeywordSearcher(index);
         var hits = new Hit[2];
-        Assert.Throws<InvalidOperationException>(() => searcher.Search("a", hits, new SearchOptions { Filter = _ => searcher.Search("a", hits) > 0 }));
+        Assert.Throws<InvalidOperationException>(
+            () => searcher.Search("a", hits, new SearchOptions { Filter = _ => searcher.Search("a", hits) > 0 }));
         Assert.Equal(Library.Search(index, "a b", 2), hits[..searcher.Search("a b", hits)]);
         long before = GC.GetAllocatedBytesForCurrentThread();
         searcher.Search("b a", hits);
@@ -152,9 +153,11 @@ public sealed class KeywordSearcherTests
         Library.AssertBest(expected.Where(item => item.Value > 0), 12, hits);
         var fused = new Hit[12];
         Assert.Equal(hits, fused[..KeywordSearcher.Fuse(byWords, byVector, fused, keywords)]);
-        Assert.Equal(hits.Skip(7), fused[..new KeywordSearcher(index).SearchHybrid(words, vector, fused.AsSpan(0, 5), options with { Skip = 7 }, keywords)]);
+        int count = new KeywordSearcher(index).SearchHybrid(words, vector, fused.AsSpan(0, 5), options with { Skip = 7 }, keywords);
+        Assert.Equal(hits.Skip(7), fused[..count]);
 
-        static double Part(Hit[] ranking, long id) => NaiveKeywords.ReciprocalRank(ranking.ToDictionary(hit => hit.Id, hit => hit.Distance), id);
+        static double Part(Hit[] ranking, long id) =>
+            NaiveKeywords.ReciprocalRank(ranking.ToDictionary(hit => hit.Id, hit => hit.Distance), id);
     }
 
     [Fact]

@@ -16,7 +16,8 @@ internal sealed class Library(int seed)
     public Dictionary<long, Book> Books { get; } = [];
 
     /// <summary>An index of Hamming codes, or one with cells.</summary>
-    public static HashIndex NewIndex(bool hasCells) => hasCells ? HashIndex.Create(Dimension, new RecallOptions { Recall = 0.9 }) : new HashIndex(bits: 8);
+    public static HashIndex NewIndex(bool hasCells) =>
+        hasCells ? HashIndex.Create(Dimension, new RecallOptions { Recall = 0.9 }) : new HashIndex(bits: 8);
 
     /// <summary>A few words are in most texts and most are rare, as in a language.</summary>
     public string Text(int mostWords) => string.Join(
@@ -76,7 +77,8 @@ internal sealed class Library(int seed)
             scores, other => other.Key < hits[^1].Id && other.Value == scores[hits[^1].Id] && !hits.Any(hit => hit.Id == other.Key));
     }
 
-    public static Hit[] Search(HashIndex index, string words, int k = 10, SearchOptions options = default, KeywordOptions keywords = default)
+    public static Hit[] Search(
+        HashIndex index, string words, int k = 10, SearchOptions options = default, KeywordOptions keywords = default)
     {
         var hits = new Hit[k];
         return hits[..new KeywordSearcher(index).Search(words, hits, options, keywords)];
@@ -84,7 +86,8 @@ internal sealed class Library(int seed)
 
     // Many share a prefix, and some differ only by an ending that the stemmer cuts.
     private static string Word(int rank) =>
-        $"{(rank % 3 == 0 ? "international" : "")}{(char)('a' + (rank / 2 % 26))}o{(char)('a' + (rank / 52 % 26))}{(rank % 2 == 0 ? "ts" : "t")}";
+        (rank % 3 == 0 ? "international" : "") + $"{(char)('a' + (rank / 2 % 26))}o{(char)('a' + (rank / 52 % 26))}t"
+        + (rank % 2 == 0 ? "s" : "");
 
     internal sealed record Book(string? Body, string[] Tags, long Shelf)
     {

@@ -30,7 +30,8 @@ internal sealed class FieldPostings(Section section, int slots)
     public Footer Parts => (_footer ??= new StrongBox<Footer>(ReadFooter())).Value;
 
     /// <summary>The counts without some removed items. Those of the latest set are kept.</summary>
-    public LiveCounts Without(RemovedSlots removed) => _live is { } live && live.IsFor(removed) ? live : _live = new LiveCounts(this, removed);
+    public LiveCounts Without(RemovedSlots removed) =>
+        _live is { } live && live.IsFor(removed) ? live : _live = new LiveCounts(this, removed);
 
     /// <summary>An empty list where the word is absent.</summary>
     public PostingList Find(ReadOnlySpan<byte> word)

@@ -17,7 +17,7 @@ internal sealed record SegmentWords(KeywordRules Rules, FieldPostings[] Fields)
     {
         foreach (string name in rules.Fields)
         {
-            if (schema.Types.GetValueOrDefault(name) is not (FieldType.Null or FieldType.Text or FieldType.TextList) and var type)
+            if (schema.Types.GetValueOrDefault(name) is var type && !KeywordRules.Takes(type))
             {
                 throw new ArgumentException($"Keywords need text, so the field '{name}' cannot be {type.Describe()}.");
             }
