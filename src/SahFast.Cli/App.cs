@@ -39,6 +39,7 @@ internal static class App
         new IndexCommand(),
         new SearchCommand(),
         new NeighboursCommand(),
+        new AuditCommand(),
         new EvalCommand(),
         new CompareCommand(),
         new CreateCommand(),

@@ -12,7 +12,11 @@ internal readonly record struct Shard(int Number, int Total)
         "--shard", "I/N", "Do only part I of N, counted from 0. Ids stay those of the whole input.", "I/N with I from 0 to N-1", Parse);
 
     /// <summary>Notes which part an index holds.</summary>
-    public void RecordIn(HashIndex index) => index.SetProperty(ShardRecord.Key, ToString());
+    public void RecordIn(HashIndex index)
+    {
+        index.SetProperty(ShardRecord.Key, ToString());
+        index.Tuning = ShardRecord.KeepingModel(index.Tuning);
+    }
 
     public override string ToString() => ShardRecord.Format(Number, Total);
 

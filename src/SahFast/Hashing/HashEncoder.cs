@@ -74,7 +74,7 @@ public sealed class HashEncoder
     }
 
     /// <summary>Writes <see cref="HashModel.RecordBytes"/> bytes a row. Errors count rows from <paramref name="firstRow"/>.</summary>
-    internal void EncodeRecords(ReadOnlySpan<float> vectors, Span<byte> codes, long firstRow = 0)
+    internal void EncodeRecords(ReadOnlySpan<float> vectors, Span<byte> codes, long firstRow = 0, float strayError = float.PositiveInfinity)
     {
         int dimension = _model.PooledDimension;
         int count = CountRows(vectors.Length, dimension, nameof(vectors));
@@ -84,7 +84,7 @@ public sealed class HashEncoder
             ReadOnlySpan<float> rows = vectors.Slice(first * dimension, Math.Min(BatchRows, count - first) * dimension);
             if (_model.Quantizer is { } quantizer)
             {
-                Quantize(quantizer, rows, firstRow + first, codes[(first * _model.RecordBytes)..]);
+                Quantize(quantizer, rows, firstRow + first, codes[(first * _model.RecordBytes)..], strayError);
             }
             else
             {
@@ -132,7 +132,7 @@ public sealed class HashEncoder
         }
     }
 
-    private void Quantize(Quantizer quantizer, ReadOnlySpan<float> vectors, long firstRow, Span<byte> records)
+    private void Quantize(Quantizer quantizer, ReadOnlySpan<float> vectors, long firstRow, Span<byte> records, float strayError)
     {
         Finite.Require(vectors, quantizer.Dimension, firstRow);
         if (quantizer.Metric == Metric.Cosine)
@@ -140,7 +140,7 @@ public sealed class HashEncoder
             Quantizer.RequireNonZero(vectors, quantizer.Dimension, firstRow);
         }
 
-        (_records ??= new BlockQuantizer(quantizer)).Encode(vectors, records);
+        (_records ??= new BlockQuantizer(quantizer)).Encode(vectors, records, strayError);
     }
 
     private void Hash(ReadOnlySpan<float> vectors, long firstRow, Span<byte> codes)

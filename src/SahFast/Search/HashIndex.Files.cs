@@ -99,7 +99,7 @@ public sealed partial class HashIndex
         for (int shard = 0; shard < paths.Count; shard++)
         {
             Snapshot part = lease.State.Where(id => PlaceOf(id) == shard);
-            part = part.WithProperty(ShardRecord.Key, ShardRecord.Format(shard, paths.Count));
+            part = ShardRecord.Mark(part, shard, paths.Count);
             using var writerLock = new WriterLock(paths[shard]);
             IndexFile.Write(writerLock, part, cancellationToken);
         }

@@ -8,8 +8,6 @@ namespace SahFast.Search;
 
 public sealed partial class HashIndex
 {
-    private const int DefaultsHits = 10;
-
     /// <summary>How searches go unless told otherwise, if the index was made or calibrated for a recall.</summary>
     public SearchDefaults? Defaults
     {
@@ -21,9 +19,9 @@ public sealed partial class HashIndex
                 return null;
             }
 
-            SearchSettings settings = tuning.For(DefaultsHits, state.Count, state.Shape.Cells, Care.Audit?.Widening ?? 1);
-            int shortlist = (int)Math.Min(settings.Shortlist, state.Count);
-            return new SearchDefaults(tuning.Recall, settings.Probes, shortlist, settings.Shortlist >= state.Count);
+            long count = state.VectorCount;
+            SearchSettings settings = tuning.For(SearchDefaults.Hits, count, state.Shape.Cells, Care.Audit?.Widening ?? 1);
+            return new SearchDefaults(tuning, settings, count);
         }
     }
 
@@ -68,8 +66,10 @@ public sealed partial class HashIndex
             return grown;
         }
 
-        var training = new RecallTraining(items.Vectors.Length / Math.Max(1, dimension), dimension, options);
+        options.Validate(dimension);
         RequireWhole(items, dimension);
+        long[] ids = [.. items.Ids];
+        var training = new RecallTraining(items.Vectors.Length / dimension, dimension, options, null, ids.Length == 0 ? null : row => ids[row]);
         RecallTraining.RequireUsable(items.Vectors, dimension, 0, options.Metric);
         SampleQueries queries = options.Queries.IsEmpty
             ? new SampleQueries(Gather(items.Vectors, dimension, training.HeldOutRows), IdsOf(items.Ids, training.HeldOutRows))
@@ -77,7 +77,10 @@ public sealed partial class HashIndex
         HashModel model = training.Train(
             Gather(items.Vectors, dimension, training.TrainingRows), queries, options.ToTraining(), progress, cancellationToken);
 
-        Snapshot empty = Empty(model, keepVectors: true);
+        Snapshot empty = Empty(model, keepVectors: true) with
+        {
+            Tuning = SearchTuning.Exact(options.Recall) with { StrayError = StrayLimit.OfHeldOut(model, queries) },
+        };
         var index = new HashIndex(new IndexStore(empty with { Shape = empty.Shape with { ExactVectors = options.ExactVectors } }));
         index.Add(items with { Threads = options.Threads }, new ParallelEncoder(model, cancellationToken));
         var workspace = new Workspace(options.Threads, cancellationToken);

@@ -7,6 +7,9 @@ namespace SahFast.Search;
 
 public sealed partial class HashIndex
 {
+    /// <summary>For a caller that encodes its batches itself.</summary>
+    internal float StrayError => _store.State.StrayError;
+
     /// <summary>Checks a batch and gives it in the index's form. Nothing is added, but the index gains the batch's fields.</summary>
     internal List<Segment> ToSegments(ItemBatch items)
     {

@@ -75,8 +75,7 @@ public sealed class RecallAudit
     }
 
     private static string RemedyFor(HashIndex index, AuditOptions options) =>
-        options.Search is { Probes: not null } or { Shortlist: not null } or { Score: not (null or Score.Exact) }
-            ? "Leave the probes, the shortlist and the score to the index."
+        options.Search.FixesSettings ? "Leave the probes, the shortlist and the score to the index."
         : index.NeedsTraining ? "Train the index: that is due."
         : options.Queries.IsEmpty ? "Calibrate the index again."
         : "These queries are harder than those that the index was measured on. Calibrate it on them.";

@@ -49,6 +49,8 @@ public readonly record struct SearchOptions
     /// </summary>
     public int Skip { get; init; }
 
+    internal bool FixesSettings => this is { Probes: not null } or { Shortlist: not null } or { Score: not (null or Search.Score.Exact) };
+
     /// <summary>The factor by which a live audit has widened the index's settings.</summary>
     internal double? Widening { get; init; }
 

@@ -1,4 +1,5 @@
 using System.Globalization;
+using SahFast.Search.Segments;
 
 namespace SahFast.Search;
 
@@ -14,6 +15,13 @@ internal static class ShardRecord
         Comparer<Part>.Create((left, right) => (left.Number * right.Total).CompareTo(right.Number * left.Total));
 
     public static string Format(long number, long total) => string.Create(CultureInfo.InvariantCulture, $"{number}/{total}");
+
+    /// <summary>The state as one part of a job, which keeps its model.</summary>
+    public static Snapshot Mark(Snapshot state, long number, long total) =>
+        state.WithProperty(Key, Format(number, total)) with { Tuning = KeepingModel(state.Tuning) };
+
+    public static SearchTuning? KeepingModel(SearchTuning? tuning) =>
+        tuning?.Training is { } training ? tuning with { Training = training with { MayBeShard = true } } : tuning;
 
     /// <summary>Whether the property is there, and is not a host's own.</summary>
     public static bool IsIn(IReadOnlyDictionary<string, string> properties) => Parse(properties.GetValueOrDefault(Key), "").Length > 0;

@@ -26,7 +26,7 @@ public class IndexFormatTests
         Assert.All(items, pair => Assert.Equal(new Hit(pair.Id, 0), index.Find(Vector(pair.Item), 1, new() { Shortlist = 30 })[0]));
         Assert.All(items, pair => Assert.Equal([pair.Id], index.IdsOf($"ảnh {pair.Item}").Ids.ToArray()));
         Assert.All(items, pair => Assert.Equal(Enumerable.Repeat((byte)pair.Item, pair.Item % 4), index.GetData(pair.Id)));
-        Assert.Equal((1, new SelfTraining(20, 5, 7, 100, 1)), (index.Tuning!.Removed, index.Tuning.Training));
+        Assert.Equal((1, new SelfTraining(20, 5, 7, 100, 1) { MayBeShard = true }), (index.Tuning!.Removed, index.Tuning.Training));
         using (SnapshotLease lease = index.Acquire())
         {
             Assert.Equal([.. Vector(7), .. Vector(8)], SampleQueries.Of(lease.State, 0).Vectors.Data);

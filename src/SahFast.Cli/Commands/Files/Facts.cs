@@ -14,8 +14,8 @@ internal sealed class Facts
     public void Add(string key, long? value) =>
         _facts.Add((key, value is null ? null : $"{value}", writer => writer.WriteNumber(key, value!.Value)));
 
-    public void AddShare(string key, double value) =>
-        _facts.Add((key, value.ToString(CultureInfo.InvariantCulture), writer => writer.WriteNumber(key, value)));
+    public void AddShare(string key, double? value) =>
+        _facts.Add((key, value?.ToString(CultureInfo.InvariantCulture), writer => writer.WriteNumber(key, value!.Value)));
 
     public void Add(string key, bool? value) =>
         _facts.Add((key, value switch { true => "yes", false => "no", null => null }, writer => writer.WriteBoolean(key, value!.Value)));

@@ -115,6 +115,7 @@ internal sealed class InfoCommand : Subcommand
         if (index.Defaults is { } defaults)
         {
             facts.AddShare("recall", defaults.Recall);
+            facts.AddShare("measuredRecall", defaults.MeasuredRecall is { } measured ? Math.Round(measured, 3) : null);
             facts.Add("needsTraining", index.NeedsTraining);
             facts.Add("searchesExactly", defaults.IsExact);
             facts.Add("probes", defaults.IsExact ? null : defaults.Probes);
@@ -132,10 +133,12 @@ internal sealed class InfoCommand : Subcommand
 
     private static void DescribeModel(HashModel model, Facts facts)
     {
-        facts.Add("bits", model.Bits);
+        // An index that is searched exactly holds a placeholder, whose sizes mean nothing.
+        bool isTrained = model is not { Cells: > 0, TrainingSamples: 0 };
+        facts.Add("bits", isTrained ? model.Bits : null);
         facts.Add("method", Parameters.NameOf(model.Method));
         facts.Add("metric", Parameters.NameOf(model.Metric));
-        facts.Add("cells", model.Cells > 0 ? model.Cells : null);
+        facts.Add("cells", isTrained && model.Cells > 0 ? model.Cells : null);
         facts.Add("takes", model.PoolsSets ? "sets" : "vectors");
         facts.Add("dimension", model.Dimension);
         facts.Add("pooledDimension", model.PoolsSets ? model.PooledDimension : null);

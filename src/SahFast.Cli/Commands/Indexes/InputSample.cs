@@ -7,6 +7,16 @@ namespace SahFast.Cli.Commands;
 
 internal static class InputSample
 {
+    /// <summary>As many of a file's queries as are ever measured on.</summary>
+    public static SampleQueries Queries(InputOptions inputs, string path, HashModel model, CommandContext context)
+    {
+        using Input input = inputs.Open(context, path, InputRole.Queries, model);
+        long[] rows = [.. RecallTraining.DrawRows(input.Count, Calibration.MaxQueries, 0).Order()];
+        return rows.Length > 0
+            ? new SampleQueries(Read(input, rows, model, context).Vectors, null)
+            : throw new InvalidDataException($"{path}: holds no queries");
+    }
+
     /// <summary>The vectors of ascending rows, without reading the rows between, and which rows they are: a photo may be skipped.</summary>
     public static (Matrix<float> Vectors, long[] Rows) Read(Input input, long[] rows, HashModel model, CommandContext context)
     {

@@ -38,14 +38,16 @@ internal sealed class ItemLabels(long[]? ids, long firstId, string?[]? names, It
     public SampleQueries Queries(Input input, long[] rows, HashModel model, CommandContext context)
     {
         (Matrix<float> vectors, long[] read) = InputSample.Read(input, rows, model, context);
-        return new SampleQueries(vectors, Array.ConvertAll(read, row => ids?[row] ?? firstId + row));
+        return new SampleQueries(vectors, Array.ConvertAll(read, IdOf));
     }
+
+    public long IdOf(long row) => ids?[row] ?? firstId + row;
 
     public IEnumerable<Segment> FromInput(
         HashIndex index, HashModel model, Input input, ItemRange range, RecallEstimate? estimate, CommandContext context)
     {
         index.Apply(new IndexChange { Declare = fields.Types, Keywords = fields.Keywords });
-        var encoder = new BatchEncoder(model, input.Path, context);
+        var encoder = new BatchEncoder(model, input.Path, context) { StrayError = index.StrayError };
         return input.Pool(model, range, context).SelectMany(batch =>
         {
             ItemBatch items = Labelled(batch.First, batch.Count) with

@@ -25,12 +25,20 @@ internal sealed class RecallArguments(TrainingArguments training, InputOptions i
         text => double.TryParse(text, CultureInfo.InvariantCulture, out double recall) && recall is > 0 and <= 1 ? recall : null);
 
     /// <summary>How an index for a recall searches.</summary>
-    public static string Describe(HashIndex index) => index.Defaults is { IsExact: false } defaults
-        ? string.Create(
-            CultureInfo.InvariantCulture,
+    public static string Describe(HashIndex index)
+    {
+        if (index.Defaults is not { IsExact: false } defaults)
+        {
+            return "every vector is scored, so recall@10 is 1";
+        }
+
+        var culture = CultureInfo.InvariantCulture;
+        string measured = defaults.MeasuredRecall is { } found ? string.Create(culture, $" (measured: {found:0.000})") : "";
+        return string.Create(
+            culture,
             $"estimated recall@10: {defaults.Recall} or more, with {defaults.Probes} probes of {index.Model!.Cells} cells "
-            + $"and a shortlist of {defaults.Shortlist}")
-        : "every vector is scored, so recall@10 is 1";
+            + $"and a shortlist of {defaults.Shortlist}{measured}");
+    }
 
     public string? QueriesPath(CommandContext context) => context.Get(_queries);
 
@@ -61,6 +69,7 @@ internal sealed class RecallArguments(TrainingArguments training, InputOptions i
         }
 
         queries ??= HoldOut(input, model, labels, context);
+        tuning = tuning with { StrayError = StrayLimit.OfHeldOut(model, queries) };
         return (model, tuning, new Calibration(model, queries, recall, new Workspace(context.Threads, context.Cancellation)));
     }
 
@@ -94,24 +103,14 @@ internal sealed class RecallArguments(TrainingArguments training, InputOptions i
             Seed = given.Seed,
             Threads = context.Threads,
         };
-        var plan = Failures.Blame(input.Path, () => new RecallTraining(input.Count, plain.Dimension, options, training.Samples(context)));
+        var plan = Failures.Blame(
+            input.Path, () => new RecallTraining(input.Count, plain.Dimension, options, training.Samples(context), labels.IdOf));
         queries ??= labels.Queries(input, plan.HeldOutRows, plain, context);
         Matrix<float> sample = InputSample.Read(input, plan.TrainingRows, plain, context).Vectors;
         HashModel model = Failures.Blame(input.Path, () => plan.Train(sample, queries, given, context.Progress, context.Cancellation));
         return (model, queries, SelfTraining.After(options, input.Count));
     }
 
-    private SampleQueries? ReadQueries(HashModel model, CommandContext context)
-    {
-        if (context.Get(_queries) is not { } path)
-        {
-            return null;
-        }
-
-        using Input input = inputs.Open(context, path, InputRole.Queries, model);
-        long[] rows = [.. RecallTraining.DrawRows(input.Count, Calibration.MaxQueries, 0).Order()];
-        return rows.Length > 0
-            ? new SampleQueries(InputSample.Read(input, rows, model, context).Vectors, null)
-            : throw new InvalidDataException($"{path}: holds no queries");
-    }
+    private SampleQueries? ReadQueries(HashModel model, CommandContext context) =>
+        context.Get(_queries) is { } path ? InputSample.Queries(inputs, path, model, context) : null;
 }

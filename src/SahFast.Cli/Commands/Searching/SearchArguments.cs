@@ -68,6 +68,13 @@ internal sealed class SearchArguments
 
     public QueryRunner CreateRunner(CommandContext context, HashIndex index, string path, Score usual)
     {
+        (SearchOptions options, int hits) = Read(context, index, path, usual);
+        return new QueryRunner(index, options, hits, context);
+    }
+
+    /// <summary>The options of each search, and the most hits that it may return.</summary>
+    public (SearchOptions Options, int Hits) Read(CommandContext context, HashIndex index, string path, Score usual)
+    {
         Score score = context.Get(_score) ?? usual;
         RequireSupported(index, score, path);
         context.Refuse("needs an index made with --method rbq or --recall", index.Model is { Cells: > 0 } ? [] : [_probes]);
@@ -94,7 +101,7 @@ internal sealed class SearchArguments
             Filter = ReadItems(_except, _exceptNames) is { } except ? id => !except.Contains(id) : null,
         };
         int limit = radius is null ? context.Get(_k) ?? DefaultHits : context.Get(_maxHits) ?? int.MaxValue;
-        return new QueryRunner(index, options, (int)Math.Clamp(index.Count, 1, Math.Min(limit, Array.MaxLength)), context);
+        return (options, (int)Math.Clamp(index.Count, 1, Math.Min(limit, Array.MaxLength)));
 
         IdSet? ReadItems(Option<string?> ids, Option<string?> names) => context.Has(ids) || context.Has(names)
             ? new IdSet(

@@ -32,15 +32,16 @@ internal sealed class BlockQuantizer(Quantizer quantizer)
 
     public uint Terms(int row) => quantizer.Correction.Terms(Fit(row), quantizer.Metric);
 
-    /// <summary>Writes the records of up to <see cref="Rows"/> vectors.</summary>
-    public void Encode(ReadOnlySpan<float> vectors, Span<byte> records)
+    /// <summary>Writes the records of up to <see cref="Rows"/> vectors. One with a greater error is marked as a stray, by its cell.</summary>
+    public void Encode(ReadOnlySpan<float> vectors, Span<byte> records, float strayError = float.PositiveInfinity)
     {
         int count = QuantizeVectors(vectors);
         for (int row = 0; row < count; row++)
         {
             Span<byte> record = records.Slice(row * quantizer.RecordBytes, quantizer.RecordBytes);
             SignBits.ToCode(_signs.Row(row), record[..quantizer.CodeBytes]);
-            BinaryPrimitives.WriteInt32LittleEndian(record[^Quantizer.TrailerBytes..], _cells[row]);
+            bool isStray = float.IsFinite(strayError) && !(Fit(row).Error <= strayError);
+            BinaryPrimitives.WriteInt32LittleEndian(record[^Quantizer.TrailerBytes..], _cells[row] + (isStray ? quantizer.Cells : 0));
             BinaryPrimitives.WriteUInt32LittleEndian(record[^sizeof(uint)..], Terms(row));
         }
 

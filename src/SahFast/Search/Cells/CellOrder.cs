@@ -24,6 +24,9 @@ internal sealed class CellOrder(int cells)
 
     public int Left => cells - _count;
 
+    /// <summary>The key of the cell that would be handed out next.</summary>
+    public float NextKey => Selection.Extremes(_keys).Least;
+
     public void Start()
     {
         _count = 0;

@@ -7,7 +7,8 @@ namespace SahFast.Search.Cells;
 internal sealed unsafe class CellRunner
 {
     // A larger group shares each cell more widely, but its tables and candidates must stay in the cache.
-    private const int MaxGroup = 256;
+    public const int MaxGroup = 256;
+
     private const int MinSharedGroup = 100;
     private const int GroupCandidates = 64 << 10;
     private const int GroupVisits = 256 << 10;

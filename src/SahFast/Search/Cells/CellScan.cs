@@ -23,7 +23,7 @@ internal sealed class CellScan(SearchMatrices matrices)
     private readonly QueryGroup _group = new(matrices);
     private readonly VisitScanner _scanner = new();
     private readonly List<Gatherer> _gatherers = [];
-    private readonly List<Visit> _now = [];
+    private readonly List<Visit> _now = new(matrices.Quantizer.Cells);
     private readonly List<Visit> _later = [];
     private readonly int[] _visitsByCell = new int[matrices.Quantizer.Cells + 1];
     private Visit[] _sorted = [];
@@ -31,7 +31,16 @@ internal sealed class CellScan(SearchMatrices matrices)
     /// <summary>The query that was started last.</summary>
     public CellQuery Query { get; } = new(matrices);
 
-    public Shortlist CandidatesOf(int member) => _gatherers[member].Candidates;
+    public Gatherer GathererOf(int member) => _gatherers[member];
+
+    /// <summary>Where a query's scan would end.</summary>
+    public Frontier FrontierAfter(ReadOnlySpan<float> query, int probes)
+    {
+        _group.Start(query, rounded: true);
+        Start(0, _group[0], new CellPlan { Segments = [], Hits = 1 });
+        _ = Query.Cells.Take(probes);
+        return FrontierOf(_group[0]);
+    }
 
     /// <summary>Finds each query's candidates, in more cells than the plan's where those hold too few items that count.</summary>
     [MethodImpl(Simd.Hot)]
@@ -51,14 +60,27 @@ internal sealed class CellScan(SearchMatrices matrices)
             }
 
             Start(member, _group[member % ProductQueries], plan);
-            ListVisits(member, atOnce, plan);
+            Gatherer gatherer = _gatherers[member];
+            ReadOnlySpan<int> nearest = Query.Cells.Take(plan.Probes);
+            if ((gatherer.Growth = plan.Nets.GrowthOf(nearest, plan.Segments)) is not null)
+            {
+                continue;
+            }
+
+            ListVisits(member, nearest, atOnce, plan);
             _scanner.Scan(CollectionsMarshal.AsSpan(_now), _gatherers, plan, fromStart: true);
 
             // Samples can promise more than a filter then passes.
-            while (plan.Filter is not null && CandidatesOf(member).Count < plan.Hits && Query.Cells.Left > 0 && !plan.HasRadius)
+            while (plan.Filter is not null && gatherer.Candidates.Count < plan.Hits && Query.Cells.Left > 0 && !plan.HasRadius)
             {
-                ListVisits(member, atOnce, plan);
+                ListVisits(member, Query.Cells.Take(plan.Probes), atOnce, plan);
                 _scanner.Scan(CollectionsMarshal.AsSpan(_now), _gatherers, plan, fromStart: false);
+            }
+
+            gatherer.Frontier = FrontierOf(_group[member % ProductQueries]);
+            if (plan.Strays == StrayUse.ScoreAll)
+            {
+                gatherer.ListStrays(0, matrices.Quantizer.Cells, plan);
             }
         }
 
@@ -76,7 +98,7 @@ internal sealed class CellScan(SearchMatrices matrices)
         for (int member = 0; member < queries.Length / dimension; member++)
         {
             StartPrecisely(member, queries.Slice(member * dimension, dimension), plan);
-            Shortlist candidates = CandidatesOf(member);
+            Shortlist candidates = _gatherers[member].Candidates;
             foreach ((int segment, int slot) in slots)
             {
                 CellBlocks cells = plan.Segments[segment].Cells!;
@@ -105,28 +127,43 @@ internal sealed class CellScan(SearchMatrices matrices)
     {
         if (member == _gatherers.Count)
         {
-            _gatherers.Add(new Gatherer(matrices.Quantizer));
+            _gatherers.Add(new Gatherer(matrices.Quantizer, member == 0 ? CellSearcher.ReadyCandidates : 0));
         }
 
         Gatherer gatherer = _gatherers[member];
         gatherer.Start(Query.Start(query, gatherer.Tables), plan);
     }
 
+    private Frontier FrontierOf(QueryGroup.Member query) =>
+        new(Query.Cells.Taken.Length, Query.Cells.NextKey, MathF.Sqrt(query.SquaredLength));
+
     [MethodImpl(Simd.Hot)]
-    private void ListVisits(int member, int atOnce, in CellPlan plan)
+    private void ListVisits(int member, ReadOnlySpan<int> cells, int atOnce, in CellPlan plan)
     {
         _now.Clear();
         CellOrder order = Query.Cells;
         var coverage = new Coverage(plan);
-        for (int cells = plan.Probes; order.Left > 0 && !coverage.IsEnough; cells = 1 + (order.Taken.Length / 4))
+        for (; ; cells = order.Take(1 + (order.Taken.Length / 4)))
         {
-            foreach (int cell in order.Take(cells))
+            foreach (int cell in cells)
             {
                 (_now.Count < atOnce ? _now : _later).Add(new Visit(member, cell, Query.CellTerms[cell]));
                 coverage.Count(cell);
+                if (plan.Strays == StrayUse.Scan)
+                {
+                    _now.Add(new Visit(member, cell + matrices.Quantizer.Cells, Query.CellTerms[cell]));
+                }
+                else if (plan.Strays == StrayUse.ScoreNear)
+                {
+                    _gatherers[member].ListStrays(cell, 1, plan);
+                }
             }
 
             coverage.EndRound();
+            if (order.Left == 0 || coverage.IsEnough)
+            {
+                return;
+            }
         }
     }
 

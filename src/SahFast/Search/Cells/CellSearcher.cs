@@ -1,54 +1,56 @@
-using System.Runtime.CompilerServices;
-using SahFast.LinearAlgebra;
 using SahFast.Search.Scanning;
 using SahFast.Search.Segments;
 
 namespace SahFast.Search.Cells;
 
 /// <summary>One thread's way from a query to its hits: candidates by their codes, and then their kept vectors.</summary>
-internal sealed class CellSearcher(SearchMatrices matrices)
+internal sealed class CellSearcher
 {
-    // About as many bytes as a core can have on their way from memory.
-    private const int PrefetchedBytes = 4096;
-    private const int TouchedPages = 256;
+    /// <summary>Scratch starts with room for this many, so that a warm searcher does not allocate for the rare query that widens.</summary>
+    public const int ReadyCandidates = 2048;
 
-    private readonly CellScan _scan = new(matrices);
-    private readonly NearestHits _nearest = new();
-    private readonly Metric _metric = matrices.Quantizer.Metric;
+    private readonly CellScan _scan;
+    private readonly Rescorer _rescorer;
+    private readonly Widener _widener;
+    private readonly Metric _metric;
+    private readonly List<(int Query, Doubts Doubts, double Growth)> _doubted = new(CellRunner.MaxGroup);
     private Place[] _direct = [];
 
-    /// <summary>Searches for some consecutive queries of a batch.</summary>
-    public unsafe void Search(in PinnedBatch batch, int first, int count, Snapshot state, in CellPlan plan)
+    public CellSearcher(SearchMatrices matrices)
     {
-        ReadOnlySpan<Place> direct = plan.Direct is null ? [] : FindDirect(state, plan);
-        bool scans = plan.Direct is null && !plan.IsExhaustive;
-        if (scans)
-        {
-            _scan.Collect(batch.Vectors(first, count), plan);
-        }
-        else if (!plan.Rescores)
-        {
-            _scan.CollectDirectly(batch.Vectors(first, count), direct, plan);
-        }
+        _metric = matrices.Quantizer.Metric;
+        _scan = new CellScan(matrices);
+        _rescorer = new Rescorer(_metric);
+        _widener = new Widener(matrices.Quantizer, _scan, _rescorer);
+    }
 
-        for (int member = 0; member < count; member++)
+    /// <summary>Searches for some consecutive queries of a batch.</summary>
+    public void Search(in PinnedBatch batch, int first, int count, Snapshot state, in CellPlan plan)
+    {
+        switch (plan.Mode)
         {
-            _nearest.ResetSigned(plan.Hits, plan.Radius);
-            var query = new ExactQuery(batch[first + member].Vector, _metric);
-            if (!plan.Rescores)
-            {
-                OfferDecoded(_scan.CandidatesOf(member), plan.Segments);
-            }
-            else if (plan.Direct is null && plan.IsExhaustive)
-            {
-                ScoreAll(query, plan);
-            }
-            else
-            {
-                Rescore(scans ? ToSlots(_scan.CandidatesOf(member).Places, plan.Segments) : direct, query, plan.Segments);
-            }
+            case CellMode.ScanAndRescore:
+                ScanAndRescore(batch, first, count, plan);
+                break;
+            case CellMode.ScanDecoded:
+                _scan.Collect(batch.Vectors(first, count), plan);
+                WriteDecoded(batch, first, count, plan);
+                break;
+            case CellMode.ListedDecoded:
+                _scan.CollectDirectly(batch.Vectors(first, count), FindDirect(state, plan), plan);
+                WriteDecoded(batch, first, count, plan);
+                break;
+            case CellMode.ListedExact:
+                RankListed(batch, first, count, FindDirect(state, plan), plan);
+                break;
+            case CellMode.AllExact:
+                _rescorer.RankAll(batch.Vectors(first, count), count, plan);
+                for (int member = 0; member < count; member++)
+                {
+                    Write(_rescorer.NearestTo(member), batch, first + member);
+                }
 
-            batch.Counts[first + member] = _nearest.DrainSigned(batch.HitsOf(first + member));
+                break;
         }
     }
 
@@ -62,7 +64,7 @@ internal sealed class CellSearcher(SearchMatrices matrices)
         {
             for (int slot = 0; slot < segment.Slots; slot++)
             {
-                if (segment.Removed.Contains(slot))
+                if (!segment.IsSearched(slot))
                 {
                     continue;
                 }
@@ -84,28 +86,64 @@ internal sealed class CellSearcher(SearchMatrices matrices)
         return count;
     }
 
-    [MethodImpl(Simd.Hot)]
-    private static Span<Place> ToSlots(Span<Place> places, Segment[] segments)
+    private static unsafe void Write(NearestHits nearest, in PinnedBatch batch, int query) =>
+        batch.Counts[query] = nearest.DrainSigned(batch.HitsOf(query));
+
+    // A doubted query is searched again alone, and so gets the same hits in any batch.
+    private void ScanAndRescore(in PinnedBatch batch, int first, int count, in CellPlan plan)
     {
-        foreach (Place place in places)
+        _doubted.Clear();
+        _scan.Collect(batch.Vectors(first, count), plan);
+        for (int member = 0; member < count; member++)
         {
-            segments[place.Segment].Cells!.PrefetchSlot(place.Index);
+            Gatherer gathered = _scan.GathererOf(member);
+            Doubts doubts = Doubts.Settings;
+            if (gathered.Growth is null)
+            {
+                _rescorer.Rank(batch[first + member].Vector, gathered, plan);
+                doubts = plan.Nets.Watched == Doubts.None ? Doubts.None : _widener.Judge(gathered, plan);
+            }
+
+            if (doubts == Doubts.None)
+            {
+                Write(_rescorer.Nearest, batch, first + member);
+            }
+            else
+            {
+                _doubted.Add((first + member, doubts, gathered.Growth ?? 0));
+            }
         }
 
-        foreach (ref Place place in places)
+        foreach ((int query, Doubts doubts, double growth) in _doubted)
         {
-            place = place with { Index = segments[place.Segment].Cells!.SlotAt(place.Index) };
+            _widener.Search(batch[query].Vector, plan, doubts, growth);
+            Write(_rescorer.Nearest, batch, query);
         }
-
-        return places;
     }
 
-    private void OfferDecoded(Shortlist candidates, Segment[] segments)
+    private void RankListed(in PinnedBatch batch, int first, int count, ReadOnlySpan<Place> slots, in CellPlan plan)
     {
-        for (int at = 0; at < candidates.Count; at++)
+        for (int query = first; query < first + count; query++)
         {
-            Place place = candidates.Places[at];
-            _nearest.Offer(new Hit(segments[place.Segment].IdAtPosition(place.Index), HitOrder.Signed(candidates.Values[at])));
+            _rescorer.Rank(batch[query].Vector, slots, plan);
+            Write(_rescorer.Nearest, batch, query);
+        }
+    }
+
+    private void WriteDecoded(in PinnedBatch batch, int first, int count, in CellPlan plan)
+    {
+        NearestHits nearest = _rescorer.Nearest;
+        for (int member = 0; member < count; member++)
+        {
+            nearest.ResetSigned(plan.Hits, plan.Radius);
+            Shortlist candidates = _scan.GathererOf(member).Candidates;
+            for (int at = 0; at < candidates.Count; at++)
+            {
+                Place place = candidates.Places[at];
+                nearest.Offer(new Hit(plan.Segments[place.Segment].IdAtPosition(place.Index), HitOrder.Signed(candidates.Values[at])));
+            }
+
+            Write(nearest, batch, first + member);
         }
     }
 
@@ -122,54 +160,5 @@ internal sealed class CellSearcher(SearchMatrices matrices)
         }
 
         return places[..count];
-    }
-
-    [MethodImpl(Simd.Hot)]
-    private void Rescore(ReadOnlySpan<Place> slots, in ExactQuery query, Segment[] segments)
-    {
-        // Each vector lies on a page of its own, and these first touches let the pages' addresses be translated together.
-        foreach (Place place in slots[..Math.Min(slots.Length, TouchedPages)])
-        {
-            segments[place.Segment].Vectors.Prefetch(place.Index, 1);
-        }
-
-        int lead = Math.Max(2, PrefetchedBytes / segments[0].Shape.VectorBytes);
-        for (int at = -lead; at < slots.Length; at++)
-        {
-            if (at + lead < slots.Length)
-            {
-                segments[slots[at + lead].Segment].PrefetchVector(slots[at + lead].Index);
-            }
-
-            if (at >= 0)
-            {
-                Offer(segments[slots[at].Segment], slots[at].Index, query, null);
-            }
-        }
-    }
-
-    [MethodImpl(Simd.Hot)]
-    private void ScoreAll(in ExactQuery query, in CellPlan plan)
-    {
-        foreach (Segment segment in plan.Segments)
-        {
-            for (int slot = 0; slot < segment.Slots; slot++)
-            {
-                if (segment.IsSearched(slot))
-                {
-                    Offer(segment, slot, query, plan.Filter);
-                }
-            }
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Offer(Segment segment, int slot, in ExactQuery query, Predicate<long>? filter)
-    {
-        float distance = HitOrder.Signed(query.DistanceTo(segment.VectorAt(slot)));
-        if (!HitOrder.IsBefore(_nearest.Worst, new Hit(long.MinValue, distance)))
-        {
-            _nearest.Offer(new Hit(segment.IdAt(slot), distance), filter);
-        }
     }
 }

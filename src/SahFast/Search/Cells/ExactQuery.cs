@@ -6,6 +6,9 @@ namespace SahFast.Search.Cells;
 /// <summary>A query's distance to kept vectors, in a metric.</summary>
 internal readonly ref struct ExactQuery
 {
+    // No vector's cosine distance from its own kept form is greater.
+    private const float MostRounding = 1e-3f;
+
     private readonly ReadOnlySpan<float> _vector;
     private readonly Metric _metric;
     private readonly double _length;
@@ -31,7 +34,8 @@ internal readonly ref struct ExactQuery
         }
 
         // A vector too small for its kept form is as far as one at right angles.
-        return squaredLength == 0 ? 1 : (float)Math.Clamp(1 - (product / (_length * Math.Sqrt(squaredLength))), 0, 2);
+        float distance = squaredLength == 0 ? 1 : (float)Math.Clamp(1 - (product / (_length * Math.Sqrt(squaredLength))), 0, 2);
+        return distance < MostRounding && kept.IsKeptFormOf(_vector) ? 0 : distance;
     }
 
     private static double Length(ReadOnlySpan<float> vector)

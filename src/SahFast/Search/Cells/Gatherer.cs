@@ -9,22 +9,31 @@ namespace SahFast.Search.Cells;
 /// What one query takes from cell to cell: its tables and its candidates. An item's estimate is its cell's term plus what the tables
 /// give. It is in the quantizer's working space, and squared unless the metric is the dot product.
 /// </summary>
-internal sealed class Gatherer(Quantizer quantizer)
+internal sealed class Gatherer(Quantizer quantizer, int room)
 {
-    // Whether the scan's bytes only rule items out, and the floats score the rest.
-    private bool _isPrecise;
+    /// <summary>Whether the scan's bytes only rule items out, and the floats score the rest.</summary>
+    public bool IsPrecise { get; private set; }
 
     public QueryTables Tables { get; } = new(quantizer.Bits);
 
     /// <summary>Their values are distances for a precise query, and else estimates.</summary>
-    public Shortlist Candidates { get; } = new();
+    public Shortlist Candidates { get; } = new(room);
+
+    /// <summary>The strays to rescore, by position.</summary>
+    public List<Place> Strays { get; } = new(room);
+
+    public Frontier Frontier { get; set; }
+
+    /// <summary>See <see cref="Nets.GrowthOf"/>. Unless it is null, nothing was scanned.</summary>
+    public double? Growth { get; set; }
 
     /// <summary>No item with a greater estimate can be a candidate.</summary>
     public float Bound { get; private set; }
 
     public void Start(bool isPrecise, in CellPlan plan)
     {
-        _isPrecise = isPrecise;
+        IsPrecise = isPrecise;
+        Strays.Clear();
         Candidates.Reset(plan.Candidates, plan.Rescores ? float.MaxValue : plan.Radius, VisitScanner.RunItems);
         FollowBound();
     }
@@ -32,20 +41,39 @@ internal sealed class Gatherer(Quantizer quantizer)
     public float Decode(CellBlocks cells, int position, float cellTerm) =>
         ToDistance(Tables.Evaluate(cells.BlockAt(position), position % CellBlocks.BlockItems) + cellTerm);
 
+    public float EstimateAt(int candidate) => IsPrecise ? ToEstimate(Candidates.Values[candidate]) : Candidates.Values[candidate];
+
+    /// <summary>Lists the strays that count in some consecutive cells.</summary>
+    public void ListStrays(int firstCell, int cells, in CellPlan plan)
+    {
+        for (int number = 0; number < plan.Segments.Length; number++)
+        {
+            Segment segment = plan.Segments[number];
+            int end = segment.Cells!.RangeOf(quantizer.Cells + firstCell + cells - 1).End;
+            for (int position = segment.Cells.RangeOf(quantizer.Cells + firstCell).First; position < end; position++)
+            {
+                if (segment.Admits(segment.Cells.SlotAt(position), plan.Filter))
+                {
+                    Strays.Add(new Place(number, position));
+                }
+            }
+        }
+    }
+
     /// <summary>Takes those of a scan's items that count. Both spans are overwritten.</summary>
     [MethodImpl(Simd.Hot)]
     public void Admit(Span<float> estimates, Span<int> positions, int segmentNumber, float cellTerm, in CellPlan plan)
     {
         Segment segment = plan.Segments[segmentNumber];
         bool allCount = plan.Filter is null && segment.Removed.Count == 0;
-        if (!allCount || _isPrecise)
+        if (!allCount || IsPrecise)
         {
             int kept = 0;
             for (int at = 0; at < estimates.Length; at++)
             {
                 if (allCount || segment.Admits(segment.Cells!.SlotAt(positions[at]), plan.Filter))
                 {
-                    estimates[kept] = _isPrecise ? Decode(segment.Cells!, positions[at], cellTerm) : estimates[at];
+                    estimates[kept] = IsPrecise ? Decode(segment.Cells!, positions[at], cellTerm) : estimates[at];
                     positions[kept++] = positions[at];
                 }
             }
@@ -60,7 +88,7 @@ internal sealed class Gatherer(Quantizer quantizer)
         }
     }
 
-    private void FollowBound() => Bound = _isPrecise ? ToEstimate(Candidates.Bound) : Candidates.Bound;
+    private void FollowBound() => Bound = IsPrecise ? ToEstimate(Candidates.Bound) : Candidates.Bound;
 
     /// <summary>The distance that a user sees for an estimate.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

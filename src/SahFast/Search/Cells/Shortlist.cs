@@ -11,11 +11,12 @@ internal readonly record struct Place(int Segment, int Index);
 /// The items with the lowest values so far. They pile up unsorted and are cut back now and then. An id is looked up only to
 /// break a tie at the cut, so what is kept depends on the items alone and not on the order in which they came.
 /// </summary>
-internal sealed class Shortlist
+/// <param name="ready">The capacity to have room for from the start.</param>
+internal sealed class Shortlist(int ready)
 {
-    private float[] _values = [];
-    private Place[] _places = [];
-    private long[] _tiedIds = [];
+    private float[] _values = new float[3 * ready];
+    private Place[] _places = new Place[3 * ready];
+    private long[] _tiedIds = new long[3 * ready];
     private int _capacity;
     private int _cutAt;
 

@@ -15,10 +15,14 @@ internal static class StoredTuning
         }
 
         output.Write(tuning.Items);
+        output.Write(tuning.Settings.Length);
         foreach (SearchSettings settings in tuning.Settings)
         {
             output.Write(settings.Probes);
             output.Write(settings.Shortlist);
+            output.Write(settings.Margin);
+            output.Write(settings.Risk);
+            output.Write(settings.Reach);
         }
 
         output.Write(tuning.Removed);
@@ -31,7 +35,13 @@ internal static class StoredTuning
             output.Write(training.Seed);
             output.Write(training.Items);
             output.Write(training.Removed);
+            output.Write(training.MayBeShard);
         }
+
+        output.Write(tuning.Checked);
+        output.Write(tuning.Measured ?? -1);
+        output.Write(tuning.StrayError);
+        output.WriteSections(tuning.CellSizes);
     }
 
     public static SearchTuning? Read(ManifestInput input, ItemShape shape)
@@ -44,17 +54,34 @@ internal static class StoredTuning
 
         input.Require(recall is > 0 and <= 1 && shape is { Cells: > 0, VectorDimension: > 0 });
         long items = input.ReadCount();
-        var settings = new SearchSettings[items == 0 ? 0 : SearchTuning.HitCounts.Length];
-        foreach (ref SearchSettings setting in settings.AsSpan())
-        {
-            setting = new SearchSettings(input.ReadInt32(1, Quantizer.MaxCells), input.ReadInt32(1, int.MaxValue));
-        }
-
-        return new SearchTuning(recall, items, settings)
+        int levels = input.Version < 3 ? (items == 0 ? 0 : 3) : input.ReadInt32(items == 0 ? 0 : 3, items == 0 ? 0 : SearchTuning.HitCounts.Length);
+        var tuning = new SearchTuning(recall, items, [.. Enumerable.Range(0, levels).Select(_ => ReadSettings(input))])
         {
             Removed = input.ReadCount(),
             Queries = ReadQueries(input, CompactVector.Bytes(shape.VectorDimension)),
             Training = input.ReadBoolean() ? ReadTraining(input) : null,
+        };
+        return input.Version < 3 ? tuning : ReadMeasurements(input, tuning, shape);
+    }
+
+    private static SearchSettings ReadSettings(ManifestInput input)
+    {
+        var settings = new SearchSettings(input.ReadInt32(1, Quantizer.MaxCells), input.ReadInt32(1, int.MaxValue));
+        return input.Version < 3
+            ? settings
+            : settings with { Margin = input.ReadSingle(), Risk = input.ReadSingle(), Reach = input.ReadSingle() };
+    }
+
+    private static SearchTuning ReadMeasurements(ManifestInput input, SearchTuning tuning, ItemShape shape)
+    {
+        (long checkedAt, double measured, float strayError) = (input.ReadCount(), input.ReadDouble(), input.ReadSingle());
+        input.Require(measured is -1 or (>= 0 and <= 1) && strayError >= 0);
+        return tuning with
+        {
+            Checked = checkedAt,
+            Measured = measured < 0 ? null : measured,
+            StrayError = strayError,
+            CellSizes = MemorySection.CopyOf(input.ReadOptionalSection(shape.Cells * sizeof(int))),
         };
     }
 
@@ -70,6 +97,9 @@ internal static class StoredTuning
     {
         int bits = input.ReadInt32(0, Limits.MaxBits);
         int cells = input.ReadInt32(0, Quantizer.MaxCells);
-        return new SelfTraining(bits == 0 ? null : bits, cells == 0 ? null : cells, input.ReadInt64(), input.ReadCount(), input.ReadCount());
+        return new SelfTraining(bits == 0 ? null : bits, cells == 0 ? null : cells, input.ReadInt64(), input.ReadCount(), input.ReadCount())
+        {
+            MayBeShard = input.Version < 3 || input.ReadBoolean(),
+        };
     }
 }

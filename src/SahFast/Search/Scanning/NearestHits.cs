@@ -8,7 +8,7 @@ namespace SahFast.Search.Scanning;
 /// </summary>
 internal sealed class NearestHits
 {
-    private Hit[] _hits = [];
+    private Hit[] _hits = new Hit[16];
     private int _count;
     private int _cutAt;
 
@@ -67,11 +67,12 @@ internal sealed class NearestHits
         return _hits.AsSpan(0, _count);
     }
 
-    /// <summary>Copies the hits out, nearest first, and returns their number.</summary>
+    /// <summary>Copies the hits out, nearest first and as many as fit, and returns their number.</summary>
     public int Drain(Span<Hit> destination)
     {
         Span<Hit> hits = Cut();
         HitOrder.Sort(hits);
+        hits = hits[..Math.Min(hits.Length, destination.Length)];
         hits.CopyTo(destination);
         return hits.Length;
     }

@@ -147,7 +147,8 @@ internal readonly ref struct Addition
         {
             int run = _items.Vectorless.IsEmpty ? -1 : _items.Vectorless[first..].IndexOf(true);
             end = run < 0 ? _count : first + run;
-            encoder.Encode(_items.Vectors[(first * dimension)..(end * dimension)], records[(first * recordBytes)..], first, Math.Max(1, _items.Threads));
+            ReadOnlySpan<float> vectors = _items.Vectors[(first * dimension)..(end * dimension)];
+            encoder.Encode(vectors, records[(first * recordBytes)..], first, Math.Max(1, _items.Threads), _state.StrayError);
             if (end < _count)
             {
                 _state.Shape.WriteVectorless(records.Slice(end * recordBytes, recordBytes));

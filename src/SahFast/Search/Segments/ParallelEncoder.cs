@@ -13,7 +13,8 @@ internal sealed class ParallelEncoder(HashModel model, CancellationToken cancell
     public HashModel Model => model;
 
     /// <summary>Errors name a row as counted from <paramref name="firstRow"/>.</summary>
-    public unsafe void Encode(ReadOnlySpan<float> vectors, Span<byte> records, long firstRow, int threads)
+    public unsafe void Encode(
+        ReadOnlySpan<float> vectors, Span<byte> records, long firstRow, int threads, float strayError = float.PositiveInfinity)
     {
         if (_workers.Count != threads)
         {
@@ -35,7 +36,8 @@ internal sealed class ParallelEncoder(HashModel model, CancellationToken cancell
                 (_encoders[worker] ??= model.CreateEncoder()).EncodeRecords(
                     new ReadOnlySpan<float>(source + (first * dimension), rows * dimension),
                     new Span<byte>(destination + (first * recordBytes), rows * recordBytes),
-                    firstRow + first);
+                    firstRow + first,
+                    strayError);
             });
         }
     }

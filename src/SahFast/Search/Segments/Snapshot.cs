@@ -47,6 +47,31 @@ internal sealed record Snapshot(ItemShape Shape)
         }
     }
 
+    /// <summary>The items that the model codes badly, removed ones included.</summary>
+    public long Strays
+    {
+        get
+        {
+            long count = 0;
+            foreach (Segment segment in Segments)
+            {
+                count += segment.Cells?.Strays ?? 0;
+            }
+
+            return count;
+        }
+    }
+
+    /// <summary>The coding error above which an item of the next batch is a stray. Older files did not measure it.</summary>
+    public float StrayError => Tuning switch
+    {
+        null => float.PositiveInfinity,
+        _ when NextId == 0 => Tuning.StrayErrorOfBuild,
+        { StrayError: > 0 and var measured } => measured,
+        { Settings.Length: > 0 } => 4 * Model!.Value.Quantizer!.Error,
+        _ => float.PositiveInfinity,
+    };
+
     public long Count
     {
         get
@@ -119,7 +144,7 @@ internal sealed record Snapshot(ItemShape Shape)
     /// <summary>This state without <paramref name="ids"/>, which may repeat or be absent.</summary>
     public Snapshot Without(ReadOnlySpan<long> ids, SegmentMerger merger) => Hiding(ids) is var hidden && ReferenceEquals(hidden, this)
         ? this
-        : hidden with { Segments = [.. hidden.Segments.SelectMany(merger.Purge)], Tuning = Tuning?.AfterRemoving(Count - hidden.Count) };
+        : hidden with { Segments = [.. hidden.Segments.SelectMany(merger.Purge)], Tuning = Tuning?.AfterRemoving(VectorCount - hidden.VectorCount) };
 
     /// <summary>The same with the segments and the tuning as they are, but for the items' marks.</summary>
     public Snapshot Hiding(ReadOnlySpan<long> ids)

@@ -1,4 +1,3 @@
-using SahFast.Evaluation;
 using SahFast.Hashing;
 using SahFast.LinearAlgebra;
 using SahFast.Search.Cells;
@@ -7,8 +6,8 @@ using SahFast.Search.Segments;
 namespace SahFast.Search.Tuning;
 
 /// <summary>
-/// Finds the cheapest probes and shortlist for a recall. Segments are shown to it once, in any order, and it keeps for each query
-/// the true neighbours and the best candidates from all cells. Those tell the recall of every setting without another search.
+/// Finds the cheapest probes and shortlist for a recall, and what is usual for a search with them. Segments are shown to it once,
+/// in any order.
 /// </summary>
 internal sealed class Calibration
 {
@@ -16,38 +15,50 @@ internal sealed class Calibration
 
     private const int BlockItems = 1024;
 
-    private readonly SampleQueries _queries;
+    // A query's recall at 1,000 hits varies little, and takes long to measure.
+    private const int DeepQueries = 100;
+
+    // The newest items are this part of all.
+    private const int NewestShare = 8;
+
+    // The share of the sample that an alarm may go off for.
+    private const double FalseAlarms = 0.003;
+
+    private readonly HashModel _model;
     private readonly SearchCost _cost;
     private readonly Workers _workers;
-    private readonly TrueNeighbours _truth;
-    private readonly CellScan[] _scans;
-    private readonly long[][] _itemsByRank;
-    private readonly Candidate[][] _candidates;
-    private readonly int _depth;
+    private readonly Tier[] _tiers;
+    private readonly StrayLimit _strayLimit;
+    private readonly int[] _cellSizes;
     private long _items;
 
     /// <param name="model">A quantizer.</param>
     /// <param name="queries">What to measure on.</param>
     /// <param name="recall">The higher it is, the more candidates are kept.</param>
     /// <param name="workspace">The threads.</param>
-    public Calibration(HashModel model, SampleQueries queries, double recall, Workspace workspace)
+    /// <param name="isPilot">Whether only <see cref="Tabulate()"/> is wanted, for up to ten hits.</param>
+    public Calibration(HashModel model, SampleQueries queries, double recall, Workspace workspace, bool isPilot = false)
     {
         var matrices = new SearchMatrices(model.Quantizer!);
-        Recall = recall;
-        _queries = queries;
-        _cost = new SearchCost(model);
-        _workers = workspace.Workers;
-        _truth = new TrueNeighbours(queries.Vectors, model.Metric, SearchTuning.HitCounts[^1] + 1, workspace);
-        _scans = [.. Enumerable.Range(0, _workers.Count).Select(_ => new CellScan(matrices))];
-        _itemsByRank = [.. _scans.Select(_ => new long[model.Cells])];
-        _candidates = [.. Enumerable.Repeat<Candidate[]>([], queries.Vectors.Rows)];
-        _depth = recall > 0.97 ? 4096 : 2048;
+        (_model, Recall, _cost, _workers) = (model, recall, new SearchCost(model), workspace.Workers);
+        int depth = recall > 0.97 ? 4096 : 2048;
+        _tiers = isPilot
+            ? [TierFor(queries, ..2, depth)]
+            : [TierFor(queries, ..3, depth), TierFor(queries.Some(DeepQueries), 3.., 6 * depth)];
+        _strayLimit = new StrayLimit(model.Quantizer!, queries);
+        _cellSizes = new int[model.Cells];
+
+        Tier TierFor(SampleQueries asked, Range levels, int longest) => new(
+            [.. SearchTuning.HitCounts[levels]], new Sightings(asked, matrices, SearchTuning.HitCounts[levels][^1], longest, workspace));
     }
 
     public double Recall { get; }
 
+    /// <summary>Whether the recall must also hold near the items with the highest ids, which may be of a kind of their own.</summary>
+    public bool MindsNewest { get; init; }
+
     /// <summary>The settings for a snapshot with cells, which may be to search it exactly.</summary>
-    public static SearchTuning Measure(Snapshot state, SampleQueries queries, double recall, Workspace workspace)
+    public static SearchTuning Measure(Snapshot state, SampleQueries queries, double recall, Workspace workspace, bool mindsNewest = false)
     {
         HashModel model = state.Model!.Value;
         if (recall == 1 || model.TrainingSamples == 0 || queries.Vectors.Rows == 0)
@@ -55,7 +66,7 @@ internal sealed class Calibration
             return SearchTuning.Exact(recall);
         }
 
-        var calibration = new Calibration(model, queries, recall, workspace);
+        var calibration = new Calibration(model, queries, recall, workspace) { MindsNewest = mindsNewest };
         Array.ForEach(state.Segments, calibration.Observe);
         return calibration.Finish();
     }
@@ -64,8 +75,11 @@ internal sealed class Calibration
     {
         _items += segment.Count - segment.Vectorless;
         ObserveVectors(segment);
-        var plan = new CellPlan { Segments = [segment], Hits = 1, Probes = _cost.Cells, Shortlist = Math.Min(_depth, segment.Count) };
-        _workers.For(_candidates.Length, (query, worker) => ObserveCodes(query, worker, plan));
+        Array.ForEach(_tiers, tier => tier.Sightings.Observe(segment));
+        for (int cell = 0; cell < _cellSizes.Length; cell++)
+        {
+            _cellSizes[cell] += (int)Math.Round(Drift.ItemsIn(cell, [segment]));
+        }
     }
 
     public SearchTuning Finish()
@@ -75,85 +89,131 @@ internal sealed class Calibration
             return SearchTuning.Exact(Recall);
         }
 
-        RecallTable table = Tabulate();
-        var settings = new SearchSettings[SearchTuning.HitCounts.Length];
-        for (int at = 0; at < settings.Length; at++)
-        {
-            settings[at] = table.Cheapest(at, Recall, _cost) ?? new(_cost.Cells, (int)Math.Min(_items, int.MaxValue));
-        }
+        RecallTable[] tables = Array.ConvertAll(_tiers, Tabulate);
+        (Tier Tier, RecallTable Table, int Level)[] levels =
+            [.. _tiers.Zip(tables).SelectMany(pair => pair.First.HitCounts.Select((_, level) => (pair.First, pair.Second, level)))];
+        SearchSettings?[] cheapest = Array.ConvertAll(levels, at => at.Table.Cheapest(at.Level, Recall, _cost));
+        SearchSettings[] settings = Array.ConvertAll(cheapest, found => found ?? new(_cost.Cells, (int)Math.Min(_items, int.MaxValue)));
 
         // Ten hits are measured most surely, so the others give way where the settings would fall.
         settings[0] = new(Math.Min(settings[0].Probes, settings[1].Probes), Math.Min(settings[0].Shortlist, settings[1].Shortlist));
-        settings[2] = new(Math.Max(settings[2].Probes, settings[1].Probes), Math.Max(settings[2].Shortlist, settings[1].Shortlist));
-        return new SearchTuning(Recall, _items, settings);
+        for (int at = 2; at < settings.Length; at++)
+        {
+            settings[at] = new(Math.Max(settings[at].Probes, settings[at - 1].Probes), Math.Max(settings[at].Shortlist, settings[at - 1].Shortlist));
+        }
+
+        var cellSizes = MemorySection.Allocate(_cellSizes.Length * sizeof(int));
+        _cellSizes.CopyTo(cellSizes.As<int>());
+        settings = [.. levels.Zip(settings, (at, floor) => WithAlarms(floor, at.Tier.Sightings, at.Tier.HitCounts[at.Level]))];
+        return new SearchTuning(Recall, _items, settings)
+        {
+            Measured = cheapest[1] is { } tenHits ? tables[0].RecallOf(1, tenHits) : 1,
+            StrayError = _strayLimit.Find(),
+            CellSizes = cellSizes,
+        };
     }
 
-    public RecallTable Tabulate()
+    public RecallTable Tabulate() => Tabulate(_tiers[0]);
+
+    // A little beyond a quantile, and the more so the fewer values there are, since their extreme is passed too often.
+    private static float? Beyond(List<float> values, double share)
     {
-        double[] itemsByRank =
-            [.. Enumerable.Range(0, _cost.Cells).Select(rank => _itemsByRank.Sum(items => items[rank]) / (double)_candidates.Length)];
-        var table = new RecallTable(itemsByRank, _depth);
-        for (int query = 0; query < _candidates.Length; query++)
+        float[] sorted = [.. values.Where(float.IsFinite).Order()];
+        if (sorted.Length == 0)
+        {
+            return null;
+        }
+
+        float quantile = sorted[(int)Math.Round(share * (sorted.Length - 1))];
+        float beyond = quantile + ((0.05f + (20f / sorted.Length)) * (quantile - sorted[sorted.Length / 2]));
+        return Math.Clamp(beyond, float.MinValue, float.MaxValue);
+    }
+
+    private RecallTable Tabulate(Tier tier)
+    {
+        (Sightings seen, long[]? ownIds) = (tier.Sightings, tier.Sightings.Queries.OwnIds);
+        var table = new RecallTable(tier.HitCounts, seen.ItemsByRank, seen.Depth);
+        long newest = MindsNewest && ownIds is not null ? ownIds.Order().ElementAt(^(1 + (ownIds.Length / NewestShare))) : long.MaxValue;
+        for (int query = 0; query < seen.Count; query++)
         {
             _workers.Cancellation.ThrowIfCancellationRequested();
-            long? own = _queries.OwnIds?[query];
-            long[] truth = [.. _truth.Of(query).ToArray().Select(hit => hit.Id).Where(id => id != own)];
-            table.Add(truth, [.. _candidates[query].Where(candidate => candidate.Id != own)]);
+            (Sight plain, Sight? asStranger) = seen.Of(query);
+            Audience[] audiences = ownIds?[query] > newest ? [Audience.All, Audience.Newest] : [Audience.All];
+            table.Add(asStranger is null ? [.. audiences, Audience.Strangers] : audiences, plain);
+            if (asStranger is not null)
+            {
+                table.FamilyShare += 1.0 / seen.Count;
+                table.Add([Audience.Strangers], asStranger);
+            }
+
+            if (ownIds is not null && tier.HitCounts[0] == 1)
+            {
+                table.Add([Audience.Copies], seen.OfCopy(query));
+            }
         }
 
         return table;
     }
 
+    // Replays each query's search, and sets the alarms just beyond what nearly all of them show.
+    private SearchSettings WithAlarms(SearchSettings settings, Sightings seen, int hits)
+    {
+        var alarms = new Alarms(_model.Quantizer!);
+        (List<float> margins, List<float> risks, List<float> reaches) = ([], [], []);
+        for (int query = 0; query < seen.Count && settings.Shortlist <= seen.Depth; query++)
+        {
+            Frontier frontier = seen.FrontierOf(query, settings.Probes);
+            (Sight plain, Sight? asStranger) = seen.Of(query);
+            foreach (Sight sight in asStranger is null ? [plain] : (Sight[])[plain, asStranger])
+            {
+                Candidate[] shortlist = [.. sight.Candidates.Where(found => found.CellRank < settings.Probes).Take(settings.Shortlist)];
+                float[] distances = Array.ConvertAll(shortlist, found => found.Distance);
+                bool isKnown = shortlist.Length >= hits && !Array.Exists(distances, float.IsNaN);
+                float reach = isKnown ? distances.Order().ElementAt(hits - 1) : sight.Truth.Take(hits).LastOrDefault().Distance;
+                margins.Add(alarms.Margin(frontier, reach));
+                reaches.Add(alarms.Reach(frontier, reach));
+                if (isKnown && shortlist.Length == settings.Shortlist)
+                {
+                    float[] estimates = Array.ConvertAll(shortlist, found => found.Estimate);
+                    risks.Add(alarms.Missed(estimates, areDistances: false, distances, reach) / hits);
+                }
+            }
+        }
+
+        return settings with
+        {
+            Margin = Beyond(margins, FalseAlarms) ?? settings.Margin,
+            Risk = Math.Max(2 * (float)(1 - Recall), Beyond(risks, 1 - FalseAlarms) ?? settings.Risk),
+            Reach = Beyond(reaches, 1 - FalseAlarms) ?? settings.Reach,
+        };
+    }
+
     private void ObserveVectors(Segment segment)
     {
-        int dimension = segment.Shape.VectorDimension;
+        int dimension = _model.PooledDimension;
         var vectors = new float[Math.Min(BlockItems, segment.Slots) * dimension];
         var ids = new long[BlockItems];
         for (int slot = 0, held = 0; slot < segment.Slots; slot++)
         {
             if (segment.IsSearched(slot))
             {
-                segment.ReadVector(slot, vectors.AsSpan(held * dimension));
+                segment.ReadVector(slot, vectors.AsSpan(held * dimension, dimension));
+                _strayLimit.Observe(vectors.AsSpan(held * dimension, dimension));
                 ids[held++] = segment.IdAt(slot);
             }
 
             if (held == BlockItems || slot == segment.Slots - 1)
             {
-                _truth.Observe(vectors.AsSpan(0, held * dimension), ids.AsSpan(0, held));
+                foreach (Tier tier in _tiers)
+                {
+                    tier.Sightings.Observe(vectors.AsSpan(0, held * dimension), ids.AsSpan(0, held));
+                }
+
                 held = 0;
             }
         }
     }
 
-    private void ObserveCodes(int query, int worker, CellPlan plan)
-    {
-        (CellScan scan, Segment segment) = (_scans[worker], plan.Segments[0]);
-        scan.Collect(_queries.Vectors.Row(query), plan);
-        Shortlist found = scan.CandidatesOf(0);
-        var rankOfCell = new int[_cost.Cells];
-        ReadOnlySpan<int> order = scan.Query.Cells.Taken;
-        for (int rank = 0; rank < order.Length; rank++)
-        {
-            (int first, int end) = segment.Cells!.RangeOf(order[rank]);
-            rankOfCell[order[rank]] = rank;
-            _itemsByRank[worker][rank] += end - first;
-        }
-
-        Candidate[] all = [.. _candidates[query], .. new Candidate[found.Count]];
-        for (int at = 0; at < found.Count; at++)
-        {
-            int position = found.Places[at].Index;
-            all[^(at + 1)] = new Candidate(
-                segment.IdAtPosition(position), found.Values[at], rankOfCell[segment.Cells!.CellAt(position)]);
-        }
-
-        Array.Sort(all);
-        _candidates[query] = all.Length > _depth ? all[.._depth] : all;
-    }
-}
-
-/// <summary>An item as its code ranks it, and how many cells come before its own.</summary>
-internal readonly record struct Candidate(long Id, float Estimate, int CellRank) : IComparable<Candidate>
-{
-    public int CompareTo(Candidate other) => Estimate != other.Estimate ? Estimate.CompareTo(other.Estimate) : Id.CompareTo(other.Id);
+    /// <summary>Some counts of hits, and the queries that measure them.</summary>
+    private sealed record Tier(int[] HitCounts, Sightings Sightings);
 }

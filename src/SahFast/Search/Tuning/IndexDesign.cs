@@ -35,11 +35,11 @@ internal sealed class IndexDesign
     private readonly RecallOptions _options;
     private readonly Workspace _workspace;
 
-    public IndexDesign(Matrix<float> sample, Matrix<float> queries, long count, RecallOptions options, CancellationToken cancellation)
+    public IndexDesign(Matrix<float> sample, SampleQueries queries, long count, RecallOptions options, CancellationToken cancellation)
     {
         _items = sample.Select(RowSelection.Evenly(sample.Rows, PilotItems));
         _training = _items.Select(RowSelection.Evenly(_items.Rows, PilotTrainingRows));
-        _queries = new SampleQueries(queries.Select(RowSelection.Evenly(queries.Rows, PilotQueries)), null);
+        _queries = queries.Some(PilotQueries) with { OwnIds = null };
         _count = count;
         _options = options;
         _workspace = new Workspace(options.Threads, cancellation);
@@ -93,7 +93,7 @@ internal sealed class IndexDesign
         using SnapshotLease lease = pilot.Acquire();
 
         // Few queries cannot tell a higher recall from this one.
-        var calibration = new Calibration(model, _queries, Math.Min(_options.Recall, 0.97), _workspace);
+        var calibration = new Calibration(model, _queries, Math.Min(_options.Recall, 0.97), _workspace, isPilot: true);
         Array.ForEach(lease.State.Segments, calibration.Observe);
         RecallTable table = calibration.Tabulate();
         if (table.Cheapest(SearchTuning.HitCounts.IndexOf(10), calibration.Recall, new SearchCost(model)) is not var (probes, shortlist))

@@ -9,30 +9,10 @@ namespace SahFast.Search.Tuning;
 /// </summary>
 internal static class ItemSample
 {
-    public static long[] Draw(Snapshot state, int wanted, long seed)
-    {
-        var first = new PriorityQueue<long, ulong>();
-        long salt = (long)new SeededRandom(seed).NextUInt64();
-        for (var cursor = new ItemCursor(state.Segments); cursor.HasItem; cursor.Advance())
-        {
-            if (!cursor.Segment.HasVector(cursor.Slot))
-            {
-                continue;
-            }
+    public static long[] Draw(Snapshot state, int wanted, long seed) => First(IdsOf(state), id => id, wanted, seed);
 
-            ulong priority = SeededRandom.Mix((ulong)(cursor.Id ^ salt));
-            if (first.Count < wanted)
-            {
-                first.Enqueue(cursor.Id, priority);
-            }
-            else
-            {
-                first.EnqueueDequeue(cursor.Id, priority);
-            }
-        }
-
-        return [.. first.UnorderedItems.OrderByDescending(item => item.Priority).Select(item => item.Element)];
-    }
+    /// <summary>The rows that <see cref="Draw"/> would give first, once they are items.</summary>
+    public static long[] DrawRows(long count, Func<long, long> idOfRow, int wanted, long seed) => First(RowsBelow(count), idOfRow, wanted, seed);
 
     /// <summary>For ids that are all there.</summary>
     public static Matrix<float> VectorsOf(Snapshot state, ReadOnlySpan<long> ids)
@@ -44,5 +24,36 @@ internal static class ItemSample
         }
 
         return vectors;
+    }
+
+    private static long[] First(IEnumerable<long> items, Func<long, long> idOf, int wanted, long seed)
+    {
+        var first = new PriorityQueue<long, ulong>();
+        long salt = (long)new SeededRandom(seed).NextUInt64();
+        foreach (long item in wanted == 0 ? [] : items)
+        {
+            ulong priority = SeededRandom.Mix((ulong)(idOf(item) ^ salt));
+            if (first.Count < wanted)
+            {
+                first.Enqueue(item, priority);
+            }
+            else
+            {
+                first.EnqueueDequeue(item, priority);
+            }
+        }
+
+        return [.. first.UnorderedItems.OrderByDescending(item => item.Priority).Select(item => item.Element)];
+    }
+
+    private static IEnumerable<long> IdsOf(Snapshot state) =>
+        state.Segments.SelectMany(segment => Enumerable.Range(0, segment.Slots).Where(segment.IsSearched).Select(segment.IdAt));
+
+    private static IEnumerable<long> RowsBelow(long count)
+    {
+        for (long row = 0; row < count; row++)
+        {
+            yield return row;
+        }
     }
 }

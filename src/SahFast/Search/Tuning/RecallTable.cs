@@ -2,20 +2,42 @@ using SahFast.Search.Segments;
 
 namespace SahFast.Search.Tuning;
 
-/// <summary>For each count of hits and of probes, how many true neighbours came at each place of the shortlist.</summary>
+/// <summary>A kind of query for which the recall must hold.</summary>
+internal enum Audience
+{
+    /// <summary>Like the sample.</summary>
+    All,
+
+    /// <summary>With no <see cref="Family"/> among the items.</summary>
+    Strangers,
+
+    /// <summary>Copies of items, which want those.</summary>
+    Copies,
+
+    /// <summary>Like the items that came last.</summary>
+    Newest,
+}
+
+/// <summary>For each audience and each count of hits and of probes, how many true neighbours came at each place of the shortlist.</summary>
 internal sealed class RecallTable
 {
     private const double ProbesStep = 1.08;
+    private const int Audiences = 4;
+    private const int EnoughQueries = 50;
 
+    private readonly int[] _hitCounts;
     private readonly int[] _probes;
     private readonly double[] _itemsByRank;
-    private readonly int[,,] _found;
-    private readonly long[] _wanted = new long[SearchTuning.HitCounts.Length];
-    private int _queries;
+    private readonly int _depth;
+    private readonly int[]?[] _found = new int[Audiences][];
+    private readonly long[,] _wanted;
+    private readonly long[,] _sure;
+    private readonly int[] _queries = new int[Audiences];
 
+    /// <param name="hitCounts">The levels, ascending.</param>
     /// <param name="itemsByRank">The mean size of a query's nearest cell, of its second nearest, and so on.</param>
     /// <param name="depth">The longest shortlist.</param>
-    public RecallTable(double[] itemsByRank, int depth)
+    public RecallTable(int[] hitCounts, double[] itemsByRank, int depth)
     {
         List<int> probes = [1];
         while (probes[^1] < itemsByRank.Length)
@@ -23,31 +45,48 @@ internal sealed class RecallTable
             probes.Add(Math.Min(itemsByRank.Length, Math.Max(probes[^1] + 1, (int)(probes[^1] * ProbesStep))));
         }
 
-        _probes = [.. probes];
-        _itemsByRank = itemsByRank;
-        _found = new int[_wanted.Length, _probes.Length, depth];
+        (_hitCounts, _probes, _itemsByRank, _depth) = (hitCounts, [.. probes], itemsByRank, depth);
+        (_wanted, _sure) = (new long[Audiences, hitCounts.Length], new long[Audiences, hitCounts.Length]);
     }
 
-    /// <summary>Counts one query, given its true neighbours and its candidates, each nearest first.</summary>
-    public void Add(long[] truth, Candidate[] candidates)
+    /// <summary>The share of the queries that have a family.</summary>
+    public double FamilyShare { get; set; }
+
+    /// <summary>Counts one query.</summary>
+    public void Add(ReadOnlySpan<Audience> audiences, Sight sight)
     {
-        _queries++;
-        Dictionary<long, int> trueRanks = truth.Take(SearchTuning.HitCounts[^1]).Index().ToDictionary(hit => hit.Item, hit => hit.Index);
-        int[] ranks = Array.ConvertAll(candidates, candidate => trueRanks.GetValueOrDefault(candidate.Id, int.MaxValue));
-        int last = Array.FindLastIndex(ranks, rank => rank != int.MaxValue);
-        for (int level = 0; level < _wanted.Length; level++)
+        (Neighbour[] truth, Candidate[] candidates) = (sight.Truth[..Math.Min(sight.Truth.Length, _hitCounts[^1])], sight.Candidates);
+        Dictionary<long, int> levels = [];
+        for (int rank = 0, level = 0; rank < truth.Length; rank++)
         {
-            _wanted[level] += Math.Min(SearchTuning.HitCounts[level], truth.Length);
+            level += rank < _hitCounts[level] ? 0 : 1;
+            levels[truth[rank].Id] = level;
+            foreach (Audience audience in audiences)
+            {
+                _wanted[(int)audience, level]++;
+                _sure[(int)audience, level] += truth[rank].IsStray ? 1 : 0;
+            }
+        }
+
+        int[] levelAt = Array.ConvertAll(candidates, candidate => levels.GetValueOrDefault(candidate.Id, -1));
+        int end = Array.FindLastIndex(levelAt, level => level >= 0) + 1;
+        foreach (Audience audience in audiences)
+        {
+            _queries[(int)audience]++;
+            _found[(int)audience] ??= new int[_hitCounts.Length * _probes.Length * _depth];
         }
 
         for (int step = 0; step < _probes.Length; step++)
         {
-            for (int at = 0, place = 0; at <= last; at++)
+            for (int at = 0, place = 0, probes = _probes[step]; at < end; at++)
             {
-                if (candidates[at].CellRank < _probes[step])
+                int isScanned = candidates[at].CellRank < probes ? 1 : 0;
+                for (int next = 0; levelAt[at] >= 0 && next < audiences.Length; next++)
                 {
-                    Count(ranks[at], step, place++);
+                    _found[(int)audiences[next]]![Start(levelAt[at], step) + place] += isScanned;
                 }
+
+                place += isScanned;
             }
         }
     }
@@ -56,27 +95,19 @@ internal sealed class RecallTable
     public double ItemsIn(int probes) => _itemsByRank.Take(probes).Sum();
 
     /// <summary>The quickest settings that reach a recall with a standard error to spare, if any do.</summary>
-    /// <param name="level">Which of <see cref="SearchTuning.HitCounts"/>.</param>
+    /// <param name="level">Which of the table's counts of hits.</param>
     /// <param name="recall">The recall.</param>
     /// <param name="cost">What makes settings quick.</param>
     public SearchSettings? Cheapest(int level, double recall, SearchCost cost)
     {
-        // A query's neighbours are found or missed together, so its k count as fewer independent trials.
-        int hits = SearchTuning.HitCounts[level];
-        double error = Math.Sqrt(recall * (1 - recall) / (_queries * Math.Pow(hits, 0.6)));
-        double needed = _wanted[level] * (recall + Math.Min(error, (1 - recall) / 2));
         SearchSettings? best = null;
         double bestTime = double.PositiveInfinity;
         for (int step = 0; step < _probes.Length; step++)
         {
-            if (ShortlistFor(level, step, needed) is not { } shortlist)
-            {
-                continue;
-            }
-
-            var settings = new SearchSettings(_probes[step], Math.Max(hits, shortlist));
+            int shortlist = Enum.GetValues<Audience>().Max(audience => ShortlistFor(audience, level, step, Target(audience, level, recall)));
+            var settings = new SearchSettings(_probes[step], Math.Max(_hitCounts[level], shortlist));
             double time = cost.Of(settings.Probes, ItemsIn(settings.Probes), settings.Shortlist);
-            if (time < bestTime)
+            if (shortlist <= _depth && time < bestTime)
             {
                 (best, bestTime) = (settings, time);
             }
@@ -85,26 +116,57 @@ internal sealed class RecallTable
         return best;
     }
 
-    private void Count(int trueRank, int step, int place)
+    /// <summary>The recall of settings that <see cref="Cheapest"/> gave, for the whole sample or for strangers if that is less.</summary>
+    public double RecallOf(int level, SearchSettings settings) =>
+        new[] { Audience.All, Audience.Strangers }.Where(audience => audience == Audience.All || FamilyShare >= 0.5).Min(audience =>
+            (double)Found(audience, level, Array.IndexOf(_probes, settings.Probes)).Take(settings.Shortlist).Last()
+            / Sum(_wanted, audience, level));
+
+    private static long Sum(long[,] counts, Audience audience, int level) =>
+        Enumerable.Range(0, level + 1).Sum(lower => counts[(int)audience, lower]);
+
+    private int Start(int level, int step) => ((level * _probes.Length) + step) * _depth;
+
+    private double Target(Audience audience, int level, double recall)
     {
-        for (int level = _wanted.Length - 1; level >= 0 && trueRank < SearchTuning.HitCounts[level]; level--)
+        // A query's neighbours are found or missed together, so its k count as fewer independent trials.
+        double error = Math.Sqrt(recall * (1 - recall) / (_queries[(int)Audience.All] * Math.Pow(_hitCounts[level], 0.6)));
+        double spare = Math.Min(error / (1 - recall), 0.5);
+
+        // In shares of what may be missed. A stranger's family was still trained on, which flatters it.
+        double bonus = audience switch
         {
-            _found[level, step, place]++;
-        }
+            Audience.All => spare,
+            Audience.Strangers => Math.Min(0.6, spare - 0.2 + (0.4 * FamilyShare)),
+            _ => -0.3,
+        };
+        return recall + (bonus * (1 - recall));
     }
 
-    private int? ShortlistFor(int level, int step, double needed)
+    private int ShortlistFor(Audience audience, int level, int step, double recall)
     {
-        long found = 0;
-        for (int place = 0; place < _found.GetLength(2); place++)
+        if (audience != Audience.All && _queries[(int)audience] < EnoughQueries)
         {
-            found += _found[level, step, place];
-            if (found >= needed)
-            {
-                return place + 1;
-            }
+            return 0;
         }
 
-        return null;
+        double needed = recall * Sum(_wanted, audience, level);
+        return 1 + Found(audience, level, step).TakeWhile(found => found < needed).Count();
+    }
+
+    // The true neighbours found by a shortlist of 1, 2 and so on.
+    private IEnumerable<long> Found(Audience audience, int level, int step)
+    {
+        long found = Sum(_sure, audience, level);
+        int[] counts = _found[(int)audience]!;
+        for (int place = 0; place < _depth; place++)
+        {
+            for (int lower = 0; lower <= level; lower++)
+            {
+                found += counts[Start(lower, step) + place];
+            }
+
+            yield return found;
+        }
     }
 }

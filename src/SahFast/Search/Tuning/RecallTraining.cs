@@ -19,18 +19,23 @@ internal sealed class RecallTraining
     private readonly int _dimension;
     private readonly RecallOptions _options;
 
-    public RecallTraining(long count, int dimension, RecallOptions options, int? samples = null)
+    /// <param name="count">The rows.</param>
+    /// <param name="dimension">The length of one.</param>
+    /// <param name="options">What is asked.</param>
+    /// <param name="samples">The most rows to train on, if the user says.</param>
+    /// <param name="idOfRow">The ids that the rows will have, if not their numbers. By those the index finds the held-out ones again.</param>
+    public RecallTraining(long count, int dimension, RecallOptions options, int? samples = null, Func<long, long>? idOfRow = null)
     {
         options.Validate(dimension);
         _count = count;
         _dimension = dimension;
         _options = options;
         IsExact = options.Recall == 1 || count <= ExactItems;
-        int heldOut = options.Queries.IsEmpty ? HeldOutCount(count) : 0;
+        int heldOut = options.Queries.IsEmpty && !IsExact ? HeldOutCount(count) : 0;
         long training = samples ?? Math.Max(LeastTrainingRows, RowsPerCell * (long)(options.Cells ?? IndexDesign.MostCells(count)));
         long[] rows = IsExact ? [] : DrawRows(count, (int)Math.Min(training, MostTrainingValues / dimension) + heldOut, options.Seed);
-        HeldOutRows = [.. rows.Take(heldOut).Order()];
-        TrainingRows = [.. rows.Skip(heldOut).Order()];
+        HeldOutRows = [.. ItemSample.DrawRows(count, idOfRow ?? (row => row), heldOut, options.Seed).Order()];
+        TrainingRows = [.. rows.Except(HeldOutRows).Take(rows.Length - heldOut).Order()];
     }
 
     /// <summary>Whether nothing is trained or measured, since every vector will be scored.</summary>
@@ -95,7 +100,7 @@ internal sealed class RecallTraining
 
         (int bits, int cells) = _options is { Bits: { } givenBits, Cells: { } givenCells }
             ? (givenBits, givenCells)
-            : new IndexDesign(sample, queries.Vectors, _count, _options, cancellation).Choose(progress);
+            : new IndexDesign(sample, queries, _count, _options, cancellation).Choose(progress);
         training = training with { Bits = bits, Cells = cells, SourceRows = TrainingRows };
         return Trainer.Train(sample.Data, _dimension, training, progress, cancellation);
     }

@@ -1,3 +1,4 @@
+using SahFast.Evaluation;
 using SahFast.LinearAlgebra;
 using SahFast.Search.Segments;
 
@@ -6,6 +7,12 @@ namespace SahFast.Search.Tuning;
 /// <summary>Queries to measure on. Those that are items of the index have their ids, and do not count as their own neighbours.</summary>
 internal sealed record SampleQueries(Matrix<float> Vectors, long[]? OwnIds)
 {
+    // After so many removals the model is due to be replaced anyway.
+    private const int FewestHeldOut = 200;
+
+    /// <summary>Whether they come from among the items, and so may have a <see cref="Family"/> there.</summary>
+    public bool AreItems { get; init; } = OwnIds is not null;
+
     /// <summary>The user's queries that a snapshot has stored, or else the items that its model is never trained on.</summary>
     public static SampleQueries Of(Snapshot state, long seed)
     {
@@ -26,8 +33,19 @@ internal sealed record SampleQueries(Matrix<float> Vectors, long[]? OwnIds)
 
     public static SampleQueries HeldOut(Snapshot state, long seed)
     {
-        long[] ids = ItemSample.Draw(state, RecallTraining.HeldOutCount(state.VectorCount), seed);
+        // The model saw none of the first items by hash. Where items have gone since, the next in that order are not held out.
+        long count = state.VectorCount;
+        long trainedAt = state.Tuning?.Training?.Items ?? 0;
+        long heldOut = trainedAt <= count ? count : Math.Max(FewestHeldOut, RecallTraining.HeldOutCount(trainedAt) * count / trainedAt);
+        long[] ids = ItemSample.Draw(state, (int)Math.Min(heldOut, RecallTraining.HeldOutCount(count)), seed);
         return new SampleQueries(ItemSample.VectorsOf(state, ids), ids);
+    }
+
+    /// <summary>Up to <paramref name="wanted"/> of them, evenly spread from an offset.</summary>
+    public SampleQueries Some(int wanted, long offset = 0)
+    {
+        int[] rows = Array.ConvertAll(RowSelection.Evenly(Vectors.Rows, wanted), row => (int)((row + offset) % Vectors.Rows));
+        return this with { Vectors = Vectors.Select(rows), OwnIds = OwnIds is null ? null : Array.ConvertAll(rows, row => OwnIds[row]) };
     }
 
     /// <summary>What an index keeps of them: nothing of its own items, which it draws afresh.</summary>

@@ -1,4 +1,5 @@
 using SahFast.Search;
+using SahFast.Search.Segments;
 using SahFast.Search.Tuning;
 
 namespace SahFast.Tests.Search.Cells;
@@ -33,12 +34,57 @@ public class RecallTests
     }
 
     [Fact]
-    public void Filter_KeepsTheRecallWhereRepeatedRowsNeededOneProbe()
+    public void Filter_KeepsTheRecallWhereRowsRepeat()
     {
         float[] vectors = Enumerable.Range(0, 8000).Select(row => Rows[row % 200]).Flat();
         using var index = HashIndex.Build(new ItemBatch { Vectors = vectors }, Dimension, new RecallOptions { Bits = 16, Cells = 40 });
-        Assert.Equal(1, index.Defaults!.Probes);
         Assert.InRange(index.Recall(Rows[..200], 10, new SearchOptions { Filter = id => id % 200 < 15 }), 0.95, 1);
+    }
+
+    [Theory]
+    [InlineData(Metric.Euclidean, 2, 0f, 1)]
+    [InlineData(Metric.Cosine, 12, 0f, 10)]
+    [InlineData(Metric.Dot, 8, 0.3f, 10)]
+    public void CopiesAndChunks_DoNotFoolTheSettings(Metric metric, int copies, float apart, int k)
+    {
+        var random = new SeededRandom(1);
+        float[][] rows = [.. Enumerable.Range(0, 4800).Select(row => Near(Rows[row / copies]))];
+        var options = new RecallOptions { Metric = metric, Bits = 32, Cells = 40 };
+        using var index = HashIndex.Build(new ItemBatch { Vectors = rows.Flat() }, Dimension, options);
+
+        // Fixing the settings shows that they hold without the search's own corrections.
+        SearchSettings settings = index.Tuning!.For(k, index.Count, 40);
+        var search = new SearchOptions { Probes = settings.Probes, Shortlist = settings.Shortlist };
+        Assert.InRange(index.Recall([.. Queries.Select(Near)], k, search), 0.92, 1);
+        Assert.InRange(index.Recall(rows[..240], k, search), 0.92, 1);
+
+        float[] Near(float[] row) => Array.ConvertAll(row, value => value + (apart * (float)random.NextGaussian()));
+    }
+
+    [Fact]
+    public void HeldOutItems_AreNeverTrainingRows()
+    {
+        long[] ids = [.. Enumerable.Range(0, 6000).Select(row => 7L * row)];
+        var options = new RecallOptions { Bits = 16, Cells = 8, Seed = 5 };
+        using var index = HashIndex.Build(new ItemBatch { Vectors = Rows[..6000].Flat(), Ids = ids }, Dimension, options);
+        long[] trained = [.. new RecallTraining(6000, Dimension, options, null, row => ids[row]).TrainingRows.Select(row => ids[row])];
+        index.Remove(ids.AsSpan(..1500));
+        using var lease = index.Acquire();
+        long[] measured = SampleQueries.Of(lease.State, 5).OwnIds!;
+        Assert.Equal((5000, 750), (trained.Length, measured.Length));
+        Assert.Empty(measured[..700].Intersect(trained));
+    }
+
+    [Theory]
+    [InlineData(Metric.Euclidean, false)]
+    [InlineData(Metric.Cosine, false)]
+    [InlineData(Metric.Cosine, true)]
+    public void RadiusOfZero_FindsTheIdenticalVectorAlone(Metric metric, bool exactVectors)
+    {
+        using HashIndex index = Build(new RecallOptions { Metric = metric, ExactVectors = exactVectors }, 200);
+        var options = new SearchOptions { Radius = 0 };
+        Assert.All(Enumerable.Range(0, 200), row => Assert.Equal([new Hit(row, 0)], index.Find(Rows[row], 10, options)));
+        Assert.Empty(index.Find([Rows[0][0] + 0.05f, .. Rows[0][1..]], 10, options));
     }
 
     [Theory]

@@ -120,7 +120,57 @@ public sealed class SelfTrainingTests : IDisposable
         using HashIndex plain = Filled(6000);
         plain.Train();
         Assert.InRange(index.Recall(far[400..], 10), 0.88, 1);
-        Assert.InRange(plain.Recall(far[400..], 10), 0, 0.85);
+        Assert.True(index.Defaults!.Probes > plain.Defaults!.Probes);
+
+        // Without samples, the search sees for itself that these queries are far.
+        Assert.InRange(plain.Recall(far[400..], 10, new SearchOptions { Probes = plain.Defaults.Probes, Shortlist = plain.Defaults.Shortlist }), 0, 0.85);
+        Assert.InRange(plain.Recall(far[400..], 10), 0.88, 1);
+    }
+
+    [Fact]
+    public void Strays_AreFoundAtOnceInAnyBatch_AndBringTrainingForward()
+    {
+        using var index = HashIndex.Build(new ItemBatch { Vectors = Rows[..4000].Flat() }, Dimension, Quick with { Bits = 16 });
+        float[][] strays = [.. CellData.Rows(4, 320, Dimension, apart: 0).Select(row => Array.ConvertAll(row, value => 5 * value))];
+        index.Add(new ItemBatch { Vectors = strays[..100].Flat() });
+        Assert.All(Enumerable.Range(0, 100), row => Assert.Equal(4000 + row, index.Find(strays[row], 1)[0].Id));
+        Assert.Equal(index.Ranking(strays[0], Score.Decoded)[..200], index.Find(strays[0], 200, new() { Score = Score.Decoded, Probes = 40 }));
+        Assert.False(index.NeedsTraining);
+
+        float[][] mixed = [.. strays[280..].Zip(Queries).SelectMany(pair => (float[][])[pair.First, pair.Second])];
+        var hits = new Hit[mixed.Length * 5];
+        IndexSearcher searcher = index.CreateSearcher();
+        (float[] batch, int[] counts) = (mixed.Flat(), new int[mixed.Length]);
+        searcher.Search(batch, 5, hits, counts);
+        Assert.Equal(mixed.SelectMany(query => index.Find(query, 5)), hits);
+        long before = GC.GetAllocatedBytesForCurrentThread();
+        searcher.Search(batch, 5, hits, counts);
+        Assert.Equal(before, GC.GetAllocatedBytesForCurrentThread());
+
+        var model = index.Model;
+        index.Add(new ItemBatch { Vectors = strays[100..].Flat() });
+        index.Train();
+        Assert.NotSame(model, index.Model);
+    }
+
+    [Fact]
+    public void Removals_CountAsChange_AndASmallIndexIsExactAgain()
+    {
+        using var index = HashIndex.Build(new ItemBatch { Vectors = Rows[..4000].Flat() }, Dimension, Quick);
+        (var model, double? measured) = (index.Model, index.Defaults!.MeasuredRecall);
+        Assert.InRange(measured!.Value, 0.9, 0.92);
+        RemoveBelow(300);
+        Assert.Equal((true, false), (index.Model == model, index.Defaults!.MeasuredRecall == measured));
+        RemoveBelow(1400);
+        Assert.Equal((false, false), (index.Model == model, index.Defaults!.IsExact));
+        RemoveBelow(2000);
+        Assert.Equal((true, 1), (index.Defaults!.IsExact, index.Recall(Queries, 10)));
+
+        void RemoveBelow(int id)
+        {
+            index.Remove([.. Enumerable.Range(0, id).Select(row => (long)row)]);
+            index.Train();
+        }
     }
 
     [Fact]

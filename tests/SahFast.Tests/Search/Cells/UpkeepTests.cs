@@ -91,7 +91,7 @@ public sealed class UpkeepTests
     public void HostsPropertyNamedShard_DoesNotStopTraining()
     {
         using HashIndex index = Filled(2500);
-        index.SetProperty("shard", "eu-west");
+        index.SetProperty("shard", "1/4");
         index.Train();
         Assert.Equal(32, index.Bits);
     }

@@ -25,6 +25,9 @@ internal sealed class Recoder
 
     public IndexModel Model => _model;
 
+    /// <summary>The coding error above which an item becomes a stray.</summary>
+    public float StrayError { get; set; } = float.PositiveInfinity;
+
     /// <summary>The items that <see cref="Apply"/> would have to encode.</summary>
     public long Pending(Snapshot state) => state.Segments.Sum(segment => _done.ContainsKey(segment.Identity) ? 0L : segment.Count);
 
@@ -74,7 +77,7 @@ internal sealed class Recoder
                 }
             }
 
-            _encoder.Encode(vectors.AsSpan(0, rows * dimension), encoded, 0, _threads);
+            _encoder.Encode(vectors.AsSpan(0, rows * dimension), encoded, 0, _threads, StrayError);
             for (int slot = first, row = 0; slot < end; slot++)
             {
                 Span<byte> record = records.Take(recordBytes);

@@ -26,7 +26,7 @@ internal static class CompactVector
         Span<short> values = MemoryMarshal.Cast<byte, short>(compact[sizeof(float)..]);
         for (int at = 0; at < vector.Length; at++)
         {
-            values[at] = (short)Math.Clamp((int)Math.Round(vector[at] * inverse), -short.MaxValue, short.MaxValue);
+            values[at] = Round(vector[at] * inverse);
         }
     }
 
@@ -37,6 +37,11 @@ internal static class CompactVector
         TensorPrimitives.ConvertTruncating(values, vector);
         TensorPrimitives.Multiply(vector, MemoryMarshal.Read<float>(compact), vector);
     }
+
+    /// <summary>Whether a vector at some distance is the one that was kept, which then lies only its rounding away.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool IsKeptFormOf(ReadOnlySpan<byte> compact, ReadOnlySpan<float> vector, float distance) =>
+        distance <= MemoryMarshal.Read<float>(compact) * vector.Length && RoundsTo(compact, vector);
 
     /// <summary>The Euclidean distance. Sixteen partial sums, added in a fixed order, make it the same on every kernel tier.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -118,6 +123,24 @@ internal static class CompactVector
         }
 
         return (product * scale, squares * scale * scale);
+    }
+
+    private static short Round(double value) => (short)Math.Clamp((int)Math.Round(value), -short.MaxValue, short.MaxValue);
+
+    private static bool RoundsTo(ReadOnlySpan<byte> compact, ReadOnlySpan<float> vector)
+    {
+        double inverse = 1.0 / MemoryMarshal.Read<float>(compact);
+        ReadOnlySpan<short> values = MemoryMarshal.Cast<byte, short>(compact[sizeof(float)..]);
+        for (int at = 0; at < values.Length; at++)
+        {
+            if (Math.Abs(vector[at] * inverse) > short.MaxValue + 1 || Round(vector[at] * inverse) != values[at])
+            {
+                return false;
+            }
+        }
+
+        // A zero vector's scale says nothing of its rounding.
+        return values.ContainsAnyExcept((short)0);
     }
 
     // The scale is a power of two, so fusing its product changes nothing.

@@ -36,12 +36,16 @@ internal readonly ref struct KeptVector(ReadOnlySpan<byte> bytes, bool isExact)
         }
     }
 
-    /// <summary>The Euclidean distance.</summary>
+    /// <summary>Whether this is what would be kept of a vector.</summary>
+    public bool IsKeptFormOf(ReadOnlySpan<float> vector) => isExact ? Floats.SequenceEqual(vector) : CompactVector.IsKeptFormOf(Bytes, vector, 0);
+
+    /// <summary>The Euclidean distance, which is 0 from the vector that was kept.</summary>
     public float Distance(ReadOnlySpan<float> query)
     {
         if (!isExact)
         {
-            return CompactVector.Distance(Bytes, query);
+            float rounded = CompactVector.Distance(Bytes, query);
+            return CompactVector.IsKeptFormOf(Bytes, query, rounded) ? 0 : rounded;
         }
 
         float distance = TensorPrimitives.Distance(Floats, query);
