@@ -15,7 +15,7 @@ internal readonly record struct Shard(int Number, int Total)
     public void RecordIn(HashIndex index)
     {
         index.SetProperty(ShardRecord.Key, ToString());
-        index.Tuning = ShardRecord.KeepingModel(index.Tuning);
+        index.Tuning = ShardRecord.Mark(index.Tuning, isShard: true);
     }
 
     public override string ToString() => ShardRecord.Format(Number, Total);

@@ -61,7 +61,7 @@ public sealed partial class HashIndex
 
             string? record = ShardRecord.Join(
                 [.. leases.Select((lease, shard) => (NameOf(shard), lease.State.Properties.GetValueOrDefault(ShardRecord.Key)))], report);
-            Snapshot union = Segments.Snapshot.Union([.. leases.Select(lease => lease.State)]).WithProperty(ShardRecord.Key, record);
+            Snapshot union = ShardRecord.Mark(Segments.Snapshot.Union([.. leases.Select(lease => lease.State)]), record);
             using var writerLock = new WriterLock(path);
             IndexFile.Write(writerLock, union, cancellationToken);
         }
@@ -99,7 +99,7 @@ public sealed partial class HashIndex
         for (int shard = 0; shard < paths.Count; shard++)
         {
             Snapshot part = lease.State.Where(id => PlaceOf(id) == shard);
-            part = ShardRecord.Mark(part, shard, paths.Count);
+            part = ShardRecord.Mark(part, ShardRecord.Format(shard, paths.Count));
             using var writerLock = new WriterLock(paths[shard]);
             IndexFile.Write(writerLock, part, cancellationToken);
         }

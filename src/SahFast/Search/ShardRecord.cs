@@ -16,12 +16,12 @@ internal static class ShardRecord
 
     public static string Format(long number, long total) => string.Create(CultureInfo.InvariantCulture, $"{number}/{total}");
 
-    /// <summary>The state as one part of a job, which keeps its model.</summary>
-    public static Snapshot Mark(Snapshot state, long number, long total) =>
-        state.WithProperty(Key, Format(number, total)) with { Tuning = KeepingModel(state.Tuning) };
+    /// <summary>The state as some parts of a job, which keep their model; or without a record as the whole.</summary>
+    public static Snapshot Mark(Snapshot state, string? record) =>
+        state.WithProperty(Key, record) with { Tuning = Mark(state.Tuning, isShard: Parse(record, "").Length > 0) };
 
-    public static SearchTuning? KeepingModel(SearchTuning? tuning) =>
-        tuning?.Training is { } training ? tuning with { Training = training with { MayBeShard = true } } : tuning;
+    public static SearchTuning? Mark(SearchTuning? tuning, bool isShard) =>
+        tuning?.Training is { } training ? tuning with { Training = training with { MayBeShard = isShard } } : tuning;
 
     /// <summary>Whether the property is there, and is not a host's own.</summary>
     public static bool IsIn(IReadOnlyDictionary<string, string> properties) => Parse(properties.GetValueOrDefault(Key), "").Length > 0;
