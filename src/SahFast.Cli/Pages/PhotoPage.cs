@@ -19,7 +19,8 @@ internal sealed record Tile(string? Path, string Name, string Detail, string Sty
         index.Properties.ContainsKey(IndexRecipe.FolderKey) ? PhotoSearcher.PathOf(index, id) : null, index.GetName(id) ?? $"id {id}",
             detail);
 
-    public static Tile Of(HashIndex index, Hit hit) => Of(index, hit.Id, hit.Distance.ToString("G3", CultureInfo.InvariantCulture));
+    public static Tile Of(HashIndex index, Hit hit) =>
+        Of(index, hit.Id, hit.Distance.ToString(Math.Abs(hit.Distance) < 10 ? "0.###" : "0.#", CultureInfo.InvariantCulture));
 }
 
 /// <summary>Rows of thumbnails in one file that needs nothing else.</summary>

@@ -3,12 +3,14 @@ using SkiaSharp;
 
 namespace SahFast.Imaging.Decoding;
 
-/// <summary>The primary picture of a HEIC or AVIF file. The library turns it by the file's own boxes, which EXIF only repeats.</summary>
+/// <summary>A HEIC or AVIF file, primary picture first. The library turns it by the file's own boxes, which EXIF only repeats.</summary>
 internal sealed unsafe class HeifPicture(string path, SKData content, Libheif heif, nint context, nint handle) : Picture(path, content)
 {
-    private const int HeaderBytes = 256;
+    private const int HeaderBytes = 256, BrandBytes = 48;
 
-    public override Size Size { get; } = new(heif.Width(handle), heif.Height(handle));
+    private int _picturesPassed;
+
+    public override Size Size => new(heif.Width(handle), heif.Height(handle));
 
     public static Picture Open(string path, SKData content)
     {
@@ -46,8 +48,10 @@ internal sealed unsafe class HeifPicture(string path, SKData content, Libheif he
             }
 
             var pixels = new Span<byte>(plane, stride * height);
-            PackAndPremultiply(pixels, width * RgbImage.PixelBytes, stride);
-            using SKColorSpace? space = SpaceOf(heif.IccProfile(handle));
+            byte[] profile = heif.IccProfile(handle);
+            NclxColours? colours = profile.Length == 0 ? heif.Colours(handle, image) : null;
+            PackAndPremultiply(pixels, width * RgbImage.PixelBytes, stride, colours);
+            using SKColorSpace? space = SpaceOf(profile);
             return ToSrgb(Resample(pixels, new Size(width, height), box, target), space);
         }
         finally
@@ -56,11 +60,41 @@ internal sealed unsafe class HeifPicture(string path, SKData content, Libheif he
         }
     }
 
+    public override bool MoveNext()
+    {
+        nint next = 0;
+        uint[] further = heif.FurtherPictures(context);
+        if (_picturesPassed >= further.Length || heif.GetPicture(context, further[_picturesPassed++], &next).Code != 0)
+        {
+            return false;
+        }
+
+        heif.ReleaseHandle(handle);
+        handle = next;
+        return true;
+    }
+
     public override void Dispose()
     {
         heif.ReleaseHandle(handle);
         heif.ReleaseContext(context);
         base.Dispose();
+    }
+
+    protected override PictureFacts ReadFacts()
+    {
+        ReadOnlySpan<byte> brands = Content.Span[..(int)Math.Min(Content.Size, BrandBytes)];
+        byte[] exif = heif.Exif(handle);
+
+        // The frames of a sequence are in a track of video, which is not read.
+        bool isSequence = brands.IndexOf("msf1"u8) > 0 || brands.IndexOf("avis"u8) > 0;
+        return new PictureFacts(brands.IndexOf("avi"u8) > 0 ? Coding.Export : Coding.Heic, new CameraTags().Add(exif))
+        {
+            Bits = Math.Max(8, heif.Bits(handle)),
+            Frames = 1 + heif.FurtherPictures(context).Length + (isSequence ? 1 : 0),
+            MayBeTransparent = heif.HasAlpha(handle),
+            MetadataBytes = exif.Length,
+        };
     }
 
     private static InvalidDataException Refusal(string path, SKData content, Libheif heif, Libheif.Error error)
@@ -77,20 +111,33 @@ internal sealed unsafe class HeifPicture(string path, SKData content, Libheif he
             : new($"{path}: is damaged, or too new for libheif {heif.Version}: {error.Message}");
     }
 
-    private static void PackAndPremultiply(Span<byte> pixels, int rowBytes, int stride)
+    private static void ScaleByAlpha(Span<byte> row, bool divide)
     {
+        for (int at = 0; at < row.Length; at += RgbImage.PixelBytes)
+        {
+            int alpha = row[at + 3];
+            (int over, int under) = divide && alpha > 0 ? (255, alpha) : (alpha, 255);
+            for (int channel = at; alpha != 255 && channel < at + 3; channel++)
+            {
+                row[channel] = (byte)Math.Min(255, ((row[channel] * over) + (under / 2)) / under);
+            }
+        }
+    }
+
+    private void PackAndPremultiply(Span<byte> pixels, int rowBytes, int stride, NclxColours? colours)
+    {
+        bool isPremultiplied = heif.IsPremultiplied(handle);
         for (int from = 0, to = 0; from < pixels.Length; from += stride, to += rowBytes)
         {
             Span<byte> row = pixels.Slice(to, rowBytes);
             pixels.Slice(from, rowBytes).CopyTo(row);
-            for (int at = 0; at < row.Length; at += RgbImage.PixelBytes)
+            if (isPremultiplied)
             {
-                int alpha = row[at + 3];
-                for (int channel = at; alpha != 255 && channel < at + 3; channel++)
-                {
-                    row[channel] = (byte)(((row[channel] * alpha) + 127) / 255);
-                }
+                ScaleByAlpha(row, divide: true);
             }
+
+            colours?.Convert(row);
+            ScaleByAlpha(row, divide: false);
         }
     }
 }

@@ -39,9 +39,69 @@ internal sealed unsafe class Libheif
     public Error GetPrimary(nint context, nint* handle) =>
         ((delegate* unmanaged<nint, nint*, Error>)Export("heif_context_get_primary_image_handle"))(context, handle);
 
-    public int Width(nint handle) => ((delegate* unmanaged<nint, int>)Export("heif_image_handle_get_width"))(handle);
+    /// <summary>The ids of the pictures that stand by themselves, the primary one aside.</summary>
+    public uint[] FurtherPictures(nint context)
+    {
+        var ids = new uint[((delegate* unmanaged<nint, int>)Export("heif_context_get_number_of_top_level_images"))(context)];
+        uint primary = 0;
+        ((delegate* unmanaged<nint, uint*, Error>)Export("heif_context_get_primary_image_ID"))(context, &primary);
+        fixed (uint* first = ids)
+        {
+            var list = (delegate* unmanaged<nint, uint*, int, int>)Export("heif_context_get_list_of_top_level_image_IDs");
+            list(context, first, ids.Length);
+        }
 
-    public int Height(nint handle) => ((delegate* unmanaged<nint, int>)Export("heif_image_handle_get_height"))(handle);
+        return [.. ids.Except([primary])];
+    }
+
+    public Error GetPicture(nint context, uint id, nint* handle) =>
+        ((delegate* unmanaged<nint, uint, nint*, Error>)Export("heif_context_get_image_handle"))(context, id, handle);
+
+    public int Bits(nint handle) => Ask("heif_image_handle_get_luma_bits_per_pixel", handle);
+
+    public bool HasAlpha(nint handle) => Ask("heif_image_handle_has_alpha_channel", handle) != 0;
+
+    public bool IsPremultiplied(nint handle) => Ask("heif_image_handle_is_premultiplied_alpha", handle) != 0;
+
+    /// <summary>The colours that the file states by code points, else those that its video stream does.</summary>
+    public NclxColours? Colours(nint handle, nint image)
+    {
+        int* profile = null;
+        if (((delegate* unmanaged<nint, int**, Error>)Export("heif_image_handle_get_nclx_color_profile"))(handle, &profile).Code != 0
+            && ((delegate* unmanaged<nint, int**, Error>)Export("heif_image_get_nclx_color_profile"))(image, &profile).Code != 0)
+        {
+            return null;
+        }
+
+        NclxColours? colours = profile is null ? null : NclxColours.Of(primaries: profile[1], transfer: profile[2]);
+        Release("heif_nclx_color_profile_free", (nint)profile);
+        return colours;
+    }
+
+    public byte[] Exif(nint handle)
+    {
+        var list = (delegate* unmanaged<nint, byte*, uint*, int, int>)Export("heif_image_handle_get_list_of_metadata_block_IDs");
+        var read = (delegate* unmanaged<nint, uint, byte*, Error>)Export("heif_image_handle_get_metadata");
+        uint id;
+        fixed (byte* kind = "Exif\0"u8)
+        {
+            if (list(handle, kind, &id, 1) < 1)
+            {
+                return [];
+            }
+        }
+
+        var block = new byte[((delegate* unmanaged<nint, uint, nuint>)Export("heif_image_handle_get_metadata_size"))(handle, id)];
+        fixed (byte* bytes = block)
+        {
+            // It starts with the distance to the data, in four bytes.
+            return block.Length > 4 && read(handle, id, bytes).Code == 0 ? block[Math.Min(block.Length, 4 + block[3])..] : [];
+        }
+    }
+
+    public int Width(nint handle) => Ask("heif_image_handle_get_width", handle);
+
+    public int Height(nint handle) => Ask("heif_image_handle_get_height", handle);
 
     public byte[] IccProfile(nint handle)
     {
@@ -98,6 +158,10 @@ internal sealed unsafe class Libheif
     }
 
     private nint Export(string name) => NativeLibrary.GetExport(_library, name);
+
+    // Old versions lack some questions, and the features that they ask about.
+    private int Ask(string function, nint handle) =>
+        NativeLibrary.TryGetExport(_library, function, out nint address) ? ((delegate* unmanaged<nint, int>)address)(handle) : 0;
 
     private void Release(string function, nint owned)
     {

@@ -19,7 +19,7 @@ internal static class PhotoDecoder
 
     public static void RequireLibrary() => NativeDependency.Require("libSkiaSharp", () => SKData.Create(1).Dispose());
 
-    /// <summary>Whether a failure of <see cref="Decode"/> concerns that one file, so that a run over many can go on.</summary>
+    /// <summary>Whether a failure to decode concerns that one file, so that a run over many can go on.</summary>
     public static bool IsFaultOfPhoto(Exception exception) =>
         exception is InvalidDataException or UnauthorizedAccessException or (IOException and not MissingDependencyException);
 
@@ -38,8 +38,14 @@ internal static class PhotoDecoder
     /// <exception cref="InvalidDataException">The file is damaged, too large or of another format.</exception>
     public static RgbImage Decode(string path, Func<Size, Size>? sizing = null, Rectangle? crop = null)
     {
-        RequireLibrary();
         using Picture picture = Open(path);
+        return Decode(picture, sizing, crop);
+    }
+
+    /// <summary>Decodes the present frame of an open photo in the same way.</summary>
+    public static RgbImage Decode(Picture picture, Func<Size, Size>? sizing = null, Rectangle? crop = null)
+    {
+        string path = picture.Path;
         Size stored = picture.Size;
         long pixels = (long)stored.Width * stored.Height;
         if (pixels > MaxPixels)
@@ -57,8 +63,10 @@ internal static class PhotoDecoder
         }
     }
 
-    private static Picture Open(string path)
+    public static Picture Open(string path)
     {
+        RequireLibrary();
+
         // Pipes and devices have no length either, and opening one could wait for ever.
         long length = Files.Status(path).Length;
         if (length == 0)

@@ -6,19 +6,32 @@ namespace SahFast.Imaging.Decoding;
 /// <summary>A photo's file whose header has been read. Once made, it owns the content.</summary>
 internal abstract class Picture(string path, SKData content) : IDisposable
 {
+    private const byte NearWhite = 240;
+    private const uint AboveNearBlack = 0xF0F0F0;
+
     /// <summary>The size as it is stored, before <see cref="Orientation"/> turns it.</summary>
     public abstract Size Size { get; }
 
     public Orientation Orientation { get; set; }
 
-    protected string Path => path;
+    /// <summary>Whether what is transparent goes on black, and not on white.</summary>
+    public bool IsOnBlack { get; set; }
+
+    public PictureFacts Facts { get => field ??= ReadFacts(); set; }
+
+    public string Path => path;
 
     protected SKData Content => content;
 
     /// <summary>A box of the stored picture, in sRGB and resampled to <paramref name="target"/>.</summary>
     public abstract RgbImage Decode(Rectangle box, Size target);
 
+    /// <summary>Makes the next frame or page the picture. False at the end, and where the format's further frames cannot be read.</summary>
+    public virtual bool MoveNext() => false;
+
     public virtual void Dispose() => content.Dispose();
+
+    protected abstract PictureFacts ReadFacts();
 
     protected static InvalidDataException Damaged(string path, string cause) => new($"{path}: is damaged: {cause}");
 
@@ -50,6 +63,14 @@ internal abstract class Picture(string path, SKData content) : IDisposable
     {
         float scaleX = (float)decoded.Width / Size.Width, scaleY = (float)decoded.Height / Size.Height;
         var scaled = new RectangleF(box.X * scaleX, box.Y * scaleY, box.Width * scaleX, box.Height * scaleY);
-        return Resampler.Resample(pixels, decoded, scaled, target);
+        RgbImage image = Resampler.Resample(pixels, decoded, scaled, target, IsOnBlack);
+        if (image.Pixels.AsSpan().ContainsAnyExceptInRange(NearWhite, byte.MaxValue))
+        {
+            return image;
+        }
+
+        // White artwork on a transparent ground shows only on black.
+        RgbImage onBlack = Resampler.Resample(pixels, decoded, scaled, target, onBlack: true);
+        return onBlack.Packed.ToArray().Any(pixel => (pixel & AboveNearBlack) != 0) ? onBlack : image;
     }
 }

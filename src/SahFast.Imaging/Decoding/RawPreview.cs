@@ -19,19 +19,29 @@ internal static class RawPreview
         ReadOnlySpan<byte> file = content.Span;
         if (LargestJpeg(file) is not { } start)
         {
-            return (PhotoFormats.IsTiff(file) ? TiffPicture.TryOpenPreview(path, content) : null)
-                ?? throw new InvalidDataException($"{path}: is camera RAW with no preview that can be read; convert it to JPEG");
+            return AsRaw(file, (PhotoFormats.IsTiff(file) ? TiffPicture.TryOpenPreview(path, content) : null)
+                ?? throw new InvalidDataException($"{path}: is camera RAW with no preview that can be read; convert it to JPEG"));
         }
 
         Picture preview = Ownership.Pass(SKData.CreateCopy(file[start..]), jpeg => SkiaPicture.Open(path, jpeg));
         if (preview.Orientation == default)
         {
-            // A CR3 keeps in a box what the others have at their start.
-            int box = file[..Math.Min(file.Length, CanonHeaderBytes)].IndexOf("CMT1"u8);
-            preview.Orientation = Orientation.OfExif(file) ?? (box < 0 ? null : Orientation.OfExif(file[(box + 4)..])) ?? default;
+            preview.Orientation = Orientation.OfExif(file) ?? Orientation.OfExif(CanonBox(file, "CMT1"u8)) ?? default;
         }
 
+        AsRaw(file, preview);
         content.Dispose();
+        return preview;
+    }
+
+    // A CR3 keeps in boxes what the others have at their start.
+    private static ReadOnlySpan<byte> CanonBox(ReadOnlySpan<byte> file, ReadOnlySpan<byte> kind) =>
+        file[..Math.Min(file.Length, CanonHeaderBytes)].IndexOf(kind) is >= 0 and int box ? file[(box + kind.Length)..] : [];
+
+    private static Picture AsRaw(ReadOnlySpan<byte> file, Picture preview)
+    {
+        CameraTags tags = preview.Facts.Tags.Add(file).Add(CanonBox(file, "CMT1"u8)).Add(CanonBox(file, "CMT2"u8));
+        preview.Facts = new PictureFacts(Coding.Raw, tags);
         return preview;
     }
 

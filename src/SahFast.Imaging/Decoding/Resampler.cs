@@ -11,9 +11,10 @@ internal static class Resampler
 {
     private const int Channels = RgbImage.PixelBytes;
 
-    /// <summary>Resamples a box of premultiplied RGBA pixels, and puts what is transparent on white.</summary>
-    public static RgbImage Resample(ReadOnlySpan<byte> pixels, Size source, RectangleF box, Size target)
+    /// <summary>Resamples a box of premultiplied RGBA pixels, and puts what is transparent on white, or on black.</summary>
+    public static RgbImage Resample(ReadOnlySpan<byte> pixels, Size source, RectangleF box, Size target, bool onBlack = false)
     {
+        Vector128<float> ground = onBlack ? Vector128.Create(0f, 0, 0, 1) : Vector128<float>.One;
         var across = new Taps(box.Left, box.Width, source.Width, target.Width);
         var down = new Taps(box.Top, box.Height, source.Height, target.Height);
         var result = new RgbImage(target);
@@ -35,7 +36,8 @@ internal static class Resampler
                 row++;
             }
 
-            BlendAcross(MemoryMarshal.Cast<float, Vector128<float>>(blended), across, result.Packed.Slice(y * target.Width, target.Width));
+            Span<uint> destination = result.Packed.Slice(y * target.Width, target.Width);
+            BlendAcross(MemoryMarshal.Cast<float, Vector128<float>>(blended), across, ground, destination);
         }
 
         ArrayPool<float>.Shared.Return(rented);
@@ -62,7 +64,7 @@ internal static class Resampler
         }
     }
 
-    private static void BlendAcross(ReadOnlySpan<Vector128<float>> row, Taps across, Span<uint> destination)
+    private static void BlendAcross(ReadOnlySpan<Vector128<float>> row, Taps across, Vector128<float> ground, Span<uint> destination)
     {
         int left = across.First(0);
         for (int x = 0; x < destination.Length; x++)
@@ -76,7 +78,7 @@ internal static class Resampler
             }
 
             // Premultiplied colour over white is colour + 255 - alpha. The half rounds.
-            pixel += Vector128.Create(255.5f - pixel[3]);
+            pixel += Vector128.Max(ground * (255.5f - pixel[3]), (Vector128<float>.One - ground) / 2);
             Vector128<int> whole = Vector128.Min(Vector128.ConvertToInt32Native(pixel), Vector128.Create(255));
             Vector128<short> halves = Vector128.Narrow(whole, whole);
             destination[x] = Vector128.Narrow(halves, halves).AsUInt32().ToScalar();

@@ -1,6 +1,5 @@
 using System.Drawing;
 using SkiaSharp;
-using static System.Buffers.Binary.BinaryPrimitives;
 
 namespace SahFast.Imaging.Decoding;
 
@@ -8,6 +7,11 @@ namespace SahFast.Imaging.Decoding;
 internal sealed class SkiaPicture(string path, SKData content, SKCodec codec) : Picture(path, content)
 {
     private const float SmallestScale = 0.125f;
+
+    // Kept, since an animation's frame is drawn over the one before.
+    private readonly SKBitmap _canvas = new();
+    private int _frame;
+    private int _drawnFrame = -1;
 
     public override Size Size { get; } = new(codec.Info.Width, codec.Info.Height);
 
@@ -18,8 +22,8 @@ internal sealed class SkiaPicture(string path, SKData content, SKCodec codec) : 
         SKCodec codec = SKCodec.Create(content) ?? throw Damaged(path, "its header cannot be read");
         Orientation? inChunk = codec.EncodedFormat switch
         {
-            SKEncodedImageFormat.Png => Orientation.OfExif(PngExif(content.Span)),
-            SKEncodedImageFormat.Webp => Orientation.OfExif(WebpExif(content.Span)),
+            SKEncodedImageFormat.Png => Orientation.OfExif(CommonFacts.PngChunk(content.Span, "eXIf"u8)),
+            SKEncodedImageFormat.Webp => Orientation.OfExif(CommonFacts.WebpChunk(content.Span, "EXIF"u8)),
             _ => null,
         };
         return new SkiaPicture(path, content, codec) { Orientation = inChunk ?? Orientation.Of(codec.EncodedOrigin) };
@@ -36,52 +40,52 @@ internal sealed class SkiaPicture(string path, SKData content, SKCodec codec) : 
         SKSizeI reduced = codec.GetScaledDimensions(scale);
         using var srgb = SKColorSpace.CreateSrgb();
         var format = new SKImageInfo(reduced.Width, reduced.Height, SKColorType.Rgba8888, SKAlphaType.Premul, srgb);
-        using var bitmap = new SKBitmap();
-        if (!bitmap.TryAllocPixels(format))
+        if (_canvas.Info.Size != reduced && !_canvas.TryAllocPixels(format))
         {
             throw new InvalidDataException($"{Path}: is too large for the memory that is free");
         }
 
-        SKCodecResult result = codec.GetPixels(format, bitmap.GetPixels());
-        if (result != SKCodecResult.Success && !DecodesOnceEnded(bitmap))
+        SKCodecResult result = _frame == 0 ? codec.GetPixels(format, _canvas.GetPixels()) : DrawFrame(format);
+        if (result != SKCodecResult.Success && !DecodesOnceEnded(_canvas))
         {
             throw Damaged(Path, result == SKCodecResult.IncompleteInput ? "its pixels end early" : "its pixels cannot be decoded");
         }
 
-        return Resample(bitmap.GetPixelSpan(), new Size(reduced.Width, reduced.Height), box, target);
+        _drawnFrame = _frame;
+        return Resample(_canvas.GetPixelSpan(), new Size(reduced.Width, reduced.Height), box, target);
     }
+
+    public override bool MoveNext() => ++_frame < codec.FrameCount;
 
     public override void Dispose()
     {
+        _canvas.Dispose();
         codec.Dispose();
         base.Dispose();
     }
 
-    private static ReadOnlySpan<byte> PngExif(ReadOnlySpan<byte> file)
+    protected override PictureFacts ReadFacts()
     {
-        for (long at = 8; at + 12 <= file.Length; at += 12L + ReadUInt32BigEndian(file[(int)at..]))
+        PictureFacts facts = codec.EncodedFormat switch
         {
-            if (file[((int)at + 4)..].StartsWith("eXIf"u8))
-            {
-                return file[((int)at + 8)..];
-            }
-        }
-
-        return [];
+            SKEncodedImageFormat.Jpeg => CommonFacts.OfJpeg(Content.Span),
+            SKEncodedImageFormat.Png => CommonFacts.OfPng(Content.Span),
+            SKEncodedImageFormat.Webp => CommonFacts.OfWebp(Content.Span),
+            var other => new PictureFacts(other == SKEncodedImageFormat.Gif ? Coding.Palette : Coding.Lossless, new CameraTags()),
+        };
+        bool isStereo = facts.TrailingBytes > 0 && Path.EndsWith(".mpo", StringComparison.OrdinalIgnoreCase);
+        return facts with
+        {
+            Frames = isStereo ? 2 : Math.Max(facts.Frames, codec.FrameCount),
+            MayBeTransparent = codec.Info.AlphaType != SKAlphaType.Opaque,
+        };
     }
 
-    private static ReadOnlySpan<byte> WebpExif(ReadOnlySpan<byte> file)
-    {
-        for (long at = 12; at + 8 <= file.Length; at += 8 + ((ReadUInt32LittleEndian(file[((int)at + 4)..]) + 1L) & ~1L))
-        {
-            if (file[(int)at..].StartsWith("EXIF"u8))
-            {
-                return file[((int)at + 8)..];
-            }
-        }
-
-        return [];
-    }
+    // Without a frame to draw over, the codec decodes all that it needs again.
+    private SKCodecResult DrawFrame(SKImageInfo format) =>
+        _drawnFrame == _frame - 1 && codec.GetPixels(format, _canvas.GetPixels(), new(_frame, _drawnFrame)) == SKCodecResult.Success
+            ? SKCodecResult.Success
+            : codec.GetPixels(format, _canvas.GetPixels(), new SKCodecOptions(_frame));
 
     // A JPEG decodes at a half, a quarter or an eighth for a fraction of the work. Other eighths have no vectorised transform.
     private float ReducedScale(double needed)

@@ -6,13 +6,14 @@ using TiffOrientation = BitMiracle.LibTiff.Classic.Orientation;
 
 namespace SahFast.Imaging.Decoding;
 
-/// <summary>The first page of a TIFF file.</summary>
+/// <summary>A TIFF file, at its first page unless it is moved on.</summary>
 internal sealed class TiffPicture : Picture
 {
     private const long SpareBlockBytes = 16 << 20;
-    private const int MostPixelBytes = 16;
+    private const int MostPixelBytes = 32, MostPages = 10_000;
 
     private readonly Tiff _tiff;
+    private Size _size;
 
     static TiffPicture() => Tiff.SetErrorHandler(new QuietHandler());
 
@@ -20,11 +21,10 @@ internal sealed class TiffPicture : Picture
         : base(path, content)
     {
         _tiff = tiff;
-        Size = new Size(Number(TiffTag.IMAGEWIDTH), Number(TiffTag.IMAGELENGTH));
-        Orientation = Orientation.Of((SKEncodedOrigin)Number(TiffTag.ORIENTATION));
+        TakePage();
     }
 
-    public override Size Size { get; }
+    public override Size Size => _size;
 
     private Photometric Colours => (Photometric)Number(TiffTag.PHOTOMETRIC);
 
@@ -42,11 +42,25 @@ internal sealed class TiffPicture : Picture
         return ToSrgb(Resample(MemoryMarshal.AsBytes<int>(pixels), Size, box, target), space);
     }
 
+    public override bool MoveNext() => Guarded(() => TurnPage() ? this : null) is not null;
+
     public override void Dispose()
     {
         _tiff.Dispose();
         base.Dispose();
     }
+
+    protected override PictureFacts ReadFacts() => Guarded(() =>
+    {
+        Coding coding = (Compression)Number(TiffTag.COMPRESSION) is Compression.JPEG or Compression.OJPEG ? Coding.Export
+            : Colours == Photometric.PALETTE ? Coding.Palette : Coding.Lossless;
+        return new PictureFacts(coding, new CameraTags().Add(Content.Span))
+        {
+            Bits = Number(TiffTag.BITSPERSAMPLE),
+            Frames = CountPages(),
+            MayBeTransparent = new TiffSamples(_tiff, Size).HasAlpha,
+        };
+    }) ?? throw Damaged(Path, "its pages cannot be counted");
 
     private static unsafe TiffPicture? TryOpen(string path, SKData content) => Guarded(() =>
         Tiff.ClientOpen(path, "r", new UnmanagedMemoryStream((byte*)content.Data, content.Size), new TiffStream()) is { } tiff
@@ -58,6 +72,7 @@ internal sealed class TiffPicture : Picture
     private static T? Guarded<T>(Func<T?> read)
         where T : class
     {
+        bool wasQuiet = QuietHandler.IsQuiet;
         QuietHandler.IsQuiet = true;
         try
         {
@@ -69,51 +84,60 @@ internal sealed class TiffPicture : Picture
         }
         finally
         {
-            QuietHandler.IsQuiet = false;
+            QuietHandler.IsQuiet = wasQuiet;
         }
     }
 
-    private int Number(TiffTag tag) => _tiff.GetFieldDefaulted(tag) is [var value, ..] ? value.ToInt() : 0;
+    private int Number(TiffTag tag) => TiffSamples.Number(_tiff, tag);
+
+    private void TakePage()
+    {
+        _size = new Size(Number(TiffTag.IMAGEWIDTH), Number(TiffTag.IMAGELENGTH));
+        Orientation = Orientation.Of((SKEncodedOrigin)Number(TiffTag.ORIENTATION));
+    }
+
+    // Thumbnails and masks are no pages.
+    private bool TurnPage()
+    {
+        while (_tiff.ReadDirectory())
+        {
+            if ((Number(TiffTag.SUBFILETYPE) & (int)(FileType.REDUCEDIMAGE | FileType.MASK)) == 0)
+            {
+                TakePage();
+                return Size is { Width: > 0, Height: > 0 };
+            }
+        }
+
+        return false;
+    }
+
+    private int CountPages()
+    {
+        // A reader of its own, since one that has met a damaged page cannot go back.
+        using TiffPicture? reader = TryOpen(Path, SKData.Create(Content.Data, (int)Content.Size));
+        int pages = 1;
+        while (pages < MostPages && reader?.MoveNext() == true)
+        {
+            pages++;
+        }
+
+        return pages;
+    }
 
     private int[]? ReadPixels()
     {
-        RequireSupported();
+        var samples = new TiffSamples(_tiff, Size);
+        RequireSupported(samples);
         var pixels = new int[Size.Width * Size.Height];
-        if (Colours == Photometric.MINISBLACK && Number(TiffTag.BITSPERSAMPLE) == 8 && Number(TiffTag.SAMPLESPERPIXEL) == 2
-            && !_tiff.IsTiled() && _tiff.ScanlineSize() == 2 * Size.Width)
-        {
-            return ReadGreyWithAlpha(pixels) ? pixels : null;
-        }
 
-        // Asked for in its own orientation, it comes as it is stored.
+        // Asked for in its own orientation, it comes from the library as it is stored.
         var stored = (TiffOrientation)Number(TiffTag.ORIENTATION);
-        return _tiff.ReadRGBAImageOriented(Size.Width, Size.Height, pixels, stored, stopOnError: true) ? pixels : null;
+        return (samples.CanRead ? samples.Read(pixels) : _tiff.ReadRGBAImageOriented(Size.Width, Size.Height, pixels, stored, true))
+            ? pixels
+            : null;
     }
 
-    // The library's own conversion gets this layout wrong.
-    private bool ReadGreyWithAlpha(int[] pixels)
-    {
-        bool isPremultiplied = _tiff.GetField(TiffTag.EXTRASAMPLES) is [_, var kinds] && kinds.ToByteArray() is [1];
-        var row = new byte[2 * Size.Width];
-        for (int y = 0; y < Size.Height; y++)
-        {
-            if (!_tiff.ReadScanline(row, y))
-            {
-                return false;
-            }
-
-            for (int x = 0; x < Size.Width; x++)
-            {
-                int alpha = row[(2 * x) + 1];
-                int grey = isPremultiplied ? row[2 * x] : ((row[2 * x] * alpha) + 127) / 255;
-                pixels[(y * Size.Width) + x] = (grey * 0x010101) | (alpha << 24);
-            }
-        }
-
-        return true;
-    }
-
-    private void RequireSupported()
+    private void RequireSupported(TiffSamples samples)
     {
         int compression = Number(TiffTag.COMPRESSION);
         if (!_tiff.IsCodecConfigured((Compression)compression))
@@ -126,7 +150,7 @@ internal sealed class TiffPicture : Picture
             throw Unsupported("floating-point samples");
         }
 
-        if (!_tiff.RGBAImageOK(out _))
+        if (!samples.CanRead && !_tiff.RGBAImageOK(out _))
         {
             throw Unsupported($"{Number(TiffTag.BITSPERSAMPLE)}-bit samples in colour model {(int)Colours}");
         }

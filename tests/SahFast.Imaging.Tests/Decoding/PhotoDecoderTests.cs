@@ -41,6 +41,15 @@ public sealed class PhotoDecoderTests : IDisposable
             PhotoDecoder.Decode(TestPhotos.Write(_folder["a.png"], png.ToArray())).Pixels);
     }
 
+    [Fact]
+    public void Decode_PutsWhiteArtworkOnBlack()
+    {
+        var format = new SKImageInfo(2, 1, SKColorType.Rgba8888, SKAlphaType.Unpremul);
+        using var image = SKImage.FromPixelCopy(format, new byte[] { 255, 255, 255, 0, 255, 250, 255, 255 });
+        using SKData png = image.Encode();
+        Assert.Equal([0, 0, 0, 255, 255, 250, 255, 255], PhotoDecoder.Decode(TestPhotos.Write(_folder["a.png"], png.ToArray())).Pixels);
+    }
+
     [Theory]
     [InlineData(1, "abc/def")]
     [InlineData(2, "cba/fed")]

@@ -45,8 +45,7 @@ internal sealed class PhotoInput(string path, PhotoFolder folder, PhotoOptions o
         }
 
         int photos = Math.Max(1, folder.Photos.Count(photo => !PhotoFormats.HasUnsupportedExtension(photo.Name)));
-        bool areFeatures = !options.Options.Any(context.Has)
-            && present.Select(SystemPath.Full).Where(Directory.Exists).SelectMany(FolderSets.FeatureFiles).Skip(photos - 1).Any();
+        bool areFeatures = !options.Options.Any(context.Has) && HoldFeatureFiles(present, photos);
         return folder.Photos.Count > 0 && !areFeatures ? new PhotoInput(subject, folder, options) : null;
     }
 
@@ -139,6 +138,19 @@ internal sealed class PhotoInput(string path, PhotoFolder folder, PhotoOptions o
     }
 
     public override void Dispose() => _spill?.Dispose();
+
+    private static bool HoldFeatureFiles(string[] paths, int count)
+    {
+        try
+        {
+            return paths.Select(SystemPath.Full).Where(Directory.Exists).SelectMany(FolderSets.FeatureFiles).Skip(count - 1).Any();
+        }
+        catch (DirectoryNotFoundException)
+        {
+            // .NET cannot enter a folder whose name is not UTF-8. Only photos are read from there.
+            return false;
+        }
+    }
 
     private static bool IsFolder(string path) => Files.TryStatus(FileNames.Full(path)) is { IsFolder: true };
 

@@ -17,7 +17,10 @@ internal enum JpegMarker : byte
     QuantizationTables = 0xDB,
     RestartInterval = 0xDD,
     FirstApplication = 0xE0,
+    Exif = 0xE1,
+    Keywords = 0xED,
     Adobe = 0xEE,
+    Comment = 0xFE,
 }
 
 /// <summary>Steps through the marked segments of a JPEG, past the coded data between them, until its end marker.</summary>
