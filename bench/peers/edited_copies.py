@@ -1,6 +1,7 @@
 """Makes folders of pictures and edited copies with Pillow, so that the code under test has no part in making its input."""
 # needs: python3-pil fonts-dejavu-core
 
+import io
 import os
 import random
 import shutil
@@ -139,6 +140,95 @@ def copies(originals, drawn, seed, folder):
     return kinds
 
 
+def enlarged(picture: Image.Image, rng: random.Random) -> Image.Image:
+    scale = rng.uniform(1.2, 2)
+    size = round(picture.width * scale), round(picture.height * scale)
+    return picture.resize(size, rng.choice([Image.BILINEAR, Image.BICUBIC, Image.LANCZOS]))
+
+
+def greyed(picture: Image.Image, rng: random.Random) -> Image.Image:
+    return picture.convert("L").convert("RGB")
+
+
+def converted(picture: Image.Image, rng: random.Random) -> Image.Image:
+    return picture
+
+
+SAVINGS = {"as above": ("jpg", 90), "JPEG 98": ("jpg", 98), "PNG": ("png", 0)}
+METADATA = {"on neither": (False, False), "on the original": (True, False), "on both": (True, True)}
+
+
+def with_camera(jpeg: bytes, exif: bytes) -> bytes:
+    return jpeg[:2] + b"\xff\xe1" + (len(exif) + 2).to_bytes(2, "big") + exif + jpeg[2:]
+
+
+def shot(path: str, rng: random.Random) -> bytes:
+    """The file as it is, or as cameras differ: at another quality, and perhaps larger, softer and noisy."""
+    way = rng.choice(["as it is", "as it is", "sharp", "soft"])
+    with open(path, "rb") as file:
+        if way == "as it is":
+            return file.read()
+    picture, scale = Image.open(path).convert("RGB"), 0.87 if way == "sharp" else 1.6
+    picture = picture.resize((round(picture.width * scale), round(picture.height * scale)), Image.LANCZOS)
+    if way == "soft":
+        noise = Image.frombytes("L", picture.size, rng.randbytes(picture.width * picture.height)).convert("RGB")
+        picture = Image.blend(picture, noise, 0.03)
+    saved = io.BytesIO()
+    picture.save(saved, "JPEG", quality=rng.randint(80, 97), subsampling=rng.choice([1, 2]))
+    return saved.getvalue()
+
+
+def rivals(paths: list[str], drawn: int, seed: int, folder: str) -> list[dict[str, str]]:
+    """Writes pairs as `copies` does, saved in more ways. Neither a name nor a time tells the original. Returns what each pair is."""
+    os.makedirs(folder)
+    rng, pairs = random.Random(seed), []
+    camera = Image.Exif()
+    camera[271], camera[272] = "Maker", "Model"
+    kinds = [*PHOTO_EDITS, [enlarged], [greyed], [converted]]
+    for number, source in enumerate([*paths, *[page, screenshot] * drawn]):
+        saving, metadata = rng.choice(list(SAVINGS)), rng.choice(list(METADATA))
+        (extension, quality), (on_original, on_copy) = SAVINGS[saving], METADATA[metadata]
+        original, copy = (f"{folder}/{number:05}-{letter}" for letter in rng.sample("ab", 2))
+        if isinstance(source, str):
+            jpeg = shot(source, rng)
+            edits, original, picture = kinds[number % len(kinds)], original + ".jpg", Image.open(io.BytesIO(jpeg)).convert("RGB")
+            with open(original, "wb") as file:
+                file.write(with_camera(jpeg, camera.tobytes()) if on_original else jpeg)
+        else:
+            edits, original, picture = DRAWN_EDITS[number // 2 % len(DRAWN_EDITS)], original + ".png", source(rng)
+            picture.save(original, compress_level=1, exif=camera.tobytes() if on_original else b"")
+        for edit in edits:
+            picture = edit(picture, rng)
+        if "quality" in picture.info and saving != "as above":
+            squeezed = io.BytesIO()
+            picture.save(squeezed, "JPEG", quality=picture.info["quality"])
+            picture = Image.open(squeezed)
+        copy += "." + extension
+        picture.save(copy, quality=picture.info.get("quality", quality), compress_level=1, exif=camera.tobytes() if on_copy else b"")
+        for path in original, copy:
+            os.utime(path, (1e9, 1e9))
+        edit_names = ", ".join(edit.__name__ for edit in edits) if isinstance(source, str) else source.__name__
+        pairs.append({"original": os.path.basename(original), "edit": edit_names, "saving": saving, "metadata": metadata})
+    return pairs
+
+
+def bursts(grounds: list[str], subjects: list[str], seed: int, folder: str) -> None:
+    """Writes two frames of each ground, with a part of another photo on it, which moves and turns between them."""
+    os.makedirs(folder)
+    rng = random.Random(seed)
+    for number, (ground, source) in enumerate(zip(grounds, subjects)):
+        picture = Image.open(ground).convert("RGB")
+        side = round(min(picture.size) * rng.uniform(0.15, 0.3))
+        subject, shape = ImageOps.fit(Image.open(source).convert("RGB"), (side, side)), Image.new("L", (side, side))
+        ImageDraw.Draw(shape).ellipse((0, side / 6, side, side * 5 / 6), 255)
+        left, top = rng.uniform(side, picture.width - 2 * side), rng.uniform(side, picture.height - 2 * side)
+        for letter in "ab":
+            frame, angle = picture.copy(), rng.uniform(-40, 40)
+            place = round(left + side * rng.uniform(-0.7, 0.7)), round(top + side * rng.uniform(-0.3, 0.3))
+            frame.paste(subject.rotate(angle, Image.BICUBIC), place, shape.rotate(angle, Image.BICUBIC))
+            frame.save(f"{folder}/{number:05}-{letter}.jpg", quality=92)
+
+
 def collages(originals, count, folder):
     """Writes `count` small pictures, each a blend of parts of two photos. Every tenth is a turned, resized copy of the one before."""
     os.makedirs(folder)
@@ -158,4 +248,4 @@ def collages(originals, count, folder):
 
 
 if __name__ == "__main__":
-    peer.serve(copies, collages)
+    peer.serve(copies, rivals, bursts, collages)

@@ -7,10 +7,11 @@ namespace SahFast.Imaging;
 /// <summary>The photos of an index that are copies of one another, perhaps resized, cropped, turned, framed or captioned.</summary>
 public sealed class PhotoDuplicates
 {
-    private PhotoDuplicates(PhotoCopy[][] copies, IReadOnlyList<SkippedPhoto> skipped)
+    internal PhotoDuplicates(PhotoCopy[][] copies, PhotoCopy[][] similar, IReadOnlyList<SkippedPhoto> skipped)
     {
         Copies = copies;
         Groups = [.. copies.Select(group => group.Select(copy => copy.Id).Order().ToArray())];
+        Similar = similar;
         Skipped = skipped;
     }
 
@@ -20,8 +21,11 @@ public sealed class PhotoDuplicates
     /// <summary>The groups of two or more, as ascending ids, in the order of their first. A copy of a copy is in the same group.</summary>
     public IReadOnlyList<long[]> Groups { get; }
 
-    /// <summary>The same groups, best copy first: that with the most pixels of picture, borders aside, and then the most bytes.</summary>
+    /// <summary>The same groups, each with the copy first that has lost and gained the least.</summary>
     public IReadOnlyList<IReadOnlyList<PhotoCopy>> Copies { get; }
+
+    /// <summary>Groups of shots that are much alike and are no copies, such as the frames of a burst.</summary>
+    public IReadOnlyList<IReadOnlyList<PhotoCopy>> Similar { get; }
 
     /// <summary>The photos that have gone or can no longer be read.</summary>
     public IReadOnlyList<SkippedPhoto> Skipped { get; }
@@ -78,28 +82,7 @@ public sealed class PhotoDuplicates
             throw new ArgumentOutOfRangeException(nameof(similarity), "the similarity must be above 0, and at most 1");
         }
 
-        PhotoLibrary library = LibraryOf(index);
-        var reader = new PhotoReader(index, library, workers, progress);
-        Photo[] photos = reader.ReadAll();
-        if (photos.Length == 0 && index.Count > 0)
-        {
-            throw new InvalidDataException($"none of its photos can be read in {string.Join(", ", library.Roots)}; "
-                + "if the folder has moved, index it again from there");
-        }
-
-        var finder = new CopyFinder(photos, reader, similarity ?? DefaultSimilarity, workers, progress);
-        bool[]? sides = isKnown is null ? null : Array.ConvertAll(photos, photo => isKnown(photo.Id));
-        PhotoCopy[][] copies = [.. finder.Groups(index, sides).Select(group => Describe(group).ToArray())];
-        return new PhotoDuplicates(copies, reader.Skipped);
-    }
-
-    private static IEnumerable<PhotoCopy> Describe(Photo[] group)
-    {
-        Dictionary<UInt128, long> firstWith = [];
-        foreach (Photo photo in group)
-        {
-            long? twin = photo.Checksum is { } checksum && !firstWith.TryAdd(checksum, photo.Id) ? firstWith[checksum] : null;
-            yield return new PhotoCopy(photo.Id, photo.Path, photo.Size, photo.Bytes, twin);
-        }
+        Predicate<Photo>? sides = isKnown is null ? null : photo => isKnown(photo.Id);
+        return new DuplicateSearch(workers, progress) { Similarity = similarity, IsKnown = sides }.Run(index);
     }
 }

@@ -4,10 +4,11 @@ using SahFast.Storage;
 
 namespace SahFast.Cli.Pages;
 
-/// <summary>One self-contained page. Text is escaped, and the page's policy lets it run no script and fetch nothing.</summary>
+/// <summary>One self-contained page. Text is escaped, and the page's policy lets it fetch nothing, and run no other script.</summary>
 /// <param name="title">The title and first heading.</param>
 /// <param name="style">CSS to add to the common rules.</param>
-internal sealed class HtmlPage(string title, string style = "")
+/// <param name="script">JavaScript to run at its end.</param>
+internal sealed class HtmlPage(string title, string style = "", string? script = null)
 {
     private const string CommonStyle = """
         body { font: 15px/1.5 system-ui, sans-serif; color: #1f2328; background: #fff; max-width: 1200px; margin: 2em auto; padding: 0 1em; }
@@ -20,6 +21,11 @@ internal sealed class HtmlPage(string title, string style = "")
         """;
 
     private readonly StringBuilder _body = new();
+
+    // A nonce, since a hash of the script would make the command need OpenSSL.
+    private readonly Guid _nonce = Guid.NewGuid();
+
+    private string ScriptPolicy => script is null ? "" : $"; script-src 'nonce-{_nonce:N}'";
 
     /// <summary>Text made safe for an element or a quoted attribute, in HTML and in XML.</summary>
     public static string Escape(string text) =>
@@ -47,7 +53,7 @@ internal sealed class HtmlPage(string title, string style = "")
         <head>
         <meta charset="utf-8">
         <meta name="viewport" content="width=device-width, initial-scale=1">
-        <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+        <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'{ScriptPolicy}">
         <title>{Escape(title)}</title>
         <style>
         {CommonStyle}
@@ -56,7 +62,7 @@ internal sealed class HtmlPage(string title, string style = "")
         </head>
         <body>
         <h1>{Escape(title)}</h1>
-        {_body}</body>
+        {_body}{(script is null ? "" : $"<script nonce=\"{_nonce:N}\">{script}</script>\n")}</body>
         </html>
 
         """;

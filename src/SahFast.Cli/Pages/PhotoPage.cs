@@ -1,5 +1,4 @@
 using System.Drawing;
-using System.Globalization;
 using SahFast.Imaging;
 using SahFast.Imaging.Decoding;
 using SahFast.Imaging.Folders;
@@ -19,8 +18,7 @@ internal sealed record Tile(string? Path, string Name, string Detail, string Sty
         index.Properties.ContainsKey(IndexRecipe.FolderKey) ? PhotoSearcher.PathOf(index, id) : null, index.GetName(id) ?? $"id {id}",
             detail);
 
-    public static Tile Of(HashIndex index, Hit hit) =>
-        Of(index, hit.Id, hit.Distance.ToString(Math.Abs(hit.Distance) < 10 ? "0.###" : "0.#", CultureInfo.InvariantCulture));
+    public static Tile Of(HashIndex index, Hit hit) => Of(index, hit.Id, PlainNumbers.Distance(hit.Distance));
 }
 
 /// <summary>Rows of thumbnails in one file that needs nothing else.</summary>
@@ -95,11 +93,12 @@ internal sealed class PhotoPage(string title)
             + $"class=\"{tile.Style}\">{picture}<figcaption>{name}<span>{HtmlPage.Escape(tile.Detail)}</span></figcaption></figure>\n";
     }
 
-    private static string? Thumbnail(string path, Rectangle? crop)
+    /// <summary>A JPEG in Base64, or null where the photo cannot be read.</summary>
+    public static string? Thumbnail(string path, int side, Rectangle? crop)
     {
         try
         {
-            RgbImage image = PhotoDecoder.Decode(path, size => RgbImage.Fit(size, ThumbnailSide), crop);
+            RgbImage image = PhotoDecoder.Decode(path, size => RgbImage.Fit(size, side), crop);
             return Convert.ToBase64String(PhotoEncoder.Jpeg(image, ThumbnailQuality));
         }
         catch (Exception exception) when (PhotoDecoder.IsFaultOfPhoto(exception))
@@ -115,7 +114,7 @@ internal sealed class PhotoPage(string title)
         var thumbnails = new string?[pictures.Length];
         context.Progress.Report(new ProgressReport("making thumbnails", 0, 0));
         new Workers(context.Threads, context.Cancellation).For(pictures.Length, (picture, _) =>
-            thumbnails[picture] = Thumbnail(pictures[picture].Path, pictures[picture].Crop));
+            thumbnails[picture] = Thumbnail(pictures[picture].Path, ThumbnailSide, pictures[picture].Crop));
         return pictures.Zip(thumbnails).ToDictionary();
     }
 }

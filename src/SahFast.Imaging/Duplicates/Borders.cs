@@ -11,20 +11,17 @@ internal static class Borders
     /// <summary>
     /// The whole picture and what lies within each layer of border, outermost first. All are kept, since a clear sky is flat too.
     /// </summary>
-    /// <param name="picture">The picture.</param>
-    /// <param name="innermost">What lies within all layers, even those too thin to have a box of their own.</param>
-    public static List<RectangleF> Boxes(GreyImage picture, out RectangleF innermost)
+    public static List<RectangleF> Boxes(GreyImage picture)
     {
         GreyImage columns = picture.Transposed();
         List<RectangleF> boxes = [GreyImage.Whole];
         var box = new Rectangle(0, 0, picture.Width, picture.Height);
-        innermost = GreyImage.Whole;
         for (int layer = 0; layer < MostLayers; layer++)
         {
             (int top, int bottom) = Within(picture, box.Top, box.Bottom, box.Left..box.Right);
             (int left, int right) = Within(columns, box.Left, box.Right, top..bottom);
             box = Rectangle.FromLTRB(left, top, right, bottom);
-            innermost = RectangleF.FromLTRB(
+            var innermost = RectangleF.FromLTRB(
                 (float)left / picture.Width, (float)top / picture.Height, (float)right / picture.Width, (float)bottom / picture.Height);
             if (innermost.Width * innermost.Height < LeastChange * boxes[^1].Width * boxes[^1].Height)
             {
@@ -34,18 +31,6 @@ internal static class Borders
 
         return boxes;
     }
-
-    /// <summary>Whether a copy leaves out a band on two opposite sides, and nothing but border on any side.</summary>
-    public static bool Surround(RectangleF innermost, RectangleF copy)
-    {
-        // Compression roughens a frame's inner edge, so that it is measured too thin.
-        const float Slack = 1.6f, Hair = 0.005f;
-        float[] borders = Insets(innermost), bands = Insets(copy);
-        return (Math.Min(bands[0], bands[1]) > Hair || Math.Min(bands[2], bands[3]) > Hair)
-            && bands.Zip(borders).All(side => side.First <= (Slack * side.Second) + Hair);
-    }
-
-    private static float[] Insets(RectangleF box) => [box.Left, 1 - box.Right, box.Top, 1 - box.Bottom];
 
     private static (int First, int End) Within(GreyImage lines, int first, int end, Range part)
     {

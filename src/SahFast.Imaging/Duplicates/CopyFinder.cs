@@ -8,21 +8,22 @@ namespace SahFast.Imaging.Duplicates;
 /// files' own detail decides. The work on pixels thus grows with the photos and not their pairs. Threads do not change the result.
 /// </summary>
 /// <param name="photos">The photos, which are known by their places here.</param>
-/// <param name="reader">Reads them again.</param>
+/// <param name="matcher">Compares their detail.</param>
 /// <param name="similarity">The least of two copies.</param>
 /// <param name="workers">The threads.</param>
 /// <param name="progress">Told of the photos done.</param>
-internal sealed class CopyFinder(Photo[] photos, PhotoReader reader, float similarity, Workers workers, IProgress<ProgressReport>? progress)
+internal sealed class CopyFinder(
+    Photo[] photos, PhotoMatcher matcher, float similarity, Workers workers, IProgress<ProgressReport>? progress)
 {
     private const int Candidates = 10, MostFailures = 3;
-    private const float LeastFit = 0.6f;
+    private const float LeastFit = 0.6f, SimilarFit = 0.6f;
 
     private readonly DisjointSets _sets = new(photos.Length);
     private readonly HashSet<(int, int)> _compared = [];
-    private readonly float[] _pictureShares = [.. photos.Select(_ => 1f)];
+    private readonly List<Link> _similar = [];
     private readonly int[] _bestOfSet = [.. Enumerable.Range(0, photos.Length)];
 
-    /// <summary>The groups, each with its best copy first.</summary>
+    /// <summary>The groups of two or more.</summary>
     /// <param name="index">The photos' index.</param>
     /// <param name="isKnown">If given, divides the photos in two, and only pairs with one of each side count.</param>
     public IEnumerable<Photo[]> Groups(HashIndex index, bool[]? isKnown)
@@ -43,19 +44,21 @@ internal sealed class CopyFinder(Photo[] photos, PhotoReader reader, float simil
             askers = isKnown is null ? [.. _sets.Groups().Where(group => group.Length > Candidates / 2).Select(group => group[0])] : [];
         }
 
-        return _sets.Groups().Where(group => isKnown is null || group.DistinctBy(photo => isKnown[photo]).Count() == 2)
-            .Select(group => BestFirst(group).Select(photo => photos[photo]).ToArray());
+        return _sets.Groups().Select(group => Array.ConvertAll(group, photo => photos[photo]));
+    }
+
+    /// <summary>After <see cref="Groups"/>: the photos that nearly matched, together with their copies.</summary>
+    public IEnumerable<Photo[]> SimilarGroups()
+    {
+        int[] setOf = _sets.Labels();
+        var similar = new DisjointSets(photos.Length);
+        _similar.ForEach(link => similar.Join(setOf[link.One], setOf[link.Other]));
+        return Enumerable.Range(0, photos.Length).GroupBy(photo => similar.Find(setOf[photo]))
+            .Where(group => group.DistinctBy(photo => setOf[photo]).Count() > 1)
+            .Select(group => group.Select(photo => photos[photo]).ToArray());
     }
 
     private static (int One, int Other) Ordered(int one, int other) => (Math.Min(one, other), Math.Max(one, other));
-
-    private IEnumerable<int> BestFirst(int[] group)
-    {
-        // Identical files stay together, and what was found of one holds for all.
-        double Pixels(int photo) => (double)photos[photo].Size.Width * photos[photo].Size.Height * _pictureShares[photo];
-        return group.GroupBy(photo => photos[photo].Checksum ?? (UInt128)photo)
-            .OrderByDescending(same => same.Min(Pixels)).ThenByDescending(same => photos[same.First()].Bytes).SelectMany(same => same);
-    }
 
     private void JoinIdenticalFiles()
     {
@@ -125,6 +128,11 @@ internal sealed class CopyFinder(Photo[] photos, PhotoReader reader, float simil
 
                 failures[link.One]++;
                 failures[link.Other]++;
+                if (link.Match.Fit >= SimilarFit)
+                {
+                    _similar.Add(link);
+                }
+
                 if (link.Match.Fit >= similarity)
                 {
                     weak.Add(link);
@@ -135,7 +143,7 @@ internal sealed class CopyFinder(Photo[] photos, PhotoReader reader, float simil
         }
     }
 
-    // Editing can blur what tells two shots apart, so a weak link joins two groups only if their best members match as well.
+    // Editing can blur what tells two shots apart, so a weak link joins two groups only if their largest members match as well.
     private void JoinWeak(List<Link> links)
     {
         HashSet<(int, int)> tried = [];
@@ -150,13 +158,7 @@ internal sealed class CopyFinder(Photo[] photos, PhotoReader reader, float simil
         }
     }
 
-    private bool AreCopies(int one, int other)
-    {
-        Link Within(int outer, int inner) =>
-            new(outer, inner, new MiniatureComparer(photos[outer].Miniatures).Match(photos[inner].Miniatures));
-        Link link = new[] { Within(one, other), Within(other, one) }.MaxBy(way => way.Match.Fit)!;
-        return link.Match.Fit > 0 && Refined(link).Match.Fit >= similarity;
-    }
+    private bool AreCopies(int one, int other) => matcher.Compare(photos[one], photos[other]).Match.Fit >= similarity;
 
     private Link[] Refined(List<Link> links)
     {
@@ -164,27 +166,18 @@ internal sealed class CopyFinder(Photo[] photos, PhotoReader reader, float simil
         var confirming = new StageCounter(progress, "confirming", links.Count);
         workers.For(links.Count, (at, _) =>
         {
-            refined[at] = Refined(links[at]);
+            (int one, int other, RoughMatch rough) = links[at];
+            refined[at] = new Link(one, other, matcher.Refine(photos[one], photos[other], rough).Match);
             confirming.Step();
         });
         return refined;
     }
 
-    private Link Refined(Link link) => link with
-    {
-        Match = reader.ReadDetail(photos[link.One]) is { } ours && reader.ReadDetail(photos[link.Other]) is { } theirs
-            ? DetailComparer.Refine(ours, theirs, link.Match)
-            : default,
-    };
-
     private void Join(Link link)
     {
-        (int one, int other, RoughMatch match) = link;
-        _pictureShares[one] = Math.Min(_pictureShares[one], photos[one].PictureShare(default, match.Place));
-        _pictureShares[other] = Math.Min(_pictureShares[other], photos[other].PictureShare(match.Symmetry, Overlay.Inverse(match.Place)));
-        int best = BestFirst([_bestOfSet[_sets.Find(one)], _bestOfSet[_sets.Find(other)]]).First();
-        _sets.Join(one, other);
-        _bestOfSet[_sets.Find(one)] = best;
+        int[] bests = [_bestOfSet[_sets.Find(link.One)], _bestOfSet[_sets.Find(link.Other)]];
+        _sets.Join(link.One, link.Other);
+        _bestOfSet[_sets.Find(link.One)] = bests.MaxBy(photo => (photos[photo].Pixels, photos[photo].Bytes));
     }
 
     private sealed record Link(int One, int Other, RoughMatch Match);

@@ -36,8 +36,9 @@ internal sealed class DetailComparer
     }
 
     /// <summary>The match made exact. Its fit is then the similarity: 1 for the same picture, and about 0 for unrelated ones.</summary>
-    public static RoughMatch Refine(GreyImage one, GreyImage other, RoughMatch match)
+    public static RoughMatch Refine(GreyImage one, GreyImage other, RoughMatch match, out Changes changes)
     {
+        changes = default;
         GreyImage turned = match.Symmetry.Apply(other);
         if (one.Width == turned.Width && one.Values.AsSpan().SequenceEqual(turned.Values))
         {
@@ -46,6 +47,12 @@ internal sealed class DetailComparer
 
         var comparer = new DetailComparer(one, turned, match.Place);
         (float similarity, bool isProven) = comparer.Compare(match.Shared);
+        if (similarity > 0)
+        {
+            (GreyImage ours, GreyImage theirs) = comparer.Sample(GreyImage.Whole, Changes.GridSide);
+            changes = Changes.Between(ours, theirs);
+        }
+
         if (isProven || similarity <= 0)
         {
             return match with { Place = comparer._overlay.Place, Fit = similarity };

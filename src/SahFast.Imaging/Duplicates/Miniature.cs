@@ -21,16 +21,6 @@ internal sealed class Miniature
 
     public RectangleF Box { get; }
 
-    /// <summary>Whether what lies outside a copy, after a turn, is mostly of two plain tones, as a bar with a caption is.</summary>
-    public bool IsPlainAround(Symmetry symmetry, RectangleF copy)
-    {
-        const float PlainShare = 0.6f;
-        IEnumerable<int> outside = symmetry.Apply(ToImage()).Values
-            .Where((_, at) => !copy.Contains(((at % Side) + 0.5f) / Side, ((at / Side) + 0.5f) / Side)).Select(tone => (int)(tone + 2) / 4);
-        int[] counts = [.. outside.CountBy(tone => tone).Select(tone => tone.Value).OrderDescending()];
-        return counts.Take(2).Sum() > PlainShare * counts.Sum();
-    }
-
     public GreyImage ToImage()
     {
         var picture = new GreyImage(Side, Side);

@@ -5,6 +5,9 @@ namespace SahFast.Imaging.Folders;
 /// <summary>What a walk passes over: hidden names, bins, thumbnails and snapshots, and whatever matches the user's patterns.</summary>
 internal sealed class Exclusions(IEnumerable<string> patterns)
 {
+    /// <summary>The file that marks a folder of cleared copies, which is passed over below a root.</summary>
+    public const string MoveRecordName = "sahfast-moves.jsonl";
+
     private static readonly HashSet<string> Housekeeping = new(StringComparer.OrdinalIgnoreCase)
     {
         "$RECYCLE.BIN", "RECYCLER", "System Volume Information", "lost+found", "Network Trash Folder",

@@ -1,3 +1,4 @@
+using System.IO.Hashing;
 using SahFast.Storage;
 
 namespace SahFast.Imaging.Folders;
@@ -41,6 +42,15 @@ internal static class Files
     public static FileStream OpenRead(string path) => OperatingSystem.IsLinux()
         ? new FileStream(LinuxFiles.OpenRead(path), FileAccess.Read, bufferSize: 0)
         : new FileStream(SystemPath.Full(path), FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+
+    /// <summary>Of all the file's bytes.</summary>
+    public static UInt128 Checksum(string path)
+    {
+        var hash = new XxHash128();
+        using var file = new BufferedStream(OpenRead(path), 1 << 16);
+        hash.Append(file);
+        return hash.GetCurrentHashAsUInt128();
+    }
 
     private static FileStatus PortableStatus(string path, bool followLink)
     {

@@ -83,6 +83,11 @@ internal sealed class FolderWalk(IReadOnlyList<string> roots, Exclusions exclusi
             return;
         }
 
+        if (folder != roots[root] && names.Contains(Exclusions.MoveRecordName))
+        {
+            return;
+        }
+
         foreach (string path in names.Order(StringComparer.Ordinal).Select(name => Path.Join(folder, name)))
         {
             if (exclusions.Cover(roots[root], path))

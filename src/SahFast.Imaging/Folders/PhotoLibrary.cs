@@ -1,4 +1,5 @@
 using SahFast.Search;
+using SahFast.Storage;
 
 namespace SahFast.Imaging.Folders;
 
@@ -32,6 +33,10 @@ internal sealed record PhotoLibrary(string Folder)
     /// <summary>Whether a path is that of the folder, or lies below it.</summary>
     public static bool Holds(string folder, string path) => path.StartsWith(folder, StringComparison.Ordinal)
         && (path.Length == folder.Length || Path.EndsInDirectorySeparator(folder) || path[folder.Length] == Path.DirectorySeparatorChar);
+
+    /// <summary>As <see cref="Holds"/>, by name or by real place, since either path may lead through a link.</summary>
+    public static bool ReallyHolds(string folder, string path) =>
+        Holds(folder, path) || Holds(SystemPath.Resolve(folder), SystemPath.Resolve(path));
 
     public string NameOf(string path) => path != Folder && Holds(Folder, path)
         ? path[Folder.Length..].Replace(Path.DirectorySeparatorChar, '/').TrimStart('/')

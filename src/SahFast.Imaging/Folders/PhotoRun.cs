@@ -38,10 +38,15 @@ internal sealed class PhotoRun(FeatureExtractor extractor, Workers workers, IPro
     public InvalidDataException NothingReadable(PhotoFolder folder)
     {
         SkippedPhoto first = Skipped.First();
-        return new InvalidDataException(folder.IsOneFile
+        var error = new InvalidDataException(folder.IsOneFile
             ? $"{folder.Photos[0].Path}: {first.Reason}"
             : $"{folder.Root}: none of its photos can be used ({_skipped.Count} skipped); the first, {first.Name}: {first.Reason}");
+        error.Data[nameof(NothingReadable)] = true;
+        return error;
     }
+
+    /// <summary>Whether an error is that of <see cref="NothingReadable"/>.</summary>
+    public static bool IsNothingReadable(Exception error) => error.Data.Contains(nameof(NothingReadable));
 
     /// <summary>The spill's key for a photo as it now is, or for the crop of it that <paramref name="view"/> seeds.</summary>
     public long KeyOf(PhotoFile photo, long? view = null) =>

@@ -10,7 +10,7 @@ public sealed class DuplicatesCommandTests : IDisposable
     private readonly TempFolder _folder = new();
     private readonly string[] _network;
 
-    /// <summary>The card has a copy of the library's 001. Each also has a pair of its own.</summary>
+    /// <summary>The card has an enlarged copy of the library's 001. Each also has a pair of its own.</summary>
     public DuplicatesCommandTests()
     {
         _network = ["--network", TestNetworks.Convolutional(_folder["net.onnx"])];
@@ -54,7 +54,7 @@ public sealed class DuplicatesCommandTests : IDisposable
         Directory.CreateSymbolicLink(_folder["link"], Library);
 
         Assert.Equal(
-            ["card/001.png library/001.png", $"library/004.png library/sub/{Copy}", "card/002.png card/003.png"],
+            ["library/001.png card/001.png", $"library/004.png library/sub/{Copy}", "card/002.png card/003.png"],
             Groups([Library, Card, _folder["link"], _folder["library/sub"], .. _network]));
     }
 
@@ -72,7 +72,7 @@ public sealed class DuplicatesCommandTests : IDisposable
             [_folder["both.sahx"], "--already-in", Library],
         ];
 
-        Assert.All(routes, route => Assert.Equal(["card/001.png library/001.png"], Groups(route)));
+        Assert.All(routes, route => Assert.Equal(["library/001.png card/001.png"], Groups(route)));
         Assert.Contains("1 of the 3 photos are already in", Run.Succeeds("duplicates", Card, "--already-in", Index).Error);
         Assert.Equal([$"library/004.png library/sub/{Copy}"], Groups(_folder["library/sub"], "--already-in", Index));
         Assert.Equal(before, File.ReadAllBytes(Index));

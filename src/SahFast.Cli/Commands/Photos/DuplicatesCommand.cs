@@ -1,9 +1,10 @@
 using System.CommandLine;
 using SahFast.Cli.Inputs;
+using SahFast.Formats;
 using SahFast.Imaging;
+using SahFast.Imaging.Duplicates;
 using SahFast.Imaging.Folders;
 using SahFast.Search;
-using SahFast.Storage;
 
 namespace SahFast.Cli.Commands;
 
@@ -16,23 +17,27 @@ internal sealed class DuplicatesCommand : Subcommand
     private readonly Option<double?> _similarity = Parameters.Number(
         "--similarity", "S", $"How alike two copies must be, up to 1. Default: {PhotoDuplicates.DefaultSimilarity}.", allowZero: false);
 
-    private readonly Option<bool> _json = Parameters.Flag("--json", "Print one line of JSON a group.");
-    private readonly Option<string?> _html = Parameters.Text("--html", "FILE", "Also write the groups as one page of thumbnails.");
+    private readonly Option<string[]> _prefer = Parameters.Repeatable("--prefer", "FOLDER", "Put a copy in this folder first.");
+    private readonly Option<bool> _similar = Parameters.Flag("--similar", "List similar shots, such as bursts, and not copies.");
+    private readonly Option<bool> _json = Parameters.Flag("--json", "Print one line of JSON a group, or a move.");
+    private readonly Option<string?> _html = Parameters.Text("--html", "FILE", "Also write a page on which to choose what to keep.");
+    private readonly DuplicatesMoving _moving = new();
     private readonly PhotoOptions _photos = new();
     private readonly VectorDuplicates _vectors;
+    private InvalidDataException? _nothingReadable;
 
     public DuplicatesCommand()
         : base(
             "duplicates",
-            "List groups of photos or embeddings that are near-copies of one another, the best photo first. Nothing is deleted.",
+            "List groups of photos or embeddings that are copies of one another, the original photo first. Nothing is deleted.",
             "sahfast duplicates pictures.sahx --html duplicates.html",
-            "sahfast duplicates photos --json",
+            "sahfast duplicates photos --move-to cleared --dry-run",
             "sahfast duplicates embeddings.sahx --similarity 0.98",
             "sahfast duplicates more-photos --already-in photos")
     {
         Add(_inputs);
         _vectors = new VectorDuplicates(_similarity, _json);
-        Array.ForEach<Option>([_alreadyIn, _similarity, .. _vectors.Options, _json, _html], Add);
+        Array.ForEach([_alreadyIn, _similarity, .. _vectors.Options, _prefer, _similar, _json, _html, .. _moving.Options], Add);
         _photos.AddTo(this);
     }
 
@@ -46,6 +51,26 @@ internal sealed class DuplicatesCommand : Subcommand
         string? known = context.Get(_alreadyIn);
         string[] given = context.Get(_inputs);
         string[] paths = [.. (known is null ? given : given.Prepend(known)).DistinctBy(FileNames.Full)];
+        string? destination = _moving.Destination(context);
+        if (_moving.ReplacesSearch(context))
+        {
+            context.Refuse("goes with a search", [_alreadyIn, _similarity, _prefer, _similar, _html, _photos.Exclude, .. _photos.Options]);
+            if (given.Length > 0)
+            {
+                context.Note($"the files to move are listed already, so {Quote.Printable(given[0])} is not searched");
+            }
+
+            _moving.RunWithoutSearch(context, context.Get(_json));
+            return;
+        }
+
+        if (given.Length == 0)
+        {
+            throw new UsageException("give an index of photos or a folder; see 'sahfast duplicates --help'");
+        }
+
+        context.Refuse("does not go with --move-to", destination is null ? [] : [_similar]);
+        Array.ForEach(context.Get(_prefer) ?? [], PhotoFolder.RequireExists);
         context.Refuse("cannot be above 1", context.Get(_similarity) > 1 ? [_similarity] : []);
         OutputFile.CheckAll([context.Get(_html)], paths);
         string[] folders = [.. paths.Where(IsFolder)];
@@ -66,72 +91,99 @@ internal sealed class DuplicatesCommand : Subcommand
             Failures.Blame(subject, () => PhotoDuplicates.LibraryOf(stored));
         }
 
-        using HashIndex? extended = folders.Length > 0 ? IndexFolders(folders, indexes, scratch["index"], context) : null;
-        HashIndex index = extended ?? stored!;
-        Report(index, subject, known is null ? null : KnownIds(known, folders, index, stored), context);
+        string[] roots = [.. PhotoLibrary.Of(stored)?.Roots ?? [], .. folders.Select(FileNames.Full)];
+        if (destination is not null && roots.FirstOrDefault(root => PhotoLibrary.ReallyHolds(destination, root)) is { } inside)
+        {
+            throw new UsageException($"--move-to names a folder that holds the photos of {inside}");
+        }
+
+        PhotoFolder? listing = folders.Length > 0 ? PhotoFolder.Scan(folders, _photos.Excluded(context), context.Cancellation) : null;
+        using HashIndex? extended = listing is null ? null : IndexFolders(listing, folders[0], indexes, scratch["index"], context);
+        HashIndex? index = extended ?? stored;
+        PhotoFile[] unindexed = Unindexed(index, stored is null ? listing : null, context);
+        KnownPhotos? knownPhotos = known is null ? null : new KnownPhotos(known, folders, index, stored, unindexed);
+        var search = new DuplicateSearch(new Workers(context.Threads, context.Cancellation), context.Progress)
+        {
+            Similarity = (float?)context.Get(_similarity),
+            IsKnown = knownPhotos is null ? null : knownPhotos.Holds,
+            Preferred = [.. (context.Get(_prefer) ?? []).Select(FileNames.Full)],
+            Unindexed = unindexed,
+            Ignored = destination,
+        };
+        PhotoDuplicates found = Failures.Blame(subject, () => search.Run(index));
+        if (_nothingReadable is not null && found.Copies.Count == 0)
+        {
+            throw _nothingReadable;
+        }
+
+        Report(found, new DuplicatesOutput(found, roots, knownPhotos), index?.Count ?? 0, destination, context);
     }
 
     private static bool IsFolder(string path) => Files.TryStatus(FileNames.Full(path)) is { IsFolder: true };
 
-    // By name or by real place, since the index and the user may each have come through a link.
-    private static bool Holds(string folder, string path) => PhotoLibrary.Holds(FileNames.Full(folder), path)
-        || PhotoLibrary.Holds(SystemPath.Resolve(folder), SystemPath.Resolve(path));
-
-    private static HashSet<long> KnownIds(string known, string[] folders, HashIndex index, HashIndex? stored)
+    private static PhotoFile[] Unindexed(HashIndex? index, PhotoFolder? listing, CommandContext context)
     {
-        // A folder that is named by itself is asked about, even if it lies within the known folder or index.
-        PhotoLibrary library = PhotoDuplicates.LibraryOf(index);
-        bool isFolder = IsFolder(known);
-        string[] asked = [.. folders.Where(folder => !isFolder || !Holds(folder, FileNames.Full(known)))];
-        bool IsKnown(IndexItem item) => library.PathOf(item) is { } path
-            && (isFolder ? Holds(known, path) : stored!.Contains(item.Id))
-            && !asked.Any(folder => Holds(folder, path));
-
-        HashSet<long> ids = [.. index.Items.Where(IsKnown).Select(item => item.Id)];
-        return ids.Count > 0 && ids.Count < index.Count ? ids
-            : throw new UsageException($"{(ids.Count == 0 ? "none" : "all")} of the photos are in {known}, so there is nothing to compare");
+        PhotoLibrary? library = PhotoLibrary.Of(index);
+        HashSet<string?> indexed = index is null ? [] : [.. index.Items.Select(library!.PathOf)];
+        return [.. (listing ?? PhotoFolder.List(library!, context.Cancellation)).Photos.Where(photo => !indexed.Contains(photo.Path))];
     }
 
-    private HashIndex IndexFolders(string[] folders, string[] indexes, string scratchPath, CommandContext context)
+    // Files that cannot be indexed may still be identical, so that error waits.
+    private HashIndex? IndexFolders(PhotoFolder listing, string subject, string[] indexes, string scratchPath, CommandContext context)
     {
-        PhotoFolder listing = PhotoFolder.Scan(folders, _photos.Excluded(context), context.Cancellation);
-        if (indexes is not [var stored])
+        HashIndex? copy = null;
+        try
         {
-            FolderIndexing.Run(listing, scratchPath, _photos.Extractor(context, null), new(), context);
-            return HashIndex.Open(scratchPath);
+            if (indexes is not [var stored])
+            {
+                FolderIndexing.Run(listing, scratchPath, _photos.Extractor(context, null), new(), context);
+                return HashIndex.Open(scratchPath);
+            }
+
+            using (FileStream source = Files.OpenRead(FileNames.Full(stored)), target = File.Create(scratchPath))
+            {
+                source.CopyTo(target);
+            }
+
+            copy = context.Own(HashIndex.OpenForWriting(scratchPath));
+            PhotoAdding.Add(new PhotoInput(subject, listing, _photos), copy, context);
+        }
+        catch (InvalidDataException exception) when (PhotoRun.IsNothingReadable(exception))
+        {
+            _nothingReadable = exception;
         }
 
-        using (FileStream source = Files.OpenRead(FileNames.Full(stored)), target = File.Create(scratchPath))
-        {
-            source.CopyTo(target);
-        }
-
-        HashIndex copy = context.Own(HashIndex.OpenForWriting(scratchPath));
-        PhotoAdding.Add(new PhotoInput(folders[0], listing, _photos), copy, context);
         return copy;
     }
 
-    private void Report(HashIndex index, string subject, HashSet<long>? known, CommandContext context)
+    private void Report(PhotoDuplicates found, DuplicatesOutput output, long indexed, string? destination, CommandContext context)
     {
-        var similarity = (float?)context.Get(_similarity);
-        PhotoDuplicates found = Failures.Blame(subject, () => known is null
-            ? PhotoDuplicates.Find(index, similarity, context.Threads, context.Progress, context.Cancellation)
-            : PhotoDuplicates.FindAlreadyKnown(index, known.Contains, similarity, context.Threads, context.Progress, context.Cancellation));
         SkipNotice.Warn(context, found.Skipped);
-        var output = new DuplicatesOutput(found.Copies, index, known, context.Get(_alreadyIn));
-        if (context.Get(_json))
+        if (_nothingReadable is not null)
         {
-            output.PrintJson(context);
-        }
-        else
-        {
-            output.PrintText(context.Output);
+            context.Warn(Quote.Printable(_nothingReadable.Message));
         }
 
-        context.Note(output.Summary);
+        if (destination is null)
+        {
+            output.Print(context, context.Get(_json), context.Get(_similar));
+        }
+
+        string summary = output.Summary(indexed);
+        context.Note(summary + (found.Similar.Count > 0 ? $"; --similar lists {found.Similar.Count} groups of similar shots" : ""));
         if (context.Get(_html) is { } pagePath)
         {
-            output.SavePage(pagePath, context);
+            output.SavePage(pagePath, summary, context);
+        }
+
+        if (destination is not null)
+        {
+            foreach (PhotoCopy first in found.Copies.Select(group => group[0]).Where(first => first.Doubt is not null))
+            {
+                context.Note(Quote.Printable($"left the group of {first.Photo.Name} alone: {first.Doubt}"));
+            }
+
+            _moving.Move(output.Moves, destination, context, context.Get(_json));
         }
     }
 }
