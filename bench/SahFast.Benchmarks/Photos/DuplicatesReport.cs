@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Text.Json;
 using SahFast.Imaging;
 using SahFast.Imaging.Duplicates;
 using SahFast.Imaging.Folders;
@@ -18,19 +19,22 @@ internal sealed class DuplicatesReport() : Report("photo-duplicates", "Finding d
         using var maker = new PythonPeer("edited_copies.py");
         string[] holidays = PathsIn(DataSets.Find("holidays"));
         string[] others = PathsIn(DataSets.Find("training-photos"));
-        string[] Copies(IEnumerable<string> ofHolidays, int firstOther, int seed, string folder)
-        {
-            // Holidays has a few photos twice.
-            string[] originals = [.. ofHolidays.Concat(others.Where((_, at) => at % OtherPhotosStep == firstOther))
-                .DistinctBy(path => Convert.ToBase64String(File.ReadAllBytes(path)))];
-            return [.. maker.Call("copies", originals, Drawn, seed, folder).Result.EnumerateArray().Select(kind => kind.GetString()!)];
-        }
 
-        string[] tuningKinds = Copies(holidays.Take(TuningHolidays), 0, 1, scratch["tuning"]);
+        // Holidays has a few photos twice.
+        string[] Originals(IEnumerable<string> ofHolidays, int firstOther) =>
+        [
+            .. ofHolidays.Concat(others.Where((_, at) => at % OtherPhotosStep == firstOther))
+                .DistinctBy(path => Convert.ToBase64String(File.ReadAllBytes(path))),
+        ];
+        string[] Copies(string[] originals, int seed, string folder) =>
+            [.. maker.Call("copies", originals, Drawn, seed, folder).Result.EnumerateArray().Select(kind => kind.GetString()!)];
+
+        string[] tuningKinds = Copies(Originals(holidays.Take(TuningHolidays), 0), 1, scratch["tuning"]);
         ulong[] tuningHashes = Hashes(scratch["tuning"]).Hashes;
         int bits = Enumerable.Range(0, MostBits + 1).MaxBy(most => new Marks(Groups(tuningHashes, most), tuningKinds).Balance);
 
-        string[] kinds = Copies(holidays.Skip(TuningHolidays), OtherPhotosStep / 2, 2, scratch["test"]);
+        string[] photos = Originals(holidays.Skip(TuningHolidays), OtherPhotosStep / 2);
+        string[] kinds = Copies(photos, 2, scratch["test"]);
         (ulong[] hashes, double hashing) = Hashes(scratch["test"]);
         Outcome outcome = Find(scratch["test"], new NetworkOptions());
         var ours = new Marks(outcome.Groups, kinds);
@@ -49,11 +53,12 @@ internal sealed class DuplicatesReport() : Report("photo-duplicates", "Finding d
                     .. kinds.CountBy(kind => kind).Select(kind =>
                         (string[])[kind.Key, $"{kind.Value}", Percent(ours.Recall(kind.Key)), Percent(theirs.Recall(kind.Key))]),
                     ["Time a picture, to index or hash", "", Each(outcome.Indexing), Each(hashing)],
-                    ["Time a picture, to find the groups", "", Each(outcome.Finding), ""],
+                    ["Time a picture, to find and order the groups", "", Each(outcome.Finding), ""],
                 ])
             .Paragraph("Precision is over all pairs within the groups found. Holidays has several shots of each scene, some taken moments "
             + "apart from one spot. They count as wrong, as different pages and screenshots do: four pairs for every two originals that "
-            + $"are joined with their copies. SahFast made {ours.Wrong} wrong pairs. Its times are processor time; pHash's is elapsed.")
+            + $"are joined with their copies. SahFast made {ours.Wrong} wrong pairs. "
+            + "All times here are processor time, and are taken while other work may run.")
             .Paragraph("Pillow makes the copies, by `bench/peers/edited_copies.py`: resized to 40–80%; saved at JPEG quality 25–60; "
             + "cropped by up to 15% a side; brightened by 10–35%; turned or mirrored in any of seven ways; between black or white bars; "
             + "in one or two frames of 2–12%; with a caption of 10–20% of the height, added or laid over; with a sticker or a word over "
@@ -64,6 +69,7 @@ internal sealed class DuplicatesReport() : Report("photo-duplicates", "Finding d
             .Paragraph("**The pictures measured here are not wholly unseen.** The rules for dark and low-detail pictures, and for weak "
             + "links between groups, were added after a first run on them had shown those kinds of error. That run had a strict precision "
             + "of 95.8%, and found 98.7% of the copies. No constant was chosen on them, but the precision above may flatter.");
+        OriginalsSection.Write(page, maker, photos, scratch);
         ReportGrowth(page, maker, [.. others, .. holidays], scratch);
     }
 
@@ -78,7 +84,7 @@ internal sealed class DuplicatesReport() : Report("photo-duplicates", "Finding d
         }
 
         page.Heading("Growth")
-            .Table(["Pictures", "Processor time to find the groups", "A picture", "Copies found"], [Row(2_500), Row(25_000)])
+            .Table(["Pictures", "Processor time to find the groups", "A picture", "Copies found"], [Row(1_000), Row(10_000)])
             .Paragraph("Each picture is a 160×120 blend of parts of two photos, and every tenth is a turned, resized copy. Indexing, "
             + "which costs the same for every photo, is left out, and made cheap by taking the network's first layer at an input size of "
             + "32. The search for neighbours scans all codes, and so grows with the square of the pictures. Its share is largest on such "
@@ -106,8 +112,9 @@ internal sealed class DuplicatesReport() : Report("photo-duplicates", "Finding d
     private static (ulong[] Hashes, double Seconds) Hashes(string folder)
     {
         using var peer = new PythonPeer("phash.py");
-        PeerAnswer answer = peer.Call("hashes", (object)PathsIn(folder));
-        return ([.. answer.Result.EnumerateArray().Select(hash => hash.GetUInt64())], answer.Seconds);
+        JsonElement answer = peer.Call("hashes", (object)PathsIn(folder)).Result;
+        ulong[] hashes = [.. answer.GetProperty("hashes").EnumerateArray().Select(hash => hash.GetUInt64())];
+        return (hashes, answer.GetProperty("seconds").GetDouble());
     }
 
     private static int[][] Groups(ulong[] hashes, int bits)

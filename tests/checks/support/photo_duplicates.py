@@ -53,7 +53,7 @@ class Duplicates(Check):
     def test_frames_and_pages_must_all_match(self) -> None:
         for first, kind in (0, "gif"), (10, "webp"), (20, "tif"), (30, "png"):
             for name, last, size in ("one", 2, (320, 240)), ("small", 2, (240, 180)), ("other", 3, (320, 240)):
-                frames = [scene(first + seed).resize(size) for seed in (0, 1, last)]
+                frames = [scene(first + seed).convert("L").resize(size) for seed in (0, 1, last)]
                 frames[0].save(f"a/{name}.{kind}", save_all=True, append_images=frames[1:], quality=None if kind == "tif" else 90)
             scene(first).save(f"a/still-{kind}.jpg")
         self.assertEqual([[f"one.{kind}", f"small.{kind}"] for kind in ("gif", "tif", "webp")], names(groups("a")))
