@@ -48,7 +48,8 @@ public sealed class MovingCopiesTests : IDisposable
     [Fact]
     public void MoveTo_LeavesADoubtfulGroupAlone()
     {
-        TestPhotos.Write(_folder["photos/mirror.png"], TestPhotos.Png(new Orientation(true, false, false).ToUpright(TestPhotos.Picture(1))));
+        var mirror = new Orientation(MirrorX: true, MirrorY: false, Transpose: false);
+        TestPhotos.Write(_folder["photos/mirror.png"], TestPhotos.Png(mirror.ToUpright(TestPhotos.Picture(1))));
 
         Assert.Contains("alone", Duplicates(Photos, "--move-to", Cleared).Error);
 
@@ -125,7 +126,8 @@ public sealed class MovingCopiesTests : IDisposable
     [Fact]
     public void IdenticalFiles_AreFound_ThoughTheyCannotBeDecodedOrAreBlank()
     {
-        (string Name, byte[] Content)[] files = [("a.jxl", TestPhotos.JpegXl), ("b.jpg", TestPhotos.Truncated), ("c.png", TestPhotos.Blank)];
+        (string Name, byte[] Content)[] files =
+            [("a.jxl", TestPhotos.JpegXl), ("b.jpg", TestPhotos.Truncated), ("c.png", TestPhotos.Blank)];
         foreach ((string name, byte[] content) in files)
         {
             TestPhotos.Write(_folder[$"photos/odd/{name}"], content);
@@ -137,7 +139,8 @@ public sealed class MovingCopiesTests : IDisposable
 
         Assert.Equal(5, Run.Succeeds("duplicates", _folder["photos.sahx"], "--json").JsonLines.Count());
         Assert.Equal(5, Duplicates(Photos, "--json").JsonLines.Count());
-        Assert.Equal([2, 2, 2], Duplicates(_folder["photos/odd"], "--json").JsonLines.Select(group => group.GetProperty("items").GetArrayLength()));
+        Assert.Equal([2, 2, 2], Duplicates(_folder["photos/odd"], "--json").JsonLines
+            .Select(group => group.GetProperty("items").GetArrayLength()));
     }
 
     private static string[] Names(string folder) =>
