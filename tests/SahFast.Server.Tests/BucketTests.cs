@@ -144,6 +144,7 @@ public sealed class BucketTests : IDisposable
         var bucket = new MemoryBucket(_objects);
         await using Running server = await Start("node", bucket);
         var janitor = new Janitor(new MemoryBucket(_objects) { Written = DateTime.UtcNow.AddDays(-1) });
+        _objects["shards/of/some/other/program"] = new Stored([1], "1");
         bucket.Before = async (kind, _) =>
         {
             await (kind == "swap" ? janitor.Sweep(default) : Task.CompletedTask);
@@ -151,7 +152,7 @@ public sealed class BucketTests : IDisposable
         };
 
         Assert.Equal(409, (await server.Send($"PUT {C}", new { dimension = 2 })).Status);
-        Assert.Equal(["collections/c"], _objects.Keys);
+        Assert.Equal(["collections/c", "shards/of/some/other/program"], _objects.Keys.Order());
         Assert.Empty((await server.Ask("GET /collections"))["collections"].AsArray());
     }
 

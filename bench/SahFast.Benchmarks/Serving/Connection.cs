@@ -1,6 +1,7 @@
 using System.Buffers.Text;
 using System.Net;
 using System.Net.Sockets;
+using System.Runtime.InteropServices;
 using System.Text;
 using System.Text.Json;
 
@@ -24,6 +25,9 @@ internal sealed class Connection : IDisposable
 
     /// <summary>The last answer's.</summary>
     public ReadOnlySpan<byte> Body => _buffer.AsSpan(_bodyStart.._bodyEnd);
+
+    /// <summary>A vector that goes as base64.</summary>
+    public static byte[] Packed(float[] vector) => MemoryMarshal.AsBytes(vector.AsSpan()).ToArray();
 
     public static byte[] Request(string method, string path, object? body = null)
     {

@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using System.Text.Json;
 using SahFast.Benchmarks.Vectors;
 using SahFast.Search;
@@ -113,7 +112,7 @@ internal sealed class ServerSpeedReport() : Report("server-speed", "The server: 
         var hits = new Hit[VectorSet.K];
         byte[][] lists = Searches();
         byte[][] packed = [.. _set.Queries.Chunk(_set.Dimension).Select(
-            vector => Connection.Request("POST", "/search", new { vector = MemoryMarshal.AsBytes(vector.AsSpan()).ToArray() }))];
+            vector => Connection.Request("POST", "/search", new { vector = Connection.Packed(vector) }))];
         double Median(byte[][] requests) => Traffic.Percentile(Traffic.Closed(deployment.Ports, requests, 1, seconds: 0.4).Served, 0.5);
         double[][] rounds = [.. Enumerable.Range(0, Rounds).Select(_ => (double[])
             [Latency.Measure(VectorSet.QueryCount, query => searcher.Search(_set.Query(query), hits)).P50, Median(lists), Median(packed)])];

@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using System.Globalization;
-using System.Runtime.InteropServices;
 using SahFast.Benchmarks.Vectors;
 
 namespace SahFast.Benchmarks.Serving;
@@ -22,7 +21,7 @@ internal sealed class ServerStoreReport()
     private byte[][] Puts(string collection, int batch) =>
     [
         .. _set.Items[..(WrittenItems * _set.Dimension)].Chunk(_set.Dimension)
-            .Select((vector, id) => new { id, vector = MemoryMarshal.AsBytes(vector.AsSpan()).ToArray() })
+            .Select((vector, id) => new { id, vector = Connection.Packed(vector) })
             .Chunk(batch).Select(items => Connection.Request("POST", $"{collection}/items/batch", new { items })),
     ];
 

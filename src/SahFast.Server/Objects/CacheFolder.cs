@@ -6,6 +6,8 @@ namespace SahFast.Server.Objects;
 internal sealed class CacheFolder : IDisposable
 {
     private const string Prefix = "collection-";
+    private const string Temporary = "sahfast-cache-";
+    private const string LockName = "cache.lock";
 
     private static readonly TimeSpan Unused = TimeSpan.FromDays(1);
 
@@ -18,10 +20,11 @@ internal sealed class CacheFolder : IDisposable
     public CacheFolder(string? folder)
     {
         _isTemporary = folder is null;
-        _root = (folder is null ? Directory.CreateTempSubdirectory("sahfast-cache-") : Directory.CreateDirectory(folder)).FullName;
+        Array.ForEach(_isTemporary ? Directory.GetDirectories(Path.GetTempPath(), Temporary + "*") : [], DiscardIfLeft);
+        _root = (folder is null ? Directory.CreateTempSubdirectory(Temporary) : Directory.CreateDirectory(folder)).FullName;
         try
         {
-            _lock = new FileStream(Path.Join(_root, "cache.lock"), FileMode.OpenOrCreate, FileAccess.Write, FileShare.None);
+            _lock = new FileStream(Path.Join(_root, LockName), FileMode.OpenOrCreate, FileAccess.Write, FileShare.None);
         }
         catch (IOException exception) when (Takeover.IsLockBusy(exception))
         {
@@ -77,6 +80,20 @@ internal sealed class CacheFolder : IDisposable
         if (_isTemporary)
         {
             Folders.Discard(_root);
+        }
+    }
+
+    // A node that was killed could not remove its own.
+    private static void DiscardIfLeft(string folder)
+    {
+        try
+        {
+            File.OpenHandle(Path.Join(folder, LockName), FileMode.Open, FileAccess.Write, FileShare.None).Dispose();
+            Folders.Discard(folder);
+        }
+        catch (Exception exception) when (exception is IOException or UnauthorizedAccessException)
+        {
+            // It is in use, or another user's.
         }
     }
 

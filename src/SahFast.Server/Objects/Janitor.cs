@@ -1,10 +1,12 @@
+using System.Text.RegularExpressions;
+
 namespace SahFast.Server.Objects;
 
 /// <summary>
 /// Deletes the objects that no manifest names or can come to name. Any number of janitors may work, and be paused anywhere: what one
 /// has found to be garbage stays so for good. It is deleted a sweep later, so that a node that is fetching it can finish.
 /// </summary>
-internal sealed class Janitor(IBucket bucket)
+internal sealed partial class Janitor(IBucket bucket)
 {
     // A creation that has uploaded nothing for so long is ended.
     private static readonly TimeSpan Abandoned = TimeSpan.FromHours(1);
@@ -22,7 +24,7 @@ internal sealed class Janitor(IBucket bucket)
         HashSet<string> garbage = [];
         HashSet<(string, int)> tidy = [];
         List<Listed> collection = [];
-        IAsyncEnumerable<Listed> all = bucket.List(BucketStore.Shards).Where(found => StepsOf(found).Length == 5);
+        IAsyncEnumerable<Listed> all = bucket.List(BucketStore.Shards).Where(found => OwnKey().IsMatch(found.Key));
         await foreach (Listed found in all.WithCancellation(cancellation))
         {
             if (collection is [var first, ..] && !StepsOf(first).AsSpan(0, 3).SequenceEqual(StepsOf(found).AsSpan(0, 3)))
@@ -46,6 +48,10 @@ internal sealed class Janitor(IBucket bucket)
             await Parallel.ForEachAsync(keys, options, async (key, _) => await bucket.Delete(key));
         }
     }
+
+    // Whatever else lies under the prefix is somebody else's.
+    [GeneratedRegex("^shards/[^/]+/[0-9a-f]{16}/[0-9]{4}/(manifest|[0-9]{12}-[0-9a-f]{16})$")]
+    private static partial Regex OwnKey();
 
     /// <summary>"shards", the collection's name, its id, the shard, and the object's own name.</summary>
     private static string[] StepsOf(Listed found) => found.Key.Split('/');

@@ -83,6 +83,9 @@ internal sealed class MirroredShard : IShardFile
         // From here on, no save that an earlier writer has in hand or on its way can be committed.
         Manifest fenced = _state!.Manifest.Fenced();
         _state = _state with { Stored = await Replace(_state, fenced), Manifest = fenced };
+
+        // The copy has no other writer. A lock that a killed run left would make the engine rewrite it, and so upload all of it.
+        File.Delete(_path + ".lock");
         return _held = new Held(this, HashIndex.OpenForWriting(_path));
     });
 

@@ -67,7 +67,8 @@ internal static class Archive
                 index.Verify();
                 Blueprint found = Description.BlueprintOf(index), told = description.Blueprint;
                 bool HasOthersItems() => paths.Length > 1 && index.Items.Any(item => KeyHash.ShardOf(item.Id, paths.Length) != shard);
-                if (found.Dimension != told.Dimension || found.Metric != told.Metric || (description.IsKeyed && HasOthersItems()))
+                bool isAlike = shard == 0 ? found == told : (found.Dimension, found.Metric) == (told.Dimension, told.Metric);
+                if (!isAlike || (description.IsKeyed && HasOthersItems()))
                 {
                     throw new InvalidDataException($"{path}: is not the one that {Description.FileName} describes");
                 }

@@ -44,7 +44,7 @@ class Load:
     def version_found(self, node, path):
         """The same through a search, by the distance to version 0."""
         status, answer = node.call("POST", "/search", {"vector": self.vector(0), "names": [path.split("=")[1]], **EXHAUSTIVE})
-        return "unknown" if status != 200 else round(answer["hits"][0]["distance"] ** 0.5) if answer["hits"] else None
+        return "unknown" if status != 200 else round(answer["hits"][0]["distance"]) if answer["hits"] else None
 
     def add_slot(self, slot):
         for step in (self.search, self.write):
