@@ -31,6 +31,16 @@ public sealed class TrainingTests : IDisposable
     }
 
     [Fact]
+    public async Task ShardsTooSmallToTrain_KeepNobodyWaiting()
+    {
+        await using Running server = await Running.Start(Running.For(_folder["new"], new Blueprint(Samples.Dimension, Shards: 4)));
+        Assert.False((bool)(await server.Ask("GET /info"))["shards"][0]!["trained"]!);
+        await Fill(server, "");
+        Assert.All(
+            (await server.Ask("GET /info"))["shards"].AsArray(), shard => Assert.True((bool)shard!["trained"]! && (bool)shard["exact"]!));
+    }
+
+    [Fact]
     public async Task WhatAWriterTrains_ReachesTheStore()
     {
         var bucket = new MemoryBucket(new());
@@ -53,7 +63,7 @@ public sealed class TrainingTests : IDisposable
     private static async Task AssertTrains(Running server, string collection)
     {
         await Running.Eventually(async () =>
-            (await server.Ask($"GET {collection}/info"))["shards"].AsArray().All(shard => (bool)shard!["trained"]!));
+            (await server.Ask($"GET {collection}/info"))["shards"].AsArray().All(shard => !(bool)shard!["exact"]!));
         Answer info = await server.Ask($"GET {collection}/info");
         Assert.Equal((Items.Length, null), ((int)info["count"], info["trainingProblem"]));
     }

@@ -44,7 +44,8 @@ internal sealed record HealthAnswer(string Status);
 
 internal sealed record NodeAnswer(string Node, string[] Nodes, string? WriteProblem);
 
-internal sealed record ShardInfo(string File, long Count, int Bits, bool Trained, string ReadOn, string? Writer, long Bytes, bool Training);
+internal sealed record ShardInfo(
+    string File, long Count, int Bits, bool Trained, string ReadOn, string? Writer, long Bytes, bool Training, bool Exact);
 
 internal sealed record InfoAnswer(
     long Count, int? Dimension, Metric? Metric, double? Recall, string Node, string[] Nodes, ShardInfo[] Shards, string? WriteProblem)

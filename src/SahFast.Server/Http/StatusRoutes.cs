@@ -7,6 +7,8 @@ namespace SahFast.Server.Http;
 /// <summary>The routes that tell how a node and its collections are.</summary>
 internal sealed class StatusRoutes(Node node, Catalog catalog, ITopology topology, MetricsText metrics)
 {
+    private const int UntrainedItems = 2000;
+
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(2);
 
     public void Map(Mapper map)
@@ -82,9 +84,12 @@ internal sealed class StatusRoutes(Node node, Catalog catalog, ITopology topolog
                 .SelectMany(group => group)];
         (ShardGlance[] glances, string[] missing) =
             await served.Fields.Ask(null, allowsPartial: true, context.RequestAborted);
+
+        // Clients wait for "trained" once they have put so many, and a small shard of a larger collection has no training to wait for.
+        bool isLarge = glances.Sum(seen => seen.Count) > UntrainedItems;
         ShardInfo InfoOf(int shard, ShardGlance seen) => new(
-            collection.Files[shard].Name, seen.Count, seen.Bits, seen.IsTrained, seen.Node, writers[shard].Node, seen.Bytes,
-            writers[shard].IsTraining);
+            collection.Files[shard].Name, seen.Count, seen.Bits, Trained: seen.HasModel || (isLarge && !seen.IsDue), seen.Node,
+            writers[shard].Node, seen.Bytes, writers[shard].IsTraining, Exact: !seen.HasModel);
 
         ShardInfo[] shards =
             [.. Enumerable.Range(0, writers.Length).Where(shard => !missing.Contains(collection.Files[shard].Name)).Zip(glances, InfoOf)];

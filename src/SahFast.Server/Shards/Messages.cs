@@ -49,8 +49,8 @@ internal sealed record Page(long? After, int Limit, string[]? Select, bool HasVe
 /// <summary>A shard as one node reads it, and what it has of what was wanted.</summary>
 [GenerateSerializer, Immutable]
 internal sealed record ShardGlance(
-    string Node, long Count, long Bytes, int Bits, bool IsTrained, bool HasStrays, Item[] Items, NameHolding[] Holdings, Schema? Schema,
-    long[] Statistics);
+    string Node, long Count, long Bytes, int Bits, bool HasModel, bool IsDue, bool HasStrays, Item[] Items, NameHolding[] Holdings,
+    Schema? Schema, long[] Statistics);
 
 /// <summary>Removals by id and by name, and then items to add or replace; or updates; or else an order.</summary>
 [GenerateSerializer, Immutable]

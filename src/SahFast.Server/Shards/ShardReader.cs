@@ -158,10 +158,10 @@ internal sealed class ShardReader(IShardFile file, Collection collection) : ISha
     {
         var items = new Lookups(index, snapshot, _node.Settings.Limits);
         long count = wanted is { Page: null, Where: { } where } ? snapshot.CountWhere(items.FilterOf(where)!) : snapshot.Count;
-        bool isTrained = index.Model is not { Cells: > 0, TrainingSamples: 0 };
+        bool hasModel = index.Model is not { Cells: > 0, TrainingSamples: 0 };
         bool hasStrays = snapshot.Properties.ContainsKey(KeyHash.StraysProperty);
         return new ShardGlance(
-            _node.Name, count, wanted.Describes ? file.Bytes : 0, index.Bits, isTrained, hasStrays,
+            _node.Name, count, wanted.Describes ? file.Bytes : 0, index.Bits, hasModel, wanted.Describes && index.NeedsTraining, hasStrays,
             items.Items(wanted), NameHolding.Find(index, wanted.Names ?? []), wanted.Describes ? Schema.Of(snapshot) : null,
             wanted.Words is { } words ? ByWords(index, searcher => searcher.Statistics(words.Text, new() { Snapshot = snapshot })) : []);
     }
