@@ -19,6 +19,9 @@ switch (args)
         }
 
         break;
+    case ["seed", "filter", var folder]:
+        Array.ForEach(FilterTarget.Seeds, seed => File.WriteAllText(Path.Combine(folder, $"{Array.IndexOf(FilterTarget.Seeds, seed)}"), seed));
+        break;
     case ["seed", "stored", var folder]:
         StoredTarget.WriteSeeds(folder);
         break;
@@ -45,6 +48,10 @@ static void RunCase(string target, byte[] bytes, string scratch)
     if (target == "stored")
     {
         StoredTarget.Run(bytes, Path.Combine(scratch, "case.sahx"));
+    }
+    else if (target == "filter")
+    {
+        _ = FilterTarget.Run(System.Text.Encoding.UTF8.GetString(bytes));
     }
     else if (target is "parquet" or "tensors")
     {

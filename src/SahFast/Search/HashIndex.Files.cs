@@ -118,12 +118,11 @@ public sealed partial class HashIndex
 
     /// <summary>
     /// Moves a read-only index to the last save at its path, and says whether that is a new one. Searchers carry on, and most of what
-    /// they have read stays warm. A writer always has the last save.
+    /// they have read stays warm. A writer always has the last save. Where there is no new one, it takes no lock.
     /// </summary>
     /// <exception cref="InvalidDataException">The file is damaged, or now another kind of index. This one stays as it was.</exception>
     public bool Refresh()
     {
-        using Lock.Scope turn = _store.Writing.EnterScope();
         return IsReadOnly && _store.Refresh();
     }
 

@@ -1,3 +1,4 @@
+using SahFast.Search.Filtering;
 using SahFast.Search.Segments;
 
 namespace SahFast.Search;
@@ -12,6 +13,8 @@ public sealed class IdSet
     private readonly ulong[] _bitmap = [];
     private readonly HashSet<long>? _scattered;
     private readonly long _first;
+    private volatile PositionSet[] _masks = [];
+    private int _uses;
 
     /// <summary>Copies the ids, which may repeat and need not be in any index.</summary>
     public IdSet(ReadOnlySpan<long> ids)
@@ -44,6 +47,31 @@ public sealed class IdSet
         ulong offset = unchecked((ulong)(id - _first));
         return offset / 64 < (ulong)_bitmap.Length ? ((_bitmap[offset / 64] >> (int)offset) & 1) != 0 : _scattered?.Contains(id) == true;
     }
+
+    /// <summary>Whether masks would pay for so many more queries. For a large set that is used once, asking about ids is quicker.</summary>
+    internal bool IsWorthMasks(int queries)
+    {
+        const int IdsPerUse = 20_000;
+        _uses = (int)Math.Min((long)_uses + queries, int.MaxValue);
+        return (long)_uses * IdsPerUse >= Count;
+    }
+
+    /// <summary>The ids in the order of each segment's scan. Those of the segments that were last asked for are kept.</summary>
+    internal PositionSet[] MasksIn(Snapshot state)
+    {
+        PositionSet[] known = _masks;
+        bool areSame = known.Length == state.Segments.Length;
+        for (int at = 0; areSame && at < known.Length; at++)
+        {
+            areSame = known[at].Source == (state.Segments[at].Identity, state.Model);
+        }
+
+        return areSame ? known : _masks = MakeMasks(state, known);
+    }
+
+    private PositionSet[] MakeMasks(Snapshot state, PositionSet[] known) => Array.ConvertAll(state.Segments, segment =>
+        Array.Find(known, mask => mask.Source == (segment.Identity, state.Model))
+        ?? new PositionSet(segment, _ids) { Source = (segment.Identity, state.Model) });
 
     private static long[] Ascending(ReadOnlySpan<long> ids)
     {

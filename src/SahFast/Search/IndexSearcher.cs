@@ -21,6 +21,7 @@ public sealed class IndexSearcher
     private readonly SearchRunner? _planes;
     private readonly Workers _workers;
     private readonly Predicate<long> _isAllowed;
+    private readonly SearchFilter _masks = new();
     private CellRunner? _cells;
     private StoredQuery? _stored;
     private Pages? _pages;
@@ -232,6 +233,7 @@ public sealed class IndexSearcher
         finally
         {
             _current = default;
+            _masks.Clear();
             Volatile.Write(ref _busy, 0);
         }
     }
@@ -252,24 +254,19 @@ public sealed class IndexSearcher
     private void Run(Snapshot state, Query queries, int k, Span<Hit> hits, Span<int> counts)
     {
         SearchOptions options = _current.Allowed is null ? _current : _current with { Filter = _isAllowed };
-        if (options.Where is { } where)
+        if (_planes is null)
         {
-            state = FilteredItems.Of(state, where);
-            options = _planes is null ? options with { Filter = options.Filter ?? (static _ => true) } : options;
-        }
-
-        if (state.Segments.Length == 0)
-        {
+            CellPlan plan = CellPlan.For(state, k, options);
+            plan = options is { Filter: null, Where: null } ? plan : FilterPlanner.For(plan, state, options, _current.Filter, counts.Length, _masks);
+            CellsOf(state).Run(state, plan, queries.Vector, hits, counts);
             return;
         }
 
-        if (_planes is not null)
+        // A scan of planes passes over removed items 32 at a time, and so over those that fail.
+        state = options.Where is null ? state : FilteredItems.Of(state, options.Where);
+        if (state.Segments.Length > 0)
         {
             _planes.Run(Plan(state, k, options), queries, hits, counts);
-        }
-        else
-        {
-            CellsOf(state).Run(state, CellPlan.For(state, k, options), queries.Vector, hits, counts);
         }
     }
 

@@ -52,6 +52,13 @@ public sealed class IndexSnapshot : IDisposable
         return NameLookup.TryFind(lease.State, name, out id);
     }
 
+    /// <summary>The ids of all the items that have these names.</summary>
+    public IdSet IdsOf(params ReadOnlySpan<string> names)
+    {
+        using SnapshotLease lease = Acquire();
+        return new IdSet([.. NameLookup.FindAll(lease.State, names)]);
+    }
+
     /// <summary>The item's name, or null if it has none or there is no such item.</summary>
     public string? GetName(long id)
     {

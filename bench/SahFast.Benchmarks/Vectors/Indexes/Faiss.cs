@@ -53,6 +53,10 @@ internal sealed partial class Faiss : IDisposable
     public void Search(int count, ReadOnlySpan<float> queries, int k, Span<float> distances, Span<long> ids) =>
         Check(Search(_index, count, queries, k, distances, ids));
 
+    /// <summary>One query, with Faiss's <c>SearchParameters</c>.</summary>
+    public void Search(ReadOnlySpan<float> query, int k, nint parameters, Span<float> distances, Span<long> ids) =>
+        Check(Search(_index, 1, query, k, parameters, distances, ids));
+
     public void Dispose() => Free(_index);
 
     private static void Prepare()
@@ -107,6 +111,10 @@ internal sealed partial class Faiss : IDisposable
 
     [LibraryImport(Library, EntryPoint = "faiss_Index_search")]
     private static partial int Search(nint index, long count, ReadOnlySpan<float> queries, long k, Span<float> distances, Span<long> ids);
+
+    [LibraryImport(Library, EntryPoint = "faiss_Index_search_with_params")]
+    private static partial int Search(
+        nint index, long count, ReadOnlySpan<float> queries, long k, nint parameters, Span<float> distances, Span<long> ids);
 
     [LibraryImport(Library, EntryPoint = "faiss_Index_free")]
     private static partial void Free(nint index);

@@ -23,6 +23,9 @@ internal unsafe struct BlockScan
     /// <summary>The greatest estimate to list, less <see cref="CellTerm"/>.</summary>
     public float Limit;
 
+    /// <summary>For each block, the items that may be listed; or null for all of the positions.</summary>
+    public uint* Masks;
+
     /// <summary>Writes the estimate and position of each item that passes, and returns their number.</summary>
     public readonly int Run(QueryTables tables, float* estimates, int* positions) => Kernels.Tier switch
     {
@@ -59,7 +62,7 @@ internal unsafe struct BlockScan
             Simd.Prefetch(fetched + rowBytes);
             Simd.Prefetch(fetched + rowBytes + Simd.CacheLine);
             uint passed = sums.Finish((uint*)(block + rowBytes), slope, intercept, limit, blockEstimates);
-            for (passed = passed == 0 ? 0 : passed & ItemsWithin(start); passed != 0; passed &= passed - 1)
+            for (passed = passed == 0 ? 0 : passed & Listable(start); passed != 0; passed &= passed - 1)
             {
                 int item = BitOperations.TrailingZeroCount(passed);
                 estimates[count] = blockEstimates[item] + CellTerm;
@@ -71,6 +74,5 @@ internal unsafe struct BlockScan
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private readonly uint ItemsWithin(int start) =>
-        (uint)((1UL << Math.Min(End - start, BlockItems)) - (1UL << Math.Max(First - start, 0)));
+    private readonly uint Listable(int start) => Masks == null ? ItemsWithin(start, First, End) : Masks[(start - (First & -BlockItems)) / BlockItems];
 }

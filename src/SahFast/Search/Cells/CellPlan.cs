@@ -1,6 +1,6 @@
 using SahFast.Hashing;
+using SahFast.Search.Filtering;
 using SahFast.Search.Segments;
-using SahFast.Search.Tuning;
 
 namespace SahFast.Search.Cells;
 
@@ -12,6 +12,9 @@ internal enum CellMode
 
     /// <summary>The codes of the nearest cells alone.</summary>
     ScanDecoded,
+
+    /// <summary>The codes of the items that pass a filter, in as many cells as that takes; and then their kept vectors, if wanted.</summary>
+    ScanFiltered,
 
     /// <summary>The kept vectors of a few given items.</summary>
     ListedExact,
@@ -63,7 +66,11 @@ internal readonly record struct CellPlan
 
     public Nets Nets { get; init; }
 
+    /// <summary>What is asked about an item's id, beside the masks.</summary>
     public Predicate<long>? Filter { get; init; }
+
+    /// <summary>Which positions pass. A filtered scan always has them, and listed items come from them unless from ids.</summary>
+    public SearchFilter? Masks { get; init; }
 
     /// <summary>The only ids to score, where they are so few that no cell is scanned.</summary>
     public IdSet? Direct { get; init; }
@@ -77,7 +84,7 @@ internal readonly record struct CellPlan
 
     /// <param name="state">The snapshot to search, which holds an item.</param>
     /// <param name="k">The most hits wanted.</param>
-    /// <param name="options">With its score chosen, and a filter that stands for its allowed ids too.</param>
+    /// <param name="options">With its score chosen. Its filters are left to <see cref="FilterPlanner"/>.</param>
     public static CellPlan For(Snapshot state, int k, SearchOptions options)
     {
         HashModel model = state.Model!.Value;
@@ -88,12 +95,12 @@ internal readonly record struct CellPlan
         SearchSettings settings = state.Tuning?.For(hits, count, cells, options.Widening ?? 1)
             ?? new SearchSettings(cells, IndexSearcher.DefaultShortlist);
         int probes = Math.Min(options.Probes ?? settings.Probes, cells);
-        long shortlist = options.Shortlist ?? (options.Filter is null ? settings.Shortlist : FilteredShortlist(state, hits, settings));
+        long shortlist = options.Shortlist ?? settings.Shortlist;
         long strays = state.Strays;
         Nets nets = rescores ? Nets.For(state, hits, settings, options) : default;
         bool scoresAll = model.TrainingSamples == 0 || (probes == cells && shortlist >= count)
             || (nets.Watched.Has(Doubts.Settings) && strays >= count / 2);
-        var plan = new CellPlan
+        return new CellPlan
         {
             Segments = state.Segments,
             Hits = hits,
@@ -104,23 +111,6 @@ internal readonly record struct CellPlan
             Mode = !rescores ? CellMode.ScanDecoded : scoresAll ? CellMode.AllExact : CellMode.ScanAndRescore,
             Strays = strays == 0 ? StrayUse.None : nets.Watched.Has(Doubts.Codes) ? StrayUse.ScoreNear : StrayUse.Scan,
             Nets = nets,
-            Filter = options.Filter,
         };
-        return options.Allowed is { } allowed && plan.IsQuickerDirectly(allowed.Count, count, new SearchCost(model))
-            ? plan with { Direct = allowed, Mode = rescores ? CellMode.ListedExact : CellMode.ListedDecoded }
-            : plan;
-    }
-
-    // A filter can leave only items far from the query, whose distances differ less than their codes can tell. The setting for
-    // ten times the hits matters where each query has near copies, which made the setting for its own hits too easy.
-    private static long FilteredShortlist(Snapshot state, int hits, SearchSettings settings) => Math.Max(
-        (4L * settings.Shortlist) + 100,
-        state.Tuning?.For((int)Math.Min(10L * hits, int.MaxValue), state.VectorCount, state.Shape.Cells).Shortlist ?? 0);
-
-    private bool IsQuickerDirectly(int allowed, long count, SearchCost cost)
-    {
-        double share = Math.Max(allowed, 1.0) / count;
-        double scanning = cost.OfFiltered(count, Probes, Shortlist, share);
-        return Mode == CellMode.AllExact || (allowed * cost.OfRescoring <= scanning && share < 0.5);
     }
 }

@@ -48,9 +48,7 @@ internal sealed class CellScan(SearchMatrices matrices)
     {
         int dimension = matrices.Quantizer.Dimension;
         int count = queries.Length / dimension;
-
-        // A filter may send each query to any number of cells, which is too many visits to keep.
-        int atOnce = count < LeastSharingQueries || plan.Filter is not null ? int.MaxValue : 1 + (plan.Probes / NearestShare);
+        int atOnce = count < LeastSharingQueries ? int.MaxValue : 1 + (plan.Probes / NearestShare);
         _later.Clear();
         for (int member = 0; member < count; member++)
         {
@@ -69,13 +67,6 @@ internal sealed class CellScan(SearchMatrices matrices)
 
             ListVisits(member, nearest, atOnce, plan);
             _scanner.Scan(CollectionsMarshal.AsSpan(_now), _gatherers, plan, fromStart: true);
-
-            // Samples can promise more than a filter then passes.
-            while (plan.Filter is not null && gatherer.Candidates.Count < plan.Hits && Query.Cells.Left > 0 && !plan.HasRadius)
-            {
-                ListVisits(member, Query.Cells.Take(plan.Probes), atOnce, plan);
-                _scanner.Scan(CollectionsMarshal.AsSpan(_now), _gatherers, plan, fromStart: false);
-            }
 
             gatherer.Frontier = FrontierOf(_group[member % ProductQueries]);
             if (plan.Strays == StrayUse.ScoreAll)
@@ -159,7 +150,6 @@ internal sealed class CellScan(SearchMatrices matrices)
                 }
             }
 
-            coverage.EndRound();
             if (order.Left == 0 || coverage.IsEnough)
             {
                 return;

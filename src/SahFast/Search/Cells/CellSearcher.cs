@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using SahFast.Search.Scanning;
 using SahFast.Search.Segments;
 
@@ -14,7 +15,9 @@ internal sealed class CellSearcher
     private readonly Widener _widener;
     private readonly Metric _metric;
     private readonly List<(int Query, Doubts Doubts, double Growth)> _doubted = new(CellRunner.MaxGroup);
-    private Place[] _direct = [];
+    private readonly Lazy<FilteredSearch> _filtered;
+    private readonly List<Place> _direct = [];
+    private readonly List<int> _passing = [];
 
     public CellSearcher(SearchMatrices matrices)
     {
@@ -22,6 +25,7 @@ internal sealed class CellSearcher
         _scan = new CellScan(matrices);
         _rescorer = new Rescorer(_metric);
         _widener = new Widener(matrices.Quantizer, _scan, _rescorer);
+        _filtered = new Lazy<FilteredSearch>(() => new FilteredSearch(matrices, _rescorer, _widener), isThreadSafe: false);
     }
 
     /// <summary>Searches for some consecutive queries of a batch.</summary>
@@ -35,6 +39,9 @@ internal sealed class CellSearcher
             case CellMode.ScanDecoded:
                 _scan.Collect(batch.Vectors(first, count), plan);
                 WriteDecoded(batch, first, count, plan);
+                break;
+            case CellMode.ScanFiltered:
+                ScanFiltered(batch, first, count, plan);
                 break;
             case CellMode.ListedDecoded:
                 _scan.CollectDirectly(batch.Vectors(first, count), FindDirect(state, plan), plan);
@@ -121,6 +128,21 @@ internal sealed class CellSearcher
         }
     }
 
+    private void ScanFiltered(in PinnedBatch batch, int first, int count, in CellPlan plan)
+    {
+        FilteredSearch search = _filtered.Value;
+        for (int member = 0; member < count; member++)
+        {
+            if (member % CellScan.ProductQueries == 0)
+            {
+                search.Start(batch.Vectors(first + member, Math.Min(CellScan.ProductQueries, count - member)), plan);
+            }
+
+            search.Search(member % CellScan.ProductQueries, batch[first + member].Vector, plan);
+            Write(plan.Rescores ? _rescorer.Nearest : Decoded(search.Gathered.Candidates, plan), batch, first + member);
+        }
+    }
+
     private void RankListed(in PinnedBatch batch, int first, int count, ReadOnlySpan<Place> slots, in CellPlan plan)
     {
         for (int query = first; query < first + count; query++)
@@ -132,33 +154,51 @@ internal sealed class CellSearcher
 
     private void WriteDecoded(in PinnedBatch batch, int first, int count, in CellPlan plan)
     {
-        NearestHits nearest = _rescorer.Nearest;
         for (int member = 0; member < count; member++)
         {
-            nearest.ResetSigned(plan.Hits, plan.Radius);
-            Shortlist candidates = _scan.GathererOf(member).Candidates;
-            for (int at = 0; at < candidates.Count; at++)
-            {
-                Place place = candidates.Places[at];
-                nearest.Offer(new Hit(plan.Segments[place.Segment].IdAtPosition(place.Index), HitOrder.Signed(candidates.Values[at])));
-            }
-
-            Write(nearest, batch, first + member);
+            Write(Decoded(_scan.GathererOf(member).Candidates, plan), batch, first + member);
         }
     }
 
+    private NearestHits Decoded(Shortlist candidates, in CellPlan plan)
+    {
+        NearestHits nearest = _rescorer.Nearest;
+        nearest.ResetSigned(plan.Hits, plan.Radius);
+        for (int at = 0; at < candidates.Count; at++)
+        {
+            Place place = candidates.Places[at];
+            nearest.Offer(new Hit(plan.Segments[place.Segment].IdAtPosition(place.Index), HitOrder.Signed(candidates.Values[at])));
+        }
+
+        return nearest;
+    }
+
+    // The slots of all the items that pass.
     private Span<Place> FindDirect(Snapshot state, in CellPlan plan)
     {
-        Span<Place> places = Buffers.Take(ref _direct, plan.Direct!.Count);
-        int count = 0;
-        foreach (long id in plan.Direct.Ids)
+        _direct.Clear();
+        foreach (long id in plan.Direct is null ? [] : plan.Direct.Ids)
         {
             if (state.IndexOfSegment(id, out int slot) is >= 0 and int segment && state.Segments[segment].HasVector(slot) && plan.Filter!(id))
             {
-                places[count++] = new Place(segment, slot);
+                _direct.Add(new Place(segment, slot));
             }
         }
 
-        return places[..count];
+        for (int number = 0; plan.Direct is null && number < state.Segments.Length; number++)
+        {
+            (Segment segment, int withVectors) = (state.Segments[number], state.Segments[number].Cells!.WithVectors);
+            _passing.Clear();
+            plan.Masks![number].List(_passing);
+            foreach (int position in _passing)
+            {
+                if (position < withVectors && segment.SlotAt(position) is var slot && segment.Admits(slot, plan.Filter))
+                {
+                    _direct.Add(new Place(number, slot));
+                }
+            }
+        }
+
+        return CollectionsMarshal.AsSpan(_direct);
     }
 }

@@ -11,6 +11,9 @@ namespace SahFast.Search.Cells;
 /// </summary>
 internal sealed class Gatherer(Quantizer quantizer, int room)
 {
+    // Allows for rounding where the cell's term is moved to the other side of the comparison.
+    private const float LimitSlack = 1e-6f;
+
     /// <summary>Whether the scan's bytes only rule items out, and the floats score the rest.</summary>
     public bool IsPrecise { get; private set; }
 
@@ -38,6 +41,10 @@ internal sealed class Gatherer(Quantizer quantizer, int room)
         FollowBound();
     }
 
+    /// <summary>The bound on what the tables give, in a cell with this term.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public float LimitIn(float cellTerm) => Bound - cellTerm + (LimitSlack * Math.Abs(Bound)) + (LimitSlack * Math.Abs(cellTerm));
+
     public float Decode(CellBlocks cells, int position, float cellTerm) =>
         ToDistance(Tables.Evaluate(cells.BlockAt(position), position % CellBlocks.BlockItems) + cellTerm);
 
@@ -52,7 +59,7 @@ internal sealed class Gatherer(Quantizer quantizer, int room)
             int end = segment.Cells!.RangeOf(quantizer.Cells + firstCell + cells - 1).End;
             for (int position = segment.Cells.RangeOf(quantizer.Cells + firstCell).First; position < end; position++)
             {
-                if (segment.Admits(segment.Cells.SlotAt(position), plan.Filter))
+                if (segment.Admits(segment.Cells.SlotAt(position), null))
                 {
                     Strays.Add(new Place(number, position));
                 }

@@ -14,9 +14,6 @@ internal sealed class VisitScanner
     /// <summary>A bound is tightened only between runs.</summary>
     public const int RunItems = 32 * BlockItems;
 
-    // Allows for rounding where the cell's term is moved to the other side of the comparison.
-    private const float LimitSlack = 1e-6f;
-
     private readonly float[] _estimates = new float[RunItems];
     private readonly int[] _positions = new int[RunItems];
 
@@ -73,7 +70,7 @@ internal sealed class VisitScanner
                 Ahead = ahead,
                 AheadEnd = ahead + following.Length,
                 CellTerm = run.CellTerm,
-                Limit = gatherer.Bound - run.CellTerm + (LimitSlack * Math.Abs(gatherer.Bound)) + (LimitSlack * Math.Abs(run.CellTerm)),
+                Limit = gatherer.LimitIn(run.CellTerm),
             };
             passed = scan.Run(gatherer.Tables, estimates, positions);
         }

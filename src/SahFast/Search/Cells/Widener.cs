@@ -67,6 +67,10 @@ internal sealed class Widener(Quantizer quantizer, CellScan scan, Rescorer resco
         }
     }
 
+    /// <summary>Whether the shortlist of the query that was ranked last is too short.</summary>
+    public bool DoubtsCodes(Gatherer gathered, in CellPlan plan, bool isStrict) => Risk(gathered, rescorer.Reach(), plan) is var risk
+        && (isStrict ? !(risk <= CodesAllowance * (1 - plan.Nets.Tuning.Recall)) : risk > plan.Nets.Settings.Risk);
+
     private CellPlan FirstRound(in CellPlan plan, double growth)
     {
         Nets nets = plan.Nets;

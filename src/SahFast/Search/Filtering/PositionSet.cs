@@ -35,14 +35,22 @@ internal sealed class PositionSet
 
     public ReadOnlySpan<uint> Words => _words;
 
-    public void List(List<int> positions)
+    /// <summary>What the positions are those of: the segment's slots, under a model.</summary>
+    public (object Identity, object? Model) Source { get; init; }
+
+    /// <summary>Appends the position of each bit that is set in the masks of the blocks from <paramref name="start"/> on.</summary>
+    public static void List(ReadOnlySpan<uint> masks, int start, List<int> positions)
     {
-        for (int block = 0; Words[block..].IndexOfAnyExcept(0u) is >= 0 and int skipped; block++)
+        for (int block = 0; block < masks.Length; block++)
         {
-            block += skipped;
-            for (uint mask = _words[block]; mask != 0; mask &= mask - 1)
+            if (masks[block] == 0 && (block += masks[block..].IndexOfAnyExcept(0u) is >= 0 and int skipped ? skipped : masks.Length) >= masks.Length)
             {
-                positions.Add((block * BlockItems) + BitOperations.TrailingZeroCount(mask));
+                return;
+            }
+
+            for (uint mask = masks[block]; mask != 0; mask &= mask - 1)
+            {
+                positions.Add(start + (block * BlockItems) + BitOperations.TrailingZeroCount(mask));
             }
         }
     }

@@ -1,4 +1,4 @@
-using System.Numerics;
+using System.Buffers;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using SahFast.Records;
@@ -38,7 +38,7 @@ internal sealed class SegmentFilter
     /// <summary>About how many positions pass. It is exact for one comparison, and takes several to be independent.</summary>
     public double Estimate => _nodes[0].Share * Segment.Slots;
 
-    /// <summary>The work of <see cref="List"/>, as a number of items tested in order.</summary>
+    /// <summary>The work of <see cref="List(List{int})"/>, as a number of items tested in order.</summary>
     public long ListingWork => Math.Min(Segment.Slots, _nodes[0].Listed * ListingCost);
 
     /// <param name="filter">One that suits the schema.</param>
@@ -55,10 +55,13 @@ internal sealed class SegmentFilter
             return;
         }
 
-        _nodes.Add(default);
-        _nodes.Add(new Node(Kind.Allowed, 2, (double)allowed.Count / segment.Slots, allowed.Count));
-        Add(filter, negated: false, schema);
-        Join(0, Kind.And);
+        CollectionsMarshal.SetCount(_nodes, filter == Filter.Everything ? 0 : 1);
+        _nodes.Add(new Node(Kind.Allowed, _nodes.Count + 1, (double)allowed.Count / segment.Slots, allowed.Count));
+        if (_nodes.Count > 1)
+        {
+            Add(filter, negated: false, schema);
+            Join(0, Kind.And);
+        }
     }
 
     /// <summary>Lets go of the segment.</summary>
@@ -78,22 +81,26 @@ internal sealed class SegmentFilter
         if (ListingWork < Segment.Slots)
         {
             ListByValues(positions);
-            return;
         }
-
-        Span<uint> masks = stackalloc uint[RunBlocks];
-        for (int block = 0, blocks = ((Segment.Slots - 1) / BlockItems) + 1; block < blocks; block += RunBlocks)
+        else
         {
-            Span<uint> run = masks[..Math.Min(RunBlocks, blocks - block)];
-            Mask(0, block, run);
-            for (int at = 0; at < run.Length; at++)
-            {
-                int start = (block + at) * BlockItems;
-                for (uint mask = run[at] & ItemsWithin(start, 0, Segment.Slots); mask != 0; mask &= mask - 1)
-                {
-                    positions.Add(start + BitOperations.TrailingZeroCount(mask));
-                }
-            }
+            List(0, Segment.Slots, positions);
+        }
+    }
+
+    /// <summary>The same among a range of positions, by testing each.</summary>
+    public void List(int first, int end, List<int> positions)
+    {
+        Span<uint> masks = stackalloc uint[RunBlocks];
+        for (int next; first < end; first = next)
+        {
+            int start = first & -BlockItems;
+            next = Math.Min(end, start + (RunBlocks * BlockItems));
+            Span<uint> run = masks[..(((next - 1 - start) / BlockItems) + 1)];
+            Mask(0, start / BlockItems, run);
+            run[0] &= ItemsWithin(start, first, end);
+            run[^1] &= ItemsWithin((next - 1) & -BlockItems, first, end);
+            PositionSet.List(run, start, positions);
         }
     }
 
@@ -101,34 +108,53 @@ internal sealed class SegmentFilter
     {
         int before = positions.Count;
         ListCandidates(0, positions);
-        Span<int> listed = CollectionsMarshal.AsSpan(positions)[before..];
-        if (!IsAscending(listed))
+        if (!IsAscending(CollectionsMarshal.AsSpan(positions)[before..]))
         {
-            listed.Sort();
+            Sort(positions, before);
         }
 
-        (int kept, int maskedBlock) = (0, -1);
-        uint mask = uint.MaxValue;
+        if (_nodes.Count == 1)
+        {
+            return;
+        }
+
+        Span<int> listed = CollectionsMarshal.AsSpan(positions)[before..];
+        (int kept, int maskedBlock, uint mask) = (0, -1, 0);
         foreach (int position in listed)
         {
-            if (_nodes.Count > 1 && position / BlockItems != maskedBlock)
+            if (position / BlockItems != maskedBlock)
             {
                 Mask(0, maskedBlock = position / BlockItems, new Span<uint>(ref mask));
             }
 
-            if (((mask >> position) & 1) != 0 && (kept == 0 || listed[kept - 1] != position))
-            {
-                listed[kept++] = position;
-            }
+            listed[kept] = position;
+            kept += (int)(mask >> position) & 1;
         }
 
         CollectionsMarshal.SetCount(positions, before + kept);
     }
 
+    // Through a bitmap, which is quicker than comparing, and drops repeats.
+    private void Sort(List<int> positions, int first)
+    {
+        int length = (Segment.Slots / BlockItems) + 1;
+        uint[] rented = ArrayPool<uint>.Shared.Rent(length);
+        Span<uint> words = rented.AsSpan(0, length);
+        words.Clear();
+        foreach (int position in CollectionsMarshal.AsSpan(positions)[first..])
+        {
+            words[position / BlockItems] |= 1u << position;
+        }
+
+        CollectionsMarshal.SetCount(positions, first);
+        PositionSet.List(words, 0, positions);
+        ArrayPool<uint>.Shared.Return(rented);
+    }
+
     private static bool IsAscending(ReadOnlySpan<int> values)
     {
         int at = 1;
-        while (at < values.Length && values[at - 1] <= values[at])
+        while (at < values.Length && values[at - 1] < values[at])
         {
             at++;
         }
@@ -143,7 +169,7 @@ internal sealed class SegmentFilter
         node.Condition?.List(positions);
         if (node.Kind == Kind.Allowed)
         {
-            _allowed!.List(positions);
+            PositionSet.List(_allowed!.Words, 0, positions);
         }
 
         for (int part = number + 1; part < node.End; part = _nodes[part].End)

@@ -11,7 +11,7 @@ internal sealed partial class IndexStore : IDisposable
 {
     private volatile SnapshotLease? _current;
     private volatile Snapshot? _outline;
-    private IndexFile? _file;
+    private volatile IndexFile? _file;
     private WriterLock? _writerLock;
     private string? _givenPath;
     private Snapshot? _saved;
@@ -114,6 +114,12 @@ internal sealed partial class IndexStore : IDisposable
     /// <summary>Moves a reader to the file's last save, and says whether that is a new one.</summary>
     public bool Refresh()
     {
+        if (IsCurrent())
+        {
+            return false;
+        }
+
+        using Lock.Scope turn = Writing.EnterScope();
         Snapshot before = State;
         IndexFile previous = _file!;
         if (previous.IsCurrent(_givenPath!))
@@ -138,8 +144,9 @@ internal sealed partial class IndexStore : IDisposable
             throw;
         }
 
-        _file = file;
+        // Whoever sees the new file as current must find its state.
         Publish(saved, file.Mapping);
+        _file = file;
         previous.Abandon();
         return true;
     }
@@ -169,6 +176,19 @@ internal sealed partial class IndexStore : IDisposable
         {
             cancellation.ThrowIfCancellationRequested();
             _ = section.ReadAll();
+        }
+    }
+
+    // Another thread's refresh may close the file meanwhile.
+    private bool IsCurrent()
+    {
+        try
+        {
+            return _file?.IsCurrent(_givenPath!) == true;
+        }
+        catch (ObjectDisposedException)
+        {
+            return false;
         }
     }
 

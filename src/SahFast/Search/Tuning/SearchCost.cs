@@ -15,7 +15,6 @@ internal readonly record struct SearchCost(int Bits, int Cells, int Dimension)
     private const double PerCodeByte = 0.025;
     private const double PerCandidate = 95;
     private const double PerVectorByte = 0.04;
-    private const double PerFilterCall = 15;
 
     // An item's terms, and the work on them, as bytes of code.
     private const int TermBytes = 6;
@@ -30,12 +29,4 @@ internal readonly record struct SearchCost(int Bits, int Cells, int Dimension)
     public double Of(double probes, double scannedItems, double shortlist) =>
         (PerWeight * (Cells + Bits) * Dimension) + (PerCell * Cells) + (PerProbe * probes)
         + (PerCodeByte * scannedItems * ((Bits / 8.0) + TermBytes)) + (shortlist * OfRescoring);
-
-    /// <summary>Of a search whose filter passes a share of the items, at random.</summary>
-    public double OfFiltered(long count, int probes, int shortlist, double share)
-    {
-        double probed = Math.Min(Cells, Math.Max(1.5 * probes / Math.Sqrt(share), 10.0 * shortlist / share / count * Cells));
-        double scanned = count * probed / Cells;
-        return Of(probed, scanned, shortlist) + (PerFilterCall * Math.Min(scanned, 4 * Math.Max(shortlist, 10) / share));
-    }
 }

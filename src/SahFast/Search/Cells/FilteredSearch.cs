@@ -1,0 +1,247 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using SahFast.LinearAlgebra;
+using SahFast.Search.Segments;
+
+namespace SahFast.Search.Cells;
+
+/// <summary>
+/// One thread's search among the items that pass a filter. It takes cells in rounds, until it has as many as the share that passes
+/// in them calls for, and the outer half of what passed gives few of its candidates.
+/// </summary>
+internal sealed class FilteredSearch(SearchMatrices matrices, Rescorer rescorer, Widener widener)
+{
+    // The candidates that may come from the outer half, in units of the share of hits that may be missed. Where what passes lies
+    // far from the query, the settings were measured for nothing like it, and this alone decides.
+    private const double OuterAllowance = 6;
+    private const double FarOuterAllowance = 1;
+    private const double UsualRecall = 0.95;
+
+    // What passes is far if half of it came this late among the cells.
+    private const double LateShare = 0.75;
+
+    private const int ShortlistGrowth = 2;
+
+    private readonly QueryGroup _group = new(matrices);
+    private readonly CellQuery _query = new(matrices);
+    private readonly PassingRuns _runs = new();
+    private readonly List<(int Cell, double PassingBefore)> _taken = [];
+    private readonly bool[] _isInner = new bool[matrices.Quantizer.Cells];
+    private readonly List<int> _positions = [];
+    private readonly List<(float Key, int Cell)> _listed = [];
+    private readonly int _cells = matrices.Quantizer.Cells;
+    private int _nextListed;
+    private bool _isWary;
+
+    /// <summary>The last query's candidates.</summary>
+    public Gatherer Gathered { get; } = new(matrices.Quantizer, CellSearcher.ReadyCandidates);
+
+    private bool HasListed => _nextListed >= 0;
+
+    private int Left => HasListed ? _listed.Count - _nextListed : _query.Cells.Left;
+
+    /// <summary>Prepares up to <see cref="CellScan.ProductQueries"/> queries.</summary>
+    public void Start(ReadOnlySpan<float> queries, in CellPlan plan) => _group.Start(queries, !plan.IsPrecise);
+
+    /// <summary>Finds a query's candidates, and if the plan rescores, leaves its hits in the rescorer.</summary>
+    public void Search(int member, ReadOnlySpan<float> vector, in CellPlan plan)
+    {
+        Gathered.Start(_query.Start(_group[member], Gathered.Tables), plan);
+        Gather(plan);
+        if (plan.Rescores)
+        {
+            Rescore(vector, plan);
+        }
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private void Gather(in CellPlan plan)
+    {
+        _runs.Clear();
+        _taken.Clear();
+        _nextListed = -1;
+        ReadOnlySpan<int> nearest = _query.Cells.Take(plan.Probes);
+        _isWary = plan.Nets.GrowthOf(nearest, plan.Segments) is not null;
+        Add(nearest, plan);
+        for (int more; ; TakeMore(more, plan))
+        {
+            _runs.Scan(Gathered, plan);
+            if ((more = Left == 0 ? 0 : CellsWanted(plan)) == 0)
+            {
+                break;
+            }
+        }
+
+        _isWary |= IsLate(InnerCells());
+        Gathered.Candidates.Finish(plan.Segments);
+    }
+
+    private void Add(ReadOnlySpan<int> cells, in CellPlan plan)
+    {
+        foreach (int cell in cells)
+        {
+            _taken.Add((cell, _runs.Passing));
+            _runs.Add(cell, _query.CellTerms[cell], plan);
+            if (plan.Strays == StrayUse.Scan)
+            {
+                _runs.Add(cell + _cells, _query.CellTerms[cell], plan);
+            }
+        }
+    }
+
+    private void TakeMore(int count, in CellPlan plan)
+    {
+        if (!HasListed)
+        {
+            Add(_query.Cells.Take(count), plan);
+            return;
+        }
+
+        for (int end = _nextListed + Math.Min(count, Left); _nextListed < end; _nextListed++)
+        {
+            Add([_listed[_nextListed].Cell], plan);
+        }
+    }
+
+    private int CellsWanted(in CellPlan plan)
+    {
+        if (HasListed)
+        {
+            return HasEnough(plan) ? 0 : _nextListed;
+        }
+
+        // What the filter passes overall counts for as much as k items that are seen to pass.
+        double expected = plan.Masks!.Share;
+        double share = (_runs.Passing + plan.Hits) / (_runs.Items + (plan.Hits / expected));
+        int needed = FilterPlanner.CellsFor(plan, _cells, share);
+        if (_runs.Passing + 1 < expected * _runs.Items / 8 && FilterPlanner.ListsCells(plan, Math.Max(needed, _cells / 2) - _taken.Count))
+        {
+            const int FirstListed = 16;
+            ListCells(plan);
+            return FirstListed;
+        }
+
+        return _taken.Count < 0.9 * needed ? Math.Min(needed - _taken.Count, 8 * _taken.Count) : HasEnough(plan) ? 0 : (_taken.Count / 2) + 1;
+    }
+
+    private bool HasEnough(in CellPlan plan)
+    {
+        Shortlist candidates = Gathered.Candidates;
+        candidates.Finish(plan.Segments);
+        if (_runs.Passing < 2.0 * plan.Candidates || (candidates.Count < plan.Candidates && (plan.Rescores || !plan.HasRadius)))
+        {
+            return false;
+        }
+
+        int inner = InnerCells();
+        _isWary |= IsLate(inner);
+        Mark(inner, true);
+        int outer = 0;
+        foreach (Place place in candidates.Places)
+        {
+            outer += _isInner[plan.Segments[place.Segment].Cells!.CellAt(place.Index)] ? 0 : 1;
+        }
+
+        Mark(inner, false);
+        double missed = 1 - (plan.Nets.Watched == Doubts.None ? UsualRecall : plan.Nets.Tuning.Recall);
+        bool isWatched = _isWary || plan.Nets.Watched.Has(Doubts.Cells);
+        return !isWatched || (outer <= (_isWary ? FarOuterAllowance : OuterAllowance) * missed * candidates.Count && !(_isWary && inner == _taken.Count));
+    }
+
+    // Those that hold the first half of what passed.
+    private int InnerCells()
+    {
+        int inner = _taken.Count;
+        while (inner > 1 && _taken[inner - 1].PassingBefore >= _runs.Passing / 2)
+        {
+            inner--;
+        }
+
+        return inner;
+    }
+
+    private bool IsLate(int inner) => HasListed || inner - 1 > LateShare * _taken.Count;
+
+    private void Mark(int cells, bool isInner)
+    {
+        foreach ((int cell, _) in CollectionsMarshal.AsSpan(_taken)[..cells])
+        {
+            _isInner[cell] = isInner;
+        }
+    }
+
+    // The cells that are still to be taken and in which something passes, nearest first.
+    private void ListCells(in CellPlan plan)
+    {
+        _listed.Clear();
+        for (int number = 0; number < plan.Segments.Length; number++)
+        {
+            CellBlocks cells = plan.Segments[number].Cells!;
+            ReadOnlySpan<int> positions = List(number, plan);
+            while (!positions.IsEmpty && cells.StoredCellAt(positions[0]) is var cell && cell < 2 * _cells)
+            {
+                if (_query.Cells.Keys[cell % _cells] is < float.PositiveInfinity and var key && !_isInner[cell % _cells])
+                {
+                    _listed.Add((key, cell % _cells));
+                    _isInner[cell % _cells] = true;
+                }
+
+                int next = positions.BinarySearch(cells.RangeOf(cell).End);
+                positions = positions[Math.Max(1, next < 0 ? ~next : next)..];
+            }
+        }
+
+        Array.Clear(_isInner);
+        _listed.Sort();
+        _nextListed = 0;
+    }
+
+    private Span<int> List(int segment, in CellPlan plan)
+    {
+        _positions.Clear();
+        plan.Masks![segment].List(_positions);
+        return CollectionsMarshal.AsSpan(_positions);
+    }
+
+    // A doubt about the shortlist takes a longer one from the same runs.
+    private void Rescore(ReadOnlySpan<float> vector, CellPlan plan)
+    {
+        for (bool isStrict = _isWary; ; isStrict = true)
+        {
+            if (plan.Strays == StrayUse.ScoreNear)
+            {
+                ListStrays(plan);
+            }
+
+            rescorer.Rank(vector, Gathered, plan);
+            if (!plan.Nets.Watched.Has(Doubts.Codes) || !widener.DoubtsCodes(Gathered, plan, isStrict))
+            {
+                return;
+            }
+
+            plan = plan with { Shortlist = (int)Math.Min((long)ShortlistGrowth * plan.Shortlist + Widener.LeastHits, Array.MaxLength) };
+            Gathered.Start(Gathered.IsPrecise, plan);
+            _runs.Rewind();
+            _runs.Scan(Gathered, plan);
+            Gathered.Candidates.Finish(plan.Segments);
+        }
+    }
+
+    // Their cells say little about them, so all that pass are scored.
+    private void ListStrays(in CellPlan plan)
+    {
+        for (int number = 0; number < plan.Segments.Length; number++)
+        {
+            Segment segment = plan.Segments[number];
+            _positions.Clear();
+            plan.Masks![number].List(segment.Cells!.RangeOf(_cells).First, segment.Cells.WithVectors, _positions);
+            foreach (int position in _positions)
+            {
+                if (segment.Admits(segment.Cells.SlotAt(position), plan.Filter))
+                {
+                    Gathered.Strays.Add(new Place(number, position));
+                }
+            }
+        }
+    }
+}
