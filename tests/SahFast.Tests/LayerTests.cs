@@ -7,6 +7,7 @@ public sealed partial class LayerTests
 {
     [Theory]
     [InlineData("The engine", "SahFast")]
+    [InlineData("The index", "SahFast/Search")]
     [InlineData("The command", "SahFast.Cli")]
     [InlineData("The vector store", "SahFast.VectorData")]
     [InlineData("The server", "SahFast.Server")]
@@ -24,9 +25,21 @@ public sealed partial class LayerTests
             from file in code[layer.Item]
             let text = CommentOrString().Replace(File.ReadAllText(file), "")
             from later in layers.Skip(layer.Index + 1)
-            where Regex.IsMatch(text, $@"\b{Regex.Escape(project)}\.{later}\b") || NamesTypeOf(text, later, code[later])
+            where Regex.IsMatch(text, $@"\b{Regex.Escape(project.Replace('/', '.'))}\.{later}\b") || NamesTypeOf(text, later, code[later])
             select $"{Path.GetRelativePath(source, file)} uses {later}";
         Assert.Empty(upwardUses);
+    }
+
+    // These are in the namespace above the folders, and so need no using.
+    [Fact]
+    public void FoldersOfTheIndex_DoNotUseItsPublicFront()
+    {
+        IEnumerable<string> uses =
+            from folder in Directory.GetDirectories(Path.Combine(Checkout.Root, "src", "SahFast", "Search"))
+            from file in Directory.GetFiles(folder, "*.cs", SearchOption.AllDirectories)
+            where PublicFront().IsMatch(CommentOrString().Replace(File.ReadAllText(file), ""))
+            select Path.GetFileName(file);
+        Assert.Empty(uses);
     }
 
     // A sibling namespace can be reached without a using, as in Search.Hit.
@@ -42,6 +55,9 @@ public sealed partial class LayerTests
             .Where(line => line.StartsWith("| `", StringComparison.Ordinal))
             .Select(line => line.Split('`')[1]),
     ];
+
+    [GeneratedRegex(@"(?<!(nameof|typeof)\()\b(HashIndex|IndexSearcher|IndexSnapshot|IndexBuilder|IndexUpkeep)\b")]
+    private static partial Regex PublicFront();
 
     [GeneratedRegex("//.*|\".*?\"")]
     private static partial Regex CommentOrString();
