@@ -33,7 +33,7 @@ internal sealed class Condition
 
     public void Start(Column column, bool isOfElements)
     {
-        (_column, _isOfElements, _isComplement, _setWords) = (column, isOfElements, false, 0);
+        (_column, _isOfElements) = (column, isOfElements);
         _ranges.Clear();
     }
 
@@ -53,24 +53,36 @@ internal sealed class Condition
         _isComplement = negated && _isOfElements;
         if (negated && !_isOfElements)
         {
-            Complement();
+            Complement(1);
         }
 
-        Count = 0;
-        int keys = 0;
-        foreach ((int first, int end) in _ranges)
+        Measure();
+    }
+
+    /// <summary>Becomes the AND or the OR of itself and another, if both test the values of one column.</summary>
+    public bool TryJoin(Condition other, bool isAnd)
+    {
+        if (_isOfElements || other._isOfElements || !ReferenceEquals(_column, other._column))
         {
-            (int firstEntry, int endEntry) = Lists.EntriesOf(Math.Max(0, first - 1), end - 1);
-            Count += endEntry - firstEntry + (first == 0 ? Lists.Slots - Lists.Total : 0);
-            keys += end - first;
+            return false;
         }
 
-        if (_isOfElements ? Count <= MarkedItems || keys > ComparedRanges : _ranges.Count > ComparedRanges)
+        // What both pass is what neither's complement does.
+        if (isAnd)
         {
-            MakeSet();
+            Complement(0);
+            other.Complement(0);
         }
 
-        Count = _isComplement ? Math.Max(Count == 0 ? 0 : 1, _column.Values.Total - Count) : Count;
+        _ranges.AddRange(other._ranges);
+        JoinRanges();
+        if (isAnd)
+        {
+            Complement(0);
+        }
+
+        Measure();
+        return true;
     }
 
     /// <summary>Lets go of the segment.</summary>
@@ -108,6 +120,32 @@ internal sealed class Condition
         }
     }
 
+    private void Measure()
+    {
+        // A column without nulls can then list what passes.
+        if (_ranges is [(0, int afterNull), ..] && Lists.Total == Lists.Slots)
+        {
+            _ranges[0] = (1, afterNull);
+            _ranges.RemoveAll(range => range.First >= range.End);
+        }
+
+        (Count, _setWords) = (0, 0);
+        int keys = 0;
+        foreach ((int first, int end) in _ranges)
+        {
+            (int firstEntry, int endEntry) = Lists.EntriesOf(Math.Max(0, first - 1), end - 1);
+            Count += endEntry - firstEntry + (first == 0 ? Lists.Slots - Lists.Total : 0);
+            keys += end - first;
+        }
+
+        if (_isOfElements ? Count <= MarkedItems || keys > ComparedRanges : _ranges.Count > ComparedRanges)
+        {
+            MakeSet();
+        }
+
+        Count = _isComplement ? Math.Max(Count == 0 ? 0 : 1, _column.Values.Total - Count) : Count;
+    }
+
     private void JoinRanges()
     {
         _ranges.Sort();
@@ -122,9 +160,9 @@ internal sealed class Condition
         CollectionsMarshal.SetCount(_ranges, kept);
     }
 
-    private void Complement()
+    // Among the codes from the given one on.
+    private void Complement(int next)
     {
-        int next = 1;
         for (int at = 0; at < _ranges.Count; at++)
         {
             (_ranges[at], next) = ((next, _ranges[at].First), _ranges[at].End);

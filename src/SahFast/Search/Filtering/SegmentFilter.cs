@@ -19,6 +19,9 @@ internal sealed class SegmentFilter
     // Listing an item and testing it alone costs about as much as testing so many in order.
     private const int ListingCost = 128;
 
+    // Joining conditions takes time with the square of their number.
+    private const int JoinedParts = 32;
+
     private readonly List<Node> _nodes = [];
     private readonly List<Condition> _conditions = [];
     private readonly ConditionKeys _keys = new();
@@ -35,7 +38,7 @@ internal sealed class SegmentFilter
 
     public Segment Segment { get; private set; } = null!;
 
-    /// <summary>About how many positions pass. It is exact for one comparison, and takes several to be independent.</summary>
+    /// <summary>About how many positions pass. It is exact for one field, and takes several to be independent.</summary>
     public double Estimate => _nodes[0].Share * Segment.Slots;
 
     /// <summary>The work of <see cref="List(List{int})"/>, as a number of items tested in order.</summary>
@@ -223,25 +226,46 @@ internal sealed class SegmentFilter
 
         int number = _nodes.Count;
         _nodes.Add(default);
+        bool isAnd = filter.Kind == FilterKind.And != negated;
         foreach (Filter part in filter.Parts)
         {
+            int added = _nodes.Count;
             Add(part, negated, schema);
+            if (filter.Parts.Length <= JoinedParts && _nodes[added].Kind == Kind.Condition)
+            {
+                JoinWithEarlier(number + 1, added, isAnd);
+            }
         }
 
         if (!filter.IsCondition)
         {
-            Join(number, filter.Kind == FilterKind.And != negated ? Kind.And : Kind.Or);
+            Join(number, isAnd ? Kind.And : Kind.Or);
         }
         else if (Segment.ColumnOf(filter.Field) is { } column)
         {
-            Condition condition = Bind(filter, negated, schema, column);
-            double share = Math.Min(1, (double)condition.Count / Segment.Slots);
-            _nodes[number] = new Node(Kind.Condition, number + 1, share, condition.CanList ? condition.Count : Segment.Slots, condition);
+            Set(number, Bind(filter, negated, schema, column));
         }
         else
         {
             // With no parts, an And passes every item and an Or none.
             Join(number, filter.Kind == FilterKind.IsNull && !negated ? Kind.And : Kind.Or);
+        }
+    }
+
+    private void Set(int number, Condition condition) => _nodes[number] = new Node(
+        Kind.Condition, number + 1, Math.Min(1, (double)condition.Count / Segment.Slots), condition.CanList ? condition.Count : Segment.Slots, condition);
+
+    // The two ends of a range become one comparison, with an exact count.
+    private void JoinWithEarlier(int first, int last, bool isAnd)
+    {
+        for (int part = first; part < last; part = _nodes[part].End)
+        {
+            if (_nodes[part].Condition is { } earlier && earlier.TryJoin(_nodes[last].Condition!, isAnd))
+            {
+                Set(part, earlier);
+                _nodes.RemoveAt(last);
+                return;
+            }
         }
     }
 
@@ -270,6 +294,13 @@ internal sealed class SegmentFilter
 
     private void Join(int number, Kind kind)
     {
+        if (_nodes.Count == number + 2 && _nodes[^1].Condition is { } only)
+        {
+            _nodes.RemoveAt(number + 1);
+            Set(number, only);
+            return;
+        }
+
         (double share, long listed) = kind == Kind.And ? (1.0, Segment.Slots) : (0.0, 0L);
         for (int part = number + 1; part < _nodes.Count; part = _nodes[part].End)
         {
