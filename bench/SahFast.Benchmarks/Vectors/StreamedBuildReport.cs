@@ -4,43 +4,40 @@ using SahFast.Search;
 
 namespace SahFast.Benchmarks.Vectors;
 
-internal sealed class StreamedBuildReport() : Report("vector-memory", "Peak memory of indexing a large file", ReportKind.Quality)
+internal sealed class StreamedBuildReport() : Report("vector-memory", "Building, retraining and rewriting under a heap limit", ReportKind.Quality)
 {
-    private const long HeapLimit = 2L << 30;
+    private const long HeapLimit = 512L << 20;
     private const int Parts = 2;
-
-    private static readonly int[] Sizes = [250_000, 2_000_000];
-    private static readonly string[] Options = ["--keep-vectors", $"--recall {OurIndex.BuiltFor}"];
+    private const int Count = 700_000;
 
     public override void Run(ReportPage page)
     {
         VectorSet source = VectorSets.Named(VectorSets.Wordnet);
+        using var folder = new ScratchFolder();
+        (string input, string index, string table) = (folder["vectors.npy"], folder["index.sahx"], folder["table.csv"]);
+        Generate(input, source, Count);
+        File.WriteAllLines(table, ["id,title,year", .. Enumerable.Range(0, Count).Select(row => $"{row},Title {row},{1900 + (row % 125)}")]);
         page.Paragraph(
-            $"The Native AOT command indexes generated float32 vectors of {Parts * source.Dimension} dimensions, and keeps them. Each " +
-            "half of a vector is a random row of wordnet-minilm with a little of another. A limit of " +
-            $"{Show.Bytes(HeapLimit)} on the command's heap stands in for a machine smaller than the input. " +
-            "The peak is its resident memory, mapped files included.");
-        page.Table(["Items", "Input", "Options", "Index", "Peak memory"], Sizes.SelectMany(count => Rows(source, count)));
+            $"The Native AOT command works on {Count:N0} generated float32 vectors of {Parts * source.Dimension} dimensions " +
+            $"({SizeOf(input)}), each with two fields. Each half of a vector is a random row of wordnet-minilm with a little of another. " +
+            $"The command's heap is limited to {Show.Bytes(HeapLimit)}. Its peak resident memory also counts the pages of mapped files, " +
+            "which the system takes back when it needs them.");
+        string[] labels = ["--ids", $"{table}:id", "--fields", $"{table}:title,year"];
+        page.Table(
+            ["Step", "Processor time", "Index", "Peak resident"],
+            [
+                Step("Build for 95% recall", index, isDue: false, ["index", input, "-o", index, "--recall", $"{OurIndex.BuiltFor}", .. labels]),
+                Step("Replace every item", index, isDue: true, ["add", index, input, "--replace", "--no-train", .. labels]),
+                Step("Retrain and rewrite", index, isDue: false, ["compact", index]),
+            ]);
     }
 
-    private static IEnumerable<string[]> Rows(VectorSet source, int count)
+    private static string[] Step(string name, string path, bool isDue, string[] arguments)
     {
-        using var folder = new ScratchFolder();
-        string input = folder["vectors.npy"], output = folder["index.sahx"];
-        Generate(input, source, count);
-        foreach (string options in Options)
-        {
-            var run = ChildProcess.Run(
-                "env",
-                [$"DOTNET_GCHeapHardLimit={HeapLimit:x}", Repository.AotCommand, "index", input, "-o", output, .. options.Split(' ')]);
-            using (var index = HashIndex.Open(output))
-            {
-                BenchmarkException.ThrowUnless(index.Count == count && index.KeepsVectors, "The index lacks items or their vectors.");
-            }
-
-            yield return [$"{count:N0}", SizeOf(input), $"`{options}`", SizeOf(output), Show.Bytes(run.PeakBytes)];
-            File.Delete(output);
-        }
+        var run = ChildProcess.Run("env", [$"DOTNET_GCHeapHardLimit={HeapLimit:x}", Repository.AotCommand, .. arguments]);
+        using var index = HashIndex.Open(path);
+        BenchmarkException.ThrowUnless(index.Count == Count && index.NeedsTraining == isDue, $"'{name}' did not do its work.");
+        return [name, Show.Time(run.ProcessorSeconds), SizeOf(path), Show.Bytes(run.PeakBytes)];
     }
 
     private static string SizeOf(string path) => Show.Bytes(new FileInfo(path).Length);
