@@ -125,7 +125,10 @@ public sealed class Filter
             _ = FilterChecks.ValuesOf(this, FilterChecks.TypeOf(this, fields));
         }
 
-        Array.ForEach(Parts, part => part.Validate(fields));
+        foreach (Filter part in Parts)
+        {
+            part.Validate(fields);
+        }
     }
 
     /// <summary>

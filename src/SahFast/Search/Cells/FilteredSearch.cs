@@ -17,10 +17,11 @@ internal sealed class FilteredSearch(SearchMatrices matrices, Rescorer rescorer,
     private const double FarOuterAllowance = 1;
     private const double UsualRecall = 0.95;
 
-    // What passes is far if half of it came this late among the cells.
-    private const double LateShare = 0.75;
+    // What passes is far if the nearest cells hold less than this part of their share of it.
+    private const double FarPart = 0.4;
 
-    private const int ShortlistGrowth = 2;
+    // It then takes at least so many times the usual cells, not counting empty ones, and starts from such a shortlist.
+    private const int FarGrowth = 3;
 
     private readonly QueryGroup _group = new(matrices);
     private readonly CellQuery _query = new(matrices);
@@ -31,6 +32,8 @@ internal sealed class FilteredSearch(SearchMatrices matrices, Rescorer rescorer,
     private readonly List<(float Key, int Cell)> _listed = [];
     private readonly int _cells = matrices.Quantizer.Cells;
     private int _nextListed;
+    private (long Items, double Passing) _nearest;
+    private int _occupied;
     private bool _isWary;
 
     /// <summary>The last query's candidates.</summary>
@@ -59,20 +62,21 @@ internal sealed class FilteredSearch(SearchMatrices matrices, Rescorer rescorer,
     {
         _runs.Clear();
         _taken.Clear();
-        _nextListed = -1;
+        (_nextListed, _occupied) = (-1, 0);
         ReadOnlySpan<int> nearest = _query.Cells.Take(plan.Probes);
         _isWary = plan.Nets.GrowthOf(nearest, plan.Segments) is not null;
         Add(nearest, plan);
+        _nearest = (_runs.Items, _runs.Passing);
         for (int more; ; TakeMore(more, plan))
         {
             _runs.Scan(Gathered, plan);
+            _isWary |= IsFar(plan);
             if ((more = Left == 0 ? 0 : CellsWanted(plan)) == 0)
             {
                 break;
             }
         }
 
-        _isWary |= IsLate(InnerCells());
         Gathered.Candidates.Finish(plan.Segments);
     }
 
@@ -86,6 +90,8 @@ internal sealed class FilteredSearch(SearchMatrices matrices, Rescorer rescorer,
             {
                 _runs.Add(cell + _cells, _query.CellTerms[cell], plan);
             }
+
+            _occupied += _runs.Passing > _taken[^1].PassingBefore ? 1 : 0;
         }
     }
 
@@ -116,9 +122,8 @@ internal sealed class FilteredSearch(SearchMatrices matrices, Rescorer rescorer,
         int needed = FilterPlanner.CellsFor(plan, _cells, share);
         if (_runs.Passing + 1 < expected * _runs.Items / 8 && FilterPlanner.ListsCells(plan, Math.Max(needed, _cells / 2) - _taken.Count))
         {
-            const int FirstListed = 16;
             ListCells(plan);
-            return FirstListed;
+            return FarGrowth * plan.Probes;
         }
 
         return _taken.Count < 0.9 * needed ? Math.Min(needed - _taken.Count, 8 * _taken.Count) : HasEnough(plan) ? 0 : (_taken.Count / 2) + 1;
@@ -128,13 +133,12 @@ internal sealed class FilteredSearch(SearchMatrices matrices, Rescorer rescorer,
     {
         Shortlist candidates = Gathered.Candidates;
         candidates.Finish(plan.Segments);
-        if (_runs.Passing < 2.0 * plan.Candidates || (candidates.Count < plan.Candidates && (plan.Rescores || !plan.HasRadius)))
+        if (_runs.Passing < 2.0 * plan.Candidates || (_isWary && _occupied < FarGrowth * plan.Probes) || (candidates.Count < plan.Candidates && (plan.Rescores || !plan.HasRadius)))
         {
             return false;
         }
 
         int inner = InnerCells();
-        _isWary |= IsLate(inner);
         Mark(inner, true);
         int outer = 0;
         foreach (Place place in candidates.Places)
@@ -145,7 +149,7 @@ internal sealed class FilteredSearch(SearchMatrices matrices, Rescorer rescorer,
         Mark(inner, false);
         double missed = 1 - (plan.Nets.Watched == Doubts.None ? UsualRecall : plan.Nets.Tuning.Recall);
         bool isWatched = _isWary || plan.Nets.Watched.Has(Doubts.Cells);
-        return !isWatched || (outer <= (_isWary ? FarOuterAllowance : OuterAllowance) * missed * candidates.Count && !(_isWary && inner == _taken.Count));
+        return !isWatched || outer <= (_isWary ? FarOuterAllowance : OuterAllowance) * missed * candidates.Count;
     }
 
     // Those that hold the first half of what passed.
@@ -160,7 +164,12 @@ internal sealed class FilteredSearch(SearchMatrices matrices, Rescorer rescorer,
         return inner;
     }
 
-    private bool IsLate(int inner) => HasListed || inner - 1 > LateShare * _taken.Count;
+    private bool IsFar(in CellPlan plan)
+    {
+        // A few items more or fewer are chance, and a sample stands for several.
+        double share = Math.Max(plan.Filter is null ? plan.Masks!.Share : 0, _runs.Passing / Math.Max(1, _runs.Items));
+        return _nearest.Passing + (plan.Filter is null ? 3 : PassingRuns.Stride) < FarPart * share * _nearest.Items;
+    }
 
     private void Mark(int cells, bool isInner)
     {
@@ -206,24 +215,28 @@ internal sealed class FilteredSearch(SearchMatrices matrices, Rescorer rescorer,
     // A doubt about the shortlist takes a longer one from the same runs.
     private void Rescore(ReadOnlySpan<float> vector, CellPlan plan)
     {
-        for (bool isStrict = _isWary; ; isStrict = true)
+        bool mayGrow = plan.Nets.Watched.Has(Doubts.Codes);
+        for (int growth = mayGrow && _isWary ? FarGrowth : 1; ; growth = 2)
         {
+            if (growth > 1)
+            {
+                plan = plan with { Shortlist = (int)Math.Min((long)growth * Math.Max(plan.Shortlist, Widener.LeastHits), plan.Nets.Items) };
+                Gathered.Start(Gathered.IsPrecise, plan);
+                _runs.Rewind();
+                _runs.Scan(Gathered, plan);
+                Gathered.Candidates.Finish(plan.Segments);
+            }
+
             if (plan.Strays == StrayUse.ScoreNear)
             {
                 ListStrays(plan);
             }
 
             rescorer.Rank(vector, Gathered, plan);
-            if (!plan.Nets.Watched.Has(Doubts.Codes) || !widener.DoubtsCodes(Gathered, plan, isStrict))
+            if (!mayGrow || !widener.DoubtsCodes(Gathered, plan, isStrict: growth > 1))
             {
                 return;
             }
-
-            plan = plan with { Shortlist = (int)Math.Min((long)ShortlistGrowth * plan.Shortlist + Widener.LeastHits, Array.MaxLength) };
-            Gathered.Start(Gathered.IsPrecise, plan);
-            _runs.Rewind();
-            _runs.Scan(Gathered, plan);
-            Gathered.Candidates.Finish(plan.Segments);
         }
     }
 

@@ -11,13 +11,13 @@ namespace SahFast.Search.Cells;
 /// <summary>The runs of blocks in which a filter passes something, among the cells that one query has taken, with their masks.</summary>
 internal sealed class PassingRuns
 {
+    /// <summary>A predicate, and whether an item was removed, is asked about one passing item in so many.</summary>
+    public const int Stride = 16;
+
     private const int RunBlocks = VisitScanner.RunItems / BlockItems;
 
     // While there is no bound every item is a candidate, so the first runs are short.
     private const int FirstRunBlocks = 4;
-
-    // A predicate, and whether an item was removed, is asked about one passing item in so many.
-    private const int Stride = 16;
 
     // Short runs are over before the next has arrived from memory.
     private const int RunsAhead = 3;

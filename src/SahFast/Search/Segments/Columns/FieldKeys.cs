@@ -28,7 +28,7 @@ internal static class FieldKeys
                 key.Advance(length);
                 return status == OperationStatus.Done;
             case FieldType.TextList or FieldType.IntegerList:
-                return Array.TrueForAll(value.Elements(), element => TryWriteElement(element, key));
+                return TryWriteList(value, key);
             case FieldType.Real:
                 WriteNumber(value.AsReal(), 0, key);
                 return true;
@@ -99,6 +99,9 @@ internal static class FieldKeys
             ? FieldValue.FromList(elements.Select(element => element.AsInteger()))
             : FieldValue.FromList(elements.Select(element => element.AsText()));
     }
+
+    private static bool TryWriteList(FieldValue list, ArrayBufferWriter<byte> key) =>
+        Array.TrueForAll(list.Elements(), element => TryWriteElement(element, key));
 
     private static bool TryWriteElement(FieldValue element, ArrayBufferWriter<byte> key)
     {
