@@ -20,8 +20,8 @@ internal sealed class FilteredSearch(SearchMatrices matrices, Rescorer rescorer,
     // What passes is far if the nearest cells hold less than this part of their share of it.
     private const double FarPart = 0.4;
 
-    // It then takes at least so many times the usual cells, not counting empty ones, and starts from such a shortlist.
-    private const int FarGrowth = 3;
+    // It then takes at least this many more than the usual cells, not counting empty ones.
+    private const int FarCells = 8;
 
     private readonly QueryGroup _group = new(matrices);
     private readonly CellQuery _query = new(matrices);
@@ -47,30 +47,35 @@ internal sealed class FilteredSearch(SearchMatrices matrices, Rescorer rescorer,
     public void Start(ReadOnlySpan<float> queries, in CellPlan plan) => _group.Start(queries, !plan.IsPrecise);
 
     /// <summary>Finds a query's candidates, and if the plan rescores, leaves its hits in the rescorer.</summary>
-    public void Search(int member, ReadOnlySpan<float> vector, in CellPlan plan)
+    public void Search(int member, ReadOnlySpan<float> vector, CellPlan plan)
     {
         Gathered.Start(_query.Start(_group[member], Gathered.Tables), plan);
-        Gather(plan);
+        Gather(ref plan);
         if (plan.Rescores)
         {
-            Rescore(vector, plan);
+            Rescore(vector, ref plan);
         }
     }
 
     [MethodImpl(Simd.Hot)]
-    private void Gather(in CellPlan plan)
+    private void Gather(ref CellPlan plan)
     {
         _runs.Clear();
         _taken.Clear();
-        (_nextListed, _occupied) = (-1, 0);
+        (_nextListed, _occupied, _isWary) = (-1, 0, false);
         ReadOnlySpan<int> nearest = _query.Cells.Take(plan.Probes);
-        _isWary = plan.Nets.GrowthOf(nearest, plan.Segments) is not null;
+        bool hasDrifted = plan.Nets.GrowthOf(nearest, plan.Segments) is not null;
         Add(nearest, plan);
         _nearest = (_runs.Items, _runs.Passing);
         for (int more; ; TakeMore(more, plan))
         {
+            if (!_isWary && (hasDrifted || IsFar(plan)))
+            {
+                _isWary = true;
+                Lengthen(ref plan);
+            }
+
             _runs.Scan(Gathered, plan);
-            _isWary |= IsFar(plan);
             if ((more = Left == 0 ? 0 : CellsWanted(plan)) == 0)
             {
                 break;
@@ -113,7 +118,7 @@ internal sealed class FilteredSearch(SearchMatrices matrices, Rescorer rescorer,
     {
         if (HasListed)
         {
-            return HasEnough(plan) ? 0 : _nextListed;
+            return HasEnough(plan) ? 0 : (_nextListed / 2) + 1;
         }
 
         // What the filter passes overall counts for as much as k items that are seen to pass.
@@ -123,7 +128,7 @@ internal sealed class FilteredSearch(SearchMatrices matrices, Rescorer rescorer,
         if (_runs.Passing + 1 < expected * _runs.Items / 8 && FilterPlanner.ListsCells(plan, Math.Max(needed, _cells / 2) - _taken.Count))
         {
             ListCells(plan);
-            return FarGrowth * plan.Probes;
+            return plan.Probes + FarCells;
         }
 
         return _taken.Count < 0.9 * needed ? Math.Min(needed - _taken.Count, 8 * _taken.Count) : HasEnough(plan) ? 0 : (_taken.Count / 2) + 1;
@@ -133,7 +138,7 @@ internal sealed class FilteredSearch(SearchMatrices matrices, Rescorer rescorer,
     {
         Shortlist candidates = Gathered.Candidates;
         candidates.Finish(plan.Segments);
-        if (_runs.Passing < 2.0 * plan.Candidates || (_isWary && _occupied < FarGrowth * plan.Probes) || (candidates.Count < plan.Candidates && (plan.Rescores || !plan.HasRadius)))
+        if (_runs.Passing < 2.0 * plan.Candidates || (_isWary && _occupied < plan.Probes + FarCells) || (candidates.Count < plan.Candidates && (plan.Rescores || !plan.HasRadius)))
         {
             return false;
         }
@@ -212,31 +217,35 @@ internal sealed class FilteredSearch(SearchMatrices matrices, Rescorer rescorer,
         return CollectionsMarshal.AsSpan(_positions);
     }
 
-    // A doubt about the shortlist takes a longer one from the same runs.
-    private void Rescore(ReadOnlySpan<float> vector, CellPlan plan)
+    // The next scan takes a longer shortlist from the same runs, unless the caller has fixed it.
+    private void Lengthen(ref CellPlan plan)
     {
-        bool mayGrow = plan.Nets.Watched.Has(Doubts.Codes);
-        for (int growth = mayGrow && _isWary ? FarGrowth : 1; ; growth = 2)
+        if (plan.Nets.Watched.Has(Doubts.Codes))
         {
-            if (growth > 1)
-            {
-                plan = plan with { Shortlist = (int)Math.Min((long)growth * Math.Max(plan.Shortlist, Widener.LeastHits), plan.Nets.Items) };
-                Gathered.Start(Gathered.IsPrecise, plan);
-                _runs.Rewind();
-                _runs.Scan(Gathered, plan);
-                Gathered.Candidates.Finish(plan.Segments);
-            }
+            plan = plan with { Shortlist = (int)Math.Min(5L * Math.Max(plan.Shortlist, Widener.LeastHits) / 2, plan.Nets.Items) };
+            Gathered.Start(Gathered.IsPrecise, plan);
+            _runs.Rewind();
+        }
+    }
 
+    private void Rescore(ReadOnlySpan<float> vector, ref CellPlan plan)
+    {
+        for (bool isStrict = _isWary; ; isStrict = true)
+        {
             if (plan.Strays == StrayUse.ScoreNear)
             {
                 ListStrays(plan);
             }
 
             rescorer.Rank(vector, Gathered, plan);
-            if (!mayGrow || !widener.DoubtsCodes(Gathered, plan, isStrict: growth > 1))
+            if (!plan.Nets.Watched.Has(Doubts.Codes) || !widener.DoubtsCodes(Gathered, plan, isStrict))
             {
                 return;
             }
+
+            Lengthen(ref plan);
+            _runs.Scan(Gathered, plan);
+            Gathered.Candidates.Finish(plan.Segments);
         }
     }
 

@@ -6,8 +6,8 @@ using SahFast.Storage;
 namespace SahFast.Search.Segments;
 
 /// <summary>
-/// Where large sections wait until they are saved, so that they take no heap: in files beside the index, which lose their names
-/// as soon as they are mapped.
+/// Where large sections wait until they are saved, so that they take no heap: in files beside the index, which the system removes
+/// however the process ends.
 /// </summary>
 /// <param name="Path">What messages call the index.</param>
 /// <param name="Target">The index's full path.</param>
@@ -21,7 +21,7 @@ internal sealed record Scratch(string Path, string Target, int HeapBytes = 4 << 
             Mode = FileMode.CreateNew,
             Access = FileAccess.ReadWrite,
             Share = FileShare.ReadWrite | FileShare.Delete,
-            Options = FileOptions.DeleteOnClose,
+            Options = OperatingSystem.IsWindows() ? FileOptions.DeleteOnClose : FileOptions.None,
             BufferSize = 0,
         };
         if (!OperatingSystem.IsWindows())
@@ -31,7 +31,10 @@ internal sealed record Scratch(string Path, string Target, int HeapBytes = 4 << 
 
         try
         {
-            return new FileStream(TemporaryFiles.NewPath(Target), options).SafeFileHandle;
+            string path = TemporaryFiles.NewPath(Target);
+            SafeFileHandle file = new FileStream(path, options).SafeFileHandle;
+            _ = OperatingSystem.IsWindows() || Disk.Try(() => File.Delete(path));
+            return file;
         }
         catch (Exception exception) when (Disk.IsFailure(exception))
         {
