@@ -27,7 +27,7 @@ internal abstract class Report(string name, string title, ReportKind kind = Repo
     /// <summary>The question that the page answers. By default it follows from the report's folder.</summary>
     public virtual Question Question => GetType().Namespace!.Split('.')[^1] switch
     {
-        "Vectors" => Question.Vectors,
+        "Vectors" or "Records" => Question.Vectors,
         "Quality" or "Paper" => Question.Quality,
         "Search" => Question.Codes,
         "Photos" or "Sift" => Question.Photos,

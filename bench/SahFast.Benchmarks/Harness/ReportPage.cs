@@ -57,7 +57,7 @@ internal sealed class ReportPage
     public void Save()
     {
         Heading("Command and hardware").Paragraph($"`bench/run {_report.Name}` on {Machine.Describe()}.");
-        Repository.WriteResult($"{_report.Name}.md", _text.ToString().TrimEnd() + "\n");
+        SharedPages.Write(_report.Name, _text.ToString());
         foreach ((string path, string svg) in _charts)
         {
             Repository.WriteResult(path, svg);

@@ -12,6 +12,14 @@ internal static class ResultsSummary
     private const string ChartFile = "headline.svg";
     private const string LeadingChart = "charts/vector-speed-single.svg";
 
+    private const string MainRace = "vector-speed";
+
+    private const string MainRaceInWords = """
+        The main race asks how long one CPU core takes to find a query's ten nearest vectors, when on average 95% of the true ten must be
+        among them. That share is the recall. Each engine gets its quickest settings that reach it, and they take turns in one run.
+        2× means that SahFast takes half the time of the quickest other engine.
+        """;
+
     private const string Method = """
         ## Method
 
@@ -38,15 +46,17 @@ internal static class ResultsSummary
     public static void Write()
     {
         Report[] reports =
-            [.. Report.FindAll().Where(report => File.Exists(Repository.Result($"{report.Name}.md"))).OrderBy(report => report.Question)];
+            [.. Report.FindAll().Where(report => File.Exists(Repository.Result(SharedPages.FileOf(report.Name)))).OrderBy(report => report.Question)];
         WriteChart(reports);
-        IEnumerable<string> findings = reports.SelectMany(
-            report => Read<string>(FindingsOf(report)).Select(finding => $"- {finding} ([{report.Name}]({report.Name}.md))"));
+        ILookup<bool, string> findings = reports
+            .SelectMany(report => Read<string>(FindingsOf(report)).Select(finding => (report.Name, Text: finding)))
+            .ToLookup(finding => finding.Name == MainRace, finding => $"{finding.Text} ([details]({SharedPages.FileOf(finding.Name)}))");
         string[] blocks =
         [
             "# Measured results",
+            string.Join('\n', [MainRaceInWords, .. findings[true]]),
             File.Exists(Repository.Result(LeadingChart)) ? $"![Queries a second against recall, beside the peers]({LeadingChart})" : "",
-            string.Join('\n', findings),
+            string.Join('\n', findings[false].Select(finding => $"- {finding}")),
             $"![Speed as a multiple of each peer's]({ChartFile})",
             .. reports.GroupBy(report => report.Question).Select(Section),
             Method,
@@ -70,8 +80,11 @@ internal static class ResultsSummary
     }
 
     private static string Section(IGrouping<Question, Report> reports) => $"## {Wording(reports.Key)}\n\n" + ReportPage.FormatTable(
-        ["Page", "Measures", "Command"],
-        reports.Select(report => new[] { $"[{report.Title}]({report.Name}.md)", report.Kind.ToString(), $"`bench/run {report.Name}`" }));
+        ["What is measured", "Command", "Needs a quiet machine"],
+        reports.Select(report => new[]
+        {
+            $"[{report.Title}]({SharedPages.FileOf(report.Name)})", $"`bench/run {report.Name}`", report.Kind == ReportKind.Timing ? "yes" : "no",
+        }));
 
     private static string Wording(Question question) => question switch
     {
