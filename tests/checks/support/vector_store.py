@@ -70,7 +70,7 @@ class Package(Check):
             self.assertIn(int(run(HOST, "count", "store")) - int(completed[-1]), [0, 100])
 
     def test_what_was_filled_within_a_memory_limit_is_rewritten_and_emptied_within_it(self):
-        self.assertEqual("100", run(HOST, "churn", "store", env={**os.environ, "DOTNET_GCHeapHardLimit": f"{128 << 20:x}"}).strip())
+        self.assertEqual("100", run(HOST, "churn", "store", env={**os.environ, "DOTNET_GCHeapHardLimit": f"{80 << 20:x}"}).strip())
 
 
 class Sample(Check):

@@ -69,12 +69,12 @@ async Task<int> CountItems()
     return count;
 }
 
-// Writes 70 MB of text three times over, which makes the file be rewritten.
+// Writes 35 MB of text three times over, which makes the file be rewritten.
 async Task Churn()
 {
-    for (int at = 0; at < 30_000; at += 200)
+    for (int at = 0; at < 15_000; at += 200)
     {
-        await items.UpsertAsync(Enumerable.Range(at % 10_000, 200).Select(id => new Record(Make(id)) { ["Title"] = $"{id,-7000}" }));
+        await items.UpsertAsync(Enumerable.Range(at % 5000, 200).Select(id => new Record(Make(id)) { ["Title"] = $"{id,-7000}" }));
     }
 
     await items.DeleteWhereAsync(r => (int)r["Id"]! >= 100);
