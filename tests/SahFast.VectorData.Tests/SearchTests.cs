@@ -130,7 +130,7 @@ public sealed class SearchTests : StoreTest
     }
 
     [Fact]
-    public async Task Pages_NeitherRepeatNorLose_AndTheAuditFindsTheRecall()
+    public async Task Pages_NeitherRepeatNorLose_AndAThresholdOfOneFindsTheSameVector()
     {
         var notes = await Create<string, RichNote>(RichNotesOf(0, Trainable));
         await notes.TrainAsync();
@@ -146,6 +146,9 @@ public sealed class SearchTests : StoreTest
                 }
 
                 Assert.Equal(50, seen.Count);
+                float[] own = (float[])by.Compile()(RichNoteOf(number))!;
+                var same = notes.SearchAsync(own, 5, new() { VectorProperty = by, ScoreThreshold = 1 });
+                Assert.Equal(number, (await same.SingleAsync()).Record.Number);
             }
 
             RecallAudit audit = await notes.AuditAsync(new() { Hits = 5 }, by);
