@@ -4,6 +4,7 @@ namespace SahFast.Benchmarks.Harness;
 internal enum Question
 {
     Vectors,
+    Keywords,
     Quality,
     Codes,
     Photos,

@@ -89,6 +89,7 @@ internal static class ResultsSummary
     private static string Wording(Question question) => question switch
     {
         Question.Vectors => "What does a search of vectors cost, at the recall that I need?",
+        Question.Keywords => "How good and how fast is a search by keywords?",
         Question.Quality => "How good are the codes?",
         Question.Codes => "How fast is a search of Hamming codes?",
         Question.Photos => "What do photos cost, and which duplicates are found?",

@@ -9,6 +9,7 @@ internal static class SharedPages
     {
         ["jit-and-aot"] = "aot-speed",
         ["factorizations"] = "products",
+        ["keyword-speed"] = "keyword-quality",
         ["photo-memory"] = "photo-indexing",
         ["search-latency"] = "search-speed",
         ["index-growth"] = "search-speed",

@@ -1,5 +1,6 @@
 using SahFast.Search.Persistence;
 using SahFast.Search.Segments;
+using SahFast.Search.Segments.Postings;
 using SahFast.Storage;
 
 namespace SahFast.Search;
@@ -62,6 +63,7 @@ public sealed partial class HashIndex
             string? record = ShardRecord.Join(
                 [.. leases.Select((lease, shard) => (NameOf(shard), lease.State.Properties.GetValueOrDefault(ShardRecord.Key)))], report);
             Snapshot union = ShardRecord.Mark(Segments.Snapshot.Union([.. leases.Select(lease => lease.State)]), record);
+            SegmentWords.RequireText(union.Keywords, union.Schema);
             using var writerLock = new WriterLock(path);
             IndexFile.Write(writerLock, union, cancellationToken);
         }

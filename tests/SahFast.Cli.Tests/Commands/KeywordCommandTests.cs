@@ -23,7 +23,8 @@ public sealed class KeywordCommandTests : CommandTest
         Assert.Equal([[]], Ids(index, "--words", ""));
         Assert.Equal([[3], [], [7]], Ids(index, "--words-from", SaveLines("words.txt", ["XR3", "", "\"leak, NOT"]), "-k", "1"));
 
-        JsonElement hit = Run.Succeeds("search", index, "--words", "XR-9", "--select", "title", "--json").JsonLines[0].GetProperty("hits")[0];
+        JsonElement hit =
+            Run.Succeeds("search", index, "--words", "XR-9", "--select", "title", "--json").JsonLines[0].GetProperty("hits")[0];
         Assert.Equal("pump XR-9", hit.GetProperty("fields").GetProperty("title").GetString());
         Assert.Equal("english", Run.Succeeds("info", index, "--json").JsonLines[0].GetProperty("keywords").GetProperty("body").GetString());
     }

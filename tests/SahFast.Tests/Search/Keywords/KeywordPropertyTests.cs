@@ -95,6 +95,31 @@ public sealed class KeywordPropertyTests : IDisposable
         Check(library, index, stemmed, queries: 2);
     }
 
+    [Fact]
+    public async Task Rules_MayChangeWhileTheFileIsRewritten()
+    {
+        var library = new Library(4);
+        KeywordRules rules = Both;
+        using (HashIndex index = Library.NewIndex(hasCells: false))
+        {
+            library.Put(index, library.SomeIds(1500, 3000));
+            index.Save(_folder["index"]);
+            for (int round = 0; round < 6; round++)
+            {
+                Task rewrite = Task.Run(() => index.Rewrite());
+                library.Put(index, library.SomeIds(50, 3000));
+                index.Apply(new IndexChange { Keywords = rules = new KeywordRules(Both.Fields, (Language)(round % 2)) });
+                await rewrite;
+                Check(library, index, rules, queries: 1);
+            }
+
+            index.Save();
+        }
+
+        using var reopened = HashIndex.Open(_folder["index"]);
+        Check(library, reopened, rules, queries: 1);
+    }
+
     [Property(MaxTest = 5)]
     public void Shards_WithSummedStatistics_GiveTheSameBits(int seed)
     {
