@@ -18,7 +18,7 @@ internal sealed class FromEmptyReport() : Report("vector-from-empty", "An index 
         page.Paragraph(
             $"An index is made empty for a recall of {Show.Percent(Asked.Recall)}. Items are added {Batch} at a time, with a save each. " +
             $"Recall@10 is against the true neighbours among the items so far. {VectorSets.Credit}");
-        VectorSet[] sets = [.. new[] { VectorSets.Wordnet, VectorSets.Fashion }.Where(page.Covers).Select(VectorSets.Named)];
+        VectorSet set = VectorSets.Named(VectorSets.Wordnet);
         page.Heading("Training in the background")
             .Paragraph(
                 "One thread adds and saves as fast as it can, one trains, and one searches about every millisecond, so the three share " +
@@ -29,14 +29,23 @@ internal sealed class FromEmptyReport() : Report("vector-from-empty", "An index 
                     "Data", "Items", "Adding", "Until trained", "Lowest recall", "Searches during training", "p50", "p99", "Longest",
                     "Last search",
                 ],
-                sets.Select(InBackground));
+                [InBackground(set)]);
+        double build = ProcessorSeconds(() => HashIndex.Build(new ItemBatch { Vectors = set.Items }, set.Dimension, Asked).Dispose());
         page.Heading("Training as soon as it is due")
             .Paragraph(
-                "The writer calls `Train` after each save, and the queries are run at every size. By topic, the items " +
+                $"One build of all the items takes {Show.Time(build)} of processor time. Here the writer calls `Train` after each save, " +
+                "and the queries are run just before each training or check, when the settings are stalest. By topic, the items " +
                 $"come sorted by which of {Topics} random items is nearest, and the queries are those of the topics that have come in full.")
             .Table(
-                ["Data", "Order", "Sizes", "Models", "Measurings", "Adding and training", "Lowest recall", "Mean recall"],
-                sets.SelectMany(set => new[] { Promptly(set, byTopic: false), Promptly(set, byTopic: true) }));
+                ["Order", "Models", "Checks", "Adding and saving", "Training", "Both ÷ one build", "Lowest recall", "Mean recall"],
+                [Promptly(set, byTopic: false, build), Promptly(set, byTopic: true, build)]);
+    }
+
+    private static double ProcessorSeconds(Action work)
+    {
+        TimeSpan start = Environment.CpuUsage.TotalTime;
+        work();
+        return (Environment.CpuUsage.TotalTime - start).TotalSeconds;
     }
 
     private static string[] InBackground(VectorSet set)
@@ -100,7 +109,7 @@ internal sealed class FromEmptyReport() : Report("vector-from-empty", "An index 
             .Min(first => recalls.Skip(first).Take(VectorSet.QueryCount).Average());
     }
 
-    private static string[] Promptly(VectorSet set, bool byTopic)
+    private static string[] Promptly(VectorSet set, bool byTopic, double build)
     {
         (int[] order, int[] sizeOfQuery) = byTopic ? ByTopic(set) : ([.. Enumerable.Range(0, set.Count)], new int[VectorSet.QueryCount]);
         using var folder = new ScratchFolder();
@@ -109,31 +118,39 @@ internal sealed class FromEmptyReport() : Report("vector-from-empty", "An index 
         var truth = new GrowingTruth(set, order);
         IndexSearcher searcher = index.CreateSearcher(Environment.ProcessorCount);
         var hits = new Hit[VectorSet.QueryCount * K];
-        HashSet<object> models = [];
+        HashSet<object> models = [index.Model!];
         List<double> recalls = [];
         int trainings = 0;
-        double seconds = 0;
+        (double adding, double training) = (0, 0);
         foreach (int[] rows in order.Chunk(Batch))
         {
-            long start = Stopwatch.GetTimestamp();
-            index.Add(new ItemBatch { Vectors = set.Rows(rows) });
-            index.Save();
-            trainings += index.NeedsTraining ? 1 : 0;
-            index.Train();
-            seconds += Timing.SecondsSince(start);
-            models.Add(index.Model!);
+            float[] vectors = set.Rows(rows);
+            adding += ProcessorSeconds(() =>
+            {
+                index.Add(new ItemBatch { Vectors = vectors });
+                index.Save();
+            });
+            if (!index.NeedsTraining)
+            {
+                continue;
+            }
+
             int[] queries = [.. Enumerable.Range(0, VectorSet.QueryCount).Where(query => sizeOfQuery[query] <= index.Count)];
-            if (queries.Length > 0)
+            if (queries.Length > 0 && !index.Defaults!.IsExact)
             {
                 searcher.Search(set.Queries, K, hits, new int[VectorSet.QueryCount]);
                 recalls.Add(queries.Average(query => truth.Recall((int)index.Count, query, hits[(query * K)..((query + 1) * K)])));
             }
+
+            training += ProcessorSeconds(() => index.Train());
+            trainings++;
+            models.Add(index.Model!);
         }
 
         return
         [
-            set.Title, byTopic ? "By topic" : "As published", $"{recalls.Count:N0}", $"{models.Count - 1}",
-            $"{trainings - models.Count + 1}", Show.Time(seconds), Show.Recall(recalls.Min()), Show.Recall(recalls.Average()),
+            byTopic ? "By topic" : "As published", $"{models.Count - 1}", $"{trainings - models.Count + 1}", Show.Time(adding),
+            Show.Time(training), Show.Ratio((adding + training) / build), Show.Recall(recalls.Min()), Show.Recall(recalls.Average()),
         ];
     }
 

@@ -13,7 +13,9 @@ namespace SahFast.Evaluation;
 internal sealed class TrueNeighbours
 {
     private const int BlockItems = 1024;
-    private const int GroupQueries = 252;
+    private const int MostGroupQueries = 252;
+    private const int LeastGroupQueries = 48;
+    private readonly int _groupQueries;
     private readonly Metric _metric;
     private readonly int _k;
     private readonly Workspace _workspace;
@@ -33,6 +35,7 @@ internal sealed class TrueNeighbours
     {
         _metric = metric;
         _k = k;
+        _groupQueries = Math.Clamp(Shapes.DivideUp(queries.Rows, workspace.Workers.Count), LeastGroupQueries, MostGroupQueries);
         _workspace = workspace;
         _queries = new Matrix<float>(queries.Rows, queries.Columns);
         Take(queries.Data, _queries);
@@ -64,7 +67,7 @@ internal sealed class TrueNeighbours
                 _itemTerms[item] = SquareWeight * Lengths.Dot(framed, framed);
             }
 
-            _workspace.Workers.For(Shapes.DivideUp(_queries.Rows, GroupQueries), (group, worker) => Scan(group, count, worker));
+            _workspace.Workers.For(Shapes.DivideUp(_queries.Rows, _groupQueries), (group, worker) => Scan(group, count, worker));
         }
     }
 
@@ -87,9 +90,9 @@ internal sealed class TrueNeighbours
 
     private void Scan(int group, int count, int worker)
     {
-        int first = group * GroupQueries;
-        int queries = Math.Min(GroupQueries, _queries.Rows - first);
-        Span2D<float> products = (_products[worker] ??= new Matrix<float>(GroupQueries, BlockItems)).Span.Slice(0, 0, queries, count);
+        int first = group * _groupQueries;
+        int queries = Math.Min(_groupQueries, _queries.Rows - first);
+        Span2D<float> products = (_products[worker] ??= new Matrix<float>(_groupQueries, BlockItems)).Span.Slice(0, 0, queries, count);
         Gemm.Multiply<float>(
             -2, _framedQueries.RowRange(first, queries), Op.None, _framedBlock.RowRange(0, count), Op.Transpose, 0, products,
             _workspace.ForWorker(worker));

@@ -25,7 +25,7 @@ public class EuclideanSearchTests
     {
         float[] items = [.. Enumerable.Range(0, 300).Select(row => (float)row * row)];
         var workspace = new Workspace(2);
-        GroundTruth truth = EuclideanSearch.Truth<double>(items, RowSelection.Evenly(300, 1000), 1, 2, workspace);
+        GroundTruth truth = EuclideanSearch.Truth(items, RowSelection.Evenly(300, 1000), 1, 2, workspace);
         Assert.Equal([279, 281], truth.Queries[280].Positives);
         Assert.Equal(1, EuclideanSearch.Evaluate(items, items, 1, truth, new Measures(), workspace).MeanAveragePrecision, 1e-12);
     }

@@ -20,7 +20,7 @@ public class ValidationTests
         Matrix<float> x = new([.. Enumerable.Range(0, count * 6).Select(_ => random.Next(41) - 20f)], count, 6);
         var hasher = new LinearHasher(Synthetic.Gaussian(bits, 6, random), new float[bits]);
         Matrix<float> codes = hasher.Signs(x.Data);
-        GroundTruth truth = EuclideanSearch.Truth<double>(x.Data, new SeededRandom(seed).Sample(count, 200), 6, neighbours, workspace);
+        GroundTruth truth = EuclideanSearch.Truth(x.Data, new SeededRandom(seed).Sample(count, 200), 6, neighbours, workspace);
         RetrievalScores expected = EuclideanSearch.Evaluate(
             codes.Data, codes.Select(truth.QueryItems).Data, bits, truth, new Measures(RecallAt: neighbours), workspace);
 

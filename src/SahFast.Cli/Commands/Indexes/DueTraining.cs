@@ -9,6 +9,14 @@ internal sealed class DueTraining
     public Option<bool> Option { get; } = Parameters.Flag(
         "--no-train", "Leave any training that is due to a later add or compact. Searches stay slower until then.");
 
+    public static void Mention(HashIndex index, CommandContext context)
+    {
+        if (index.NeedsTraining)
+        {
+            context.Note("training is due; 'sahfast compact' does it");
+        }
+    }
+
     public void Run(HashIndex index, CommandContext context)
     {
         if (!index.NeedsTraining)
@@ -18,7 +26,7 @@ internal sealed class DueTraining
 
         if (context.Get(Option))
         {
-            context.Note("training is due; 'sahfast compact' does it");
+            Mention(index, context);
             return;
         }
 

@@ -54,6 +54,7 @@ internal sealed class RemoveCommand : Subcommand
         }
 
         context.Note($"saved {path}: {index.Count} items, after removing {removed}");
+        DueTraining.Mention(index, context);
     }
 
     private static long ParseId(string text) => ItemKeys.ParseId(text, "a list goes after --ids, and a name after --name");

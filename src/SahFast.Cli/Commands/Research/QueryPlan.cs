@@ -32,7 +32,7 @@ internal sealed record QueryPlan(PlannedQuery[] Queries, GroundTruth? Truth, int
         context.Progress.Report(new ProgressReport("finding the true neighbours", 0, 0));
         var workspace = new Workspace(context.Threads, context.Cancellation);
         return queries is null
-            ? EuclideanSearch.Truth<double>(items.Data, Rows, items.Columns, Neighbours, workspace, metric)
+            ? EuclideanSearch.Truth(items.Data, Rows, items.Columns, Neighbours, workspace, metric)
             : EuclideanSearch.Truth(items.Data, queries.Data, items.Columns, Neighbours, workspace, metric);
     }
 }

@@ -16,11 +16,10 @@ internal sealed class NeighbourValidation
     private readonly GroundTruth _truth;
     private readonly Workers _workers;
 
-    /// <summary>The distances are in float, so <paramref name="samples"/> must lie near the origin for their spread.</summary>
     public NeighbourValidation(Matrix<float> samples, int queries, long seed, Workspace workspace)
     {
         int neighbours = Math.Max(1, samples.Rows / SamplesPerNeighbour);
-        _truth = EuclideanSearch.Truth<float>(
+        _truth = EuclideanSearch.Truth(
             samples.Data, new SeededRandom(seed).Sample(samples.Rows, queries), samples.Columns, neighbours, workspace);
         (_samples, _workers) = (samples, workspace.Workers);
     }

@@ -131,7 +131,7 @@ internal sealed class Retraining(IndexStore store, int threads, CancellationToke
             Seed = training.Seed,
             Threads = threads,
         };
-        var plan = new RecallTraining(state.VectorCount, state.Shape.VectorDimension, options);
+        var plan = new RecallTraining(state.VectorCount, state.Shape.VectorDimension, LastDesign.Extend(options, state));
         long[] ids = ItemSample.Draw(state, plan.HeldOutRows.Length + plan.TrainingRows.Length, training.Seed);
         Matrix<float> sample = ItemSample.VectorsOf(state, ids.AsSpan(plan.HeldOutRows.Length));
         SampleQueries queries = SampleQueries.Of(state with { Tuning = state.Tuning with { Training = training } }, training.Seed);
