@@ -109,10 +109,10 @@ public sealed partial class HashIndex
         SampleQueries? given = options.Queries.IsEmpty
             ? null
             : RecallTraining.Given(options.Queries.Span, Shape.VectorDimension, Model!.Metric);
-        WritableCare.Run(
-            work => work.Measure(options.Recall, state => given ?? SampleQueries.HeldOut(state, options.Seed), Publish),
-            options.Threads,
-            cancellationToken);
+        WritableCare.Run(work => work.Measure(options.Recall, Choose, Publish), options.Threads, cancellationToken);
+
+        // The model's own seed says which items it never saw.
+        SampleQueries Choose(Snapshot state) => given ?? SampleQueries.HeldOut(state, state.Tuning?.Training?.Seed ?? options.Seed);
 
         void Publish(Snapshot state)
         {

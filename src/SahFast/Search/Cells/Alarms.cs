@@ -35,18 +35,20 @@ internal readonly struct Alarms(Quantizer quantizer)
         int count = values.Length;
         float bound = Selection.Extremes(values).Greatest;
         bound = areDistances ? ToEstimate(bound) : bound;
-        (float depths, float errors, float squares) = (0, 0, 0);
+
+        // In double, so that the order of the candidates, which differs in a batch, does not show.
+        (double depths, double errors, double squares) = (0, 0, 0);
         for (int at = 0; at < count; at++)
         {
             float estimate = areDistances ? ToEstimate(values[at]) : values[at];
-            float error = ToEstimate(exact[at]) - estimate;
+            double error = ToEstimate(exact[at]) - estimate;
             (depths, errors, squares) = (depths + (bound - estimate), errors + error, squares + (error * error));
         }
 
-        float bias = errors / count;
-        float spread = MathF.Sqrt(Math.Max(0, squares - (bias * errors)) / (count - 1));
+        float bias = (float)(errors / count);
+        float spread = (float)Math.Sqrt(Math.Max(0, squares - (errors * errors / count)) / (count - 1));
         float gap = (bound + bias - ToEstimate(reach)) / spread;
-        float steepness = Math.Min(spread * (count - 1) / depths, 8);
+        float steepness = Math.Min(spread * (count - 1) / (float)depths, 8);
 
         // A shortlist of copies, or of one item, tells nothing. That gives NaN.
         return count * (Tail(gap, steepness) - Tail(gap, 0));

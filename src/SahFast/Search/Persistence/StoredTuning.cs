@@ -55,7 +55,7 @@ internal static class StoredTuning
         input.Require(recall is > 0 and <= 1 && shape is { Cells: > 0, VectorDimension: > 0 });
         long items = input.ReadCount();
         int levels = input.Version < 3 ? (items == 0 ? 0 : 3) : input.ReadInt32(items == 0 ? 0 : 3, items == 0 ? 0 : SearchTuning.HitCounts.Length);
-        var tuning = new SearchTuning(recall, items, [.. Enumerable.Range(0, levels).Select(_ => ReadSettings(input))])
+        var tuning = new SearchTuning(recall, items, [.. Enumerable.Range(0, levels).Select(level => ReadSettings(input, level))])
         {
             Removed = input.ReadCount(),
             Queries = ReadQueries(input, CompactVector.Bytes(shape.VectorDimension)),
@@ -64,11 +64,13 @@ internal static class StoredTuning
         return input.Version < 3 ? tuning : ReadMeasurements(input, tuning, shape);
     }
 
-    private static SearchSettings ReadSettings(ManifestInput input)
+    private static SearchSettings ReadSettings(ManifestInput input, int level)
     {
         var settings = new SearchSettings(input.ReadInt32(1, Quantizer.MaxCells), input.ReadInt32(1, int.MaxValue));
+
+        // The few candidates for one hit tell too little for a limit that was not measured.
         return input.Version < 3
-            ? settings
+            ? settings with { Risk = level == 0 ? 1000 : settings.Risk }
             : settings with { Margin = input.ReadSingle(), Risk = input.ReadSingle(), Reach = input.ReadSingle() };
     }
 

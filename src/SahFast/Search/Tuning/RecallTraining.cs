@@ -31,7 +31,7 @@ internal sealed class RecallTraining
         _dimension = dimension;
         _options = options;
         IsExact = options.Recall == 1 || count <= ExactItems;
-        int heldOut = options.Queries.IsEmpty && !IsExact ? HeldOutCount(count) : 0;
+        int heldOut = IsExact ? 0 : HeldOutCount(count);
         long training = samples ?? Math.Max(LeastTrainingRows, RowsPerCell * (long)(options.Cells ?? IndexDesign.MostCells(count)));
         long[] rows = IsExact ? [] : DrawRows(count, (int)Math.Min(training, MostTrainingValues / dimension) + heldOut, options.Seed);
         HeldOutRows = [.. ItemSample.DrawRows(count, idOfRow ?? (row => row), heldOut, options.Seed).Order()];
@@ -41,7 +41,7 @@ internal sealed class RecallTraining
     /// <summary>Whether nothing is trained or measured, since every vector will be scored.</summary>
     public bool IsExact { get; }
 
-    /// <summary>Ascending. None where the caller has queries.</summary>
+    /// <summary>Ascending. Where the caller has queries, an audit may still want these.</summary>
     public long[] HeldOutRows { get; }
 
     /// <summary>Ascending.</summary>

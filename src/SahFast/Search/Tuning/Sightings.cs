@@ -92,6 +92,10 @@ internal sealed class Sightings
         plain = _queries.OwnIds?[query] is { } own ? plain.Without(id => id == own) : plain;
         Neighbour[] nearest = [.. plain.Truth.Take(Family.MostMembers + Family.Strangers)];
         float reach = _queries.AreItems ? Family.Reach(nearest.Select(near => near.Apart)) : -1;
+
+        // Only a copy's search still needs these, and only as far as the item that it wants.
+        long wanted = _truth[query].FirstOrDefault().Id;
+        _candidates[query] = _candidates[query][..(Array.FindIndex(_candidates[query], found => found.Id == wanted) + 1)];
         HashSet<long> family = [.. nearest.Where(near => near.Apart <= reach).Select(near => near.Id)];
         return (plain, family.Count == 0 ? null : plain.Without(family.Contains));
     }
