@@ -17,6 +17,7 @@ internal static class SharedPages
         ["training-sets"] = "training-vectors",
         ["training-growth"] = "training-vectors",
         ["vector-growth"] = "vector-latency",
+        ["vector-asked"] = "vector-recall",
     };
 
     public static string FileOf(string report) => $"{Hosts.GetValueOrDefault(report, report)}.md";

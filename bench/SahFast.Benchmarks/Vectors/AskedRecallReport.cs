@@ -1,6 +1,6 @@
 namespace SahFast.Benchmarks.Vectors;
 
-internal sealed class AskedRecallReport() : Report("vector-recall", "The recall that was asked for, on unseen queries")
+internal sealed class AskedRecallReport() : Report("vector-asked", "The recall that was asked for, on unseen queries")
 {
     public override void Run(ReportPage page)
     {
