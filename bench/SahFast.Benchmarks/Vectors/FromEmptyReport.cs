@@ -35,7 +35,7 @@ internal sealed class FromEmptyReport() : Report("vector-from-empty", "An index 
             .Paragraph(
                 $"One build of all the items takes {Show.Time(build)} of processor time. Here the writer calls `Train` after each save, " +
                 "and the queries are run just before each training or check, when the settings are stalest. By topic, the items " +
-                $"come sorted by which of {Topics} random items is nearest, and the queries are those of the topics that have come in full.")
+                $"come sorted by which of {Topics} random items is nearest, and the queries are those of the finished topics.")
             .Table(
                 ["Order", "Models", "Checks", "Adding and saving", "Training", "Both ÷ one build", "Lowest recall", "Mean recall"],
                 [Promptly(set, byTopic: false, build), Promptly(set, byTopic: true, build)]);

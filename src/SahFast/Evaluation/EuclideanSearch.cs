@@ -26,7 +26,8 @@ internal static class EuclideanSearch
     {
         float[] queries = RowSelection.Gather(items.Span, dimension, queryItems);
         int[][] nearest = Nearest(items, queries, dimension, (int)Math.Min(k + 1L, int.MaxValue), metric, workspace);
-        QueryTruth[] truths = [.. nearest.Zip(queryItems, (rows, own) => new QueryTruth([.. rows.Where(row => row != own).Take(k)], [own]))];
+        QueryTruth[] truths =
+            [.. nearest.Zip(queryItems, (rows, own) => new QueryTruth([.. rows.Where(row => row != own).Take(k)], [own]))];
         return new GroundTruth(truths) { QueryItems = queryItems };
     }
 
@@ -87,7 +88,8 @@ internal static class EuclideanSearch
             var group = new Matrix<float>(queries.Slice(first * dimension, asked * dimension).ToArray(), asked, dimension);
             var search = new TrueNeighbours(group, metric, k, workspace);
             search.Observe(items.Span, rows);
-            nearest.AddRange(Enumerable.Range(0, asked).Select(query => Array.ConvertAll(search.Of(query).ToArray(), near => (int)near.Id)));
+            nearest.AddRange(
+                Enumerable.Range(0, asked).Select(query => Array.ConvertAll(search.Of(query).ToArray(), near => (int)near.Id)));
         }
 
         return [.. nearest];

@@ -42,7 +42,9 @@ public sealed class IndexUpkeep : IDisposable
     /// <summary>Ends when the present run in the background does, and never faults.</summary>
     public Task Idle => _loop.Run.ContinueWith(static _ => { }, default, TaskContinuationOptions.None, TaskScheduler.Default);
 
-    /// <summary>The last failure in the background, until the same work succeeds. It is retried after a second, and then ever later.</summary>
+    /// <summary>
+    /// The last failure in the background, until the same work succeeds. It is retried after a second, and then ever later.
+    /// </summary>
     public Exception? Failure => _loop.Failure ?? _audit?.Loop.Failure;
 
     /// <summary>How often work in the background has failed.</summary>

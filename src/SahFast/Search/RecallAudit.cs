@@ -62,7 +62,8 @@ public sealed class RecallAudit
         int dimension = state.Shape.VectorDimension;
         if (options.Queries.Length % dimension != 0)
         {
-            throw new ArgumentException($"{options.Queries.Length} values are not whole queries of dimension {dimension}.", nameof(options));
+            throw new ArgumentException(
+                $"{options.Queries.Length} values are not whole queries of dimension {dimension}.", nameof(options));
         }
 
         RecallTraining.RequireUsable(options.Queries.Span, dimension, 0, state.Model!.Value.Metric);

@@ -14,7 +14,8 @@ public class AuditCommandTests : CommandTest
         string index = Make("a.sahx", "index", items, "--recall", "0.9", "--bits", "16", "--cells", "32", "--queries", easy);
         Assert.InRange(Run.Succeeds("info", index, "--json").JsonLines[0].GetProperty("measuredRecall").GetDouble(), 0.9, 0.93);
         Assert.Matches(
-            @"recall@10: 0\.\d{3} \(95% interval 0\.\d{3} to 0\.\d{3}, 300 queries\)\s+queries under 0\.75: [\d.]+%\s+asked: 0\.9, which holds",
+            @"recall@10: 0\.\d{3} \(95% interval 0\.\d{3} to 0\.\d{3}, 300 queries\)\s+"
+            + @"queries under 0\.75: [\d.]+%\s+asked: 0\.9, which holds",
             Run.Succeeds("audit", index, easy).Output);
         Assert.Contains("falls short. Leave the probes", Run.Succeeds("audit", index, "--probes", "1").Output, StringComparison.Ordinal);
 
@@ -31,7 +32,8 @@ public class AuditCommandTests : CommandTest
     {
         string items = SaveRandom("items.npy", 300, 12);
         JsonElement info = Run.Succeeds("info", Make("a.sahx", "index", items, "--recall", "0.9"), "--json").JsonLines[0];
-        Assert.Equal((false, false, 1), (info.TryGetProperty("bits", out _), info.TryGetProperty("cells", out _), info.GetProperty("measuredRecall").GetDouble()));
+        Assert.Equal((false, false, 1), (info.TryGetProperty("bits", out _), info.TryGetProperty("cells", out _),
+            info.GetProperty("measuredRecall").GetDouble()));
         Run.Sahfast(["audit", Make("b.sahx", "index", items, "--bits", "8")]).FailsWith(1, "keeps no vectors");
         Run.Sahfast(["audit", Folder["a.sahx"], "--correct"]).FailsWith(2, "needs QUERIES");
     }

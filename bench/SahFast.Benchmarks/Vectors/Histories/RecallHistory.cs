@@ -5,7 +5,9 @@ using SahFast.LinearAlgebra;
 
 namespace SahFast.Benchmarks.Vectors;
 
-/// <summary>Changes to a collection of real vectors, and after each the queries and their true neighbours. Every host gets the same.</summary>
+/// <summary>
+/// Changes to a collection of real vectors, and after each the queries and their true neighbours. Every host gets the same.
+/// </summary>
 internal sealed class RecallHistory
 {
     public const string Sizes = "500, 300, 100 and 30";
@@ -32,7 +34,8 @@ internal sealed class RecallHistory
 
         Add("The first items", [], Draw(first, FirstItems), null);
         Add("2,000 of a new topic join", [], Draw([later[0]], 2000), later[0]);
-        Add("300 of those are repeated 11 times", [], [.. Enumerable.Range(0, 3300).Select(row => _items[FirstItems + (row % 300)])], later[0]);
+        Add("300 of those are repeated 11 times", [],
+            [.. Enumerable.Range(0, 3300).Select(row => _items[FirstItems + (row % 300)])], later[0]);
         Add("All but one topic are removed", [.. _items.Keys.Where(id => _items[id].Topic != first[0])], [], null);
         long[] ids = [.. _items.Keys];
         Add("Each is replaced by one of a third topic", [], Draw([later[1]], ids.Length), null, ids);
@@ -59,7 +62,8 @@ internal sealed class RecallHistory
     /// <summary>Shoes, which T-shirts join; then trousers, and bags.</summary>
     public static RecallHistory Fashion()
     {
-        using FileStream file = File.OpenRead(DataSets.FashionMnist("train").Replace("images-idx3", "labels-idx1", StringComparison.Ordinal));
+        using FileStream file =
+            File.OpenRead(DataSets.FashionMnist("train").Replace("images-idx3", "labels-idx1", StringComparison.Ordinal));
         using var unpacked = new GZipStream(file, CompressionMode.Decompress);
         using var bytes = new MemoryStream();
         unpacked.CopyTo(bytes);

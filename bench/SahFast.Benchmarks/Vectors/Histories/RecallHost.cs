@@ -104,7 +104,8 @@ internal sealed class StoreHost : RecallHost
         };
         _store = new SahFastVectorStore(Folder["store"], new() { Recall = RecallReport.Asked });
         _items = _store.GetCollection<long, Item>(
-            "items", new VectorStoreCollectionDefinition { Properties = [new VectorStoreKeyProperty(nameof(Item.Id), typeof(long)), vector] });
+            "items",
+            new VectorStoreCollectionDefinition { Properties = [new VectorStoreKeyProperty(nameof(Item.Id), typeof(long)), vector] });
         _items.EnsureCollectionExistsAsync().GetAwaiter().GetResult();
     }
 

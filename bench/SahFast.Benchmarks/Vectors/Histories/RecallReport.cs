@@ -55,7 +55,8 @@ internal sealed class RecallReport() : Report("vector-recall", "The recall as an
                     host.Settle();
                 }
 
-                string[] recalls = [.. RecallHistory.Levels.Select(level => Pair(step, queries => Show.Recall(queries.Recall(host, level))))];
+                string[] recalls =
+                    [.. RecallHistory.Levels.Select(level => Pair(step, queries => Show.Recall(queries.Recall(host, level))))];
                 host.Settle();
                 fresh ??= host is LibraryHost { IsKeptUp: false } library ? Overhead(library, step.All) : null;
                 yield return [step.Name, $"{step.Count:N0}", .. recalls, Pair(step, queries => Show.Time(Seconds(host, queries)))];
@@ -76,7 +77,8 @@ internal sealed class RecallReport() : Report("vector-recall", "The recall as an
 
     private static string Overhead(LibraryHost host, RecallHistory.Audience audience)
     {
-        Timing[] timings = Timing.Alternate(Rounds, () => host.SearchAll(audience.Queries, true), () => host.SearchAll(audience.Queries, false));
+        Timing[] timings =
+            Timing.Alternate(Rounds, () => host.SearchAll(audience.Queries, true), () => host.SearchAll(audience.Queries, false));
         return $"On the fresh index a search takes {timings[0].SpeedOver(timings[1]):0.00} times as long, in the mean, as with the same " +
             "probes and shortlist fixed, which turns its corrections off.";
     }

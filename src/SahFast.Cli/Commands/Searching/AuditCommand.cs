@@ -76,7 +76,8 @@ internal sealed class AuditCommand : Subcommand
     {
         index.Train(context.Threads, context.Progress, context.Cancellation);
         index.Calibrate(
-            new RecallOptions { Recall = index.Defaults!.Recall, Queries = audited.Queries, Threads = context.Threads }, context.Cancellation);
+            new RecallOptions { Recall = index.Defaults!.Recall, Queries = audited.Queries, Threads = context.Threads },
+            context.Cancellation);
         index.Save();
         context.Note($"corrected: {RecallArguments.Describe(index)}");
     }

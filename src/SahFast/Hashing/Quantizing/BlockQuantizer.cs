@@ -32,7 +32,9 @@ internal sealed class BlockQuantizer(Quantizer quantizer)
 
     public uint Terms(int row) => quantizer.Correction.Terms(Fit(row), quantizer.Metric);
 
-    /// <summary>Writes the records of up to <see cref="Rows"/> vectors. One with a greater error is marked as a stray, by its cell.</summary>
+    /// <summary>
+    /// Writes the records of up to <see cref="Rows"/> vectors. One with a greater error is marked as a stray, by its cell.
+    /// </summary>
     public void Encode(ReadOnlySpan<float> vectors, Span<byte> records, float strayError = float.PositiveInfinity)
     {
         int count = QuantizeVectors(vectors);

@@ -27,7 +27,8 @@ internal static class Drift
         double followed = then * count / tuning.Items;
         double changed = then * (Math.Abs(count + tuning.Removed - tuning.Items) + tuning.Removed) / tuning.Items;
         double chance = ToleratedDeviations * Math.Sqrt(Math.Min(changed, 2 * followed));
-        return now < ((1 - ToleratedShare) * Math.Min(then, followed)) - chance || now > ((1 + ToleratedShare) * Math.Max(then, followed)) + chance
+        return now < ((1 - ToleratedShare) * Math.Min(then, followed)) - chance
+            || now > ((1 + ToleratedShare) * Math.Max(then, followed)) + chance
             ? now / Math.Max(then, 1)
             : null;
     }

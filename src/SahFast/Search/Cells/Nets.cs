@@ -49,7 +49,9 @@ internal readonly record struct Nets
     /// <summary>Whether each query is to look for <see cref="Drift"/>.</summary>
     public bool SeeksDrift { get; init; }
 
-    /// <summary>Null if a query may trust the settings in its first cells; or else by what factor those have grown, if that is known.</summary>
+    /// <summary>
+    /// Null if a query may trust the settings in its first cells; or else by what factor those have grown, if that is known.
+    /// </summary>
     public double? GrowthOf(ReadOnlySpan<int> cells, Segment[] segments) =>
         (SeeksDrift ? Drift.Of(cells, segments, Tuning, Items) : null) ?? (DoubtsAll ? 0 : null);
 

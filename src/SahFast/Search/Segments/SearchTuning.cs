@@ -47,7 +47,9 @@ internal sealed record SearchTuning(double Recall, long Items, SearchSettings[] 
     /// <summary>The squared coding error, in working space, above which a new item is a stray; or 0 if it is not known.</summary>
     public float StrayError { get; init; }
 
-    /// <summary>The same for the items that a model is made for. It is higher, since the settings are measured with the rest of those.</summary>
+    /// <summary>
+    /// The same for the items that a model is made for. It is higher, since the settings are measured with the rest of those.
+    /// </summary>
     public float StrayErrorOfBuild => StrayError > 0 && Queries.Length == 0 ? 2 * StrayError : float.PositiveInfinity;
 
     /// <summary>The items in each cell at the measuring, as int32; or empty.</summary>

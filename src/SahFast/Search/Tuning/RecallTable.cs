@@ -104,7 +104,8 @@ internal sealed class RecallTable
         double bestTime = double.PositiveInfinity;
         for (int step = 0; step < _probes.Length; step++)
         {
-            int shortlist = Enum.GetValues<Audience>().Max(audience => ShortlistFor(audience, level, step, Target(audience, level, recall)));
+            int shortlist = Enum.GetValues<Audience>()
+                .Max(audience => ShortlistFor(audience, level, step, Target(audience, level, recall)));
             var settings = new SearchSettings(_probes[step], Math.Max(_hitCounts[level], shortlist));
             double time = cost.Of(settings.Probes, ItemsIn(settings.Probes), settings.Shortlist);
             if (shortlist <= _depth && time < bestTime)

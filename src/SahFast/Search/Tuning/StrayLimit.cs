@@ -20,7 +20,9 @@ internal sealed class StrayLimit(Quantizer quantizer, SampleQueries queries)
 
     /// <summary>The limit before any item is encoded, if the queries tell it; or else 0.</summary>
     public static float OfHeldOut(HashModel model, SampleQueries queries) =>
-        queries is { AreItems: true, Vectors.Rows: > 0 } && model.TrainingSamples > 0 ? new StrayLimit(model.Quantizer!, queries).Find() : 0;
+        queries is { AreItems: true, Vectors.Rows: > 0 } && model.TrainingSamples > 0
+            ? new StrayLimit(model.Quantizer!, queries).Find()
+            : 0;
 
     /// <summary>Keeps an even sample of the items, where the queries are none.</summary>
     public void Observe(ReadOnlySpan<float> item)

@@ -109,7 +109,8 @@ internal sealed class IndexCare(IndexStore store, Func<Workers, SnapshotSearch> 
         _closing.Cancel();
     }
 
-    public LiveAudit CreateAudit(double share, TimeProvider clock, Action<Exception>? failed) => new(store, searchers, share, clock, failed);
+    public LiveAudit CreateAudit(double share, TimeProvider clock, Action<Exception>? failed) =>
+        new(store, searchers, share, clock, failed);
 
     private sealed record Attachment(UpkeepLoop Loop, LiveAudit? Audit, bool OwnsModel);
 }

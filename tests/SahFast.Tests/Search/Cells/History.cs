@@ -165,7 +165,8 @@ internal sealed class History : IDisposable
     private void AddCopies(long[] ids, int copies, float noise)
     {
         (float[] Vector, Func<float[]> Kind)[] originals = [.. _random.Sample(ids.Length, 300).Select(row => _items[ids[row]])];
-        Put(NewIds(300 * copies), [.. Enumerable.Range(0, 300 * copies).Select(row => (Near(originals[row % 300].Vector, noise), originals[row % 300].Kind))]);
+        Put(NewIds(300 * copies), [.. Enumerable.Range(0, 300 * copies)
+            .Select(row => (Near(originals[row % 300].Vector, noise), originals[row % 300].Kind))]);
         _newest = () => Near(originals[_random.Next(300)].Vector, 0.05f);
     }
 

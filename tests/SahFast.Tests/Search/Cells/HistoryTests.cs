@@ -22,7 +22,8 @@ public sealed class HistoryTests
             {
                 foreach ((int hits, double recall) in history.Recalls(queries))
                 {
-                    Assert.True(recall >= History.Recall - 0.03, $"{recall:0.000} at {hits} hits for {audience} after {string.Join(", ", story)}");
+                    Assert.True(
+                        recall >= History.Recall - 0.03, $"{recall:0.000} at {hits} hits for {audience} after {string.Join(", ", story)}");
                 }
             }
         }

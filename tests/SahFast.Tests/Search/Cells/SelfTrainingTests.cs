@@ -123,7 +123,8 @@ public sealed class SelfTrainingTests : IDisposable
         Assert.True(index.Defaults!.Probes > plain.Defaults!.Probes);
 
         // Without samples, the search sees for itself that these queries are far.
-        Assert.InRange(plain.Recall(far[400..], 10, new SearchOptions { Probes = plain.Defaults.Probes, Shortlist = plain.Defaults.Shortlist }), 0, 0.85);
+        var floor = new SearchOptions { Probes = plain.Defaults.Probes, Shortlist = plain.Defaults.Shortlist };
+        Assert.InRange(plain.Recall(far[400..], 10, floor), 0, 0.85);
         Assert.InRange(plain.Recall(far[400..], 10), 0.88, 1);
     }
 
@@ -134,7 +135,8 @@ public sealed class SelfTrainingTests : IDisposable
         float[][] strays = [.. CellData.Rows(4, 320, Dimension, apart: 0).Select(row => Array.ConvertAll(row, value => 5 * value))];
         index.Add(new ItemBatch { Vectors = strays[..100].Flat() });
         Assert.All(Enumerable.Range(0, 100), row => Assert.Equal(4000 + row, index.Find(strays[row], 1)[0].Id));
-        Assert.Equal(index.Ranking(strays[0], Score.Decoded)[..200], index.Find(strays[0], 200, new() { Score = Score.Decoded, Probes = 40 }));
+        Assert.Equal(
+            index.Ranking(strays[0], Score.Decoded)[..200], index.Find(strays[0], 200, new() { Score = Score.Decoded, Probes = 40 }));
         Assert.False(index.NeedsTraining);
 
         float[][] mixed = [.. strays[280..].Zip(Queries).SelectMany(pair => (float[][])[pair.First, pair.Second])];

@@ -146,7 +146,8 @@ public sealed class UpkeepTests
     {
         using HashIndex index = Filled(500);
         var clock = new ManualClock { PerReading = TimeSpan.FromSeconds(1) };
-        using var upkeep = new IndexUpkeep(index, new UpkeepOptions { AuditShare = 0.01, Clock = clock, Scheduler = new InlineScheduler() });
+        using var upkeep = new IndexUpkeep(
+            index, new UpkeepOptions { AuditShare = 0.01, Clock = clock, Scheduler = new InlineScheduler() });
         Assert.Equal([1, 1, 3], [AuditedAfter(2), AuditedAfter(90), AuditedAfter(10)]);
 
         int AuditedAfter(double seconds)

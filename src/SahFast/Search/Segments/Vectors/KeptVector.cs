@@ -37,7 +37,8 @@ internal readonly ref struct KeptVector(ReadOnlySpan<byte> bytes, bool isExact)
     }
 
     /// <summary>Whether this is what would be kept of a vector.</summary>
-    public bool IsKeptFormOf(ReadOnlySpan<float> vector) => isExact ? Floats.SequenceEqual(vector) : CompactVector.IsKeptFormOf(Bytes, vector, 0);
+    public bool IsKeptFormOf(ReadOnlySpan<float> vector) =>
+        isExact ? Floats.SequenceEqual(vector) : CompactVector.IsKeptFormOf(Bytes, vector, 0);
 
     /// <summary>The Euclidean distance, which is 0 from the vector that was kept.</summary>
     public float Distance(ReadOnlySpan<float> query)
