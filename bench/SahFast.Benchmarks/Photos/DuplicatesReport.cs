@@ -84,7 +84,7 @@ internal sealed class DuplicatesReport() : Report("photo-duplicates", "Finding d
         }
 
         page.Heading("Growth")
-            .Table(["Pictures", "Processor time to find the groups", "A picture", "Copies found"], [Row(1_000), Row(10_000)])
+            .Table(["Pictures", "Processor time to find the groups", "A picture", "Copies found"], [Row(500), Row(5_000)])
             .Paragraph("Each picture is a 160×120 blend of parts of two photos, and every tenth is a turned, resized copy. Indexing, "
             + "which costs the same for every photo, is left out, and made cheap by taking the network's first layer at an input size of "
             + "32. The search for neighbours scans all codes, and so grows with the square of the pictures. Its share is largest on such "

@@ -16,6 +16,7 @@ internal sealed class PixelClues(PictureFacts facts, PixelPair pair, Changes cha
     // Of the sides. Within the first, two copies have one resolution; beyond the second, nobody enlarges.
     private const float Larger = 1.04f, FarLarger = 4.1f;
     private const float Sharper = 1.15f;
+    private const int CoarseStep = 5;
 
     private readonly Coding _coding = facts.Coding;
     private readonly int _bits = facts.Bits;
@@ -31,6 +32,9 @@ internal sealed class PixelClues(PictureFacts facts, PixelPair pair, Changes cha
         Coding.Heic or Coding.Export => difference < 1,
         _ => false,
     };
+
+    // Coarse steps would be inherited. Without that, this is a soft photo's sharpened reduction, as messengers make them.
+    private bool WouldShowInAnEnlargement => pair.IsSameFrame && pair.Ours.Steps?[Luma.BlockSide + 1] >= CoarseStep;
 
     private bool IsLossless => _coding is Coding.Lossless or Coding.Palette;
 
@@ -93,8 +97,9 @@ internal sealed class PixelClues(PictureFacts facts, PixelPair pair, Changes cha
 
     // Against the other, which is the larger.
     private Clue? Enlargement() => IsInherited ? new Clue("is enlarged", Clue.Proof)
-        : _theirSharpness is { Gain: < 0.92f, Beyond: < 0.15f } && pair.Scale.Width <= FarLarger ? new Clue("seems enlarged", Clue.Hint)
-        : null;
+        : _theirSharpness is { Gain: < 0.92f, Beyond: < 0.15f } && pair.Scale.Width <= FarLarger && !WouldShowInAnEnlargement
+            ? new Clue("seems enlarged", Clue.Hint)
+            : null;
 
     private Clue? Recompression(PixelClues other)
     {
