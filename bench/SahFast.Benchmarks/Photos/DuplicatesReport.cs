@@ -61,14 +61,16 @@ internal sealed class DuplicatesReport() : Report("photo-duplicates", "Finding d
             + "All times here are processor time, and are taken while other work may run.")
             .Paragraph("Pillow makes the copies, by `bench/peers/edited_copies.py`: resized to 40–80%; saved at JPEG quality 25–60; "
             + "cropped by up to 15% a side; brightened by 10–35%; turned or mirrored in any of seven ways; between black or white bars; "
-            + "in one or two frames of 2–12%; with a caption of 10–20% of the height, added or laid over; with a sticker or a word over "
-            + "15–30% of the shorter side. Copies of pages and screenshots are resized, recompressed, turned and resized, or framed.")
+            + "in one or two frames of 2–12%; with a caption of 10–20% of the height, added or laid over; with a sticker or a word "
+            + "over 15–30% of the shorter side. Copies of pages and screenshots are resized, recompressed, turned and resized, or "
+            + "framed.")
             .Paragraph($"SahFast's constants were set on the first {TuningHolidays} Holidays photos, another sixteenth of the others, "
             + "and other pages and screenshots, with the same kinds of edit, and on dark and sparse scenes made from those photos. pHash's "
             + "threshold gives the best product of precision and copies found on the same photos and pages.")
             .Paragraph("**The pictures measured here are not wholly unseen.** The rules for dark and low-detail pictures, and for weak "
             + "links between groups, were added after a first run on them had shown those kinds of error. That run had a strict precision "
-            + "of 95.8%, and found 98.7% of the copies. No constant was chosen on them, but the precision above may flatter.");
+            + "of 95.8%, and found 98.7% of the copies. No constant was chosen on them, but the precision above may flatter. Likewise, "
+            + "the rule for bursts was narrowed, on the other photos, after it had taken stickers for movement here and found 96.5%.");
         OriginalsSection.Write(page, maker, photos, scratch);
         ReportGrowth(page, maker, [.. others, .. holidays], scratch);
     }

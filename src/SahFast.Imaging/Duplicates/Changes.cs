@@ -8,21 +8,27 @@ namespace SahFast.Imaging.Duplicates;
 /// </summary>
 /// <param name="Ours">The first picture's side.</param>
 /// <param name="Theirs">The other's.</param>
-internal readonly record struct Changes(Changes.Side Ours, Changes.Side Theirs)
+/// <param name="Retoned">The share of the difference that no rearranging of that part's tones explains.</param>
+internal readonly record struct Changes(Changes.Side Ours, Changes.Side Theirs, float Retoned)
 {
     /// <summary>The longer side of the grid on which they are looked for.</summary>
     public const int GridSide = 320;
 
-    private const float Changed = 24, Unchanged = 12, RimShare = 0.22f, Plain = 0.6f;
+    private const float Changed = 24, Unchanged = 12, RimShare = 0.22f, Plain = 0.6f, MostRetoned = 0.7f;
     private const int Reach = 2, LeastRim = 8;
 
-    /// <summary>Whether each shows something of its own, as two frames of a burst do.</summary>
-    public bool AreOnBothSides => Math.Min(Ours.Rim, Theirs.Rim) >= Math.Max(LeastRim, RimShare * (Ours.Rim + Theirs.Rim))
-        && !(Ours.IsDrawnOn(Theirs) || Theirs.IsDrawnOn(Ours));
+    /// <summary>Whether each shows something of its own.</summary>
+    public bool AreOnBothSides => Math.Min(Ours.Rim, Theirs.Rim) >= Math.Max(LeastRim, RimShare * (Ours.Rim + Theirs.Rim));
 
-    public bool AreOurs => !AreOnBothSides && Ours.Rim >= LeastRim && Ours.Rim > 2 * Theirs.Rim;
+    /// <summary>Whether that is the same thing in another place, as in two frames of a burst.</summary>
+    public bool AreMovement => AreOnBothSides && Retoned < MostRetoned;
 
-    public Changes Swapped => new(Theirs, Ours);
+    public bool AreOurs => !AreMovement && Ours.Rim >= LeastRim && Ours.Rim > 2 * Theirs.Rim;
+
+    /// <summary>Whether somebody may have walked into the next shot: what is added is not flat, as lettering is.</summary>
+    public bool MayBeAnotherShot => AreOnBothSides || (AreOurs && !Ours.IsPlain) || (Swapped.AreOurs && !Theirs.IsPlain);
+
+    public Changes Swapped => new(Theirs, Ours, Retoned);
 
     public static Changes Between(GreyImage ours, GreyImage theirs)
     {
@@ -46,9 +52,12 @@ internal readonly record struct Changes(Changes.Side Ours, Changes.Side Theirs)
             }
         }
 
+        float sortedGaps = changed.Select(at => one[at]).Order()
+            .Zip(changed.Select(at => other[at]).Order(), (first, second) => Math.Abs(first - second)).Sum();
         return new Changes(
             new Side(ourRim, Tones.PlainShare(changed.Select(at => one[at]))),
-            new Side(theirRim, Tones.PlainShare(changed.Select(at => theirs.Values[at]))));
+            new Side(theirRim, Tones.PlainShare(changed.Select(at => theirs.Values[at]))),
+            sortedGaps / (1 + changed.Sum(at => Math.Abs(gaps[at]))));
     }
 
     private static bool IsCalm(float[] gaps, int width, int centre)
@@ -78,7 +87,5 @@ internal readonly record struct Changes(Changes.Side Ours, Changes.Side Theirs)
     public readonly record struct Side(int Rim, float Plainness)
     {
         public bool IsPlain => Plainness > Plain;
-
-        public bool IsDrawnOn(Side other) => IsPlain && other.Plainness < Plainness - 0.25f && Rim > other.Rim;
     }
 }

@@ -64,7 +64,7 @@ internal sealed class PhotoMatcher(PhotoReader reader)
 
         RoughMatch match = DetailComparer.Refine(Read(ours, DetailComparer.SourceSide), first, rough, out Changes changes);
         float FitOfNext(int side) => ReadTheirs(side) is { } next ? FitOfFrames(Read(ours, side), next, match) : 0;
-        bool areShots = changes.AreOnBothSides || (match.Fit < 1 && ours.Facts.Tags.IsOtherShotThan(theirs.Facts.Tags));
+        bool areShots = changes.AreMovement || (match.Fit < 1 && ours.Facts.Tags.IsOtherShotThan(theirs.Facts.Tags));
         float fit = areShots ? Math.Min(match.Fit, ShotsFit) : match.Fit;
         if (fit > 0 && pair.Outer.IsTransparent && pair.Inner.IsTransparent)
         {

@@ -49,13 +49,11 @@ internal sealed record Ruling(Photo Better, Photo Worse, string Fault, string? D
             return OnEqualPictures(one, other);
         }
 
-        // What is not flat, as lettering is, may be somebody who has walked into the next shot.
-        bool hasNewcomer = changes is { AreOurs: true, Ours.IsPlain: false } || changes.Swapped is { AreOurs: true, Ours.IsPlain: false };
         Ruling ruling = Weigh(one, other, againstOne, againstOther);
         return ruling with
         {
             Fault = match.Symmetry == default ? ruling.Fault : $"is turned or mirrored, and {ruling.Fault}",
-            IsUnproven = hasNewcomer && !againstOne.Concat(againstOther).Any(clue => clue.Weight == Clue.Proof),
+            IsUnproven = changes.MayBeAnotherShot && !againstOne.Concat(againstOther).Any(clue => clue.Weight == Clue.Proof),
         };
     }
 
