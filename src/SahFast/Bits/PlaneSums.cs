@@ -7,6 +7,13 @@ namespace SahFast.Bits;
 /// <summary>
 /// The scan's kernels and their scratch: a sum for each code of a window, itself held as planes. Carry-save adders (Harley and Seal)
 /// take five instructions a plane for a whole strip, and a bit-sliced comparison finds the few codes whose sums are worth reading.
+/// <code>
+/// zero slot  | 0 0 0 0 0 ...               |   pads a pass; the spare slot, next, takes carries that are not needed
+/// level 0    | bit 0 of every code's sum   |
+///   8 slots  | carries that wait to enter  |
+/// level 1    | bit 1 of every code's sum   |   LevelBytes after level 0
+///   8 slots  | ...                         |
+/// </code>
 /// </summary>
 internal sealed unsafe class PlaneSums
 {
@@ -136,7 +143,15 @@ internal sealed unsafe class PlaneSums
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private byte* End(in PlaneWindow window, int source) => Source(window, source) + window.Bytes;
 
-    // One pass, as drawn under "Scanning codes" in docs/kernels.md.
+    // A pass at level j, for each strip; (+) is a full adder, and p0 to p7 are planes or waiting carries
+    //
+    //                p0 p1     p2 p3     p4 p5     p6 p7
+    // ones,  j     ---(+)-------(+)-------(+)-------(+)--->  level j
+    //                  '----.----'         '----.----'
+    // twos,  j + 1 --------(+)-----------------(+)-------->  level j + 1
+    //                       '---------.---------'
+    // fours, j + 2 ------------------(+)------------------>  level j + 2
+    //                                 '------------------->  a slot of level j + 3
     // Counting up to zero leaves a register for every plane. Each input is used once, so its load needs no instruction of its own.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Add<T, TLanes, TKind>(in SumPass pass, in PlaneWindow window)

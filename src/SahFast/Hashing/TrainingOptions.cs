@@ -76,6 +76,8 @@ public sealed record TrainingOptions
     /// <summary>Sample queries, one a row, that are to shape a quantizer's cells and codes.</summary>
     internal ReadOnlyMemory<float> ShapingQueries { get; init; }
 
+    internal TrainingPurpose Purpose { get; init; }
+
     internal void Validate()
     {
         Require(Enum.IsDefined(Metric), nameof(Metric), "a known metric");

@@ -25,6 +25,9 @@ public sealed partial class HashIndex
         }
     }
 
+    /// <summary>What the index was made to prefer. One that prefers size keeps its vectors while it is too small to train.</summary>
+    public IndexPreference Prefer => _store.State.PrefersSize ? IndexPreference.Size : IndexPreference.Speed;
+
     internal SearchTuning? Tuning
     {
         get => _store.State.Tuning;
@@ -84,11 +87,9 @@ public sealed partial class HashIndex
         var index = new HashIndex(new IndexStore(empty with { Shape = empty.Shape with { ExactVectors = options.ExactVectors } }));
         index.Add(items with { Threads = options.Threads }, new ParallelEncoder(model, cancellationToken));
         var workspace = new Workspace(options.Threads, cancellationToken);
-        index.Tuning = Calibration.Measure(index._store.State, queries, options.Recall, workspace) with
-        {
-            Queries = queries.ToSection(),
-            Training = SelfTraining.After(options, index.Count),
-        };
+        index.Tuning = index.Tuning! with { Queries = queries.ToSection(), Training = SelfTraining.After(options, index.Count) };
+        index._store.State = SizePreference.Apply(index._store.State, queries, workspace, scratch: null);
+        index.Tuning = index.Tuning!.MeasuredAs(Calibration.Measure(index._store.State, queries, options.Recall, workspace));
         return index;
     }
 
@@ -96,7 +97,7 @@ public sealed partial class HashIndex
     /// Measures again how far to search for a recall, without training, and makes that the index's <see cref="Defaults"/>.
     /// It reads every kept vector once. Of the options, the metric, bits and cells are the model's, and are ignored.
     /// </summary>
-    /// <exception cref="InvalidOperationException">The index has no cells, or keeps no vectors.</exception>
+    /// <exception cref="InvalidOperationException">The index has no cells or no vectors, or its finer codes are too short.</exception>
     public void Calibrate(RecallOptions options, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(options);
@@ -106,6 +107,12 @@ public sealed partial class HashIndex
         }
 
         options.Validate(Shape.VectorDimension);
+        if (1 - (Model!.Quantizer!.Fine?.Loss ?? 0) is var most && options.Recall > most)
+        {
+            throw new InvalidOperationException(
+                $"This index prefers size, and its codes allow a recall of {most:0.000} at most: build it anew.");
+        }
+
         SampleQueries? given = options.Queries.IsEmpty
             ? null
             : RecallTraining.Given(options.Queries.Span, Shape.VectorDimension, Model!.Metric);

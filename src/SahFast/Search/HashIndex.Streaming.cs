@@ -40,7 +40,9 @@ public sealed partial class HashIndex
         Snapshot state = _store.State.Holding(segments);
         if (items.Calibration is { } calibration)
         {
-            Array.ForEach(segments, calibration.Observe);
+            state = SizePreference.Apply(state, calibration.Queries, calibration.Workspace, writerLock.Scratch);
+            calibration = calibration.For(state.Model!.Value);
+            Array.ForEach(state.Segments, calibration.Observe);
             state = state with { Tuning = state.Tuning!.MeasuredAs(calibration.Finish()) };
         }
 

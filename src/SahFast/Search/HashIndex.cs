@@ -245,7 +245,7 @@ public sealed partial class HashIndex : IDisposable
     private static Snapshot Empty(HashModel model, bool keepVectors)
     {
         ArgumentNullException.ThrowIfNull(model);
-        return Empty(model.Bits, keepVectors ? model.PooledDimension : 0, model.Cells) with { Model = new IndexModel(model) };
+        return Segments.Snapshot.Empty(model, keepVectors);
     }
 
     private static Snapshot Empty(int bits, int vectorDimension, int cells)

@@ -11,6 +11,9 @@ public sealed record RecallOptions
     /// <summary>What makes a neighbour near.</summary>
     public Metric Metric { get; init; }
 
+    /// <summary>Whether the index is to be as quick, or as small, as the recall allows.</summary>
+    public IndexPreference Prefer { get; init; }
+
     /// <summary>The code length.</summary>
     public int? Bits { get; init; }
 
@@ -19,7 +22,8 @@ public sealed record RecallOptions
 
     /// <summary>
     /// Real queries, one a row, to measure on in place of held-out items. Give a few hundred where queries are unlike the items,
-    /// as questions are unlike the passages that answer them. At most 1,000 are used.
+    /// as questions are unlike the passages that answer them. At most 1,000 are used. Of a hundred or more, half shape the
+    /// cells and codes if a trial shows that to be quicker.
     /// </summary>
     public ReadOnlyMemory<float> Queries { get; init; }
 
@@ -37,6 +41,11 @@ public sealed record RecallOptions
         if (Recall is not (> 0 and <= 1))
         {
             throw new ArgumentOutOfRangeException(null, $"Recall must be above 0 and at most 1, not {Recall}.");
+        }
+
+        if (!Enum.IsDefined(Prefer))
+        {
+            throw new ArgumentOutOfRangeException(null, $"Prefer must be Speed or Size, not {Prefer}.");
         }
 
         ArgumentOutOfRangeException.ThrowIfLessThan(dimension, 1);

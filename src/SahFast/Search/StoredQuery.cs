@@ -29,7 +29,7 @@ internal sealed class StoredQuery
         Span<float> vector = Buffers.Take(ref _vector, state.Model?.Value.PooledDimension ?? 0);
         if (shape.VectorDimension > 0 && (shape.Cells > 0 || score != Score.Hamming))
         {
-            segment.ReadVector(slot, vector);
+            segment.ReadVector(slot, vector, state.Model);
             return new Query([], vector);
         }
 

@@ -116,6 +116,8 @@ internal sealed class InfoCommand : Subcommand
         {
             facts.AddShare("recall", defaults.Recall);
             facts.AddShare("measuredRecall", defaults.MeasuredRecall is { } measured ? Math.Round(measured, 3) : null);
+            facts.Add("prefer", Parameters.NameOf(index.Prefer));
+            facts.Add("fineBytes", index.Model?.Quantizer?.Fine?.Bytes);
             facts.Add("needsTraining", index.NeedsTraining);
             facts.Add("searchesExactly", defaults.IsExact);
             facts.Add("probes", defaults.IsExact ? null : defaults.Probes);

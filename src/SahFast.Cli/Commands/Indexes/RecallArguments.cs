@@ -13,16 +13,21 @@ namespace SahFast.Cli.Commands;
 internal sealed class RecallArguments(TrainingArguments training, InputOptions inputs)
 {
     private readonly Option<string?> _queries = Parameters.Text(
-        "--queries", "FILE", "With --recall, sample queries to measure on. Default: held-out items.");
+        "--queries", "FILE", "With --recall, sample queries to learn from and measure on. Default: held-out items.");
+
+    private readonly Option<IndexPreference?> _prefer = CreatePreferOption();
 
     public Option<double?> Recall { get; } =
         CreateOption("Find this share of the true neighbours, such as 0.95, as fast as can be. Implies rbq and kept vectors.");
 
-    public Option[] Options => [Recall, _queries];
+    public Option[] Options => [Recall, _prefer, _queries];
 
     public static Option<double?> CreateOption(string description) => Parameters.Parsed<double?>(
         "--recall", "R", description, "a share above 0 and at most 1, such as 0.95",
         text => double.TryParse(text, CultureInfo.InvariantCulture, out double recall) && recall is > 0 and <= 1 ? recall : null);
+
+    public static Option<IndexPreference?> CreatePreferOption() => Parameters.Choice<IndexPreference>(
+        "--prefer", "With size, a finer code replaces each vector, and distances are estimates. Default: speed.");
 
     /// <summary>How an index for a recall searches.</summary>
     public static string Describe(HashIndex index)
@@ -42,13 +47,18 @@ internal sealed class RecallArguments(TrainingArguments training, InputOptions i
 
     public string? QueriesPath(CommandContext context) => context.Get(_queries);
 
-    public void Validate(CommandContext context) => context.Refuse("goes with --recall", context.Has(Recall) ? [] : [_queries]);
+    public void Validate(CommandContext context) => context.Refuse("goes with --recall", context.Has(Recall) ? [] : [_prefer, _queries]);
 
     /// <summary>Trains a model unless one is given. Without a calibration the index is to be searched exactly.</summary>
     public (HashModel Model, SearchTuning Tuning, Calibration? Calibration) Prepare(
         Input input, HashModel? model, ItemLabels labels, CommandContext context)
     {
         double recall = context.Get(Recall)!.Value;
+        if (context.Get(_prefer) == IndexPreference.Size && (model is not null || input is not VectorInput))
+        {
+            throw new UsageException("--prefer size trains on vectors, and cannot go with --model, sets or photos");
+        }
+
         SampleQueries? queries = null;
         SelfTraining? again = null;
         if (model is null)
@@ -96,6 +106,7 @@ internal sealed class RecallArguments(TrainingArguments training, InputOptions i
         var options = new RecallOptions
         {
             Recall = recall,
+            Prefer = context.Get(_prefer) ?? IndexPreference.Speed,
             Metric = given.Metric,
             Bits = context.Get(training.Bits),
             Cells = given.Cells,

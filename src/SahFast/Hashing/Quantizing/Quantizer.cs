@@ -38,6 +38,9 @@ internal sealed record Quantizer(WorkingSpace Space, Matrix<float> Centroids, fl
 
     public Correction Correction { get; init; } = Correction.Cautious;
 
+    /// <summary>The share of a cell's squared spread that is added to its term when the cells are put in order.</summary>
+    public float SpreadWeight { get; init; }
+
     /// <summary>What stands in for the items' vectors, in an index that prefers size.</summary>
     public FineCoder? Fine { get; init; }
 
@@ -70,6 +73,7 @@ internal sealed record Quantizer(WorkingSpace Space, Matrix<float> Centroids, fl
         {
             Error = (float)parts.GetNumber("error", 0, float.MaxValue),
             Correction = Correction.Load(parts),
+            SpreadWeight = parts.Numbers.ContainsKey("spread_weight") ? (float)parts.GetNumber("spread_weight", 0, 1) : 0,
             Fine = FineCoder.Load(parts, decoder),
         };
     }
@@ -88,6 +92,11 @@ internal sealed record Quantizer(WorkingSpace Space, Matrix<float> Centroids, fl
         Correction.Store(parts);
         Shape?.Store(parts);
         Fine?.Store(parts);
+        if (SpreadWeight > 0)
+        {
+            parts.Version = 3;
+            parts.Numbers["spread_weight"] = SpreadWeight;
+        }
     }
 
     public void ToWorking(ReadOnlySpan<float> vector, Span<float> point) => Space.ToWorking(vector, point);

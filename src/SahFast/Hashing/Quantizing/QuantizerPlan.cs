@@ -12,6 +12,8 @@ internal sealed class QuantizerPlan
     private const int FewestRowsPerCell = 8;
     private const int FewestRowsToHoldOut = 512;
     private const int MaxSampleValues = 1 << 28;
+    private const int PilotValidationRows = 480;
+    private const int PilotSweeps = 6;
 
     public QuantizerPlan(int count, int dimension, TrainingOptions options)
     {
@@ -22,9 +24,10 @@ internal sealed class QuantizerPlan
         int usual = Math.Clamp(Math.Max(UsualValues / dimension, 64 * bits), UsualRows / 4, UsualRows);
         int rows = Math.Min(count, Math.Min(Math.Max(usual, RowsPerCell * cells), MaxSampleValues / dimension));
         SeeksViews = options.Embedding != FeatureEmbedding.None && !options.Paper;
-        HeldOutRows = rows >= FewestRowsToHoldOut && !SeeksViews ? Math.Min(1000, rows / 16) : 0;
+        IsPilot = options.Purpose == TrainingPurpose.Pilot;
+        HeldOutRows = rows >= FewestRowsToHoldOut && !SeeksViews && !IsPilot ? Math.Min(1000, rows / 16) : 0;
         Rows = rows - HeldOutRows;
-        ValidationRows = Math.Min(Rows, usual * 3 / 8);
+        ValidationRows = Math.Min(Rows, IsPilot ? PilotValidationRows : usual * 3 / 8);
         Cells = Math.Clamp(Rows / FewestRowsPerCell, 1, cells);
 
         // A round costs L² a row, and with few rows a bit further rounds only fit their noise.
@@ -34,8 +37,8 @@ internal sealed class QuantizerPlan
         StartIterations = 4 * effort;
         DecoderRows = Math.Min(Rows, 49_152);
         RoundRows = Math.Min(DecoderRows, Math.Max(12_288, 12 * bits));
-        TrainingSweeps = Math.Clamp(2048 / bits, 8, 12);
-        Sweeps = Math.Clamp(4096 / bits, 12, 32);
+        TrainingSweeps = IsPilot ? PilotSweeps : Math.Clamp(2048 / bits, 8, 12);
+        Sweeps = IsPilot ? PilotSweeps : Math.Clamp(4096 / bits, 12, 32);
     }
 
     /// <summary>
@@ -43,6 +46,8 @@ internal sealed class QuantizerPlan
     /// cannot choose the correction.
     /// </summary>
     public bool SeeksViews { get; }
+
+    public bool IsPilot { get; }
 
     /// <summary>The rows that are learned from.</summary>
     public int Rows { get; }

@@ -8,6 +8,9 @@ namespace SahFast.Hashing.Quantizing;
 /// <summary>Learns a <see cref="Quantizer"/> from a bounded sample: its space, its cells, its coder and then its correction.</summary>
 internal static class QuantizerTraining
 {
+    // A wide cell's items lie farther off than its centroid suggests. On embeddings this saves a twentieth of the scan.
+    private const float SpreadWeight = 0.25f;
+
     public static (Quantizer Quantizer, int Samples) Train(ReadOnlySpan<float> vectors, int dimension, TrainingRun run)
     {
         Finite.Require(vectors, dimension);
@@ -35,9 +38,10 @@ internal static class QuantizerTraining
         var quantizer = new Quantizer(space, centroids, CellTraining.Spreads(points, centroids, cells), coder, shape)
         {
             Correction = isShaped ? Correction.ForUnlikeQueries : Correction.Cautious,
+            SpreadWeight = run.Options.Purpose == TrainingPurpose.Model || isShaped || space.Metric == Metric.Dot ? 0 : SpreadWeight,
         };
         var choice = new CorrectionChoice(quantizer, points, plan.ValidationRows, run.Workspace);
-        Correction correction = plan.SeeksViews ? Correction.ForViews : choice.Best(queries);
+        Correction correction = plan.SeeksViews ? Correction.ForViews : plan.IsPilot ? quantizer.Correction : choice.Best(queries);
         return (quantizer with { Error = choice.Error, Correction = correction }, chosen.Length);
     }
 

@@ -27,14 +27,7 @@ internal sealed class QueryMoments
         (_metric, _run) = (space.Metric, run);
         Samples centred = Samples.Center(queries.Data, queries.Columns, rmsNorm: null, run.Workers);
         _mean = centred.Mean;
-        Matrix<double> spread = Dense.Scaled(1.0 / queries.Rows, centred.Scatter(run.Workspace));
-
-        // Few queries say little about the directions that they miss.
-        double ridge = (Ridge * (1 + ((double)queries.Columns / queries.Rows)) * spread.Trace() / queries.Columns) + 1e-12;
-        for (int axis = 0; axis < spread.Rows; axis++)
-        {
-            spread[axis, axis] += ridge;
-        }
+        Matrix<double> spread = WithRidge(Dense.Scaled(1.0 / queries.Rows, centred.Scatter(run.Workspace)), queries.Rows);
 
         // Items of one length are ranked by their product with the query as given, as they are under the dot product.
         double[] origin = Dense.Scaled(space.Scale, space.Origin.ToDouble());
@@ -47,6 +40,18 @@ internal sealed class QueryMoments
 
     /// <summary>The B for which ‖Be‖² tells what an error e costs.</summary>
     public Matrix<float> ErrorStretch { get; }
+
+    /// <summary>Raises a scatter's diagonal, since few queries say little about the directions that they miss.</summary>
+    public static Matrix<double> WithRidge(Matrix<double> scatter, int queries)
+    {
+        double ridge = (Ridge * (1 + ((double)scatter.Rows / queries)) * scatter.Trace() / scatter.Rows) + 1e-12;
+        for (int axis = 0; axis < scatter.Rows; axis++)
+        {
+            scatter[axis, axis] += ridge;
+        }
+
+        return scatter;
+    }
 
     /// <summary>k-means under M.</summary>
     public (Matrix<float> Centroids, int[] Cells, QueryShape Shape) TrainCells(Matrix<float> points, int count, int iterations)

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using SahFast.LinearAlgebra;
 using SahFast.Search.Scanning;
@@ -9,6 +10,11 @@ namespace SahFast.Search.Cells;
 /// <summary>Hands out a query's cells, the most promising first, sorting only as many as are asked for.</summary>
 internal sealed class CellOrder(int cells)
 {
+    // Up to here, counting each key's rank with vectors beats a sort, whose every other branch is mispredicted.
+    private const int MostCounted = 192;
+
+    private readonly float[] _counted = new float[MostCounted + Vector<float>.Count];
+    private readonly int[] _ranked = new int[MostCounted];
     private readonly float[] _keys = new float[cells];
     private readonly Hit[] _found = new Hit[cells];
     private readonly int[] _taken = new int[cells];
@@ -47,16 +53,58 @@ internal sealed class CellOrder(int cells)
             throw CellQuery.Overflow();
         }
 
-        HitOrder.Sort(found);
+        bool counts = Vector.IsHardwareAccelerated && found.Length <= MostCounted;
+        if (counts)
+        {
+            RankByCounting(found);
+        }
+        else
+        {
+            HitOrder.Sort(found);
+        }
+
         Span<int> taken = _taken.AsSpan(_count, count);
         for (int at = 0; at < taken.Length; at++)
         {
-            taken[at] = (int)found[at].Id;
+            taken[at] = counts ? _ranked[at] : (int)found[at].Id;
             _keys[taken[at]] = float.PositiveInfinity;
         }
 
         _count += count;
         return taken;
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private void RankByCounting(ReadOnlySpan<Hit> found)
+    {
+        Span<float> keys = _counted.AsSpan(0, Shapes.RoundUp(found.Length, Vector<float>.Count));
+        keys[found.Length..].Fill(float.PositiveInfinity);
+        for (int at = 0; at < found.Length; at++)
+        {
+            keys[at] = _keys[found[at].Id];
+        }
+
+        Span<int> ranked = _ranked.AsSpan(0, found.Length);
+        ranked.Fill(-1);
+        ReadOnlySpan<Vector<float>> parts = MemoryMarshal.Cast<float, Vector<float>>(keys);
+        for (int at = 0; at < found.Length; at++)
+        {
+            var key = new Vector<float>(keys[at]);
+            Vector<int> below = default;
+            foreach (Vector<float> part in parts)
+            {
+                below -= Vector.LessThan(part, key);
+            }
+
+            // Cells come in order of number, and ties take the next places.
+            int rank = Vector.Sum(below);
+            while (ranked[rank] >= 0)
+            {
+                rank++;
+            }
+
+            ranked[rank] = (int)found[at].Id;
+        }
     }
 
     [MethodImpl(Simd.Hot)]

@@ -51,9 +51,9 @@ internal sealed class CellQuery
         }
 
         CellTerms.CopyTo(Cells.Keys);
-        if (_quantizer.Shape is { } shape)
+        if (_matrices.CellBias is { } bias)
         {
-            TensorPrimitives.MultiplyAdd(shape.CellBias, IsDot ? MathF.Sqrt(query.SquaredLength) : 1, Cells.Keys, Cells.Keys);
+            TensorPrimitives.MultiplyAdd(bias, IsDot ? MathF.Sqrt(query.SquaredLength) : 1, Cells.Keys, Cells.Keys);
         }
         else if (IsDot)
         {

@@ -14,6 +14,7 @@ internal sealed class CellSearcher
     private readonly Rescorer _rescorer;
     private readonly Widener _widener;
     private readonly Metric _metric;
+    private readonly FineQuery? _fine;
     private readonly List<(int Query, Doubts Doubts, double Growth)> _doubted = new(CellRunner.MaxGroup);
     private readonly Lazy<FilteredSearch> _filtered;
     private readonly List<Place> _direct = [];
@@ -23,7 +24,8 @@ internal sealed class CellSearcher
     {
         _metric = matrices.Quantizer.Metric;
         _scan = new CellScan(matrices);
-        _rescorer = new Rescorer(_metric);
+        _fine = FineQuery.For(matrices);
+        _rescorer = new Rescorer(_metric, _fine);
         _widener = new Widener(matrices.Quantizer, _scan, _rescorer);
         _filtered = new Lazy<FilteredSearch>(() => new FilteredSearch(matrices, _rescorer, _widener), isThreadSafe: false);
     }
@@ -65,7 +67,7 @@ internal sealed class CellSearcher
     public int Distances(ReadOnlySpan<float> query, Snapshot state, bool exact, Span<long> ids, Span<float> distances)
     {
         _scan.StartPrecisely(0, query, new CellPlan { Segments = state.Segments, Hits = 1 });
-        var exactQuery = new ExactQuery(query, _metric);
+        var exactQuery = new ExactQuery(query, _metric, _fine);
         int count = 0;
         foreach (Segment segment in state.Segments)
         {
@@ -86,7 +88,7 @@ internal sealed class CellSearcher
                     ids[count] = segment.IdAt(slot);
                 }
 
-                distances[count++] = exact ? exactQuery.DistanceTo(segment.VectorAt(slot)) : _scan.DecodeSlot(0, segment.Cells!, slot);
+                distances[count++] = exact ? exactQuery.DistanceTo(segment, slot) : _scan.DecodeSlot(0, segment.Cells!, slot);
             }
         }
 

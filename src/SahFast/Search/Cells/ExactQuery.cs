@@ -12,13 +12,20 @@ internal readonly ref struct ExactQuery
     private readonly ReadOnlySpan<float> _vector;
     private readonly Metric _metric;
     private readonly double _length;
+    private readonly FineQuery? _fine;
 
-    public ExactQuery(ReadOnlySpan<float> vector, Metric metric)
+    public ExactQuery(ReadOnlySpan<float> vector, Metric metric, FineQuery? fine = null)
     {
+        fine?.Start(vector);
+        _fine = fine;
         _vector = vector;
         _metric = metric;
         _length = metric == Metric.Cosine ? Length(vector) : 0;
     }
+
+    /// <summary>By the item's finer code, where the query was given the means.</summary>
+    public float DistanceTo(Segment segment, int slot) =>
+        _fine?.DistanceAt(segment.Cells!, segment.PositionOf(slot)) ?? DistanceTo(segment.VectorAt(slot));
 
     public float DistanceTo(KeptVector kept)
     {

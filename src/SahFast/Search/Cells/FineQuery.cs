@@ -18,7 +18,7 @@ internal sealed unsafe class FineQuery
     private const int GroupAxes = FineLevels.GroupAxes;
 
     // The query's rounding may add this share of the code's own error. Beyond it, what the rounding left is multiplied too.
-    private const float ToleratedNoise = 0.35f;
+    private const float ToleratedNoise = 0.25f;
     private const int MostPasses = 3;
 
     private readonly SearchMatrices _matrices;
@@ -33,12 +33,11 @@ internal sealed unsafe class FineQuery
     private readonly float[] _bitWeights;
     private readonly float[] _axisWeights;
     private readonly (long Query, float Term)[] _cellTerms;
-    private readonly float _typicalSpread;
     private long _query;
     private float _bitsOffset;
     private float _axesOffset;
 
-    public FineQuery(SearchMatrices matrices)
+    private FineQuery(SearchMatrices matrices)
     {
         (_matrices, _quantizer, _coder) = (matrices, matrices.Quantizer, matrices.Quantizer.Fine!);
         _levels = _coder.Levels;
@@ -47,10 +46,12 @@ internal sealed unsafe class FineQuery
         _sums = new int[Math.Max(_bitWeights.Length, _axisWeights.Length)];
         _products = new float[_sums.Length];
         _cellTerms = new (long, float)[_quantizer.Cells];
-        _typicalSpread = _quantizer.Coder.Unit;
     }
 
     private bool IsDot => _quantizer.Metric == Metric.Dot;
+
+    /// <summary>Null for a model without a finer code.</summary>
+    public static FineQuery? For(SearchMatrices matrices) => matrices.FineAxes is null ? null : new FineQuery(matrices);
 
     /// <exception cref="InvalidDataException">The query is too large for float32.</exception>
     [MethodImpl(Simd.Hot)]
@@ -64,18 +65,18 @@ internal sealed unsafe class FineQuery
             throw CellQuery.Overflow();
         }
 
-        // The code's error meets the query's offset from an item, or under the dot product the whole query.
-        float lever = IsDot ? MathF.Sqrt(squaredLength) / _typicalSpread : 1;
-        float tolerated = ToleratedNoise * lever * MathF.Sqrt(12 * _coder.Error / _quantizer.Dimension);
+        // The rounding errs by Step/√12 times the length of what a matrix stands for: most of a residual, or the small rest.
+        float tolerated = ToleratedNoise * MathF.Sqrt(12) * _coder.Blur * (IsDot ? MathF.Sqrt(squaredLength) : 1);
+        (bool forBits, bool forAxes) = (true, true);
         _point.CopyTo(_left, 0);
         _bitWeights.AsSpan().Clear();
         _axisWeights.AsSpan().Clear();
         for (int pass = 1; ; pass++)
         {
             _rounded.Set(_left);
-            AddProducts(_matrices.RoundedDirections, _bitWeights);
-            AddProducts(_matrices.FineAxes!, _axisWeights);
-            if (pass == MostPasses || _rounded.Step <= tolerated)
+            forBits = forBits && AddProducts(_matrices.RoundedDirections, _bitWeights) * _quantizer.Coder.Unit > tolerated;
+            forAxes = forAxes && AddProducts(_matrices.FineAxes!, _axisWeights) * MathF.Sqrt(_quantizer.Error) > tolerated;
+            if (pass == MostPasses || !(forBits || forAxes))
             {
                 break;
             }
@@ -93,13 +94,11 @@ internal sealed unsafe class FineQuery
         }
     }
 
-    /// <param name="cell">The item's.</param>
-    /// <param name="block">The block that holds its bits and terms.</param>
-    /// <param name="item">Its place there.</param>
-    /// <param name="code">Its finer code.</param>
     [MethodImpl(Simd.Hot)]
-    public float DistanceTo(int cell, ReadOnlySpan<byte> block, int item, ReadOnlySpan<byte> code)
+    public float DistanceAt(CellBlocks cells, int position)
     {
+        ReadOnlySpan<byte> block = cells.BlockAt(position), code = cells.FineAt(position);
+        (int cell, int item) = (cells.CellAt(position), position % CellBlocks.BlockItems);
         uint terms = MemoryMarshal.Read<uint>(block[CellBlocks.TermsAt(_quantizer.CodeBytes, item)..]);
         float constant = MemoryMarshal.Read<float>(code[_levels.Bytes..]);
         float coarse = _coder.Gain * ItemTerms.Scale(terms) * ((2 * SumOfBits(block[CellBlocks.ColumnOf(item)..])) - _bitsOffset);
@@ -116,8 +115,9 @@ internal sealed unsafe class FineQuery
         high += Vector256.Equals(all & upper, upper).AsSingle() & Vector256.Load(weights + 8);
     }
 
+    /// <summary>Returns the step of the rounded query.</summary>
     [MethodImpl(Simd.Hot)]
-    private void AddProducts(ByteMatrix matrix, Span<float> weights)
+    private float AddProducts(ByteMatrix matrix, Span<float> weights)
     {
         for (int panel = 0; panel < matrix.Panels; panel++)
         {
@@ -126,6 +126,7 @@ internal sealed unsafe class FineQuery
 
         matrix.ToProducts(_rounded, _sums, IsDot ? -1 : -2, _products);
         TensorPrimitives.Add(weights, _products.AsSpan(0, weights.Length), weights);
+        return _rounded.Step;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

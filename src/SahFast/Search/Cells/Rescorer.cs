@@ -7,7 +7,7 @@ using SahFast.Search.Segments;
 namespace SahFast.Search.Cells;
 
 /// <summary>One thread's scratch for ranking items by their kept vectors. No other part of a search reads those.</summary>
-internal sealed class Rescorer(Metric metric)
+internal sealed partial class Rescorer(Metric metric, FineQuery? fine)
 {
     // About as many bytes as a core can have on their way from memory.
     private const int PrefetchedBytes = 4096;
@@ -41,6 +41,12 @@ internal sealed class Rescorer(Metric metric)
         Span<Place> places = Buffers.Take(ref _slots, candidates.Length + gathered.Strays.Count);
         candidates.CopyTo(places);
         CollectionsMarshal.AsSpan(gathered.Strays).CopyTo(places[candidates.Length..]);
+        if (fine is not null)
+        {
+            RankFinely(fine, query, places, plan);
+            return;
+        }
+
         Segment[] segments = plan.Segments;
         foreach (Place place in places)
         {
@@ -58,6 +64,12 @@ internal sealed class Rescorer(Metric metric)
     [MethodImpl(Simd.Hot)]
     public void Rank(ReadOnlySpan<float> vector, ReadOnlySpan<Place> slots, in CellPlan plan)
     {
+        if (fine is not null)
+        {
+            RankSlotsFinely(fine, vector, slots, plan);
+            return;
+        }
+
         Segment[] segments = plan.Segments;
         Span<float> distances = Buffers.Take(ref _distances, _count = slots.Length);
         var query = new ExactQuery(vector, metric);
@@ -100,6 +112,16 @@ internal sealed class Rescorer(Metric metric)
         }
 
         int dimension = queries.Length / count;
+        if (fine is not null)
+        {
+            for (int member = 0; member < count; member++)
+            {
+                RankAllFinely(fine, queries.Slice(member * dimension, dimension), NearestTo(member), plan);
+            }
+
+            return;
+        }
+
         foreach (Segment segment in plan.Segments)
         {
             int run = count == 1 ? segment.Slots : Math.Max(16, SharedBytes / segment.Shape.VectorBytes);

@@ -23,6 +23,8 @@ internal sealed class SearchMatrices
         quantizer.Decoder.Bias.CopyTo(Directions.Row(quantizer.Bits));
         RoundedDirections = new ByteMatrix(new Matrix<float>(Directions.Data[..^quantizer.Dimension], quantizer.Bits, quantizer.Dimension));
         RoundedCentroids = new ByteMatrix(quantizer.Centroids);
+        float weight = quantizer.SpreadWeight;
+        CellBias = weight > 0 ? Array.ConvertAll(quantizer.Spreads, spread => weight * spread * spread) : quantizer.Shape?.CellBias;
         FineAxes = quantizer.Fine is { } fine ? new ByteMatrix(fine.Axes) : null;
     }
 
@@ -35,6 +37,9 @@ internal sealed class SearchMatrices
     public ByteMatrix RoundedDirections { get; }
 
     public ByteMatrix RoundedCentroids { get; }
+
+    /// <summary>What is added to each cell's term when the cells are put in order, if anything.</summary>
+    public float[]? CellBias { get; }
 
     public ByteMatrix? FineAxes { get; }
 

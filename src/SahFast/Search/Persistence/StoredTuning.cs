@@ -36,6 +36,7 @@ internal static class StoredTuning
             output.Write(training.Items);
             output.Write(training.Removed);
             output.Write(training.MayBeShard);
+            output.Write(training.PrefersSize);
         }
 
         output.Write(tuning.Checked);
@@ -102,6 +103,7 @@ internal static class StoredTuning
         return new SelfTraining(bits == 0 ? null : bits, cells == 0 ? null : cells, input.ReadInt64(), input.ReadCount(), input.ReadCount())
         {
             MayBeShard = input.Version < 3 || input.ReadBoolean(),
+            PrefersSize = input.Version >= 3 && input.ReadBoolean(),
         };
     }
 }

@@ -109,6 +109,8 @@ internal sealed class CellBlocks(ItemShape shape, int count, Section blocks, Sec
 
     public ReadOnlySpan<byte> FineAt(int position) => Fine.Read(position * shape.FineBytes, shape.FineBytes);
 
+    public void PrefetchFine(int position) => Fine.Prefetch(position * shape.FineBytes, shape.FineBytes);
+
     /// <summary>Copies an item's record as the model made it, or as much of its start as the code takes.</summary>
     public void Read(int slot, Span<byte> destination)
     {

@@ -21,8 +21,9 @@ internal readonly record struct ItemShape(PlaneLayout Layout, int VectorDimensio
     /// <summary>The length of an item's second, finer code, if it has one.</summary>
     public int FineBytes { get; init; }
 
+    /// <summary>A finer code takes the place of a vector of 16 bits.</summary>
     public int VectorBytes =>
-        ExactVectors ? VectorDimension * sizeof(float) : VectorDimension == 0 ? 0 : CompactVector.Bytes(VectorDimension);
+        ExactVectors ? VectorDimension * sizeof(float) : VectorDimension == 0 || FineBytes > 0 ? 0 : CompactVector.Bytes(VectorDimension);
 
     /// <summary>A code; and after it, where there are cells, the finer code and the item's cell and terms.</summary>
     public int RecordBytes => Layout.CodeBytes + (Cells == 0 ? 0 : FineBytes + Quantizer.TrailerBytes);
@@ -36,7 +37,8 @@ internal readonly record struct ItemShape(PlaneLayout Layout, int VectorDimensio
     public int VectorlessCell => 2 * Cells;
 
     /// <summary>This shape with another model's codes.</summary>
-    public ItemShape Under(HashModel model) => this with { Layout = new PlaneLayout(model.Bits), Cells = model.Cells };
+    public ItemShape Under(HashModel model) =>
+        this with { Layout = new PlaneLayout(model.Bits), Cells = model.Cells, FineBytes = model.Quantizer?.FineBytes ?? 0 };
 
     public void WriteVectorless(Span<byte> record)
     {

@@ -1,6 +1,9 @@
+using System.Buffers;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Text;
 using SahFast.Bits;
+using SahFast.Hashing;
 using SahFast.Search.Segments.Postings;
 
 namespace SahFast.Search.Segments;
@@ -133,7 +136,31 @@ internal sealed record Segment(ItemShape Shape, int Slots, long FirstId, long La
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public KeptVector VectorAt(int slot) => new(Vectors.Read(slot), Shape.ExactVectors);
 
-    public void ReadVector(int slot, Span<float> vector) => VectorAt(slot).CopyTo(vector);
+    /// <summary>The kept vector, or else what the item's two codes stand for under the segment's model.</summary>
+    public void ReadVector(int slot, Span<float> vector, IndexModel? model)
+    {
+        if (Shape.VectorBytes > 0)
+        {
+            VectorAt(slot).CopyTo(vector);
+        }
+        else
+        {
+            Decode(slot, vector, model!.Value.Quantizer!);
+        }
+    }
+
+    /// <summary>The same in new memory, if it must be decoded.</summary>
+    public KeptVector VectorOrDecoded(int slot, Quantizer? quantizer)
+    {
+        if (Shape.VectorBytes > 0)
+        {
+            return VectorAt(slot);
+        }
+
+        var vector = new float[Shape.VectorDimension];
+        Decode(slot, vector, quantizer!);
+        return new KeptVector(MemoryMarshal.AsBytes(vector.AsSpan()), isExact: true);
+    }
 
     public void PrefetchVector(int slot) => Vectors.Prefetch(slot, Shape.VectorBytes);
 
@@ -213,6 +240,14 @@ internal sealed record Segment(ItemShape Shape, int Slots, long FirstId, long La
         }
 
         return low;
+    }
+
+    private void Decode(int slot, Span<float> vector, Quantizer quantizer)
+    {
+        byte[] record = ArrayPool<byte>.Shared.Rent(Shape.RecordBytes);
+        ReadRecord(slot, record.AsSpan(0, Shape.RecordBytes));
+        quantizer.Decode(record.AsSpan(0, Shape.RecordBytes), vector);
+        ArrayPool<byte>.Shared.Return(record);
     }
 
     private long StoredId(int slot) => Cells is null ? Ids.Read<long>(slot, 1)[0] : _sparseIds.Read(Ids, slot);

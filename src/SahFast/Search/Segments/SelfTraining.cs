@@ -17,8 +17,13 @@ internal sealed record SelfTraining(int? Bits, int? Cells, long Seed, long Items
     /// <summary>Whether the property "shard" may be the engine's own record. While it is, the model is kept for a later merge.</summary>
     public bool MayBeShard { get; init; }
 
+    public bool PrefersSize { get; init; }
+
     public static SelfTraining After(RecallOptions options, long items) =>
-        new(options.Bits, options.Cells, options.Seed, items <= SearchTuning.ExactItems || options.Recall == 1 ? 0 : items);
+        new(options.Bits, options.Cells, options.Seed, items <= SearchTuning.ExactItems || options.Recall == 1 ? 0 : items)
+        {
+            PrefersSize = options.Prefer == IndexPreference.Size,
+        };
 
     /// <summary>Whether as many items were added, or removed, as half of those there are. Training then costs each a constant time.</summary>
     public bool IsOutgrown(long count, long strays)

@@ -1,6 +1,8 @@
 using System.Collections.ObjectModel;
 using System.Diagnostics.CodeAnalysis;
 using System.Runtime.InteropServices;
+using SahFast.Bits;
+using SahFast.Hashing;
 using SahFast.Search.Segments.Postings;
 using SahFast.Words;
 
@@ -86,6 +88,14 @@ internal sealed record Snapshot(ItemShape Shape)
         }
     }
 
+    public bool PrefersSize => Shape.FineBytes > 0 || Tuning?.Training?.PrefersSize == true;
+
+    public static Snapshot Empty(HashModel model, bool keepVectors) =>
+        new(new ItemShape(new PlaneLayout(model.Bits), keepVectors ? model.PooledDimension : 0).Under(model))
+        {
+            Model = new IndexModel(model),
+        };
+
     /// <summary>The segments of several states of one shape. Merging them tells whether they share an id.</summary>
     public static Snapshot Union(Snapshot[] states) => states[0] with
     {
@@ -129,7 +139,7 @@ internal sealed record Snapshot(ItemShape Shape)
             return false;
         }
 
-        segment.ReadVector(slot, vector);
+        segment.ReadVector(slot, vector, Model);
         return true;
     }
 

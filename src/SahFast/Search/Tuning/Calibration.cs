@@ -25,6 +25,7 @@ internal sealed class Calibration
     private const double FalseAlarms = 0.003;
 
     private readonly HashModel _model;
+    private readonly IndexModel _decoder;
     private readonly SearchCost _cost;
     private readonly Workers _workers;
     private readonly Tier[] _tiers;
@@ -41,7 +42,9 @@ internal sealed class Calibration
     {
         var matrices = new SearchMatrices(model.Quantizer!);
         (_model, Recall, _cost, _workers) = (model, recall, new SearchCost(model), workspace.Workers);
-        int depth = recall > 0.97 ? 4096 : 2048;
+        (Queries, Workspace, _decoder) = (queries, workspace, new IndexModel(model));
+        queries = isPilot ? queries : queries.UnseenBy(model);
+        int depth = SizePreference.ScanRecall(model, recall) > 0.97 ? 4096 : 2048;
         _tiers = isPilot
             ? [TierFor(queries, ..2, depth)]
             : [TierFor(queries, ..3, depth), TierFor(queries.Some(DeepQueries), 3.., 6 * depth)];
@@ -53,6 +56,10 @@ internal sealed class Calibration
     }
 
     public double Recall { get; }
+
+    public SampleQueries Queries { get; }
+
+    public Workspace Workspace { get; }
 
     /// <summary>Whether the recall must also hold near the items with the highest ids, which may be of a kind of their own.</summary>
     public bool MindsNewest { get; init; }
@@ -70,6 +77,10 @@ internal sealed class Calibration
         Array.ForEach(state.Segments, calibration.Observe);
         return calibration.Finish();
     }
+
+    /// <summary>This, which has observed nothing, or one like it for another model.</summary>
+    public Calibration For(HashModel model) =>
+        model == _model ? this : new(model, Queries, Recall, Workspace) { MindsNewest = MindsNewest };
 
     public void Observe(Segment segment)
     {
@@ -92,7 +103,8 @@ internal sealed class Calibration
         RecallTable[] tables = Array.ConvertAll(_tiers, Tabulate);
         (Tier Tier, RecallTable Table, int Level)[] levels =
             [.. _tiers.Zip(tables).SelectMany(pair => pair.First.HitCounts.Select((_, level) => (pair.First, pair.Second, level)))];
-        SearchSettings?[] cheapest = Array.ConvertAll(levels, at => at.Table.Cheapest(at.Level, Recall, _cost));
+        double scanRecall = SizePreference.ScanRecall(_model, Recall);
+        SearchSettings?[] cheapest = Array.ConvertAll(levels, at => at.Table.Cheapest(at.Level, scanRecall, _cost));
         SearchSettings[] settings = Array.ConvertAll(cheapest, found => found ?? new(_cost.Cells, (int)Math.Min(_items, int.MaxValue)));
 
         // Ten hits are measured most surely, so the others give way where the settings would fall.
@@ -107,7 +119,7 @@ internal sealed class Calibration
         settings = [.. levels.Zip(settings, (at, floor) => WithAlarms(floor, at.Tier.Sightings, at.Tier.HitCounts[at.Level]))];
         return new SearchTuning(Recall, _items, settings)
         {
-            Measured = cheapest[1] is { } tenHits ? tables[0].RecallOf(1, tenHits) : 1,
+            Measured = Math.Max(0, (cheapest[1] is { } tenHits ? tables[0].RecallOf(1, tenHits) : 1) - SizePreference.LossOf(_model)),
             StrayError = _strayLimit.Find(),
             CellSizes = cellSizes,
         };
@@ -197,7 +209,7 @@ internal sealed class Calibration
         {
             if (segment.IsSearched(slot))
             {
-                segment.ReadVector(slot, vectors.AsSpan(held * dimension, dimension));
+                segment.ReadVector(slot, vectors.AsSpan(held * dimension, dimension), _decoder);
                 _strayLimit.Observe(vectors.AsSpan(held * dimension, dimension));
                 ids[held++] = segment.IdAt(slot);
             }

@@ -9,7 +9,8 @@ internal delegate void SnapshotSearch(
 
 /// <summary>
 /// Gives each query's recall against an exact search of the kept vectors. A hit that ties with the last true neighbour counts.
-/// Queries that have no true neighbour, under a filter or a radius, are left out.
+/// Queries that have no true neighbour, under a filter or a radius, are left out. Where finer codes rank the items, what they were measured
+/// to lose is taken off.
 /// </summary>
 internal sealed class ExactComparison(Snapshot state, SnapshotSearch search, SearchOptions options)
 {
@@ -17,6 +18,7 @@ internal sealed class ExactComparison(Snapshot state, SnapshotSearch search, Sea
 
     private readonly Metric _metric = state.Model!.Value.Metric;
     private readonly int _dimension = state.Shape.VectorDimension;
+    private readonly FineQuery? _fine = state.Shape.FineBytes > 0 ? FineQuery.For(SearchMatrices.Of(state.Model)) : null;
 
     /// <param name="queries">One a row.</param>
     /// <param name="hits">How many each wants.</param>
@@ -65,7 +67,7 @@ internal sealed class ExactComparison(Snapshot state, SnapshotSearch search, Sea
         for (int at = 0; at < apart.Length; at++)
         {
             apart[at] = _metric == Metric.Dot
-                ? DistanceTo(others[at].Id, new ExactQuery(query, Metric.Euclidean))
+                ? new ExactQuery(query, Metric.Euclidean).DistanceTo(VectorOf(others[at].Id))
                 : Family.Apart(others[at].Distance, _metric);
         }
 
@@ -88,7 +90,7 @@ internal sealed class ExactComparison(Snapshot state, SnapshotSearch search, Sea
         var found = new Hit[Math.Min(hits, searched.Count)];
         int count = 0;
         search(searched, query, found.Length, found, new Span<int>(ref count), options);
-        var exact = new ExactQuery(query, _metric);
+        var exact = new ExactQuery(query, _metric, _fine);
         float last = DistanceTo(nearest[wanted - 1].Id, exact);
         int right = 0;
         foreach (Hit hit in found.AsSpan(0, count))
@@ -96,9 +98,12 @@ internal sealed class ExactComparison(Snapshot state, SnapshotSearch search, Sea
             right += DistanceTo(hit.Id, exact) <= last ? 1 : 0;
         }
 
-        return (double)Math.Min(right, wanted) / wanted;
+        return (1 - SizePreference.LossOf(state.Model!.Value)) * Math.Min(right, wanted) / wanted;
     }
 
     private float DistanceTo(long id, in ExactQuery query) =>
-        query.DistanceTo(state.Segments[state.IndexOfSegment(id, out int slot)].VectorAt(slot));
+        query.DistanceTo(state.Segments[state.IndexOfSegment(id, out int slot)], slot);
+
+    private KeptVector VectorOf(long id) =>
+        state.Segments[state.IndexOfSegment(id, out int slot)].VectorOrDecoded(slot, state.Model!.Value.Quantizer);
 }

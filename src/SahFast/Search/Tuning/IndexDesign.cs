@@ -1,7 +1,6 @@
 using SahFast.Evaluation;
 using SahFast.Hashing;
 using SahFast.LinearAlgebra;
-using SahFast.Search.Persistence;
 using SahFast.Search.Segments;
 
 namespace SahFast.Search.Tuning;
@@ -9,6 +8,7 @@ namespace SahFast.Search.Tuning;
 /// <summary>
 /// Chooses bits and cells. Small, briefly trained pilot indexes show what share of the items a search must scan and how many it
 /// must rescore; those figures are carried to the full size and priced, from one code length to the next while the price falls.
+/// A pilot also tells whether the user's queries should shape the model.
 /// </summary>
 internal sealed class IndexDesign
 {
@@ -26,11 +26,16 @@ internal sealed class IndexDesign
     // Longer codes take more room and time to make. But they gain more from full training than a pilot shows, so little is asked.
     private const double WorthwhileGain = 0.99;
 
+    // Shaping costs half of the queries that are measured on, so it must gain more than a pilot's noise.
+    private const double ShapingGain = 0.85;
+    private const int FewestShapingQueries = 50;
+
     private static readonly int[] Lengths = [16, 32, 64, 96, 128, 192, 256, 384, 512, 768, 1024, 1536, 2048];
 
     private readonly Matrix<float> _items;
     private readonly Matrix<float> _training;
     private readonly SampleQueries _queries;
+    private readonly Matrix<float>? _shaping;
     private readonly long _count;
     private readonly RecallOptions _options;
     private readonly Workspace _workspace;
@@ -39,7 +44,8 @@ internal sealed class IndexDesign
     {
         _items = sample.Select(RowSelection.Evenly(sample.Rows, PilotItems));
         _training = _items.Select(RowSelection.Evenly(_items.Rows, PilotTrainingRows));
-        _queries = queries.Some(PilotQueries) with { OwnIds = null };
+        _shaping = !queries.AreItems && queries.Vectors.Rows >= 2 * FewestShapingQueries ? queries.Half(odd: false).Vectors : null;
+        _queries = (_shaping is null ? queries : queries.Half(odd: true)).Some(PilotQueries) with { OwnIds = null };
         _count = count;
         _options = options;
         _workspace = new Workspace(options.Threads, cancellation);
@@ -49,20 +55,33 @@ internal sealed class IndexDesign
     public static int MostCells(long count) =>
         (int)Math.Clamp(Math.Min(count / LeastCellItems, 4.2 * Math.Sqrt(count)), 1, Quantizer.MaxCells / 4);
 
-    public (int Bits, int Cells) Choose(IProgress<ProgressReport>? progress)
+    /// <summary>Gives the options their bits, cells and shaping queries.</summary>
+    public TrainingOptions Choose(TrainingOptions training, IProgress<ProgressReport>? progress)
     {
-        progress?.Report(new ProgressReport("choosing bits and cells", 0, 0));
-        if (_options.Bits is { } bits)
+        if (_options is { Bits: { } givenBits, Cells: { } givenCells } && _shaping is null)
         {
-            return (bits, Try(bits).Cells);
+            return training with { Bits = givenBits, Cells = givenCells };
         }
 
-        int start = Math.Max(0, Array.FindLastIndex(Lengths, length => length <= Math.Clamp(_items.Columns, 32, 128)));
+        progress?.Report(new ProgressReport("choosing bits and cells", 0, 0));
+        int usual = Math.Clamp(Math.Max(Math.Min(_items.Columns, 128), _items.Columns / 2), 32, 256);
+        int start = Array.FindLastIndex(Lengths, length => length <= usual);
+        Outcome best = Try(_options.Bits ?? Lengths[start], shaping: default);
+        if (_shaping is not null && Try(best.Bits, _shaping.Data) is var shaped && shaped.Time < ShapingGain * best.Time)
+        {
+            best = shaped;
+        }
+
+        best = _options.Bits is null ? WithBestLength(best, start) : best;
+        return training with { Bits = best.Bits, Cells = best.Cells, ShapingQueries = best.Shaping };
+    }
+
+    private Outcome WithBestLength(Outcome best, int start)
+    {
         int chosen = start;
-        Outcome best = Try(Lengths[start]);
         while (chosen + 1 < Lengths.Length && Lengths[chosen + 1] <= Math.Max(64, 4 * _items.Columns))
         {
-            Outcome longer = Try(Lengths[chosen + 1]);
+            Outcome longer = Try(Lengths[chosen + 1], best.Shaping);
             if (longer.Time >= WorthwhileGain * best.Time && double.IsFinite(best.Time))
             {
                 break;
@@ -71,37 +90,41 @@ internal sealed class IndexDesign
             (chosen, best) = (chosen + 1, longer);
         }
 
-        while (chosen <= start && chosen > 0 && Try(Lengths[chosen - 1]) is var shorter && WorthwhileGain * shorter.Time < best.Time)
+        while (chosen <= start && chosen > 0 && Try(Lengths[chosen - 1], best.Shaping) is var shorter
+            && WorthwhileGain * shorter.Time < best.Time)
         {
             (chosen, best) = (chosen - 1, shorter);
         }
 
-        return (Lengths[chosen], best.Cells);
+        return best;
     }
 
-    private Outcome Try(int bits)
+    private Outcome Try(int bits, ReadOnlyMemory<float> shaping)
     {
         TrainingOptions training = _options.ToTraining() with
         {
             Bits = bits,
             Cells = Math.Min(PilotCells, MostCells(_items.Rows)),
             Iterations = 1,
+            Purpose = TrainingPurpose.Pilot,
+            ShapingQueries = shaping,
         };
-        HashModel model = Trainer.Train(_training.Data, _training.Columns, training, null, _workspace.Workers.Cancellation);
-        using var pilot = new HashIndex(model, keepVectors: true);
-        pilot.Add(new ItemBatch { Vectors = _items.Data, Threads = _options.Threads });
-        using SnapshotLease lease = pilot.Acquire();
+        CancellationToken cancellation = _workspace.Workers.Cancellation;
+        HashModel model = Trainer.Train(_training.Data, _training.Columns, training, null, cancellation);
+        var items = new ItemBatch { Vectors = _items.Data, Threads = _options.Threads };
+        var pilot = new Addition(Snapshot.Empty(model, keepVectors: true), items, new ParallelEncoder(model, cancellation));
 
         // Few queries cannot tell a higher recall from this one.
         var calibration = new Calibration(model, _queries, Math.Min(_options.Recall, 0.97), _workspace, isPilot: true);
-        Array.ForEach(lease.State.Segments, calibration.Observe);
+        pilot.ToSegments().ForEach(calibration.Observe);
         RecallTable table = calibration.Tabulate();
         if (table.Cheapest(SearchTuning.HitCounts.IndexOf(10), calibration.Recall, new SearchCost(model)) is not var (probes, shortlist))
         {
-            return new Outcome(CellCounts().Last(), double.PositiveInfinity);
+            return new Outcome(bits, CellCounts().Last(), double.PositiveInfinity) { Shaping = shaping };
         }
 
-        return CellCounts().Select(cells => Price(model, cells, table.ItemsIn(probes), shortlist)).MinBy(price => price.Time);
+        Outcome best = CellCounts().Select(cells => Price(model, cells, table.ItemsIn(probes), shortlist)).MinBy(price => price.Time);
+        return best with { Shaping = shaping };
     }
 
     private IEnumerable<int> CellCounts() => _options.Cells is { } given
@@ -114,8 +137,11 @@ internal sealed class IndexDesign
         double share = pilotScanned / _items.Rows * Math.Pow((double)pilot.Cells / cells, CellsPower) / Math.Pow(growth, ItemsPower);
         share = Math.Clamp(share, 1.0 / cells, 1);
         var cost = new SearchCost(pilot.Bits, cells, _items.Columns);
-        return new Outcome(cells, cost.Of(share * cells, share * _count, pilotShortlist * Math.Pow(growth, ShortlistPower)));
+        return new Outcome(pilot.Bits, cells, cost.Of(share * cells, share * _count, pilotShortlist * Math.Pow(growth, ShortlistPower)));
     }
 
-    private readonly record struct Outcome(int Cells, double Time);
+    private readonly record struct Outcome(int Bits, int Cells, double Time)
+    {
+        public ReadOnlyMemory<float> Shaping { get; init; }
+    }
 }

@@ -20,7 +20,7 @@ internal static class ItemSample
         var vectors = new Matrix<float>(ids.Length, state.Shape.VectorDimension);
         for (int row = 0; row < ids.Length; row++)
         {
-            state.Segments[state.IndexOfSegment(ids[row], out int slot)].ReadVector(slot, vectors.Row(row));
+            state.Segments[state.IndexOfSegment(ids[row], out int slot)].ReadVector(slot, vectors.Row(row), state.Model);
         }
 
         return vectors;

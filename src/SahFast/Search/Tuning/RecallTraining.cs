@@ -98,10 +98,8 @@ internal sealed class RecallTraining
             return HashModel.Untrained(_dimension, _options.Metric);
         }
 
-        (int bits, int cells) = _options is { Bits: { } givenBits, Cells: { } givenCells }
-            ? (givenBits, givenCells)
-            : new IndexDesign(sample, queries, _count, _options, cancellation).Choose(progress);
-        training = training with { Bits = bits, Cells = cells, SourceRows = TrainingRows };
+        training = training with { SourceRows = TrainingRows, Purpose = TrainingPurpose.Recall };
+        training = new IndexDesign(sample, queries, _count, _options, cancellation).Choose(training, progress);
         return Trainer.Train(sample.Data, _dimension, training, progress, cancellation);
     }
 }

@@ -121,7 +121,11 @@ internal sealed class Retraining(IndexStore store, int threads, CancellationToke
     {
         using SnapshotLease lease = store.Acquire();
         Snapshot state = lease.State;
-        SelfTraining training = (state.Tuning!.Training ?? SelfTraining.Unknown) with { Items = state.VectorCount };
+        SelfTraining training = (state.Tuning!.Training ?? SelfTraining.Unknown) with
+        {
+            Items = state.VectorCount,
+            PrefersSize = state.PrefersSize,
+        };
         var options = new RecallOptions
         {
             Recall = state.Tuning.Recall,
@@ -135,7 +139,13 @@ internal sealed class Retraining(IndexStore store, int threads, CancellationToke
         long[] ids = ItemSample.Draw(state, plan.HeldOutRows.Length + plan.TrainingRows.Length, training.Seed);
         Matrix<float> sample = ItemSample.VectorsOf(state, ids.AsSpan(plan.HeldOutRows.Length));
         SampleQueries queries = SampleQueries.Of(state with { Tuning = state.Tuning with { Training = training } }, training.Seed);
-        return (training, () => plan.Train(sample, queries, options.ToTraining(), progress, cancellation));
+        return (training, () => Refine(plan.Train(sample, queries, options.ToTraining(), progress, cancellation), queries));
+    }
+
+    private HashModel Refine(HashModel model, SampleQueries queries)
+    {
+        using SnapshotLease lease = store.Acquire();
+        return SizePreference.Refine(model, lease.State, queries, _workspace);
     }
 
     /// <param name="model">The new model.</param>

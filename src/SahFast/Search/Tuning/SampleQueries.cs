@@ -1,4 +1,5 @@
 using SahFast.Evaluation;
+using SahFast.Hashing;
 using SahFast.LinearAlgebra;
 using SahFast.Search.Segments;
 
@@ -47,6 +48,14 @@ internal sealed record SampleQueries(Matrix<float> Vectors, long[]? OwnIds)
         int[] rows = Array.ConvertAll(RowSelection.Evenly(Vectors.Rows, wanted), row => (int)((row + offset) % Vectors.Rows));
         return this with { Vectors = Vectors.Select(rows), OwnIds = OwnIds is null ? null : Array.ConvertAll(rows, row => OwnIds[row]) };
     }
+
+    /// <summary>Every other one of a user's queries. The even ones may shape a model.</summary>
+    public SampleQueries Half(bool odd) =>
+        this with { Vectors = Vectors.Select([.. Enumerable.Range(0, Vectors.Rows / 2).Select(pair => (2 * pair) + (odd ? 1 : 0))]) };
+
+    /// <summary>Without those that may have shaped a model, since they would flatter it.</summary>
+    public SampleQueries UnseenBy(HashModel model) =>
+        model.Quantizer!.Shape is null || AreItems || Vectors.Rows < 2 ? this : Half(odd: true);
 
     /// <summary>What an index keeps of them: nothing of its own items, which it draws afresh.</summary>
     public Section ToSection()

@@ -31,6 +31,7 @@ internal sealed class Sightings
     private readonly SampleQueries _queries;
     private readonly Quantizer _quantizer;
     private readonly CellScan[] _scans;
+    private readonly FineQuery?[] _fine;
     private readonly Workers _workers;
     private readonly TrueNeighbours _nearest;
     private readonly long[][] _itemsByRank;
@@ -49,6 +50,7 @@ internal sealed class Sightings
         int neighbours = queries.AreItems ? 1 + Family.MostMembers + Math.Max(hits, Family.Strangers) : hits;
         _nearest = new TrueNeighbours(queries.Vectors, _quantizer.Metric, neighbours, workspace);
         _scans = [.. Enumerable.Range(0, _workers.Count).Select(_ => new CellScan(matrices))];
+        _fine = [.. _scans.Select(_ => FineQuery.For(matrices))];
         _itemsByRank = [.. _scans.Select(_ => new long[_quantizer.Cells])];
         _truth = [.. Enumerable.Repeat<Neighbour[]>([], Count)];
         _candidates = [.. Enumerable.Repeat<Candidate[]>([], Count)];
@@ -114,7 +116,7 @@ internal sealed class Sightings
             int slot = 0;
             _ = (isDot || segment.Cells!.Strays > 0) && segment.TryFind(near.Id, out slot);
             float apart = isDot
-                ? new ExactQuery(_queries.Vectors.Row(query), Metric.Euclidean).DistanceTo(segment.VectorAt(slot))
+                ? new ExactQuery(_queries.Vectors.Row(query), Metric.Euclidean).DistanceTo(segment.VectorOrDecoded(slot, _quantizer))
                 : Family.Apart(near.Distance, _quantizer.Metric);
             bool isStray = segment.Cells!.Strays > 0 && segment.Cells.StoredCellAt(segment.PositionOf(slot)) >= _quantizer.Cells;
             return new Neighbour(near.Id, near.Distance, apart, isStray);
@@ -145,7 +147,7 @@ internal sealed class Sightings
         keys.AsSpan().Sort(places);
         Candidate[] earlier = _candidates[query];
         var merged = new Candidate[Math.Min(Depth, earlier.Length + keys.Length)];
-        var exact = new ExactQuery(_queries.Vectors.Row(query), _quantizer.Metric);
+        var exact = new ExactQuery(_queries.Vectors.Row(query), _quantizer.Metric, _fine[worker]);
         for (int at = 0, kept = 0, added = 0; at < merged.Length; at++)
         {
             if (added == keys.Length || (kept < earlier.Length && earlier[kept].Estimate <= EstimateOf(keys[added])))
@@ -155,7 +157,7 @@ internal sealed class Sightings
             }
 
             int slot = (int)keys[added];
-            float distance = at < Depth / RescoredShare ? exact.DistanceTo(segment.VectorAt(slot)) : float.NaN;
+            float distance = at < Depth / RescoredShare ? exact.DistanceTo(segment, slot) : float.NaN;
             int cellRank = rankOfCell[segment.Cells!.CellAt(places[added].Index)];
             merged[at] = new Candidate(segment.IdAt(slot), EstimateOf(keys[added++]), cellRank, distance);
         }

@@ -62,8 +62,8 @@ public class FineCodeTests
             quantizer.ToWorking(items.Row(record.Index), exact);
             return Lengths.SquaredDistance(decoded, exact);
         });
-        Assert.InRange(error, quantizer.Fine!.Error / 3, Math.Min(3 * quantizer.Fine.Error, quantizer.Error / 2));
-        Assert.InRange(quantizer.Fine.Loss, 0, 0.02);
+        Assert.InRange(error, 0, quantizer.Error / 4);
+        Assert.InRange(quantizer.Fine!.Loss, 0, 0.02);
     }
 
     [Fact]
@@ -82,6 +82,7 @@ public class FineCodeTests
         var truth = new TrueNeighbours(queries, metric, Depth + 1, workspace);
         truth.Observe(items.Data, [.. Enumerable.Range(0, items.Rows).Select(row => (long)row)]);
         int[] rows = [.. Enumerable.Range(0, queries.Rows).SelectMany(query => truth.Of(query)[1..].ToArray()).Select(hit => (int)hit.Id)];
-        return model.With(new FineTraining(model.Quantizer!, items, queries, items.Select(rows), workspace).Shortest(loss)!);
+        var neighbourhoods = new Neighbourhoods(queries, items.Select(rows), [[.. Enumerable.Range(0, queries.Rows)]]);
+        return model.With(new FineTraining(model.Quantizer!, items, neighbourhoods, workspace).Shortest(loss)!);
     }
 }

@@ -38,11 +38,16 @@ internal sealed class FineCoder
     /// <summary>Where a near query lies. Its stretch is not used.</summary>
     public required Correction Lean { get; init; }
 
-    /// <summary>The mean of ‖x − x̂‖² in working space.</summary>
-    public required float Error { get; init; }
+    /// <summary>The usual error of a query's product with a near item, in working space; under the dot product, for a unit query.</summary>
+    public required float Blur { get; init; }
 
     /// <summary>The share of ten true neighbours that is lost when every item is ranked by this code.</summary>
-    public required double Loss { get; init; }
+    public required double OwnLoss { get; init; }
+
+    /// <summary>The same for the earlier codes, if its items' vectors were decoded from those.</summary>
+    public required double PastLoss { get; init; }
+
+    public double Loss => double.Hypot(OwnLoss, PastLoss);
 
     /// <summary>Null for a model that has no finer code.</summary>
     public static FineCoder? Load(ModelParts parts, Decoder decoder)
@@ -58,8 +63,9 @@ internal sealed class FineCoder
         {
             Gain = (float)parts.GetNumber("fine_gain", 0, 8),
             Lean = new Correction(0, (float)parts.GetNumber("fine_pull", -8, 8), (float)parts.GetNumber("fine_shrink", -8, 8)),
-            Error = (float)parts.GetNumber("fine_error", 0, float.MaxValue),
-            Loss = parts.GetNumber("fine_loss", 0, 1),
+            Blur = (float)parts.GetNumber("fine_error", 0, float.MaxValue),
+            OwnLoss = parts.GetNumber("fine_loss", 0, 1),
+            PastLoss = parts.Numbers.ContainsKey("fine_past_loss") ? parts.GetNumber("fine_past_loss", 0, 1) : 0,
         };
     }
 
@@ -83,8 +89,13 @@ internal sealed class FineCoder
         parts.Numbers["fine_gain"] = Gain;
         parts.Numbers["fine_pull"] = Lean.Pull;
         parts.Numbers["fine_shrink"] = Lean.Shrink;
-        parts.Numbers["fine_error"] = Error;
-        parts.Numbers["fine_loss"] = Loss;
+        parts.Numbers["fine_error"] = Blur;
+        parts.Numbers["fine_loss"] = OwnLoss;
+        if (PastLoss > 0)
+        {
+            parts.Numbers["fine_past_loss"] = PastLoss;
+        }
+
         Levels.Store(parts);
     }
 

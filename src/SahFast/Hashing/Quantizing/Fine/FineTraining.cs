@@ -13,7 +13,6 @@ namespace SahFast.Hashing.Quantizing;
 internal sealed class FineTraining
 {
     private const int GroupAxes = FineLevels.GroupAxes;
-    private const int SampleRows = 12_288;
     private const int RowsForSteps = 512;
 
     // A bit divides the squared error by about this.
@@ -28,25 +27,23 @@ internal sealed class FineTraining
     private readonly float _typical;
     private readonly float[] _spreads;
     private readonly int[] _groupOfBit;
-    private readonly Func<FineLevels, (Correction Lean, double Loss)> _try;
+    private readonly Func<FineLevels, FineOutcome> _try;
 
     /// <param name="quantizer">The first stage.</param>
     /// <param name="sample">Items, as given.</param>
-    /// <param name="queries">As given.</param>
-    /// <param name="neighbours">The true nearest items of each query in turn, nearest first: equally many, and well over ten.</param>
+    /// <param name="neighbourhoods">What to measure on.</param>
     /// <param name="workspace">The threads.</param>
-    public FineTraining(Quantizer quantizer, Matrix<float> sample, Matrix<float> queries, Matrix<float> neighbours, Workspace workspace)
+    public FineTraining(Quantizer quantizer, Matrix<float> sample, Neighbourhoods neighbourhoods, Workspace workspace)
     {
         Workers workers = workspace.Workers;
         _quantizer = quantizer = quantizer with { Coder = quantizer.Coder.Rounded() };
-        var items = Remainders.Of(quantizer, sample.Select(RowSelection.Evenly(sample.Rows, SampleRows)), workers);
+        var items = Remainders.Of(quantizer, sample, workers);
         _gain = items.BestGain();
-        var trial = new FineTrial(quantizer, _gain, queries, neighbours, workers);
+        var trial = new FineTrial(quantizer, _gain, neighbourhoods, workers);
         Matrix<float> rests = items.TakeRests(_gain);
         _typical = ToUnitLength(rests);
-        Matrix<float> offsets = trial.Surprises();
-        ToUnitLength(offsets);
-        Matrix<double> ofRests = Samples.AsGiven(rests).Scatter(workspace), ofOffsets = Samples.AsGiven(offsets).Scatter(workspace);
+        Matrix<double> ofRests = Samples.AsGiven(rests).Scatter(workspace);
+        Matrix<double> ofOffsets = OffsetScatter(items, neighbourhoods.Shaping, workspace);
         Matrix<float> axes = AxesOfWorth(ofRests, ofOffsets, workspace);
         double[] variances = Along(axes, ofRests, workspace), weights = Along(axes, ofOffsets, workspace);
         int[] order = [.. Enumerable.Range(0, axes.Rows).OrderByDescending(axis => variances[axis] * weights[axis])];
@@ -61,7 +58,7 @@ internal sealed class FineTraining
     }
 
     /// <summary>The quantizer with a finer code, or null if even the longest loses more.</summary>
-    public Quantizer? Shortest(double mostLoss)
+    public Quantizer? Shortest(double mostLoss, double pastLoss = 0)
     {
         FineCoder? best = null;
         for (int fewest = 1, most = _groupOfBit.Length; fewest <= most;)
@@ -69,7 +66,7 @@ internal sealed class FineTraining
             // Most codes are far shorter than the longest.
             int tried = best is null ? fewest + ((most - fewest) / 3) : (fewest + most) / 2;
             FineLevels levels = LevelsOf(tried);
-            (Correction lean, double loss) = _try(levels);
+            (Correction lean, double loss, float blur) = _try(levels);
             if (loss > mostLoss)
             {
                 fewest = tried + 1;
@@ -81,8 +78,9 @@ internal sealed class FineTraining
             {
                 Gain = _gain,
                 Lean = lean,
-                Error = (float)Errors(levels).Sum(),
-                Loss = loss,
+                Blur = blur,
+                OwnLoss = loss,
+                PastLoss = pastLoss,
             };
         }
 
@@ -153,6 +151,32 @@ internal sealed class FineTraining
         ];
     }
 
+    /// <summary>
+    /// How queries lie about their neighbours' centroids, or under the dot product about the origin. The trial's own queries must not
+    /// tell: the axes that those few happen to miss would get no bits, and the trial would show no loss.
+    /// </summary>
+    private Matrix<double> OffsetScatter(Remainders items, Matrix<float>? shaping, Workspace workspace)
+    {
+        bool isDot = _quantizer.Metric == Metric.Dot;
+        Matrix<float> offsets = (shaping ?? items.Residuals).Clone();
+        for (int row = 0; row < offsets.Rows; row++)
+        {
+            if (shaping is null)
+            {
+                RowKernels.AddScaled(isDot ? 1 : 0, _quantizer.Centroids.Row(items.Cells[row]), offsets.Row(row));
+            }
+            else
+            {
+                _quantizer.ToWorking(offsets.Row(row), offsets.Row(row));
+                RowKernels.AddScaled(isDot ? 0 : -1, _quantizer.Shape!.Mean, offsets.Row(row));
+            }
+        }
+
+        ToUnitLength(offsets);
+        Matrix<double> scatter = Samples.AsGiven(offsets).Scatter(workspace);
+        return shaping is null ? scatter : QueryMoments.WithRidge(scatter, offsets.Rows);
+    }
+
     /// <summary>The levels for so many bits of groups, each with the step that suits its values.</summary>
     private FineLevels LevelsOf(int groupBits)
     {
@@ -168,10 +192,10 @@ internal sealed class FineTraining
         return new FineLevels(depths, spreads, best);
     }
 
-    /// <summary>The mean squared error in each group, be it coded or not.</summary>
+    /// <summary>The mean squared error in each group.</summary>
     private double[] Errors(FineLevels levels)
     {
-        var errors = new double[_spreads.Length];
+        var errors = new double[levels.PlaneGroups[0]];
         var scratch = new FineLevels.Scratch();
         var rounded = new float[_coordinates.Columns];
         for (int row = 0; row < _coordinates.Rows; row++)

@@ -14,6 +14,7 @@ internal sealed class FineTrial
     private readonly Workers _workers;
     private readonly int _depth;
     private readonly int[] _cells;
+    private readonly int[][] _audiences;
     private readonly Matrix<float> _offsets;
     private readonly Matrix<float> _residuals;
     private readonly Matrix<float> _rests;
@@ -21,11 +22,12 @@ internal sealed class FineTrial
 
     /// <param name="quantizer">The first stage.</param>
     /// <param name="gain">The finer code's.</param>
-    /// <param name="queries">As given.</param>
-    /// <param name="neighbours">As given: equally many for each query in turn, nearest first.</param>
+    /// <param name="neighbourhoods">What to try on.</param>
     /// <param name="workers">The threads.</param>
-    public FineTrial(Quantizer quantizer, float gain, Matrix<float> queries, Matrix<float> neighbours, Workers workers)
+    public FineTrial(Quantizer quantizer, float gain, Neighbourhoods neighbourhoods, Workers workers)
     {
+        (Matrix<float> queries, Matrix<float> neighbours) = (neighbourhoods.Queries, neighbourhoods.Neighbours);
+        _audiences = neighbourhoods.Audiences;
         (_quantizer, _workers, _depth) = (quantizer, workers, neighbours.Rows / queries.Rows);
         var items = Remainders.Of(quantizer, neighbours, workers);
         (_cells, _residuals, _rests) = (items.Cells, items.Residuals, items.TakeRests(gain));
@@ -48,22 +50,8 @@ internal sealed class FineTrial
 
     private bool IsDot => _quantizer.Metric == Metric.Dot;
 
-    /// <summary>For each pair of a query and an item, what the item does not foretell of the query's offset.</summary>
-    public Matrix<float> Surprises()
-    {
-        Matrix<float> surprises = _offsets.Clone();
-        Correction lean = _quantizer.Shape is null ? Correction.Cautious : _quantizer.Correction;
-        for (int row = 0; row < surprises.Rows && !IsDot; row++)
-        {
-            RowKernels.AddScaled(-lean.Pull, _residuals.Row(row), surprises.Row(row));
-            RowKernels.AddScaled(lean.Shrink, _quantizer.Centroids.Row(_cells[row]), surprises.Row(row));
-        }
-
-        return surprises;
-    }
-
-    /// <summary>For any levels on the leading ones of these axes, gives the best lean and the share of neighbours lost.</summary>
-    public Func<FineLevels, (Correction Lean, double Loss)> On(Matrix<float> axes)
+    /// <summary>For any levels on the leading ones of these axes, gives what a code of them would achieve.</summary>
+    public Func<FineLevels, FineOutcome> On(Matrix<float> axes)
     {
         Matrix<float> offsets = Project(_offsets, axes), residuals = Project(_residuals, axes);
         Matrix<float> centroids = Project(_quantizer.Centroids, axes), coordinates = Project(_rests, FineCoder.AnalysisOf(axes));
@@ -84,8 +72,10 @@ internal sealed class FineTrial
                 }
             });
             Correction lean = IsDot ? default : FitLean(misses);
-            double lost = misses.Chunk(_depth).Zip(_distances.Chunk(_depth), (own, distances) => Lost(own, distances, lean)).Average();
-            return (lean, lost / Hits);
+            int[] lost = [.. misses.Chunk(_depth).Zip(_distances.Chunk(_depth), (own, distances) => Lost(own, distances, lean))];
+            double[] blurs = [.. misses.Chunk(_depth).Select((own, query) => Blur(own, lean, query)).Order()];
+            double loss = _audiences.Max(audience => audience.Average(query => lost[query])) / Hits;
+            return new FineOutcome(lean, loss, (float)Math.Min(blurs[blurs.Length / 2], float.MaxValue));
         };
     }
 
@@ -93,10 +83,16 @@ internal sealed class FineTrial
     private static int Lost(Miss[] misses, double[] distances, Correction lean)
     {
         double last = distances[..Hits].Max();
-        double[] estimates = [.. misses.Zip(distances, (miss, distance) =>
-            distance + (2 * (miss.Offset - (lean.Pull * miss.Residual) + (lean.Shrink * miss.Centroid))))];
+        double[] estimates = [.. misses.Zip(distances, (miss, distance) => distance + (2 * miss.Under(lean)))];
         Array.Sort(estimates, distances);
         return distances.Take(Hits).Count(distance => distance > last);
+    }
+
+    private double Blur(Miss[] misses, Correction lean, int query)
+    {
+        double mean = misses.Average(miss => miss.Under(lean));
+        double squaredLength = IsDot ? Lengths.Dot(_offsets.Row(query * _depth), _offsets.Row(query * _depth)) + 1e-30 : 1;
+        return Math.Sqrt(misses.Average(miss => Math.Pow(miss.Under(lean) - mean, 2)) / squaredLength);
     }
 
     private Matrix<float> Project(Matrix<float> rows, Matrix<float> axes) => Samples.AsGiven(rows).Project(axes, _workers);
@@ -132,5 +128,10 @@ internal sealed class FineTrial
 
         public static Miss Of(ReadOnlySpan<float> e, ReadOnlySpan<float> offset, ReadOnlySpan<float> r, ReadOnlySpan<float> m) =>
             new(Lengths.Dot(e, offset), Lengths.Dot(e, r), Lengths.Dot(e, m));
+
+        public double Under(Correction lean) => Offset - (lean.Pull * Residual) + (lean.Shrink * Centroid);
     }
 }
+
+/// <summary>The best lean, the share of neighbours lost, and <see cref="FineCoder.Blur"/>.</summary>
+internal readonly record struct FineOutcome(Correction Lean, double Loss, float Blur);

@@ -37,8 +37,8 @@ internal sealed class Recoder
         ItemShape shape = state.Shape.Under(_model.Value);
         Segment[] segments = Array.ConvertAll(state.Segments, segment =>
         {
-            Segment coded = _done.GetValueOrDefault(segment.Identity) ?? Recode(segment, shape);
-            VectorPages vectors = shape.VectorBytes == 0 ? VectorPages.None : segment.Vectors;
+            Segment coded = _done.GetValueOrDefault(segment.Identity) ?? Recode(segment, state.Model, shape);
+            VectorPages vectors = segment.Shape.VectorBytes > 0 && shape.VectorBytes > 0 ? segment.Vectors : coded.Vectors;
             return segment with { Shape = shape, Cells = coded.Cells, Columns = coded.Columns, Vectors = vectors };
         });
         _done.Clear();
@@ -46,20 +46,41 @@ internal sealed class Recoder
         return state with { Shape = shape, Model = _model, Segments = segments };
     }
 
-    private Segment Recode(Segment segment, ItemShape shape)
+    private Segment Recode(Segment segment, IndexModel? source, ItemShape shape)
     {
-        CellWriter cells = CellWriter.Sort(shape, Encode(segment, shape), _scratch);
+        CellWriter cells = CellWriter.Sort(shape, Encode(segment, source, shape), _scratch);
         var moves = new int[segment.Columns.Length == 0 ? 0 : segment.Slots];
         for (int position = 0; position < moves.Length; position++)
         {
             moves[position] = cells.Positions[segment.Cells!.SlotAt(position)];
         }
 
-        return segment.With(cells, Array.ConvertAll(segment.Columns, column => ColumnMerger.Move(column, moves, _scratch)));
+        Column[] columns = Array.ConvertAll(segment.Columns, column => ColumnMerger.Move(column, moves, _scratch));
+        bool needsVectors = segment.Shape.VectorBytes == 0 && shape.VectorBytes > 0;
+        return segment.With(cells, columns) with { Vectors = needsVectors ? Decode(segment, source, shape) : VectorPages.None };
+    }
+
+    // For a new model that has no finer code, after one that had.
+    private VectorPages Decode(Segment segment, IndexModel? source, ItemShape shape)
+    {
+        var pages = new PageWriter(shape.VectorBytes, segment.Slots, _scratch);
+        var vector = new float[shape.VectorDimension];
+        for (int slot = 0; slot < segment.Slots; slot++)
+        {
+            vector.AsSpan().Clear();
+            if (segment.IsSearched(slot))
+            {
+                segment.ReadVector(slot, vector, source);
+            }
+
+            KeptVector.Write(vector, shape.ExactVectors, pages.Take());
+        }
+
+        return new VectorPages(shape.VectorBytes, pages.Close(), Section.Empty);
     }
 
     // Removed items are not encoded. They join those without a vector, where no search goes.
-    private Section Encode(Segment segment, ItemShape shape)
+    private Section Encode(Segment segment, IndexModel? source, ItemShape shape)
     {
         (int dimension, int recordBytes) = (_model.Value.PooledDimension, shape.RecordBytes);
         int batchRows = Math.Clamp(BatchValues / dimension, 1, segment.Slots);
@@ -73,7 +94,7 @@ internal sealed class Recoder
             {
                 if (segment.IsSearched(end))
                 {
-                    segment.ReadVector(end, vectors.AsSpan(rows++ * dimension, dimension));
+                    segment.ReadVector(end, vectors.AsSpan(rows++ * dimension, dimension), source);
                 }
             }
 
