@@ -10,7 +10,7 @@ internal static class Program
         bench/run                  every report
         bench/run timing|quality   every report of that kind
         bench/run NAME...          the named reports
-        bench/run NAME... --data D reports on vectors for wordnet, fashion or sift alone: printed, and not saved
+        bench/run NAME... --data D reports on vectors for one set alone, such as wordnet: printed, and not saved
         bench/run summary          only perf-results/README.md and its chart, from the saved figures
         bench/run micro [OPTION]   BenchmarkDotNet on the JIT, such as: micro --filter '*Gemm*'
 
@@ -32,7 +32,7 @@ internal static class Program
             case ["summary"]:
                 ResultsSummary.Write();
                 return 0;
-            case [_, .., "--data", string dataSet] when VectorSets.Names.Contains(dataSet):
+            case [_, .., "--data", string dataSet] when VectorSets.Names.Concat(FolderSet.All.Select(set => set.Name)).Contains(dataSet):
                 return RunReports(arguments[..^2], dataSet);
             default:
                 return RunReports(arguments, onlyDataSet: null);

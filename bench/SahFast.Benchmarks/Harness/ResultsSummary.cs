@@ -35,6 +35,9 @@ internal static class ResultsSummary
         | --- | --- |
         | `SAHFAST_DATA` | The folder of public data sets |
         | `FAISS_LIBRARY` | The shared library of Faiss's C interface, 1.15 or later, built for this processor |
+        | `SYMPHONYQG_LIBRARY`, `GLASS_LIBRARY`, `RABITQ_LIBRARY` | Optional: those peers, behind the C functions of `PeerLibrary.cs` |
+        | `SKIP_PEERS` | Peers to leave out of the race, such as `USearch,sift/Glass` |
+        | `SAHFAST_UNLIKE`, `SAHFAST_WIDE` | Optional: folders of two more sets for the race, as `FolderSet.cs` describes |
         | `SAHFAST_CACHE` | Where extracted features, true neighbours and the peers' indexes are kept. Default: artifacts/cache |
         | `SAHFAST` | The Native AOT command. Default: one published on first use |
         """;

@@ -4,14 +4,15 @@ internal sealed class PeersReport() : Report("vector-peers", "The peers of the v
 {
     public override void Run(ReportPage page)
     {
-        page.Paragraph("Each data set has 1,000 queries that are not among its items. The truth is their ten Euclidean neighbours.")
-            .Paragraph(VectorSets.Description)
+        page.Paragraph("Each data set has 1,000 queries that are not among its items. The truth is their Euclidean neighbours.")
+            .Paragraph(string.Join('\n', FolderSet.All.Select(set => set.Description).Prepend(VectorSets.Description)))
             .Paragraph(
-                $"The peers are {Faiss.Describe()}; Debian's hnswlib with `-O3 -march=native`; and USearch's NuGet package. " +
+                $"The peers' builds: {Peers.Describe()}; and where they run, Debian's hnswlib with `-O3 -march=native` and USearch's " +
+                "NuGet package. " +
                 $"{Grid.Method} The times below are one thread's processor time in that search, which only picks the entries for the " +
-                "[race](vector-speed.md). Bytes are those of the saved index. The indexes and these figures are computed once and " +
-                $"kept under `SAHFAST_CACHE`; empty that folder on another machine. {Peers.Omission}");
-        foreach (VectorSet set in VectorSets.For(page))
+                "[race](vector-speed.md). Bytes are all that a search needs. The indexes and these figures are computed once and " +
+                "kept under `SAHFAST_CACHE`; empty that folder on another machine.");
+        foreach (VectorSet set in VectorSets.ForRace(page))
         {
             page.Heading(set.Title).Table(
                 ["Index", "Bytes an item", "Build", "95%, one query", "95%, batch", "99%, one query", "99%, batch"],
@@ -21,6 +22,10 @@ internal sealed class PeersReport() : Report("vector-peers", "The peers of the v
                     Best(index, 0.95, VectorSearch.Singly), Best(index, 0.95, VectorSearch.InOneBatch),
                     Best(index, 0.99, VectorSearch.Singly), Best(index, 0.99, VectorSearch.InOneBatch),
                 }));
+            if (Peers.Omission(set) is { Length: > 0 } omission)
+            {
+                page.Paragraph(omission);
+            }
         }
     }
 

@@ -2,57 +2,65 @@ using SahFast.Cli.Pages;
 
 namespace SahFast.Benchmarks.Vectors;
 
-internal sealed class SpeedReport() : Report("vector-speed", "Vector search at equal recall, beside Faiss, hnswlib and USearch")
+internal sealed class SpeedReport() : Report("vector-speed", "Vector search at equal recall, beside its peers")
 {
-    private static readonly double[] TabledRecalls = [0.95, 0.99];
-    private static readonly int[] Batches = [VectorSearch.Singly, VectorSearch.InOneBatch];
+    private const int ManyHits = 100;
+
+    private static readonly Case[] Cases =
+    [
+        new(0.95, VectorSearch.Singly), new(0.95, VectorSearch.InOneBatch), new(0.99, VectorSearch.Singly),
+        new(0.99, VectorSearch.InOneBatch), new(0.95, VectorSearch.Singly, ManyHits), new(0.95, VectorSearch.InOneBatch, ManyHits),
+    ];
 
     public override void Run(ReportPage page)
     {
         page.Paragraph(
-            $"The time of a top-10 query on one thread, over 1,000 queries and {Race.Rounds} turns, with {Faiss.Describe()}. " +
-            $"Ours is the index of `--recall {OurIndex.BuiltFor}`, mapped from its file, under the JIT. {Grid.Method} " +
-            "Each engine enters its fastest index and setting, for single queries and for a batch separately; the graphs have no " +
-            $"batch search. The AVX2 kernels are those of the default AOT build. {Peers.Omission} {VectorSets.Credit}");
-        List<(SvgChart Single, SvgChart Batch)> panels = [];
-        List<(string Title, double Single, double Batch)> leads = [];
-        foreach (VectorSet set in VectorSets.For(page))
+            $"The time of a query for 10 or {ManyHits} hits on one thread, over 1,000 queries and {Race.Rounds} turns. " +
+            $"The peers' builds: {Peers.Describe()}. Ours is the index of `--recall {OurIndex.BuiltFor}`, mapped from its file, " +
+            "under the JIT; the AVX2 " +
+            $"kernels are those of the default AOT build. {Grid.Method} Each engine enters its fastest index and setting for each " +
+            "case; only Faiss and SahFast take a batch at once. Bytes (vectors included) and build (one thread's processor time, " +
+            $"with our tuning, and not taken in turns) are those of the first column's index. {VectorSets.Credit}");
+        List<Race> races = [];
+        foreach (VectorSet set in VectorSets.ForRace(page))
         {
-            var ours = new OurIndex(set);
-            var race = new Race(ours, Peers.Of(set));
+            Race ten = RaceOn(set), many = RaceOn(set.WithHits(ManyHits));
             page.Heading($"{set.Title}, {set.Count:N0} × {set.Dimension}");
-            AddTimes(page, race);
-            AddSettings(page, race, ours);
-            panels.Add((Panel(race, VectorSearch.Singly), Panel(race, VectorSearch.InOneBatch)));
-            leads.Add((set.Title, race.Lead(0.95, VectorSearch.Singly), race.Lead(0.95, VectorSearch.InOneBatch)));
-            page.Headline($"{set.Title} at 95% recall, one query", race.BestPeer(0.95, VectorSearch.Singly).Engine, leads[^1].Single);
+            AddTimes(page, ten, work => work.Hits == ManyHits ? many : ten);
+            AddSettings(page, set, work => work.Hits == ManyHits ? many : ten);
+            string best = ten.BestPeer(0.95, VectorSearch.Singly).Engine;
+            page.Headline($"{set.Title} at 95% recall, one query", best, ten.Lead(0.95, VectorSearch.Singly));
+            races.Add(ten);
         }
 
         page.Heading("Queries a second against recall");
-        AddChart(page, "single", "Top-10 search, one query at a time on one thread", panels.Select(panel => panel.Single));
-        AddChart(page, "batch", "Top-10 search, a batch of 1,000 on one thread", panels.Select(panel => panel.Batch));
+        AddChart(page, "single", "Top-10 search, one query at a time on one thread", races, VectorSearch.Singly);
+        AddChart(page, "batch", "Top-10 search, a batch of 1,000 on one thread", races, VectorSearch.InOneBatch);
+        IEnumerable<string> leads = races.Select(race => $"{race.Set.Title} {Show.Ratio(race.Lead(0.95, VectorSearch.Singly))} and " +
+            Show.Ratio(race.Lead(0.95, VectorSearch.InOneBatch)));
         page.Finding(
-            "At 95% recall, our speed as a multiple of the best peer's, for one query and for a batch: " +
-            $"{string.Join("; ", leads.Select(lead => $"{lead.Title} {Show.Ratio(lead.Single)} and {Show.Ratio(lead.Batch)}"))}.");
+            "At 95% recall, our speed over that of the best peer that ran, for one query and for a batch: " +
+            $"{string.Join("; ", leads)}.");
     }
 
-    private static IEnumerable<(double Target, int Batch)> Cases =>
-        TabledRecalls.SelectMany(_ => Batches, (target, batch) => (target, batch));
+    private static Race RaceOn(VectorSet set) => new(new OurIndex(set), Peers.Of(set));
 
-    private static string NameOf((double Target, int Batch) work) =>
-        $"{Show.Percent(work.Target)}, {(work.Batch == VectorSearch.Singly ? "one query" : "batch")}";
-
-    private static void AddTimes(ReportPage page, Race race)
+    private static void AddTimes(ReportPage page, Race first, Func<Case, Race> raceOf)
     {
         string[] Row(string engine) =>
         [
             engine,
-            .. Cases.Select(work => TimeOf(race.Of(engine, work.Target, work.Batch))),
-            .. Costs(race.Of(engine, TabledRecalls[0], VectorSearch.Singly)),
+            .. Cases.Select(work => TimeOf(raceOf(work).Of(engine, work.Target, work.Batch))),
+            .. Costs(first.Of(engine, Cases[0].Target, VectorSearch.Singly)),
         ];
-        string[] lead =
-            ["**Our speed over the best peer's**", .. Cases.Select(work => Show.Ratio(race.Lead(work.Target, work.Batch))), "", ""];
-        page.Table(["Engine", .. Cases.Select(NameOf), "Bytes an item", "Build"], [.. race.Engines.Select(Row), lead]);
+        string[] Lead(string engine) =>
+        [
+            $"**{engine} over the best peer**",
+            .. Cases.Select(work => Show.Ratio(raceOf(work).Lead(work.Target, work.Batch, engine))), "", "",
+        ];
+        page.Table(
+            ["Engine", .. Cases.Select(work => work.Name), "Bytes an item", "Build"],
+            [.. first.Engines.Select(Row), .. first.Engines.Where(engine => engine is OurIndex.Name or Avx2Process.Name).Select(Lead)]);
     }
 
     private static string TimeOf(RaceResult? result) => result is null ? "not reached" : Show.Time(result.Timing.Seconds);
@@ -61,37 +69,41 @@ internal sealed class SpeedReport() : Report("vector-speed", "Vector search at e
         ? ["", ""]
         : [Show.Number(result.Entry.Index.BytesPerItem), Show.Time(result.Entry.Index.BuildSeconds)];
 
-    private static void AddSettings(ReportPage page, Race race, OurIndex ours)
+    private static void AddSettings(ReportPage page, VectorSet set, Func<Case, Race> raceOf)
     {
-        string BuildSpeedOver(string engine) => race.Of(engine, TabledRecalls[0], VectorSearch.Singly) is { } peer
-            ? Show.Ratio(peer.Entry.Index.BuildSeconds / ours.BuildSeconds)
-            : "not known";
-        page.Paragraph(
-            "Bytes (of the file, vectors included) and build (one thread's processor time, not taken in turns) are those of the first " +
-            $"column's index. Our build, its tuning included, runs at {BuildSpeedOver("hnswlib")} hnswlib's speed and " +
-            $"{BuildSpeedOver("Faiss")} Faiss's.");
+        var ours = new OurIndex(set);
+        string build = raceOf(Cases[0]).Of("Faiss", Cases[0].Target, VectorSearch.Singly) is { } faiss
+            ? $"Our build runs at {Show.Ratio(faiss.Entry.Index.BuildSeconds / ours.BuildSeconds)} Faiss's speed. "
+            : "";
+        string samples = set.Samples.Length > 0 ? $"Ours alone is built with {set.Samples.Length / set.Dimension} other queries. " : "";
+        page.Paragraph($"{build}{samples}{Peers.Omission(set)}".Trim());
         page.Table(["Case", $"SahFast ({ours.Shape()})", "The best peer"], Cases.Select(work =>
         {
-            Entry peer = race.BestPeer(work.Target, work.Batch).Entry;
+            Entry peer = raceOf(work).BestPeer(work.Target, work.Batch).Entry;
             return new[]
             {
-                NameOf(work), race.Ours(work.Target, work.Batch).Entry.Setting, $"{peer.Index.Engine} `{peer.Index.Kind}`, {peer.Setting}",
+                work.Name, raceOf(work).Ours(work.Target, work.Batch).Entry.Setting,
+                $"{peer.Index.Engine} `{peer.Index.Kind}`, {peer.Setting}",
             };
         }));
     }
 
-    private static SvgChart Panel(Race race, int batch)
+    private static void AddChart(ReportPage page, string name, string title, List<Race> races, int batch)
     {
-        ChartSeries Series(string engine) =>
-            new(engine, [.. Grid.Targets.Select(target => 1e-3 / (race.Of(engine, target, batch)?.Timing.Seconds ?? double.NaN))]);
-        return new SvgChart(
-            $"{race.Set.Title}, {race.Set.Count:N0} items", "thousand queries a second", [.. Grid.Targets.Select(Show.Percent)],
-            [.. race.Engines.Select(Series)])
+        string[] engines = [.. races.SelectMany(race => race.Engines).Distinct()];
+        SvgChart Panel(Race race) => new(
+            $"{race.Set.Title}, {race.Set.Count:N0} items", "thousand queries a second", [.. race.Targets.Select(Show.Percent)],
+            [.. engines.Select(engine => new ChartSeries(
+                engine, [.. race.Targets.Select(target => 1e-3 / (race.Of(engine, target, batch)?.Timing.Seconds ?? double.NaN))]))])
         {
             CategoryLabel = "recall@10",
         };
+        page.Chart(name, title, SvgChart.Panels(title, [.. races.Select(Panel)]));
     }
 
-    private static void AddChart(ReportPage page, string name, string title, IEnumerable<SvgChart> panels) =>
-        page.Chart(name, title, SvgChart.Panels(title, [.. panels]));
+    private sealed record Case(double Target, int Batch, int Hits = VectorSet.K)
+    {
+        public string Name =>
+            $"{Show.Percent(Target)}{(Hits == VectorSet.K ? "" : $" of {Hits}")}, {(Batch == VectorSearch.Singly ? "one query" : "batch")}";
+    }
 }

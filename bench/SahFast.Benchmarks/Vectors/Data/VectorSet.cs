@@ -23,6 +23,15 @@ internal sealed class VectorSet(string name, string title, int dimension, Func<f
 
     public int Dimension => dimension;
 
+    /// <summary>How many hits a query asks for.</summary>
+    public int Hits { get; private init; } = K;
+
+    /// <summary>Marks in the cache what depends on <see cref="Hits"/>.</summary>
+    public string HitsSuffix => Hits == K ? "" : $"-{Hits}";
+
+    /// <summary>Other queries of the same kind, for an index to learn from; or none.</summary>
+    public float[] Samples { get; init; } = [];
+
     public float[] Items => field ??= readItems();
 
     public float[] Queries => field ??= readQueries()[..(QueryCount * dimension)];
@@ -30,7 +39,7 @@ internal sealed class VectorSet(string name, string title, int dimension, Func<f
     public int Count => _count ??= Cache.Shared.Value($"{name}-count", () => Items.Length / dimension);
 
     /// <summary>The rows of each query's nearest items.</summary>
-    public int[][] Truth => _truth ??= Cache.Shared.Value($"{name}-truth", () => Nearest(Queries, K));
+    public int[][] Truth => _truth ??= Cache.Shared.Value($"{name}-truth{HitsSuffix}", () => Nearest(Queries, Hits));
 
     public ReadOnlySpan<float> Query(int first, int count = 1) => Queries.AsSpan(first * dimension, count * dimension);
 
@@ -39,13 +48,15 @@ internal sealed class VectorSet(string name, string title, int dimension, Func<f
     /// <summary>Some of the items, numbered anew, with the same queries.</summary>
     public VectorSet Subset(string part, int[] rows) => new($"{name}-{part}", title, dimension, () => Rows(rows), readQueries);
 
+    public VectorSet WithHits(int hits) => new(name, title, dimension, () => Items, readQueries) { Hits = hits, Samples = Samples };
+
     public int[][] Nearest(float[] queries, int k) =>
     [
         .. EuclideanSearch.Truth(Items, queries, dimension, k, new Workspace(Environment.ProcessorCount))
             .Queries.Select(query => query.Positives),
     ];
 
-    /// <summary>The share of the true neighbours that are among the <see cref="K"/> rows found for their query.</summary>
+    /// <summary>The share of the true neighbours that are among the <see cref="Hits"/> rows found for their query.</summary>
     public double Recall(long[] found) => (double)Enumerable.Range(0, QueryCount)
-        .Sum(query => Truth[query].Count(row => found.AsSpan(query * K, K).Contains(row))) / (QueryCount * K);
+        .Sum(query => Truth[query].Count(row => found.AsSpan(query * Hits, Hits).Contains(row))) / (QueryCount * Hits);
 }

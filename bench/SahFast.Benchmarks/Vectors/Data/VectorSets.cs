@@ -22,6 +22,10 @@ internal static class VectorSets
     /// <summary>Those that the page is asked for, one at a time, so that one at most need be in memory.</summary>
     public static IEnumerable<VectorSet> For(ReportPage page) => Names.Where(page.Covers).Select(Named);
 
+    /// <summary>Those, and the ones that variables name.</summary>
+    public static IEnumerable<VectorSet> ForRace(ReportPage page) =>
+        For(page).Concat(FolderSet.All.Where(set => set.IsNamed && page.Covers(set.Name)).Select(set => set.Open()));
+
     public static VectorSet Named(string name) => name switch
     {
         Wordnet => new VectorSet(
@@ -31,7 +35,7 @@ internal static class VectorSets
             name, "Fashion-MNIST", DataSets.FashionMnistDimension, Reader(DataSets.FashionMnist("train")),
             Reader(DataSets.FashionMnist("t10k"))),
         Sift => new VectorSet(name, "SIFT", SiftDescriptors.Dimension, Reader(SiftDescriptors.Million), Reader(SiftDescriptors.Queries)),
-        _ => throw new BenchmarkException($"There is no data set {name}."),
+        _ => FolderSet.All.FirstOrDefault(set => set.Name == name)?.Open() ?? throw new BenchmarkException($"There is no data set {name}."),
     };
 
     private static Func<float[]> Reader(string path) => () => DataSets.ReadVectors(path);

@@ -8,6 +8,7 @@ namespace SahFast.Benchmarks.Vectors;
 internal sealed partial class Faiss : IDisposable
 {
     private const string Library = NativePeers.Faiss;
+    private const int InnerProduct = 0;
     private const int Euclidean = 1;
 
     // Above the length of any one query, and below that of any batch.
@@ -17,10 +18,10 @@ internal sealed partial class Faiss : IDisposable
 
     private Faiss(nint index) => _index = index;
 
-    public static Faiss Create(int dimension, string factoryString)
+    public static Faiss Create(int dimension, string factoryString, bool byProducts = false)
     {
         Prepare();
-        Check(Factory(out nint index, dimension, factoryString, Euclidean));
+        Check(Factory(out nint index, dimension, factoryString, byProducts ? InnerProduct : Euclidean));
         return new Faiss(index);
     }
 
@@ -43,7 +44,7 @@ internal sealed partial class Faiss : IDisposable
 
     public void Save(string path) => Check(Write(_index, path));
 
-    public void Set(string parameter, int value)
+    public void Set(string parameter, double value)
     {
         Check(NewParameters(out nint parameters));
         Check(SetParameter(parameters, _index, parameter, value));

@@ -5,12 +5,14 @@ internal sealed class FaissIndex(VectorSet set, string factoryString) : StoredIn
 {
     public override VectorSearch Open() => new FaissVectorSearch(Set, Faiss.Load(File));
 
-    public override string Describe(Effort effort) => $"nprobe {effort.Breadth}, k_factor {effort.Shortlist / VectorSet.K}";
+    public override string Describe(Effort effort) => $"nprobe {effort.Breadth}, k_factor {(double)effort.Shortlist / Set.Hits}";
 
     protected override double Build(string path)
     {
         float[] items = Set.Items;
-        using var faiss = Faiss.Create(Set.Dimension, Kind);
+
+        // Unit vectors rank alike by their products, which guide unlike queries better to their cells. PCA would shift them.
+        using var faiss = Faiss.Create(Set.Dimension, Kind, Set.Samples.Length > 0 && !Kind.StartsWith("PCA", StringComparison.Ordinal));
         double seconds = ProcessorTime.Of(() =>
         {
             faiss.Train(items);

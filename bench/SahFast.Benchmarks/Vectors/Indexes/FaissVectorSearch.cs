@@ -2,14 +2,14 @@ namespace SahFast.Benchmarks.Vectors;
 
 internal sealed class FaissVectorSearch(VectorSet set, Faiss faiss) : VectorSearch(set)
 {
-    private readonly float[] _distances = new float[VectorSet.QueryCount * K];
+    private readonly float[] _distances = new float[VectorSet.QueryCount * set.Hits];
 
     public override void Use(Effort effort)
     {
         faiss.Set("nprobe", effort.Breadth);
         if (effort.Shortlist > 0)
         {
-            faiss.Set("k_factor_rf", effort.Shortlist / K);
+            faiss.Set("k_factor_rf", (double)effort.Shortlist / K);
         }
     }
 

@@ -10,7 +10,7 @@ internal sealed partial class HnswlibIndex(VectorSet set)
     private const int Links = 16;
     private const int BuildEf = 200;
 
-    public override bool IsGraph => true;
+    public override bool SearchesSingly => true;
 
     public override VectorSearch Open() => new GraphSearch(Set, Load(File, Set.Dimension));
 

@@ -2,11 +2,16 @@ using SahFast.Search;
 
 namespace SahFast.Benchmarks.Vectors;
 
-/// <summary>The index that <c>index --recall 0.95</c> makes, with no other option. It never sees the queries.</summary>
-internal sealed class OurIndex(VectorSet set) : StoredIndex(set, Cache.Engine, Name, $"--recall {BuiltFor}")
+/// <summary>The index that <c>index --recall 0.95</c> makes, with the set's samples if it has any. It never sees the queries.</summary>
+internal class OurIndex(VectorSet set, IndexPreference prefer) : StoredIndex(set, Cache.Engine, Name, $"--recall {BuiltFor}, {prefer}")
 {
     public const string Name = "SahFast";
     public const double BuiltFor = 0.95;
+
+    public OurIndex(VectorSet set)
+        : this(set, IndexPreference.Speed)
+    {
+    }
 
     public static IReadOnlyList<double> AskedRecalls { get; } = [0.9, BuiltFor, 0.99];
 
@@ -35,8 +40,8 @@ internal sealed class OurIndex(VectorSet set) : StoredIndex(set, Cache.Engine, N
     {
         float[] items = Set.Items;
         HashIndex? index = null;
-        double seconds = ProcessorTime.Of(() => index = HashIndex.Build(
-            new ItemBatch { Vectors = items, Threads = 1 }, Set.Dimension, new RecallOptions { Recall = BuiltFor, Threads = 1 }));
+        var options = new RecallOptions { Recall = BuiltFor, Prefer = prefer, Queries = Set.Samples };
+        double seconds = ProcessorTime.Of(() => index = HashIndex.Build(new ItemBatch { Vectors = items }, Set.Dimension, options));
         using (index)
         {
             index!.Save(path);

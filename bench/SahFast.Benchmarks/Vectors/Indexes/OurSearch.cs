@@ -5,7 +5,7 @@ namespace SahFast.Benchmarks.Vectors;
 internal sealed class OurSearch(VectorSet set, HashIndex index, int threads = 1) : VectorSearch(set)
 {
     private readonly IndexSearcher _searcher = index.CreateSearcher(threads);
-    private readonly Hit[] _hits = new Hit[VectorSet.QueryCount * K];
+    private readonly Hit[] _hits = new Hit[VectorSet.QueryCount * set.Hits];
     private readonly int[] _counts = new int[VectorSet.QueryCount];
 
     public HashIndex Index => index;
@@ -28,7 +28,7 @@ internal sealed class OurSearch(VectorSet set, HashIndex index, int threads = 1)
     /// <summary>Searches until the JIT has reached its last tier.</summary>
     public void WarmUp()
     {
-        for (double seconds = 0; seconds < 1;)
+        for (double seconds = 0; seconds < 0.6;)
         {
             seconds += Timing.Time(() => SearchAll(Singly)) + Timing.Time(() => SearchAll(InOneBatch));
         }

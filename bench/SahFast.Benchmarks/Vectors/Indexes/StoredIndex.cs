@@ -10,8 +10,8 @@ internal abstract class StoredIndex(VectorSet set, Cache cache, string engine, s
     /// <summary>What sets it apart from the engine's other indexes.</summary>
     public string Kind => kind;
 
-    /// <summary>Graphs have an ef and no shortlist, and answer a batch one query at a time.</summary>
-    public virtual bool IsGraph => false;
+    /// <summary>Whether it has a breadth and no shortlist, and answers a batch one query at a time.</summary>
+    public virtual bool SearchesSingly => false;
 
     /// <summary>The processor time of training and adding.</summary>
     public double BuildSeconds => cache.Value($"{Key}-build", () => Build(cache.PathOf(Key)));
@@ -25,16 +25,17 @@ internal abstract class StoredIndex(VectorSet set, Cache cache, string engine, s
         }
     }
 
-    public double BytesPerItem => (double)new FileInfo(File).Length / set.Count;
+    public virtual double BytesPerItem => (double)new FileInfo(File).Length / set.Count;
 
-    public OperatingPoint[] Points => field ??= cache.Value($"{Key}-points", () => Grid.Search(this));
+    public OperatingPoint[] Points => field ??= cache.Value($"{Key}-points{set.HitsSuffix}", () => Grid.Search(this));
 
-    private string Key => $"{set.Name}-{engine}-{string.Concat(kind.Select(letter => char.IsAsciiLetterOrDigit(letter) ? letter : '_'))}";
+    protected string Key =>
+        $"{set.Name}-{engine}-{string.Concat(kind.Select(letter => char.IsAsciiLetterOrDigit(letter) ? letter : '_'))}";
 
     public abstract VectorSearch Open();
 
     public virtual string Describe(Effort effort) =>
-        IsGraph ? $"ef {effort.Breadth}" : $"{effort.Breadth} probes, {effort.Shortlist} rescored";
+        SearchesSingly ? $"ef {effort.Breadth}" : $"{effort.Breadth} probes, {effort.Shortlist} rescored";
 
     /// <summary>Writes the index, and gives the processor time that it took to make, without the writing.</summary>
     protected abstract double Build(string path);

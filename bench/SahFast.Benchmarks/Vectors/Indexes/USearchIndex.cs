@@ -13,7 +13,7 @@ internal sealed partial class USearchIndex(VectorSet set)
     private const int Float32 = 1;
     private const int Float16 = 3;
 
-    public override bool IsGraph => true;
+    public override bool SearchesSingly => true;
 
     public override VectorSearch Open()
     {
@@ -90,7 +90,7 @@ internal sealed partial class USearchIndex(VectorSet set)
 
     private sealed class GraphSearch(VectorSet set, nint graph) : VectorSearch(set)
     {
-        private readonly float[] _distances = new float[K];
+        private readonly float[] _distances = new float[set.Hits];
         private nint _error;
 
         public override void Use(Effort effort) => SetEf(graph, effort.Breadth, ref _error);

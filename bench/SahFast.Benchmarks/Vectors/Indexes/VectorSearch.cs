@@ -11,15 +11,15 @@ internal abstract class VectorSearch(VectorSet set) : IDisposable
     public const int Singly = 1;
     public const int InOneBatch = VectorSet.QueryCount;
 
-    protected const int K = VectorSet.K;
-
     public VectorSet Set => set;
+
+    public int K => set.Hits;
 
     /// <summary>The recall of the last <see cref="SearchAll"/>.</summary>
     public double Recall => set.Recall(Found);
 
     /// <summary>The rows last found, <see cref="K"/> a query.</summary>
-    public virtual long[] Found { get; } = new long[VectorSet.QueryCount * K];
+    public virtual long[] Found { get; } = new long[VectorSet.QueryCount * set.Hits];
 
     public abstract void Use(Effort effort);
 

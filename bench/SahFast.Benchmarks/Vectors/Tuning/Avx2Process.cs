@@ -13,7 +13,7 @@ internal sealed class Avx2Process : IDisposable
 
     public Avx2Process(VectorSet set)
     {
-        _process = Process.Start(new ProcessStartInfo("dotnet", ChildProcess.ArgumentsToRun(Serve, set.Name))
+        _process = Process.Start(new ProcessStartInfo("dotnet", ChildProcess.ArgumentsToRun(Serve, set.Name, $"{set.Hits}"))
         {
             RedirectStandardInput = true,
             RedirectStandardOutput = true,
@@ -37,7 +37,7 @@ internal sealed class Avx2Process : IDisposable
 
     private static string Serve(string[] arguments)
     {
-        var index = new OurIndex(VectorSets.Named(arguments[0]));
+        var index = new OurIndex(VectorSets.Named(arguments[0]).WithHits(int.Parse(arguments[1], CultureInfo.InvariantCulture)));
         using OurSearch search = index.Open();
         search.WarmUp();
         Console.WriteLine(Kernels.Tier);

@@ -4,13 +4,16 @@ namespace SahFast.Benchmarks.Vectors;
 internal sealed class Grid
 {
     public const string Method =
-        "Every index is tuned on these queries over one grid: shortlists of 10 to 640 items, and for each the fewest probes " +
-        "(or the least ef) that reach the recall, in steps of 6%.";
+        "Every index is tuned on these queries over one grid: shortlists of 1 to 64 times the hits, up to 1,400, and for each the " +
+        "fewest probes (or the least ef) that reach the recall, in steps of 6%.";
 
     // A shorter list saves too little to pay for over this many times the fewest probes.
     private const double MaxWidening = 2;
 
-    private static readonly int[] Shortlists = [640, 400, 280, 200, 140, 100, 80, 60, 50, 40, 30, 20, 10];
+    // A search for many hits needs fewer times as many.
+    private const int LongestShortlist = 1400;
+
+    private static readonly double[] Shortlists = [64, 40, 28, 20, 14, 10, 8, 6, 5, 4, 3, 2.5, 2, 1.5, 1];
     private static readonly int[] Breadths = [.. Enumerable.Range(0, 121).Select(step => (int)Math.Pow(2, step / 12.0)).Distinct()];
 
     private readonly VectorSearch _search;
@@ -18,7 +21,7 @@ internal sealed class Grid
 
     private Grid(VectorSearch search) => _search = search;
 
-    public static IReadOnlyList<double> Targets { get; } = [0.9, 0.95, 0.98, 0.99];
+    public static IReadOnlyList<double> TargetsOf(VectorSet set) => set.Hits == VectorSet.K ? [0.9, 0.95, 0.99] : [0.95];
 
     public static OperatingPoint[] Search(StoredIndex index)
     {
@@ -26,10 +29,11 @@ internal sealed class Grid
         var grid = new Grid(search);
         List<OperatingPoint> points = [];
         int narrowest = 0;
-        foreach (double target in Targets)
+        int[] shortlists = [.. Shortlists.Select(times => (int)(times * search.K)).Where(length => length <= LongestShortlist)];
+        foreach (double target in TargetsOf(index.Set))
         {
-            List<Effort> efforts = grid.Staircase(target, index.IsGraph ? [0] : Shortlists, narrowest);
-            points.AddRange(efforts.Select(effort => grid.Measure(target, effort, index.IsGraph)));
+            List<Effort> efforts = grid.Staircase(target, index.SearchesSingly ? [0] : shortlists, narrowest);
+            points.AddRange(efforts.Select(effort => grid.Measure(target, effort, index.SearchesSingly)));
             narrowest = efforts.Count > 0 ? Array.IndexOf(Breadths, efforts[0].Breadth) : Breadths.Length;
         }
 
@@ -89,11 +93,11 @@ internal sealed class Grid
         return recall;
     }
 
-    private OperatingPoint Measure(double target, Effort effort, bool isGraph)
+    private OperatingPoint Measure(double target, Effort effort, bool singly)
     {
         _search.Use(effort);
         double single = _search.ProcessorSecondsPerQuery(VectorSearch.Singly);
-        double batch = isGraph ? single : _search.ProcessorSecondsPerQuery(VectorSearch.InOneBatch);
+        double batch = singly ? single : _search.ProcessorSecondsPerQuery(VectorSearch.InOneBatch);
         return new OperatingPoint(target, effort, _recalls[effort], single, batch);
     }
 }

@@ -6,7 +6,7 @@ internal sealed record RaceResult(string Engine, Entry Entry, Timing Timing);
 /// <summary>Every engine's fastest entry for each target recall, singly and in a batch, timed in turns.</summary>
 internal sealed class Race
 {
-    public const int Rounds = 7;
+    public const int Rounds = 5;
 
     private readonly List<RaceResult> _results = [];
 
@@ -19,7 +19,7 @@ internal sealed class Race
             _ = ours.Points;
             using Avx2Process? avx2 = Kernels.Tier > KernelTier.Avx2 ? new Avx2Process(Set) : null;
             Engines = [OurIndex.Name, .. avx2 is null ? [] : new[] { Avx2Process.Name }, .. teams.Skip(1).Select(team => team.Engine)];
-            foreach (double target in Grid.Targets)
+            foreach (double target in Targets)
             {
                 _results.AddRange(Run(teams, avx2, target));
             }
@@ -31,6 +31,8 @@ internal sealed class Race
     }
 
     public VectorSet Set { get; }
+
+    public IReadOnlyList<double> Targets => Grid.TargetsOf(Set);
 
     public string[] Engines { get; }
 
@@ -44,14 +46,15 @@ internal sealed class Race
         At(target, batch).Where(result => result.Entry.Index is not OurIndex).MinBy(result => result.Timing.Seconds)!;
 
     /// <summary>Our speed as a multiple of the best peer's.</summary>
-    public double Lead(double target, int batch) => Ours(target, batch).Timing.SpeedOver(BestPeer(target, batch).Timing);
+    public double Lead(double target, int batch, string engine = OurIndex.Name) =>
+        Of(engine, target, batch)!.Timing.SpeedOver(BestPeer(target, batch).Timing);
 
     private static IEnumerable<RaceResult> Run(Team[] teams, Avx2Process? avx2, double target)
     {
         List<(string Engine, Entry Entry, Func<double> Time)> lanes = [];
         foreach (Team team in teams)
         {
-            int[] batches = team.IsGraph ? [VectorSearch.Singly] : [VectorSearch.Singly, VectorSearch.InOneBatch];
+            int[] batches = team.SearchesSingly ? [VectorSearch.Singly] : [VectorSearch.Singly, VectorSearch.InOneBatch];
             foreach (Entry entry in batches.Select(batch => team.Fastest(target, batch)).OfType<Entry>())
             {
                 lanes.Add((team.Engine, entry, entry.SecondsPerQuery));
@@ -66,6 +69,6 @@ internal sealed class Race
         return lanes.Zip(times, (lane, time) => new RaceResult(lane.Engine, lane.Entry, time));
     }
 
-    private IEnumerable<RaceResult> At(double target, int batch) =>
-        _results.Where(result => result.Entry.Point.Target == target && (result.Entry.Batch == batch || result.Entry.Index.IsGraph));
+    private IEnumerable<RaceResult> At(double target, int batch) => _results.Where(
+        result => result.Entry.Point.Target == target && (result.Entry.Batch == batch || result.Entry.Index.SearchesSingly));
 }

@@ -3,7 +3,7 @@ namespace SahFast.Benchmarks.Vectors;
 /// <summary>One engine's indexes of a set. Each is opened when it is first entered.</summary>
 internal sealed class Team(params StoredIndex[] indexes) : IDisposable
 {
-    private const int HeatSize = 6;
+    private const int HeatSize = 3;
     private const int HeatRounds = 2;
     private const double MaxNoise = 1.6;
 
@@ -11,7 +11,7 @@ internal sealed class Team(params StoredIndex[] indexes) : IDisposable
 
     public string Engine => indexes[0].Engine;
 
-    public bool IsGraph => indexes[0].IsGraph;
+    public bool SearchesSingly => indexes[0].SearchesSingly;
 
     /// <summary>
     /// The fastest way to reach the recall, or null if there is none. The grid's times may come from a busy machine, so the best few
