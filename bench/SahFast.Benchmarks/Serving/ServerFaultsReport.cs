@@ -7,7 +7,7 @@ namespace SahFast.Benchmarks.Serving;
 internal sealed class ServerFaultsReport() : Report("server-faults", "The cluster under faults of its nodes, its object store and Redis")
 {
     private const int Kills = 4;
-    private const int Rounds = 2;
+    private const int Rounds = 1;
 
     public override Question Question => Question.Vectors;
 

@@ -10,9 +10,9 @@ internal sealed class ServerSpeedReport() : Report("server-speed", "The server: 
     private const int Rounds = 5;
     private const int ManyConnections = 16;
     private const int Overload = 10;
-    private const double WarmUpSeconds = 4;
-    private const double Seconds = 2;
-    private const double FloodSeconds = 6;
+    private const double WarmUpSeconds = 3;
+    private const double Seconds = 1.5;
+    private const double FloodSeconds = 5;
 
     private readonly List<string[]> _searches = [];
     private readonly List<string[]> _writes = [];

@@ -8,9 +8,9 @@ internal sealed class ServerStoreReport()
     : Report("server-store", "The server on an object store: requests, a new node, and writes by shards")
 {
     private const string Whole = "/collections/whole";
-    private const int Counted = 100;
+    private const int Counted = 50;
     private const int WrittenItems = 10_000;
-    private const double Seconds = 1.2;
+    private const double Seconds = 1;
 
     private static readonly string[] Kinds = ["get", "put"];
 
