@@ -94,9 +94,11 @@ internal sealed record Holdings(WriterState Writer, long Count, long NextId, Ite
 [GenerateSerializer, Immutable]
 internal sealed record NameHolding(string Name, long LowestId, int Count)
 {
-    public static NameHolding[] Find(HashIndex index, string[] names) =>
-        [.. names.Select(name => index.TryGetId(name, out long id) ? new NameHolding(name, id, index.IdsOf(name).Count) : null)
-            .OfType<NameHolding>()];
+    public static NameHolding[] Find(IndexSnapshot shard, string[] names) =>
+    [
+        .. names.Select(name => shard.TryGetId(name, out long id) ? new NameHolding(name, id, shard.IdsOf(name).Count) : null)
+            .OfType<NameHolding>(),
+    ];
 }
 
 /// <summary>A shard's writer.</summary>

@@ -36,10 +36,10 @@ internal sealed class ShardReader(IShardFile file, Collection collection) : ISha
 
     public void Dispose() => _audit?.Dispose();
 
-    private static SearchOptions OptionsOf(HashIndex index, IndexSnapshot snapshot, SearchJob job, Filter? where)
+    private static SearchOptions OptionsOf(IndexSnapshot snapshot, SearchJob job, Filter? where)
     {
         IdSet? byId = job.Ids is null ? null : new IdSet(job.Ids);
-        IdSet? byName = job.Names is null ? null : index.IdsOf(job.Names);
+        IdSet? byName = job.Names is null ? null : snapshot.IdsOf(job.Names);
         return new SearchOptions
         {
             Snapshot = snapshot,
@@ -99,7 +99,7 @@ internal sealed class ShardReader(IShardFile file, Collection collection) : ISha
     {
         long start = Stopwatch.GetTimestamp();
         var items = new Lookups(index, snapshot, _node.Settings.Limits);
-        SearchOptions options = OptionsOf(index, snapshot, job, items.FilterOf(job.Where));
+        SearchOptions options = OptionsOf(snapshot, job, items.FilterOf(job.Where));
         var hits = new Hit[job.Rankings * job.K];
         int[] counts = new int[job.Rankings];
         if (job.Queries > 0)
@@ -162,7 +162,7 @@ internal sealed class ShardReader(IShardFile file, Collection collection) : ISha
         bool hasStrays = snapshot.Properties.ContainsKey(KeyHash.StraysProperty);
         return new ShardGlance(
             _node.Name, count, wanted.Describes ? file.Bytes : 0, index.Bits, hasModel, wanted.Describes && index.NeedsTraining, hasStrays,
-            items.Items(wanted), NameHolding.Find(index, wanted.Names ?? []), wanted.Describes ? Schema.Of(snapshot) : null,
+            items.Items(wanted), NameHolding.Find(snapshot, wanted.Names ?? []), wanted.Describes ? Schema.Of(snapshot) : null,
             wanted.Words is { } words ? ByWords(index, searcher => searcher.Statistics(words.Text, new() { Snapshot = snapshot })) : []);
     }
 }

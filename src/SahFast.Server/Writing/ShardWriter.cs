@@ -83,8 +83,9 @@ internal sealed class ShardWriter(Collection collection, int shard, IStanding? s
         _turn.Release();
     }
 
-    private Holdings HoldingsOf(HashIndex index, long[] ids, string[] names)
+    private Holdings HoldingsOf(HashIndex written, long[] ids, string[] names)
     {
+        using IndexSnapshot index = written.Snapshot();
         string? writeProblem = Environment.TickCount64 < _saveProblem.Until ? _saveProblem.Cause : null;
         string? trainingProblem = _file.Upkeep?.Failure is { } failure ? $"the training of {_file.Name} failed: {failure.Message}" : null;
         Item[] byId = [.. ids.Where(index.Contains).Select(id => new Item(id, index.GetName(id)))];
