@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using System.Text.Unicode;
 
 namespace SahFast.Native;
 
@@ -12,6 +11,12 @@ internal static unsafe class Errors
 
     [ThreadStatic]
     private static byte[]? _message;
+
+    [ThreadStatic]
+    private static Cause _cause;
+
+    [UnmanagedCallersOnly(EntryPoint = "sahfast_last_cause")]
+    public static Cause LastCause() => _cause;
 
     [UnmanagedCallersOnly(EntryPoint = "sahfast_last_error")]
     public static byte* LastError() => AddressOf(_message ?? ""u8);
@@ -35,11 +40,16 @@ internal static unsafe class Errors
 
     private static Status Record(Exception exception)
     {
+        _cause = exception switch
+        {
+            FileNotFoundException or DirectoryNotFoundException or KeyNotFoundException => Cause.NotFound,
+            UnauthorizedAccessException => Cause.Denied,
+            ObjectDisposedException => Cause.Closed,
+            _ => Cause.Other,
+        };
         try
         {
-            _message ??= GC.AllocateArray<byte>(MessageBytes, pinned: true);
-            Utf8.FromUtf16(exception.Message, _message.AsSpan(..^1), out _, out int written);
-            _message[written] = 0;
+            Pointers.WriteText(exception.Message, _message ??= GC.AllocateArray<byte>(MessageBytes, pinned: true));
         }
         catch (OutOfMemoryException)
         {
@@ -48,6 +58,7 @@ internal static unsafe class Errors
 
         return exception switch
         {
+            OperationCanceledException when CallMonitor.Cancellation.IsCancellationRequested => Status.Cancelled,
             ArgumentException or KeyNotFoundException => Status.InvalidArgument,
             InvalidDataException => Status.InvalidData,
             IOException or UnauthorizedAccessException => Status.IOError,

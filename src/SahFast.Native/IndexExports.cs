@@ -10,15 +10,15 @@ internal static class IndexExports
 {
     [UnmanagedCallersOnly(EntryPoint = "sahfast_index_create")]
     public static Status CreateForCodes(int bits, nint index) => Errors.Guard((bits, index), static call =>
-        Create(call.index, nameof(index), () => new HashIndex(call.bits)));
+        CreateIndex(call.index, () => new HashIndex(call.bits)));
 
     [UnmanagedCallersOnly(EntryPoint = "sahfast_index_create_for_model")]
     public static Status CreateForModel(nint model, int keepVectors, nint index) => Errors.Guard((model, keepVectors, index), static call =>
-        Create(call.index, nameof(index), () => new HashIndex(ModelExports.Model(call.model), call.keepVectors != 0)));
+        CreateIndex(call.index, () => new HashIndex(ModelExports.Model(call.model), call.keepVectors != 0)));
 
     [UnmanagedCallersOnly(EntryPoint = "sahfast_index_open")]
     public static Status Open(nint path, int writable, nint index) => Errors.Guard((path, writable, index), static call =>
-        Create(call.index, nameof(index), () =>
+        CreateIndex(call.index, () =>
         {
             string file = Text(call.path, nameof(path));
             return call.writable != 0 ? HashIndex.OpenForWriting(file) : HashIndex.Open(file);
@@ -26,6 +26,13 @@ internal static class IndexExports
 
     [UnmanagedCallersOnly(EntryPoint = "sahfast_index_free")]
     public static void FreeIndex(nint index) => Free(index);
+
+    [UnmanagedCallersOnly(EntryPoint = "sahfast_index_close")]
+    public static Status Close(nint index) => Errors.Guard(index, static handle => Target<NativeIndex>(handle, nameof(index)).Dispose());
+
+    [UnmanagedCallersOnly(EntryPoint = "sahfast_index_refresh")]
+    public static Status Refresh(nint index, nint changed) => Errors.Guard((index, changed), static call =>
+        Deref<int>(call.changed, nameof(changed)) = Index(call.index).Refresh() ? 1 : 0);
 
     [UnmanagedCallersOnly(EntryPoint = "sahfast_index_get_info")]
     public static Status GetInfo(nint index, nint info) => Errors.Guard((index, info), static call =>
@@ -63,7 +70,7 @@ internal static class IndexExports
             TellCount(call.removed, Index(call.index).Remove(Array<long>(call.ids, call.idsLength, nameof(ids)))));
 
     [UnmanagedCallersOnly(EntryPoint = "sahfast_index_compact")]
-    public static Status Compact(nint index) => Errors.Guard(index, static handle => Index(handle).Compact());
+    public static Status Compact(nint index) => Errors.Guard(index, static handle => Index(handle).Compact(CallMonitor.Cancellation));
 
     [UnmanagedCallersOnly(EntryPoint = "sahfast_index_save")]
     public static Status Save(nint index, nint path) => Errors.Guard((index, path), static call =>
@@ -78,10 +85,12 @@ internal static class IndexExports
         }
     });
 
-    public static HashIndex Index(nint index) => Target<HashIndex>(index, nameof(index));
+    public static HashIndex Index(nint index) => Target<NativeIndex>(index, nameof(index)).Engine;
+
+    public static void CreateIndex(nint index, Func<HashIndex> make) => Create(index, nameof(index), () => new NativeIndex(make()));
 
     /// <summary>For a caller that may not want to know.</summary>
-    public static void TellCount(nint destination, int count)
+    public static void TellCount(nint destination, long count)
     {
         if (destination != 0)
         {

@@ -21,15 +21,12 @@ internal static class NameExports
     [UnmanagedCallersOnly(EntryPoint = "sahfast_index_remove_by_name")]
     public static Status Remove(nint index, nint names, nuint length, nint removed) =>
         Errors.Guard((index, names, length, removed), static call =>
-            TellCount(call.removed, Index(call.index).RemoveByName(Names(call.names, call.length))));
+            TellCount(call.removed, Index(call.index).RemoveByName(Texts(call.names, call.length, nameof(names)))));
 
     [UnmanagedCallersOnly(EntryPoint = "sahfast_searcher_set_allowed_names")]
     public static Status SetAllowed(nint searcher, nint names, nuint length) => Errors.Guard((searcher, names, length), static call =>
     {
         NativeSearcher target = Target<NativeSearcher>(call.searcher, nameof(searcher));
-        target.Allowed = call is { names: 0, length: 0 } ? null : target.Index.IdsOf(Names(call.names, call.length));
+        target.Allowed = call is { names: 0, length: 0 } ? null : target.Index.IdsOf(Texts(call.names, call.length, nameof(names)));
     });
-
-    private static string[] Names(nint names, nuint length) =>
-        [.. Array<nint>(names, length, nameof(names)).ToArray().Select((name, row) => Text(name, $"names[{row}]"))];
 }

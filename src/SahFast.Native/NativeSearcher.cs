@@ -24,15 +24,7 @@ internal sealed class NativeSearcher(HashIndex index, int threads)
         _current = options == 0 ? default : Pointers.Deref<Options>(options, nameof(options));
         return new SearchOptions
         {
-            Score = _current.Score switch
-            {
-                0 => null,
-                1 => Score.Hamming,
-                2 => Score.Asymmetric,
-                3 => Score.Exact,
-                4 => Score.Decoded,
-                _ => throw new ArgumentException($"score is {_current.Score}, which is no SAHFAST_SCORE value"),
-            },
+            Score = Criteria.ScoreOf(_current.Score),
             Shortlist = _current.Shortlist == 0 ? null : _current.Shortlist,
             Probes = Probes,
             Allowed = Allowed,

@@ -10,4 +10,14 @@ internal enum Status
     InvalidState,
     OutOfMemory,
     InternalError,
+    Cancelled,
+}
+
+/// <summary>The values of <c>sahfast_last_cause</c>.</summary>
+internal enum Cause
+{
+    Other,
+    NotFound,
+    Denied,
+    Closed,
 }

@@ -14,7 +14,7 @@ declared=$(clang -E -P "$library/sahfast.h" | grep -oE 'sahfast_[a-z_]+\(' | tr 
 exported=$(nm -D --defined-only "$library/libsahfast.so" | grep -oE 'sahfast_[a-z_]+' | sort)
 diff <(echo "$declared") <(echo "$exported")
 clang++ -fsyntax-only -Wall -Werror -x c++ "$library/sahfast.h"
-for source in "$root/tests/checks/support/interface_test.c" "$root/samples/c/search.c"; do
+for source in "$root"/tests/checks/support/{interface,records}_test.c "$root"/samples/c/*.c; do
     clang -std=c11 -Wall -Wextra -Wpedantic -Werror -pthread "$source" -o "$(basename "$source" .c)" \
         -I"$library" -L"$library" -lsahfast -lm -Wl,-rpath,"$library"
 done
@@ -27,6 +27,8 @@ done
 tier=vector128
 if grep -qw avx2 /proc/cpuinfo; then tier=avx2; fi
 ./interface_test "$tier"
+./records_test
+./records | grep -F '"title":"the XR-200 pump"' > /dev/null
 
 # The command reads the index that the C test wrote, and the C sample reads one that the command wrote.
 "$SAHFAST" info --verify 'índice 索引.sahx' > /dev/null

@@ -1,4 +1,4 @@
-/* Uses every function of sahfast.h. Runs in a folder that tests/checks/c-interface.sh has filled through the command:
+/* Uses the models, indexes and searchers of sahfast.h. Runs in a folder that tests/checks/c-interface.sh has filled through the command:
  * a 64-bit model of 100 sets, the sets, and their pooled vectors and codes. */
 #include <math.h>
 #include <pthread.h>
@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sahfast.h"
+#include "expect.h"
 
 enum { ITEMS = 100, FEATURES = 5, DIMENSION = 80, BYTES = 8, K = 7, THREADS = 4 };
 
@@ -14,19 +14,6 @@ static float sets[ITEMS * FEATURES * DIMENSION], vectors[ITEMS * DIMENSION];
 static uint8_t codes[ITEMS * BYTES];
 static int64_t ids[ITEMS];
 static const char *const INDEX_PATH = "índice 索引.sahx";
-
-#define LENGTH(array) (sizeof(array) / sizeof *(array))
-#define EXPECT(condition) expect(condition, #condition, __LINE__)
-#define OK(call) EXPECT((call) == SAHFAST_OK)
-#define FAILS(call, status, words) EXPECT((call) == (status) && strstr(sahfast_last_error(), words) != NULL)
-
-static void expect(int holds, const char *text, int line)
-{
-    if (!holds) {
-        fprintf(stderr, "line %d: %s\nlast error: %s\n", line, text, sahfast_last_error());
-        exit(EXIT_FAILURE);
-    }
-}
 
 /* The values of a .npy file are its last bytes. */
 static void read_array(const char *path, void *values, size_t size)
