@@ -40,6 +40,8 @@ internal static class ResultsSummary
         | `SAHFAST_UNLIKE`, `SAHFAST_WIDE` | Optional: folders of two more sets for the race, as `FolderSet.cs` describes |
         | `SAHFAST_CACHE` | Where extracted features, true neighbours and the peers' indexes are kept. Default: artifacts/cache |
         | `SAHFAST` | The Native AOT command. Default: one published on first use |
+        | `SAHFAST_LIBRARY` | The C library, likewise |
+        | `DEEPBIT_PYTHON` | A Python with conda-forge's `pytorch-cpu`, `onnx` and `pillow` |
         """;
 
     public static string HeadlinesOf(Report report) => $"headlines/{report.Name}.json";

@@ -10,6 +10,15 @@ internal sealed class CifarSection
     private static readonly ChartSeries PublishedDeepBit = new("DeepBit, as published", [19.43, 24.86, 27.73], IsReference: true);
 
     private readonly CifarPart _part = new();
+    private readonly DeepBitPart _deepBit = new();
+
+    private DeepBitRow[] DeepBitRows => field ??= _deepBit.Load()?.Rows ?? [];
+
+    private ChartSeries[] DeepBit =>
+    [
+        .. DeepBitRows.GroupBy(row => row.Start).Select(line =>
+            new ChartSeries(line.Key == "itq" ? "DeepBit, from ITQ" : "DeepBit", [.. line.Select(row => 100 * row.Precision)])),
+    ];
 
     private ComparisonRow[] Rows => field ??= _part.Load()?.Rows ?? [];
 
@@ -25,7 +34,7 @@ internal sealed class CifarSection
         ChartSeries[] series = [.. Lines.Select(SeriesOf)];
         ChartSeries sah = series.Single(line => line.Name == "SAH"), tuned = series.Single(line => line.Name == $"SAH, {CifarPart.Tuned}");
         yield return new Claim(
-            $"SAH reaches {Figures(PublishedSah)} on CIFAR-10 at {string.Join(" / ", CifarPart.Lengths)} bits, far above DeepBit",
+            $"SAH reaches {Figures(PublishedSah)} on CIFAR-10 at {string.Join(" / ", CifarPart.Lengths)} bits",
             $"{Figures(sah)}; tuned for classes, {Figures(tuned)}",
             Claim.VerdictOf(sah.Values.Zip(PublishedSah.Values, (ours, theirs) => ours >= theirs)));
 
@@ -36,6 +45,15 @@ internal sealed class CifarSection
             "There it beats ITQ, KMH and SPH on the network's global output (by 3 to 4 points)",
             $"{Claim.Range(Leads(sah), PaperReport.Points)}; tuned, {Claim.Range(Leads(tuned), PaperReport.Points)}",
             $"By default: {Verdict(sah)}. Tuned: {Verdict(tuned)}");
+
+        foreach (ChartSeries rival in DeepBit)
+        {
+            baselines = [rival];
+            yield return new Claim(
+                rival.Name == "DeepBit" ? "There it beats DeepBit (by 20 to 22 points)" : "The same, where DeepBit starts from ITQ's bits",
+                $"{Claim.Range(Leads(sah), PaperReport.Points)}; tuned, {Claim.Range(Leads(tuned), PaperReport.Points)}",
+                $"By default: {Verdict(sah)}. Tuned: {Verdict(tuned)}");
+        }
     }
 
     public void Write(ReportPage page)
@@ -53,17 +71,44 @@ internal sealed class CifarSection
                 Lines.Where(line => line.First() is { Method: "sah" } or { Input: "average" }).Select(SeriesOf);
             var chart = new SvgChart(
                 "CIFAR-10, class labels", $"mAP@{CifarPart.Top} (%)", [.. CifarPart.Lengths.Select(bits => $"{bits}")],
-                [.. drawn, .. published]);
+                [.. drawn, .. DeepBit.Take(1), .. published]);
             page.Chart("cifar", "mAP on CIFAR-10 by code length", (chart with { CategoryLabel = "bits" }).Lines());
             page.Table(
                 ["Method", .. CifarPart.Lengths.Select(bits => $"{bits} bits")],
                 Lines.Select(line => line.Select(row => PaperReport.Percent(row.Precision)).Prepend(line.Key))
+                    .Concat(DeepBit.Select(line => line.Values.Select(value => $"{value:0.0}").Prepend(line.Name)))
                     .Concat(published.Select(line => line.Values.Select(value => $"{value:0.00}").Prepend(line.Name))));
             page.Paragraph(string.Join(' ', Rows.Where(row => row.Bits is null).Select(row =>
                 $"Uncompressed, {(row.Input == "gmp" ? "GMP" : row.Input)}: {PaperReport.Percent(row.Precision)}.")));
         }
 
-        page.Paragraph(PaperReport.Provenance((_part, _part.Load()?.Machine)));
+        if (DeepBitRows.Length > 0)
+        {
+            WriteDeepBit(page);
+        }
+
+        page.Paragraph(PaperReport.Provenance((_part, _part.Load()?.Machine), (_deepBit, _deepBit.Load()?.Machine)));
+    }
+
+    private void WriteDeepBit(ReportPage page)
+    {
+        page.Paragraph(
+            "DeepBit (Lin, Lu, Chen and Zhou, CVPR 2016) is [our own PyTorch version](../bench/peers/deepbit/training.py), with one " +
+            "seed: a binary layer on that network's average, trained without labels by its losses for quantisation, even bits and " +
+            "invariance to rotation, on 20,000 training images that are turned by 5° or 10°. The layer starts at random, as its " +
+            "authors' does, or from ITQ's bits. First it is trained alone, which is all that their released settings for CIFAR-10 " +
+            "train, under six settings of ours. Then, where the budget leaves time, it is trained with the last two residual blocks, " +
+            $"which hold {Show.Percent(DeepBitRows[0].TunedShare)} of the network's weights, at two rates. The labels of 3,000 held-out " +
+            "training images choose the settings and the checkpoint, as labels chose SAH's tuned settings. " +
+            $"This run had {DeepBitRows.Sum(row => row.Seconds) / 60:0} minutes of processor time, where the script's default is 60, " +
+            $"and fine-tuned the blocks in {DeepBitRows.Count(row => row.PairsSeen > 0)} of its {DeepBitRows.Length} rows.");
+        page.Table(
+            ["DeepBit's start", "Bits", "mAP at the start", "Pairs through the blocks", "Of these, before the chosen checkpoint"],
+            DeepBitRows.Select(row => new[]
+            {
+                row.Start == "itq" ? "ITQ" : "Random", $"{row.Bits}", $"{100 * row.Untrained:0.0}",
+                $"{row.PairsSeen:N0}", $"{row.PairsKept:N0}",
+            }));
     }
 
     private static string NameOf(ComparisonRow row) => row.Method.ToUpperInvariant() + (row.Input == "gmp" ? "" : $", {row.Input}");

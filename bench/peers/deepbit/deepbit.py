@@ -16,7 +16,7 @@ import torch
 import training
 
 LENGTHS = (16, 32, 64)
-STARTS = ("random", "itq")
+SHARES = {"random": 3, "itq": 1}  # of the budget, for each start of the binary layer
 JUDGED_IMAGES = 5 * training.HELD_OUT
 
 
@@ -47,9 +47,9 @@ def run(data: network.Cifar, blocks: torch.nn.Module, start: str, bits: int, sec
     pooled = data.train.pooled[data.order[: -training.HELD_OUT]]
     directions = training.itq_directions(pooled, bits) if start == "itq" else torch.randn(pooled.shape[1], bits)
     untrained = training.BinaryLayer(pooled, directions)
-    save_codes(training.Checkpoint(0, training.GRID[0], untrained), data, stem.with_name(f"{stem.name}-untrained"))
+    save_codes(training.Checkpoint(0, training.GRIDS[start][0], untrained), data, stem.with_name(f"{stem.name}-untrained"))
     log(f"{bits} bits from {start}: {judge(untrained(data.train.pooled[judge.rows])):.3f}")
-    chosen = training.train_layer(data, untrained, judge, log)
+    chosen = training.train_layer(data, start, untrained, judge, log)
 
     reserve = (len(data.train.pooled) + len(data.test.pooled) + JUDGED_IMAGES) * seconds_an_image(blocks, data)
     left = seconds - reserve - (time.process_time() - began)
@@ -79,13 +79,14 @@ def main() -> None:
     data = network.cifar(options.archive, options.network, options.folder)
     frozen, blocks = network.load(options.network)
     tuned, untouched = (sum(weights.numel() for weights in part.parameters()) for part in (blocks, frozen))
-    plan = [(start, bits) for start in STARTS for bits in LENGTHS]
+    plan = [(start, bits) for start in SHARES for bits in LENGTHS]
     rows: list[dict] = []
     for start, bits in plan:
         stem = options.folder / f"{start}-{bits}"
         receipt = stem.with_suffix(".json")
         if not receipt.exists():
-            share = (options.budget - data.seconds - sum(row["seconds"] for row in rows)) / (len(plan) - len(rows))
+            left = options.budget - data.seconds - sum(row["seconds"] for row in rows)
+            share = left * SHARES[start] / sum(SHARES[later] for later, _ in plan[len(rows) :])
             receipt.write_text(json.dumps(run(data, blocks, start, bits, share, stem)))
         rows.append(json.loads(receipt.read_text()))
     summary = {"frozenSeconds": data.seconds, "tunedWeights": tuned, "allWeights": tuned + untouched, "rows": rows}

@@ -1,7 +1,6 @@
 """DeepBit's binary layer, its three losses, and the choice of its settings on held-out training images."""
 
 import copy
-import itertools
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -14,7 +13,7 @@ from torch import Tensor, nn
 HELD_OUT = 3000
 HELD_OUT_TOP = HELD_OUT // 50  # as 1,000 is of 50,000
 ANGLE_WEIGHTS = torch.tensor(ANGLES).div(10).square().div(-2).exp()
-LAYER_CHECKS = (25, 50, 100, 200, 400, 800, 1600)
+LAYER_CHECKS = {"random": (400, 800, 1600, 2400, 3200), "itq": (50, 200, 800)}
 LAYER_PAIRS = 128
 NETWORK_PAIRS = 32
 NETWORK_RATES = (1e-6, 1e-5)
@@ -29,7 +28,12 @@ class Settings:
     rotation: float
 
 
-GRID = [Settings(*values) for values in itertools.product((0.003, 0.03), (1, 10), (0.01, 1, 10))]
+# On the held-out images, other weights for even bits (0 to 10) or more for rotation (to 10) did no better, nor did more steps.
+# Bits that start from ITQ's want small steps.
+GRIDS = {
+    start: [Settings(rate, 1, rotation) for rate in rates for rotation in (0.01, 0.1, 0.3)]
+    for start, rates in (("random", (0.01, 0.03)), ("itq", (0.0003, 0.003)))
+}
 
 
 class BinaryLayer(nn.Module):
@@ -103,26 +107,26 @@ class Checkpoint:
     network_pairs: int = 0
 
 
-def _layer_optimiser(layer: BinaryLayer, settings: Settings) -> torch.optim.SGD:
-    return torch.optim.SGD(layer.parameters(), settings.rate, momentum=0.9, weight_decay=5e-4)
+def _layer_optimiser(layer: BinaryLayer, rate: float) -> torch.optim.SGD:
+    return torch.optim.SGD(layer.parameters(), rate, momentum=0.9, weight_decay=5e-4)
 
 
-def train_layer(data: Cifar, start: BinaryLayer, judge: Judge, log: Callable[[str], None]) -> Checkpoint:
+def train_layer(data: Cifar, start: str, untrained: BinaryLayer, judge: Judge, log: Callable[[str], None]) -> Checkpoint:
     """Trains the binary layer alone under each of the settings, and returns the best of all their checkpoints."""
     random = np.random.default_rng(0)
     held_out = data.train.pooled[judge.rows]
-    checkpoints = []
-    for settings in GRID:
-        layer = copy.deepcopy(start)
-        optimiser = _layer_optimiser(layer, settings)
-        for step in range(1, LAYER_CHECKS[-1] + 1):
+    checks, checkpoints = LAYER_CHECKS[start], []
+    for settings in GRIDS[start]:
+        layer = copy.deepcopy(untrained)
+        optimiser = _layer_optimiser(layer, settings.rate)
+        for step in range(1, checks[-1] + 1):
             rows = random.integers(len(data.rotated.pooled), size=LAYER_PAIRS)
             optimiser.zero_grad()
             loss(layer(torch.cat([data.train.pooled[data.order[rows]], data.rotated.pooled[rows]])), rows, settings).backward()
             optimiser.step()
-            if step in LAYER_CHECKS:
+            if step in checks:
                 checkpoints.append(Checkpoint(judge(layer(held_out)), settings, copy.deepcopy(layer)))
-        log(f"{settings}: " + " ".join(f"{point.score:.3f}" for point in checkpoints[-len(LAYER_CHECKS) :]))
+        log(f"{settings}: " + " ".join(f"{point.score:.3f}" for point in checkpoints[-len(checks) :]))
     return max(checkpoints, key=lambda point: point.score)
 
 
@@ -133,7 +137,9 @@ class Tuning:
         self.pairs = 0
         self._data, self._settings, self._rate = data, start.settings, rate
         self._blocks, self._layer = copy.deepcopy(blocks), copy.deepcopy(start.layer)
-        self._optimisers = [torch.optim.Adam(self._blocks.parameters(), rate, fused=True), _layer_optimiser(self._layer, start.settings)]
+        # The layer is trained already, and at its own rate these small batches would shake it.
+        layer_rate = start.settings.rate / 20
+        self._optimisers = [torch.optim.Adam(self._blocks.parameters(), rate, fused=True), _layer_optimiser(self._layer, layer_rate)]
         self._random = np.random.default_rng(1)
 
     def run(self, seconds: float, judge: Judge) -> Checkpoint:
