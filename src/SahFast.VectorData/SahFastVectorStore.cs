@@ -34,10 +34,10 @@ public sealed class SahFastVectorStore : VectorStore
             throw new ArgumentOutOfRangeException(nameof(options), $"Recall must be above 0 and at most 1, not {_options.Recall}.");
         }
 
-        if (!Enum.IsDefined(_options.Language) || _options.MaxOpenCollections < 1)
+        if (!Enum.IsDefined(_options.Prefer) || !Enum.IsDefined(_options.Language) || _options.MaxOpenCollections < 1)
         {
             throw new ArgumentOutOfRangeException(
-                nameof(options), "Language must be a named value, and MaxOpenCollections at least 1.");
+                nameof(options), "Prefer and Language must be named values, and MaxOpenCollections at least 1.");
         }
 
         _folder = SharedFolder.Acquire(folder, _options.IsReadOnly, _options.MaxOpenCollections);

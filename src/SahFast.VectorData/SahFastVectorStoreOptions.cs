@@ -1,4 +1,5 @@
 using Microsoft.Extensions.AI;
+using SahFast.Search;
 using SahFast.Words;
 
 namespace SahFast.VectorData;
@@ -18,6 +19,12 @@ public sealed record SahFastVectorStoreOptions
     /// With null it trains only in <see cref="SahFastCollection{TKey, TRecord}.TrainAsync"/>.
     /// </summary>
     public TaskScheduler? TrainingScheduler { get; init; } = TaskScheduler.Default;
+
+    /// <summary>
+    /// With <see cref="IndexPreference.Size"/> a search reads only codes, so the vectors need not fit in memory, and scores are estimates.
+    /// Vectors are still returned as given. An exact search ignores it.
+    /// </summary>
+    public IndexPreference Prefer { get; init; }
 
     /// <summary>The language by which the words of properties with <c>IsFullTextIndexed</c> are stemmed.</summary>
     public Language Language { get; init; }

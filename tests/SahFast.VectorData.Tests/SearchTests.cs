@@ -170,6 +170,19 @@ public sealed class SearchTests : StoreTest
         }
     }
 
+    [Fact]
+    public async Task PreferringSize_SearchesCodes_AndReturnsVectorsAsGiven()
+    {
+        await CreateNotes(Trainable);
+        Reopen(new() { Prefer = IndexPreference.Size });
+        await Notes.TrainAsync();
+        using var index = HashIndex.Open(FileOf("records"));
+        Assert.True(IsTrained() && index.Prefer == IndexPreference.Size);
+        var hit = await Notes.SearchAsync(VectorOf(7), 1, new() { IncludeVectors = true }).SingleAsync();
+        Assert.Equal(VectorOf(7), hit.Record.Vector);
+        Assert.InRange((await Notes.AuditAsync()).Recall, 0.9, 1);
+    }
+
     private bool IsTrained()
     {
         using var index = HashIndex.Open(FileOf("records"));

@@ -2,6 +2,7 @@ using System.Diagnostics.CodeAnalysis;
 using System.Reflection;
 using Microsoft.Extensions.VectorData;
 using Microsoft.Extensions.VectorData.ProviderServices;
+using SahFast.Search;
 using SahFast.VectorData.Storage;
 using SahFast.VectorData.Values;
 
@@ -32,6 +33,7 @@ internal sealed class Property
             var index = new IndexSettings(vector.Dimensions, Scoring.Metric)
             {
                 Recall = IsExact ? 1 : options.Recall,
+                Prefer = IsExact ? IndexPreference.Speed : options.Prefer,
                 Scheduler = options.TrainingScheduler,
             };
             Field = new Field(model.StorageName, index.Kind) { Index = index };

@@ -26,6 +26,8 @@ internal sealed record IndexSettings(int Dimension, Metric Metric)
 
     public double Recall { get; init; } = 1;
 
+    public IndexPreference Prefer { get; init; }
+
     /// <summary>Where it trains when that is due, if anywhere.</summary>
     public TaskScheduler? Scheduler { get; init; }
 
@@ -33,7 +35,7 @@ internal sealed record IndexSettings(int Dimension, Metric Metric)
     public string Kind => $"{Dimension} dimensions under {Metric}";
 
     private string Text =>
-        string.Create(CultureInfo.InvariantCulture, $"{Dimension} {Metric} {Recall}");
+        string.Create(CultureInfo.InvariantCulture, $"{Dimension} {Metric} {Recall}{(Prefer == IndexPreference.Size ? " Size" : "")}");
 
     /// <summary>Null if the kind is no vector's.</summary>
     public static IndexSettings? OfKind(string kind) =>
@@ -44,7 +46,7 @@ internal sealed record IndexSettings(int Dimension, Metric Metric)
 
     public HashIndex CreateIndex(bool exactVectors)
     {
-        var options = new RecallOptions { Metric = Metric, Recall = Recall, ExactVectors = exactVectors };
+        var options = new RecallOptions { Metric = Metric, Recall = Recall, Prefer = Prefer, ExactVectors = exactVectors };
         var index = HashIndex.Create(Dimension, options);
         index.SetProperty(Key, Text);
         return index;
