@@ -18,6 +18,7 @@ internal sealed class FieldTyping
     private bool _hasPoint;
     private bool _hasComma;
     private bool _isUntyped;
+    private bool _isAllDressed = true;
 
     public FieldType Type { get; private set; }
 
@@ -33,6 +34,7 @@ internal sealed class FieldTyping
         if (cell is Untyped text)
         {
             _isUntyped = true;
+            _isAllDressed = _isAllDressed && text.IsDressed;
             _hasPoint |= value is Numeral && text.Text.Contains('.');
             _hasComma |= value is Numeral && text.Text.Contains(',');
         }
@@ -67,7 +69,10 @@ internal sealed class FieldTyping
             && (Type is FieldType.Text or FieldType.Json) && (seen.Length > 1 || (_hasPoint && _hasComma));
         string examples = Quote.List([.. _examples.Values.Select(Cell.TextOf)]);
         string taken = Type == FieldType.Text ? "text" : "JSON";
-        return isMixed ? $"holds values of several forms, such as {examples}, so all are read as {taken}" : null;
+        return isMixed ? $"holds values of several forms, such as {examples}, so all are read as {taken}"
+            : _isUntyped && _isAllDressed && Type == FieldType.Text && Type != known
+                ? $"is read as text, such as {examples}; to compare it, write dates as 2024-01-31 and numbers plainly"
+            : null;
     }
 
     public FieldValue Convert(object? cell)

@@ -11,7 +11,11 @@ namespace SahFast.DataFiles.Fields;
 internal sealed partial record Untyped(string Text, bool DecimalComma)
 {
     /// <summary>What stands for null among numbers. Among text, NA is Namibia.</summary>
-    public bool MayBeNull => Text is "NA" or "N/A" or "#N/A" or "NaN" or "nan" or "null" or "NULL" or "None" or "NaT" or "<NA>" or @"\N";
+    public bool MayBeNull =>
+        Text is "NA" or "N/A" or "n/a" or "#N/A" or "NaN" or "nan" or "null" or "NULL" or "None" or "NaT" or "<NA>" or @"\N";
+
+    /// <summary>Whether it is a date that is not ISO's, or a number with a currency, a percent sign or groups of thousands.</summary>
+    public bool IsDressed => Dressed().IsMatch(Text);
 
     /// <summary>The <see cref="Cell"/> that it spells. 007, +49301234 and 1,234 are text, since a number would say less.</summary>
     public object Parse() => Text switch
@@ -56,6 +60,10 @@ internal sealed partial record Untyped(string Text, bool DecimalComma)
 
     [GeneratedRegex(@"^-?(0|[1-9][0-9]*)(\.[0-9]+([eE][-+]?[0-9]{1,3})?|[eE][-+][0-9]{1,3})?\z")]
     private static partial Regex Number();
+
+    [GeneratedRegex(@"^([0-9]{1,4}[-/. ]([0-9]{1,2}|[A-Za-z]{3,9})[-/. ][0-9]{1,4}( [0-9:]+( [AP]M)?)?"
+        + @"|-?[$€£] ?-?[0-9][0-9.,]*|-?[0-9][0-9.,]* ?[%€]|-?[0-9]{1,3}(,[0-9]{3})+(\.[0-9]+)?)\z")]
+    private static partial Regex Dressed();
 
     [GeneratedRegex(@"^[0-9]{4}-[0-9]{2}-[0-9]{2}([T ][0-9:.]+(?<zone>Z| UTC|[-+][0-9:]+)?)?\z")]
     private static partial Regex Instant();

@@ -63,6 +63,28 @@ public class FieldFileTests : FormatTest
         Assert.Contains("'mixed' holds values of several forms", Assert.Single(_notices), StringComparison.Ordinal);
     }
 
+    [Theory]
+    [InlineData("31/01/2024")]
+    [InlineData("31 Jan 2024")]
+    [InlineData("$1.50")]
+    public void ADressedDateOrNumber_IsTextWithAWarning(string cell)
+    {
+        using FieldFile file = Open(Save("a.csv", $"id,f\n1,{cell}\n"), 1, "f");
+        Assert.Equal(cell, file.Read(0, 1)[0].Values.Span[0].AsText());
+        Assert.Contains("is read as text", Assert.Single(_notices), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void PythonsNaN_IsNull_WhereverABufferEnds()
+    {
+        string text = string.Concat(Enumerable.Range(0, 60_000)
+            .Select(row => row % 2 == 0 ? "{\"f\": NaN}\n" : $"{{\"f\":{row % 13}}}\n"));
+        using FieldFile file = Open(Save("a.jsonl", text), 60_000, "f");
+        Assert.Equal(
+            Enumerable.Range(0, 60_000).Select(row => row % 2 == 0),
+            file.Read(0, 60_000)[0].Values.ToArray().Select(f => f.IsNull));
+    }
+
     [Fact]
     public void Shards_ShareOneType_AndGiveTheirPartitions()
     {

@@ -19,6 +19,7 @@ public class JsonTests : FormatTest
     [InlineData("{'rows':[{'row_idx':0,'row':{'emb':[0.5,-1],'box':[1,2,3]}},{'row_idx':1,'row':{'emb':[2e-3,4]}}]}")] // Hugging Face
     [InlineData("{'ids':[7,8],'embeddings':[[0.5,-1],[2e-3,4]]}")]
     [InlineData("{'id':{'0':7,'1':8},'embedding':{'0':[0.5,-1],'1':[2e-3,4]}}")] // pandas
+    [InlineData("{'title':NaN,'embedding':['0.5','-1']}\n{'embedding':['2e-3','4']}")]
     [InlineData("{'cat':[0.5,-1],'dog':[2e-3,4]}")]
     [InlineData("{'embedding':'[0.5,-1]'}\n{'embedding':'[2e-3,4]'}")] // pgvector
     public void Vectors_AreFoundInAnyShapeAndEncoding(string text)

@@ -27,7 +27,7 @@ public abstract class DataColumn
     /// <summary>How a number is stored. No <see cref="Type"/> stands for bfloat16.</summary>
     internal virtual ElementType? NumberType => ElementType.Of(ValueType);
 
-    /// <summary>Each row's one value as text, whatever its type, or null. Null as a whole where the format has only plain columns.</summary>
+    /// <summary>Each row's one value as text, or null. Null as a whole where the format has only plain columns.</summary>
     internal virtual IEnumerable<string?>? ReadEntries() => null;
 
     /// <summary>The rows, where they may be vectors packed into bytes.</summary>

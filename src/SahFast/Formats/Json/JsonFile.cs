@@ -132,7 +132,8 @@ internal sealed class JsonFile
             {
                 JsonTokenType.True => 1,
                 JsonTokenType.False => 0,
-                JsonTokenType.Number when float.TryParse(tokens.Bytes, NumberStyles.Float, CultureInfo.InvariantCulture, out float value)
+                JsonTokenType.Number or JsonTokenType.String
+                    when float.TryParse(tokens.Bytes.Trim((byte)'"'), NumberStyles.Float, CultureInfo.InvariantCulture, out float value)
                     && float.IsFinite(value) => value,
                 _ => throw tokens.Error($"{Quote.Of(tokens.Text)} is not a finite number"),
             });

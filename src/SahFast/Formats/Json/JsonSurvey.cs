@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text;
 using System.Text.Json;
 using SahFast.Formats.Text;
@@ -86,10 +87,15 @@ internal sealed class JsonSurvey
 
                 break;
             default:
-                Note(path, inArray && _tokens.Type is JsonTokenType.Number or JsonTokenType.True or JsonTokenType.False, depth);
+                bool isNumber = _tokens.Type is JsonTokenType.Number or JsonTokenType.True or JsonTokenType.False;
+                Note(path, inArray && (isNumber || IsQuotedDimension(path)), depth);
                 break;
         }
     }
+
+    private bool IsQuotedDimension(string[] path) => _tokens.Type == JsonTokenType.String && _tokens.Bytes.Contains((byte)'.')
+        && float.TryParse(_tokens.Bytes[1..^1], NumberStyles.Float, CultureInfo.InvariantCulture, out _)
+        && path is [.., var name] && ColumnNames.IsVector(name);
 
     private void Note(string[] path, bool isVector, int depth)
     {

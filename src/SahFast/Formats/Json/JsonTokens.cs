@@ -19,6 +19,7 @@ internal sealed class JsonTokens : IDisposable
     private int _linesCountedTo;
     private long _line = 1;
     private bool _ended;
+    private bool _isAfterName;
     private InvalidDataException? _fault;
     private Token _current;
 
@@ -132,10 +133,12 @@ internal sealed class JsonTokens : IDisposable
         var reader = new Utf8JsonReader(_buffer.AsSpan(0, _filled), _ended, _state);
         try
         {
-            while (reader.Read())
+            while (TryMaskNaN((int)reader.BytesConsumed, out bool isNaN) && reader.Read())
             {
+                _isAfterName = reader.TokenType == JsonTokenType.PropertyName;
                 int quotes = reader.TokenType is JsonTokenType.String or JsonTokenType.PropertyName ? 2 : 0;
-                _tokens.Add(new Token(reader.TokenType, (int)reader.TokenStartIndex, reader.ValueSpan.Length + quotes));
+                JsonTokenType type = isNaN ? JsonTokenType.Null : reader.TokenType;
+                _tokens.Add(new Token(type, (int)reader.TokenStartIndex, reader.ValueSpan.Length + quotes));
             }
         }
         catch (JsonException exception)
@@ -148,6 +151,25 @@ internal sealed class JsonTokens : IDisposable
 
         _state = reader.CurrentState;
         _consumed = (int)reader.BytesConsumed;
+    }
+
+    // Python writes a data frame's missing value as NaN, which is not JSON. False where more bytes are needed to tell.
+    private bool TryMaskNaN(int offset, out bool isNaN)
+    {
+        isNaN = false;
+        if (!_isAfterName)
+        {
+            return true;
+        }
+
+        Span<byte> value = _buffer.AsSpan(offset.._filled).TrimStart(" \t\r\n"u8);
+        isNaN = value.StartsWith("NaN"u8);
+        if (isNaN)
+        {
+            "0  "u8.CopyTo(value);
+        }
+
+        return _ended || value.Length >= "NaN".Length;
     }
 
     private readonly record struct Token(JsonTokenType Type, int Start, int Length);
