@@ -47,9 +47,14 @@ public sealed class TrainingTests : IDisposable
         Settings settings = Running.ForData("s3://bucket");
         await using Running writer = await Running.Start(settings, Running.Quiet with { Bucket = bucket });
         await using Running reader = await Running.Start(settings with { IsReadOnly = true }, Running.Quiet with { Bucket = bucket });
-        await writer.Ask("PUT /collections/c", new { dimension = Samples.Dimension });
+        await writer.Ask("PUT /collections/c", new { dimension = Samples.Dimension, prefer = "size" });
         await Fill(writer, "/collections/c");
         await AssertTrains(reader, "/collections/c");
+
+        // Such an index gives up its vectors when it is trained, and its readers must follow that.
+        await writer.Ask("PUT /collections/c/items/-1", new { vector = Items[77] });
+        Assert.Equal([-1, 77], (await reader.Ask("POST /collections/c/search", new { vector = Items[77], k = 2 })).HitIds.Order());
+        Assert.Equal("size", (string)(await reader.Ask("GET /collections/c/info"))["prefer"]!);
     }
 
     private static async Task Fill(Running server, string collection)

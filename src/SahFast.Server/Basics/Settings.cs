@@ -35,9 +35,11 @@ internal sealed record Settings
     public ClusterSettings? Cluster { get; init; }
 }
 
-internal sealed record Blueprint(int? Dimension = null, Metric? Metric = null, double? Recall = null, int? Shards = null)
+internal sealed record Blueprint(
+    int? Dimension = null, Metric? Metric = null, double? Recall = null, int? Shards = null, IndexPreference? Prefer = null)
 {
-    public RecallOptions ToOptions() => new() { Metric = Metric ?? default, Recall = Recall ?? new RecallOptions().Recall };
+    public RecallOptions ToOptions() =>
+        new() { Metric = Metric ?? default, Recall = Recall ?? new RecallOptions().Recall, Prefer = Prefer ?? default };
 }
 
 internal sealed record Limits

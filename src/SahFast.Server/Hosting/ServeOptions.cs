@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Globalization;
 using System.Net;
+using SahFast.Search;
 using SahFast.Server.Basics;
 using SahFast.Server.Objects;
 
@@ -27,6 +28,7 @@ internal sealed class ServeOptions
         Number("--dimension", 1, Limits.MaxDimension, "Starts an empty index for such vectors, if there is none.");
     private readonly Option<Metric?> _metric = new("--metric") { HelpName = "euclidean|cosine|dot", Description = "A new index's metric." };
     private readonly Option<double?> _recall = new("--recall") { HelpName = "R", Description = "A new index's recall; 0.95 by default." };
+    private readonly Option<IndexPreference?> _prefer = new("--prefer") { HelpName = "speed|size", Description = "A new index's aim." };
     private readonly Option<int?> _shards = Number("--shards", 1, Limits.MaxShards, "Makes a new index a folder of so many shards.");
     private readonly Option<string> _readKeys = Text("--read-key-file", "FILE", "Keys for reading, one a line; or set SAHFAST_READ_KEY.");
     private readonly Option<string> _writeKeys = Text("--write-key-file", "FILE", "Keys for writing too; or set SAHFAST_WRITE_KEY.");
@@ -52,7 +54,7 @@ internal sealed class ServeOptions
 
     public IEnumerable<Option> All =>
     [
-        _index, _data, _endpoint, _cache, _open, _urls, _readOnly, _uniqueNames, _dimension, _metric, _recall, _shards,
+        _index, _data, _endpoint, _cache, _open, _urls, _readOnly, _uniqueNames, _dimension, _metric, _recall, _prefer, _shards,
         _readKeys, _writeKeys, _body, _k, _batch, _queue, _timeout, _redis, .. OfCluster,
     ];
 
@@ -77,7 +79,7 @@ internal sealed class ServeOptions
     public Settings Read(ParseResult line)
     {
         bool Has(Option option) => line.GetResult(option) is { Implicit: false };
-        Option[] ofIndex = [_dimension, _metric, _recall, _shards], ofBucket = [_endpoint, _cache];
+        Option[] ofIndex = [_dimension, _metric, _recall, _prefer, _shards], ofBucket = [_endpoint, _cache];
         Require(Has(_index) != Has(_data) && (line.GetValue(_index) ?? line.GetValue(_data)) != "", "Give --index or --data, or --help.");
         Require(Has(_index) || !ofIndex.Any(Has), $"{ofIndex.FirstOrDefault(Has)?.Name} is for --index; a collection has its own.");
         Require(Has(_data) || !Has(_open), "--max-open needs --data.");
@@ -88,6 +90,8 @@ internal sealed class ServeOptions
         Require(line.GetValue(_cache) != "", "--cache must not be empty.");
         Require(line.GetValue(_recall) is null or (> 0 and <= 1), "--recall must be above 0 and at most 1.");
         Require(line.GetValue(_metric) is not { } metric || Enum.IsDefined(metric), "--metric must be euclidean, cosine or dot.");
+        Require(line.GetValue(_prefer) is not { } prefer || Enum.IsDefined(prefer), "--prefer must be speed or size.");
+        Require(line.GetValue(_prefer) != IndexPreference.Size || line.GetValue(_recall) != 1, "--prefer size needs a recall below 1.");
         Require(Has(_redis) || !OfCluster.Any(Has), $"{OfCluster.FirstOrDefault(Has)?.Name} needs --redis.");
         Require(!(Has(_readOnly) && Has(_redis)), "--read-only is not for a cluster; there, give only a key for reading.");
         Require(Has(_certificate) || !Has(_authority), "--silo-authority needs --silo-certificate.");
@@ -100,7 +104,8 @@ internal sealed class ServeOptions
             Urls = line.GetValue(_urls),
             IsReadOnly = line.GetValue(_readOnly),
             HasUniqueNames = line.GetValue(_uniqueNames),
-            Blueprint = new Blueprint(line.GetValue(_dimension), line.GetValue(_metric), line.GetValue(_recall), line.GetValue(_shards)),
+            Blueprint = new Blueprint(
+                line.GetValue(_dimension), line.GetValue(_metric), line.GetValue(_recall), line.GetValue(_shards), line.GetValue(_prefer)),
             ReadKeyFile = line.GetValue(_readKeys),
             WriteKeyFile = line.GetValue(_writeKeys),
             Limits = new Limits

@@ -117,7 +117,11 @@ internal sealed class Names<T>() : JsonStringEnumConverter<T>(JsonNamingPolicy.C
 
 [JsonSourceGenerationOptions(
     JsonSerializerDefaults.Web,
-    Converters = [typeof(Names<Score>), typeof(Names<Metric>), typeof(Names<FieldType>), typeof(Names<Language>), typeof(VectorJson)])]
+    Converters =
+    [
+        typeof(Names<Score>), typeof(Names<Metric>), typeof(Names<IndexPreference>), typeof(Names<FieldType>), typeof(Names<Language>),
+        typeof(VectorJson),
+    ])]
 [JsonSerializable(typeof(SearchRequest)), JsonSerializable(typeof(BatchSearchRequest)), JsonSerializable(typeof(PutRequest))]
 [JsonSerializable(typeof(BatchPutRequest)), JsonSerializable(typeof(BatchDeleteRequest)), JsonSerializable(typeof(SearchAnswer))]
 [JsonSerializable(typeof(BatchSearchAnswer)), JsonSerializable(typeof(PutAnswer)), JsonSerializable(typeof(BatchPutAnswer))]

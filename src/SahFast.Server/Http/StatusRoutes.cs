@@ -99,6 +99,7 @@ internal sealed class StatusRoutes(Node node, Catalog catalog, ITopology topolog
             topology.Nodes, shards, writers.Select(writer => writer.WriteProblem).FirstOrDefault(problem => problem is not null))
         {
             Bytes = shards.Sum(shard => shard.Bytes),
+            Prefer = sample.Prefer,
             Fields = served.Fields.Types,
             Keywords = glances[0].Schema!.Keywords,
             Language = glances[0].Schema!.Language,

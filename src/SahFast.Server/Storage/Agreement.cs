@@ -13,6 +13,7 @@ internal static class Agreement
         Expect(layout, "dimension", blueprint.Dimension, first.Model?.PooledDimension);
         Expect(layout, "metric", blueprint.Metric, first.Model?.Metric);
         Expect(layout, "recall", blueprint.Recall, first.Defaults?.Recall);
+        Expect(layout, "preference", blueprint.Prefer, first.Prefer);
         Expect(layout, "shards", blueprint.Shards, shards.Count);
         for (int shard = 1; shard < shards.Count; shard++)
         {
@@ -40,9 +41,9 @@ internal static class Agreement
 
     // Each shard of an index for a recall trains a model of its own, but their exact scores agree.
     private static bool AreComparable(HashIndex first, HashIndex other) =>
-        first.KeepsVectors == other.KeepsVectors
-        && ((first.Bits == other.Bits && (first.Model is null ? other.Model is null : first.HasModelOf(other)))
-            || (first.Defaults is not null && Description.BlueprintOf(first) == Description.BlueprintOf(other)));
+        (first.Defaults is not null && Description.BlueprintOf(first) == Description.BlueprintOf(other))
+        || (first.KeepsVectors == other.KeepsVectors && first.Bits == other.Bits
+            && (first.Model is null ? other.Model is null : first.HasModelOf(other)));
 
     // Part I of N is the stretch from I/N to (I+1)/N, so parts of different N can fit together.
     private static void RequireEveryPart(Layout layout, IReadOnlyList<HashIndex> shards)

@@ -107,6 +107,10 @@ internal static class Creation
             merged.Save();
             return whole;
         }
+        catch (ArgumentException exception)
+        {
+            throw new InvalidDataException($"{layout.Root}: its shards cannot be given one model: {exception.Message}", exception);
+        }
         finally
         {
             shards.ForEach(shard => shard.Dispose());

@@ -39,7 +39,8 @@ internal sealed record Description(string Name, string Id, int Shards, bool IsKe
                 ? throw new InvalidDataException($"{source}: is damaged")
                 : read;
 
-    public static Blueprint BlueprintOf(HashIndex shard) => new(shard.Model?.PooledDimension, shard.Model?.Metric, shard.Defaults?.Recall);
+    public static Blueprint BlueprintOf(HashIndex shard) =>
+        new(shard.Model?.PooledDimension, shard.Model?.Metric, shard.Defaults?.Recall, Prefer: shard.Prefer);
 
     public string FileOf(int shard) => string.Create(CultureInfo.InvariantCulture, $"shard-{shard:0000}-{Id}{Layout.Extension}");
 
