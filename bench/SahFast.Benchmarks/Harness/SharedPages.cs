@@ -14,6 +14,7 @@ internal static class SharedPages
         ["search-latency"] = "search-speed",
         ["index-growth"] = "search-speed",
         ["multi-index"] = "search-speed",
+        ["server-loading"] = "server-memory",
         ["training-sets"] = "training-vectors",
         ["training-growth"] = "training-vectors",
         ["vector-growth"] = "vector-latency",
