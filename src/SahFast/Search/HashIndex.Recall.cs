@@ -72,7 +72,8 @@ public sealed partial class HashIndex
         options.Validate(dimension);
         RequireWhole(items, dimension);
         long[] ids = [.. items.Ids];
-        var training = new RecallTraining(items.Vectors.Length / dimension, dimension, options, null, ids.Length == 0 ? null : row => ids[row]);
+        var training = new RecallTraining(
+            items.Vectors.Length / dimension, dimension, options, null, ids.Length == 0 ? null : row => ids[row]);
         RecallTraining.RequireUsable(items.Vectors, dimension, 0, options.Metric);
         SampleQueries queries = options.Queries.IsEmpty
             ? new SampleQueries(Gather(items.Vectors, dimension, training.HeldOutRows), IdsOf(items.Ids, training.HeldOutRows))

@@ -181,7 +181,8 @@ internal sealed class CellSearcher
         _direct.Clear();
         foreach (long id in plan.Direct is null ? [] : plan.Direct.Ids)
         {
-            if (state.IndexOfSegment(id, out int slot) is >= 0 and int segment && state.Segments[segment].HasVector(slot) && plan.Filter!(id))
+            if (state.IndexOfSegment(id, out int slot) is >= 0 and int segment && state.Segments[segment].HasVector(slot)
+                && plan.Filter!(id))
             {
                 _direct.Add(new Place(segment, slot));
             }

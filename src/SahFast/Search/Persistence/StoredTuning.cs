@@ -55,7 +55,9 @@ internal static class StoredTuning
 
         input.Require(recall is > 0 and <= 1 && shape is { Cells: > 0, VectorDimension: > 0 });
         long items = input.ReadCount();
-        int levels = input.Version < 3 ? (items == 0 ? 0 : 3) : input.ReadInt32(items == 0 ? 0 : 3, items == 0 ? 0 : SearchTuning.HitCounts.Length);
+        int levels = input.Version < 3
+            ? (items == 0 ? 0 : 3)
+            : input.ReadInt32(items == 0 ? 0 : 3, items == 0 ? 0 : SearchTuning.HitCounts.Length);
         var tuning = new SearchTuning(recall, items, [.. Enumerable.Range(0, levels).Select(level => ReadSettings(input, level))])
         {
             Removed = input.ReadCount(),

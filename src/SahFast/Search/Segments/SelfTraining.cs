@@ -25,7 +25,9 @@ internal sealed record SelfTraining(int? Bits, int? Cells, long Seed, long Items
             PrefersSize = options.Prefer == IndexPreference.Size,
         };
 
-    /// <summary>Whether as many items were added, or removed, as half of those there are. Training then costs each a constant time.</summary>
+    /// <summary>
+    /// Whether as many items were added, or removed, as half of those there are. Training then costs each a constant time.
+    /// </summary>
     public bool IsOutgrown(long count, long strays)
     {
         long added = Math.Max(0, count + Removed - Items);

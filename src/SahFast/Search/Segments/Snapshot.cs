@@ -154,7 +154,11 @@ internal sealed record Snapshot(ItemShape Shape)
     /// <summary>This state without <paramref name="ids"/>, which may repeat or be absent.</summary>
     public Snapshot Without(ReadOnlySpan<long> ids, SegmentMerger merger) => Hiding(ids) is var hidden && ReferenceEquals(hidden, this)
         ? this
-        : hidden with { Segments = [.. hidden.Segments.SelectMany(merger.Purge)], Tuning = Tuning?.AfterRemoving(VectorCount - hidden.VectorCount) };
+        : hidden with
+        {
+            Segments = [.. hidden.Segments.SelectMany(merger.Purge)],
+            Tuning = Tuning?.AfterRemoving(VectorCount - hidden.VectorCount),
+        };
 
     /// <summary>The same with the segments and the tuning as they are, but for the items' marks.</summary>
     public Snapshot Hiding(ReadOnlySpan<long> ids)

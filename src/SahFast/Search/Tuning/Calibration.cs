@@ -13,8 +13,6 @@ internal sealed class Calibration
 {
     public const int MaxQueries = SearchTuning.MaxQueries;
 
-    private const int BlockItems = 1024;
-
     // A query's recall at 1,000 hits varies little, and takes long to measure.
     private const int DeepQueries = 100;
 
@@ -85,7 +83,7 @@ internal sealed class Calibration
     public void Observe(Segment segment)
     {
         _items += segment.Count - segment.Vectorless;
-        ObserveVectors(segment);
+        VectorBlocks.Show(segment, _model.PooledDimension, _decoder, ObserveVectors);
         Array.ForEach(_tiers, tier => tier.Sightings.Observe(segment));
         for (int cell = 0; cell < _cellSizes.Length; cell++)
         {
@@ -111,7 +109,8 @@ internal sealed class Calibration
         settings[0] = new(Math.Min(settings[0].Probes, settings[1].Probes), Math.Min(settings[0].Shortlist, settings[1].Shortlist));
         for (int at = 2; at < settings.Length; at++)
         {
-            settings[at] = new(Math.Max(settings[at].Probes, settings[at - 1].Probes), Math.Max(settings[at].Shortlist, settings[at - 1].Shortlist));
+            settings[at] = new(
+                Math.Max(settings[at].Probes, settings[at - 1].Probes), Math.Max(settings[at].Shortlist, settings[at - 1].Shortlist));
         }
 
         var cellSizes = MemorySection.Allocate(_cellSizes.Length * sizeof(int));
@@ -200,29 +199,16 @@ internal sealed class Calibration
         };
     }
 
-    private void ObserveVectors(Segment segment)
+    private void ObserveVectors(ReadOnlySpan<float> vectors, ReadOnlySpan<long> ids)
     {
-        int dimension = _model.PooledDimension;
-        var vectors = new float[Math.Min(BlockItems, segment.Slots) * dimension];
-        var ids = new long[BlockItems];
-        for (int slot = 0, held = 0; slot < segment.Slots; slot++)
+        for (int row = 0, dimension = _model.PooledDimension; row < ids.Length; row++)
         {
-            if (segment.IsSearched(slot))
-            {
-                segment.ReadVector(slot, vectors.AsSpan(held * dimension, dimension), _decoder);
-                _strayLimit.Observe(vectors.AsSpan(held * dimension, dimension));
-                ids[held++] = segment.IdAt(slot);
-            }
+            _strayLimit.Observe(vectors.Slice(row * dimension, dimension));
+        }
 
-            if (held == BlockItems || slot == segment.Slots - 1)
-            {
-                foreach (Tier tier in _tiers)
-                {
-                    tier.Sightings.Observe(vectors.AsSpan(0, held * dimension), ids.AsSpan(0, held));
-                }
-
-                held = 0;
-            }
+        foreach (Tier tier in _tiers)
+        {
+            tier.Sightings.Observe(vectors, ids);
         }
     }
 

@@ -1,3 +1,5 @@
+using SahFast.Evaluation;
+using SahFast.LinearAlgebra;
 using SahFast.Search.Cells;
 using SahFast.Search.Segments;
 
@@ -20,6 +22,9 @@ internal sealed class ExactComparison(Snapshot state, SnapshotSearch search, Sea
     private readonly int _dimension = state.Shape.VectorDimension;
     private readonly FineQuery? _fine = state.Shape.FineBytes > 0 ? FineQuery.For(SearchMatrices.Of(state.Model)) : null;
 
+    /// <summary>If set, the true neighbours come from matrix products, which is quicker but knows no filter and no radius.</summary>
+    public Workspace? ForProducts { get; init; }
+
     /// <param name="queries">One a row.</param>
     /// <param name="hits">How many each wants.</param>
     public double[] OfQueries(ReadOnlyMemory<float> queries, int[] hits) =>
@@ -39,7 +44,19 @@ internal sealed class ExactComparison(Snapshot state, SnapshotSearch search, Sea
 
     private ReadOnlySpan<float> Row(ReadOnlyMemory<float> queries, int row) => queries.Span.Slice(row * _dimension, _dimension);
 
-    private IEnumerable<Hit[]> Exactly(ReadOnlyMemory<float> queries, int hits)
+    private IEnumerable<Hit[]> Exactly(ReadOnlyMemory<float> queries, int hits) =>
+        ForProducts is { } workspace && _fine is null ? ByProducts(queries, hits, workspace) : BySearch(queries, hits);
+
+    private IEnumerable<Hit[]> ByProducts(ReadOnlyMemory<float> queries, int hits, Workspace workspace)
+    {
+        var asked = new Matrix<float>(queries.ToArray(), queries.Length / _dimension, _dimension);
+        var truth = new TrueNeighbours(asked, _metric, hits, workspace);
+        Array.ForEach(state.Segments, segment => VectorBlocks.Show(segment, _dimension, state.Model, truth.Observe));
+        return Enumerable.Range(0, asked.Rows)
+            .Select(query => Array.ConvertAll(truth.Of(query).ToArray(), near => new Hit(near.Id, near.Distance)));
+    }
+
+    private IEnumerable<Hit[]> BySearch(ReadOnlyMemory<float> queries, int hits)
     {
         SearchOptions exact = options with
         {
@@ -75,7 +92,8 @@ internal sealed class ExactComparison(Snapshot state, SnapshotSearch search, Sea
         long[] absent = [id, .. others.Where((_, at) => at < apart.Length && apart[at] <= reach).Select(hit => hit.Id)];
 
         // The search must not take their absence for a change.
-        SearchTuning? tuning = state.Tuning is { Items: var items } whole ? whole with { Items = Math.Max(1, items - absent.Length) } : null;
+        SearchTuning? tuning =
+            state.Tuning is { Items: var items } whole ? whole with { Items = Math.Max(1, items - absent.Length) } : null;
         return Recall(state.Hiding(absent) with { Tuning = tuning }, query, hits, Array.FindAll(others, hit => !absent.Contains(hit.Id)));
     }
 

@@ -12,7 +12,8 @@ internal static class ItemSample
     public static long[] Draw(Snapshot state, int wanted, long seed) => First(IdsOf(state), id => id, wanted, seed);
 
     /// <summary>The rows that <see cref="Draw"/> would give first, once they are items.</summary>
-    public static long[] DrawRows(long count, Func<long, long> idOfRow, int wanted, long seed) => First(RowsBelow(count), idOfRow, wanted, seed);
+    public static long[] DrawRows(long count, Func<long, long> idOfRow, int wanted, long seed) =>
+        First(RowsBelow(count), idOfRow, wanted, seed);
 
     /// <summary>For ids that are all there.</summary>
     public static Matrix<float> VectorsOf(Snapshot state, ReadOnlySpan<long> ids)

@@ -6,7 +6,7 @@ namespace SahFast.Search.Tuning;
 /// <summary>Spares an index that has merely grown the pilots, which are much of a small one's training.</summary>
 internal static class LastDesign
 {
-    // Pilots run again at each power of this in the index's size.
+    // Pilots run again when the index has grown by this factor since it could first be trained, and by its powers.
     private const int PilotGrowth = 8;
     private const double CellsPower = 0.6;
 
@@ -25,5 +25,5 @@ internal static class LastDesign
         return options with { Bits = model.Bits, Cells = options.Cells ?? (int)Math.Clamp(cells, 1, IndexDesign.MostCells(count)) };
     }
 
-    private static int Stage(long items) => (int)Math.Log(items, PilotGrowth);
+    private static int Stage(long items) => (int)Math.Log((double)items / SearchTuning.ExactItems, PilotGrowth);
 }

@@ -23,7 +23,7 @@ internal sealed class RecallTraining
     /// <param name="dimension">The length of one.</param>
     /// <param name="options">What is asked.</param>
     /// <param name="samples">The most rows to train on, if the user says.</param>
-    /// <param name="idOfRow">The ids that the rows will have, if not their numbers. By those the index finds the held-out ones again.</param>
+    /// <param name="idOfRow">The rows' ids, if not their numbers. By those the index finds the held-out ones again.</param>
     public RecallTraining(long count, int dimension, RecallOptions options, int? samples = null, Func<long, long>? idOfRow = null)
     {
         options.Validate(dimension);

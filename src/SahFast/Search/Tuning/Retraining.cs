@@ -101,7 +101,7 @@ internal sealed class Retraining(IndexStore store, int threads, CancellationToke
 
             Snapshot trusting = lease.State with { Tuning = tuning with { Checked = changed } };
             SampleQueries queries = SampleQueries.Of(trusting, tuning.Training?.Seed ?? 0).Some(CheckedQueries, changed);
-            var comparison = new ExactComparison(trusting, Searchers(_workspace.Workers), default);
+            var comparison = new ExactComparison(trusting, Searchers(_workspace.Workers), default) { ForProducts = _workspace };
             found = RecallInterval.Of(queries.AreItems
                 ? comparison.OfItems(queries, CheckedHits)
                 : comparison.OfQueries(queries.Vectors.Data, [.. Enumerable.Repeat(CheckedHits, queries.Vectors.Rows)]));
@@ -166,7 +166,8 @@ internal sealed class Retraining(IndexStore store, int threads, CancellationToke
             {
                 before = lease.State.Tuning ?? aim!;
                 aim ??= before;
-                SampleQueries queries = SampleQueries.Of(lease.State with { Tuning = aim with { Training = training } }, training?.Seed ?? 0);
+                SampleQueries queries =
+                    SampleQueries.Of(lease.State with { Tuning = aim with { Training = training } }, training?.Seed ?? 0);
                 recoder.StrayError = training is null && aim.StrayError > 0
                     ? aim.StrayError
                     : (aim with { StrayError = StrayLimit.OfHeldOut(model, queries) }).StrayErrorOfBuild;

@@ -12,7 +12,9 @@ internal readonly record struct Neighbour(long Id, float Distance, float Apart, 
 /// <summary>An item as its code ranks it, and how many cells come before its own. Only the first few have a distance.</summary>
 internal readonly record struct Candidate(long Id, float Estimate, int CellRank, float Distance);
 
-/// <summary>A query's true neighbours and its candidates, each best first. Strays are no candidates, since a search scores them all.</summary>
+/// <summary>
+/// A query's true neighbours and its candidates, each best first. Strays are no candidates, since a search scores them all.
+/// </summary>
 internal sealed record Sight(Neighbour[] Truth, Candidate[] Candidates)
 {
     public Sight Without(Predicate<long> isAbsent) =>
@@ -67,7 +69,9 @@ internal sealed class Sightings
     public double[] ItemsByRank =>
         [.. Enumerable.Range(0, _quantizer.Cells).Select(rank => _itemsByRank.Sum(items => items[rank]) / (double)Count)];
 
-    /// <summary>What a query sees without its own item; and, if it has a family, without that. Nothing may be observed after this.</summary>
+    /// <summary>
+    /// What a query sees without its own item; and, if it has a family, without that. Nothing may be observed after this.
+    /// </summary>
     public (Sight Plain, Sight? AsStranger) Of(int query) => _sights[query] ??= Look(query);
 
     /// <summary>What a query sees that only wants the item which it is a copy of.</summary>
