@@ -103,7 +103,7 @@ internal static class IndexQuality
     /// </summary>
     private static int[] SearchDepths(HashIndex index, Assessment assessment, int query)
     {
-        int shortlist = assessment.Shortlist ?? index.Defaults?.Shortlist ?? IndexSearcher.DefaultShortlist;
+        int shortlist = assessment.Shortlist ?? index.Defaults?.Shortlist ?? SearchOptions.DefaultShortlist;
         List<long> depths = assessment.Score == Score.Exact ? [shortlist] : [];
         if (index.Model!.Cells > 0)
         {

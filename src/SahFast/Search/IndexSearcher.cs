@@ -15,8 +15,6 @@ namespace SahFast.Search;
 /// </summary>
 public sealed class IndexSearcher
 {
-    internal const int DefaultShortlist = 1000;
-
     private readonly HashIndex _index;
     private readonly SearchRunner? _planes;
     private readonly Workers _workers;
@@ -293,7 +291,7 @@ public sealed class IndexSearcher
             : _index.Model?.Method == HashMethod.Sph ? MetricKind.Spherical
             : MetricKind.Hamming;
         long count = state.Count;
-        int shortlist = options.Score == Score.Exact ? (int)Math.Min(options.Shortlist ?? DefaultShortlist, count) : 0;
+        int shortlist = options.Score == Score.Exact ? (int)Math.Min(options.Shortlist ?? SearchOptions.DefaultShortlist, count) : 0;
         return new SearchPlan(state, metric, (int)Math.Min(k, count), options.Radius ?? float.PositiveInfinity, shortlist, options.Filter);
     }
 }

@@ -8,6 +8,8 @@ public readonly record struct SearchOptions
     /// <summary>The <see cref="Probes"/> that scan every cell, and so give exactly the decoded ranking.</summary>
     public const int AllProbes = int.MaxValue;
 
+    internal const int DefaultShortlist = 1000;
+
     /// <summary>The measure of distance. By default Hamming for codes, and <see cref="HashIndex.BestScore"/> for vectors.</summary>
     public Score? Score { get; init; }
 

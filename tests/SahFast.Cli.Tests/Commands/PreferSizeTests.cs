@@ -16,10 +16,8 @@ public class PreferSizeTests : CommandTest
         Assert.Equal("size", info.GetProperty("prefer").GetString());
         Assert.InRange(info.GetProperty("fineBytes").GetInt32(), 6, 40);
         Assert.False(Run.Succeeds("audit", small, "--json").JsonLines[0].GetProperty("fallsShort").GetBoolean());
-        Assert.Contains(
-            "cannot go with --model",
-            Run.Fails(2, "index", items, "-o", Folder["b.sahx"], "--recall", "0.9", "--prefer", "size", "--model", small).Error,
-            StringComparison.Ordinal);
+        Run.Sahfast("index", items, "-o", Folder["b.sahx"], "--recall", "0.9", "--prefer", "size", "--model", small)
+            .FailsWith(2, "cannot go with --model");
     }
 
     [Fact]
@@ -27,7 +25,6 @@ public class PreferSizeTests : CommandTest
     {
         Run.Succeeds("create", Folder["a.sahx"], "--dimension", "8", "--prefer", "size");
         Assert.Equal("size", Run.Succeeds("info", Folder["a.sahx"], "--json").JsonLines[0].GetProperty("prefer").GetString());
-        string error = Run.Fails(2, "index", SaveRandom("items.npy", 100, 8), "-o", Folder["b.sahx"], "--prefer", "size").Error;
-        Assert.Contains("goes with --recall", error, StringComparison.Ordinal);
+        Run.Sahfast("index", SaveRandom("items.npy", 100, 8), "-o", Folder["b.sahx"], "--prefer", "size").FailsWith(2, "goes with --recall");
     }
 }

@@ -137,8 +137,8 @@ public sealed class MovingCopiesTests : IDisposable
         TestPhotos.Write(_folder["photos/odd/other.jxl"], [.. TestPhotos.JpegXl[..^1], 1]);
         Run.Succeeds(["index", Photos, "-o", _folder["photos.sahx"], .. _network]);
 
-        Assert.Equal(5, Run.Succeeds("duplicates", _folder["photos.sahx"], "--json").JsonLines.Count());
-        Assert.Equal(5, Duplicates(Photos, "--json").JsonLines.Count());
+        Assert.Equal(5, Run.Succeeds("duplicates", _folder["photos.sahx"], "--json").JsonLines.Length);
+        Assert.Equal(5, Duplicates(Photos, "--json").JsonLines.Length);
         Assert.Equal([2, 2, 2], Duplicates(_folder["photos/odd"], "--json").JsonLines
             .Select(group => group.GetProperty("items").GetArrayLength()));
     }

@@ -52,7 +52,7 @@ internal sealed class RecallEstimate(SampleQueries queries, HashModel model, Com
     // Rescoring finds just the true neighbours that are in its shortlist, so no kept vector need be read.
     private double Measure(HashIndex index)
     {
-        int depth = (int)Math.Min(index.Count, (index.KeepsVectors ? IndexSearcher.DefaultShortlist : Hits) + 1);
+        int depth = (int)Math.Min(index.Count, (index.KeepsVectors ? SearchOptions.DefaultShortlist : Hits) + 1);
         var hits = new Hit[queries.Vectors.Rows * depth];
         var counts = new int[queries.Vectors.Rows];
         index.CreateSearcher(context.Threads, context.Cancellation)

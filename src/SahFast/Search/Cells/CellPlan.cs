@@ -93,7 +93,7 @@ internal readonly record struct CellPlan
         int hits = (int)Math.Min(k, count);
         bool rescores = options.Score == Score.Exact;
         SearchSettings settings = state.Tuning?.For(hits, count, cells, options.Widening ?? 1)
-            ?? new SearchSettings(cells, IndexSearcher.DefaultShortlist);
+            ?? new SearchSettings(cells, SearchOptions.DefaultShortlist);
         int probes = Math.Min(options.Probes ?? settings.Probes, cells);
         long shortlist = options.Shortlist ?? settings.Shortlist;
         long strays = state.Strays;

@@ -1,6 +1,5 @@
 using SahFast.Search.Filtering;
 using SahFast.Search.Segments;
-using SahFast.Search.Tuning;
 
 namespace SahFast.Search.Cells;
 

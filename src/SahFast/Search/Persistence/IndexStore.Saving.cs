@@ -42,6 +42,8 @@ internal sealed partial class IndexStore
     /// <param name="cancellation">Stops a rewrite.</param>
     public void Save(string? path, bool rewrites, CancellationToken cancellation)
     {
+        _ = State;
+        path ??= WritablePath ?? throw new InvalidOperationException("The index has no file yet; save it to a path first.");
         if (!rewrites && TrySaveInTurn(path))
         {
             return;
@@ -54,7 +56,7 @@ internal sealed partial class IndexStore
             return;
         }
 
-        WriterLock? newLock = IsOwn(path) ? null : LockAnother(path!);
+        WriterLock? newLock = IsOwn(path) ? null : LockAnother(path);
         try
         {
             Rewrite(newLock ?? _writerLock!, savesChanges: true, cancellation);
@@ -75,15 +77,9 @@ internal sealed partial class IndexStore
         }
     }
 
-    private bool IsOwn(string? path)
-    {
-        _ = State;
-        return path is null
-            ? WritablePath is not null ? true : throw new InvalidOperationException("The index has no file yet; save it to a path first.")
-            : AtomicFile.ResolveTarget(path) == WritablePath;
-    }
+    private bool IsOwn(string path) => AtomicFile.ResolveTarget(path) == WritablePath;
 
-    private bool TrySaveInTurn(string? path)
+    private bool TrySaveInTurn(string path)
     {
         using Lock.Scope turn = Writing.EnterScope();
         bool toleratesWaste = DropsWasteApart || _changed is not null;

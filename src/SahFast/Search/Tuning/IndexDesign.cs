@@ -1,6 +1,7 @@
 using SahFast.Evaluation;
 using SahFast.Hashing;
 using SahFast.LinearAlgebra;
+using SahFast.Search.Cells;
 using SahFast.Search.Segments;
 
 namespace SahFast.Search.Tuning;

@@ -1,3 +1,4 @@
+using SahFast.Search.Cells;
 using SahFast.Search.Segments;
 
 namespace SahFast.Search.Tuning;

@@ -82,7 +82,8 @@ public class FilterTextTests
             string text = FilterTarget.Seeds[random.Next(FilterTarget.Seeds.Length)];
             string other = FilterTarget.Seeds[random.Next(FilterTarget.Seeds.Length)];
             int at = random.Next(text.Length), from = random.Next(other.Length);
-            text = text[..at] + other.Substring(from, random.Next(Math.Min(6, other.Length - from))) + text[Math.Min(text.Length, at + random.Next(4))..];
+            string inserted = other.Substring(from, random.Next(Math.Min(6, other.Length - from)));
+            text = text[..at] + inserted + text[Math.Min(text.Length, at + random.Next(4))..];
             accepted += FilterTarget.Run(text) ? 1 : 0;
         }
 

@@ -1,7 +1,7 @@
 using SahFast.Hashing;
 using SahFast.Search.Segments;
 
-namespace SahFast.Search.Tuning;
+namespace SahFast.Search.Cells;
 
 /// <summary>
 /// The time of a search's steps, in about nanoseconds. Choices rest on this and not on a clock, so that one seed gives one index.
