@@ -14,7 +14,8 @@ internal static class FilterTarget
         "d < TIMESTAMP '2024-05-17T09:30:00.123456789+02:00' AND 3 <> n AND b = TRUE OR d > '2020-01-01'",
     ];
 
-    private static readonly Dictionary<string, FieldValue> Parameters = new() { ["n"] = 1, ["t"] = "o", ["list"] = FieldValue.FromList(["a"]) };
+    private static readonly Dictionary<string, FieldValue> Parameters =
+        new() { ["n"] = 1, ["t"] = "o", ["list"] = FieldValue.FromList(["a"]) };
     private static readonly IndexSnapshot Items = MakeItems();
 
     /// <summary>Says whether the text was a filter.</summary>

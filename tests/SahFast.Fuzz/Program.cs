@@ -20,7 +20,8 @@ switch (args)
 
         break;
     case ["seed", "filter", var folder]:
-        Array.ForEach(FilterTarget.Seeds, seed => File.WriteAllText(Path.Combine(folder, $"{Array.IndexOf(FilterTarget.Seeds, seed)}"), seed));
+        Array.ForEach(
+            FilterTarget.Seeds, seed => File.WriteAllText(Path.Combine(folder, $"{Array.IndexOf(FilterTarget.Seeds, seed)}"), seed));
         break;
     case ["seed", "stored", var folder]:
         StoredTarget.WriteSeeds(folder);

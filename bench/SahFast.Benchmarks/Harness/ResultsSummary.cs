@@ -51,7 +51,8 @@ internal static class ResultsSummary
     public static void Write()
     {
         Report[] reports =
-            [.. Report.FindAll().Where(report => File.Exists(Repository.Result(SharedPages.FileOf(report.Name)))).OrderBy(report => report.Question)];
+            [.. Report.FindAll().Where(report => File.Exists(Repository.Result(SharedPages.FileOf(report.Name))))
+                .OrderBy(report => report.Question)];
         WriteChart(reports);
         ILookup<bool, string> findings = reports
             .SelectMany(report => Read<string>(FindingsOf(report)).Select(finding => (report.Name, Text: finding)))
@@ -88,7 +89,9 @@ internal static class ResultsSummary
         ["What is measured", "Command", "Needs a quiet machine"],
         reports.Select(report => new[]
         {
-            $"[{report.Title}]({SharedPages.FileOf(report.Name)})", $"`bench/run {report.Name}`", report.Kind == ReportKind.Timing ? "yes" : "no",
+            $"[{report.Title}]({SharedPages.FileOf(report.Name)})",
+            $"`bench/run {report.Name}`",
+            report.Kind == ReportKind.Timing ? "yes" : "no",
         }));
 
     private static string Wording(Question question) => question switch

@@ -44,7 +44,8 @@ internal sealed class FilterReport() : Report("vector-filters", "Filtered search
             .. ((int[])[500, 100, 10, 1]).Select(width => new Case(
                 $"{100.0 * width / Buckets}%",
                 [.. Enumerable.Range(0, set.Count).Where(row => buckets[row] >= 250 && buckets[row] < 250 + width)],
-                () => Filter.Parse("bucket >= @first AND bucket < @end", new Dictionary<string, FieldValue> { ["first"] = 250, ["end"] = 250 + width }))),
+                () => Filter.Parse(
+                    "bucket >= @first AND bucket < @end", new Dictionary<string, FieldValue> { ["first"] = 250, ["end"] = 250 + width }))),
             new("Far cluster", far, () => Filter.Parse("far = true")),
         ];
         search.WarmUp();
@@ -59,15 +60,18 @@ internal sealed class FilterReport() : Report("vector-filters", "Filtered search
     {
         VectorSet set = search.Set;
         int[][] truth = Cache.Shared.Value($"{set.Name}-filtered-{filter.Rows.Length}-{filter.Rows[0]}", () => Array.ConvertAll(
-            set.Subset("passing", filter.Rows).Nearest(set.Query(0, Queries).ToArray(), K), rows => Array.ConvertAll(rows, row => filter.Rows[row])));
+            set.Subset("passing", filter.Rows).Nearest(set.Query(0, Queries).ToArray(), K), rows =>
+                Array.ConvertAll(rows, row => filter.Rows[row])));
         var allowed = new IdSet(Array.ConvertAll(filter.Rows, row => (long)row));
         (Action faiss, Action scan) = peers.Prepare(filter.Rows, truth);
         double[] seconds = Least(
-            Ours(() => new SearchOptions { Allowed = allowed }), Ours(() => default), faiss, scan, Ours(() => new SearchOptions { Where = filter.Make() }));
+            Ours(() => new SearchOptions { Allowed = allowed }), Ours(() => default), faiss, scan,
+                Ours(() => new SearchOptions { Where = filter.Make() }));
         double ours = seconds[4];
         return
         [
-            filter.Name, Show.Recall(FilteredPeers.Recall(truth, search.Found)), Show.Time(ours), Show.Time(seconds[1]), Show.Ratio(ours / seconds[1]),
+            filter.Name, Show.Recall(FilteredPeers.Recall(truth, search.Found)), Show.Time(ours), Show.Time(seconds[1]),
+                Show.Ratio(ours / seconds[1]),
             Show.Time(seconds[0]), Show.Time(seconds[2]), Show.Time(seconds[3]), Show.Ratio(Math.Min(seconds[2], seconds[3]) / ours),
         ];
 
@@ -88,7 +92,8 @@ internal sealed class FilterReport() : Report("vector-filters", "Filtered search
         var values = new FieldValue[K * Selected.Length];
         double[] seconds = Least([.. Enumerable.Range(0, 8).Select(turn => Search(withFields: turn % 2 == 1))]);
         double[] least = [.. Enumerable.Range(0, 2).Select(kind => seconds.Where((_, turn) => turn % 2 == kind).Min())];
-        return $"A search that also reads a text, an integer and a boolean of its ten hits takes {Show.Time(least[1])}, and {Show.Time(least[0])} without.";
+        return $"A search that also reads a text, an integer and a boolean of its ten hits takes {Show.Time(least[1])}, " +
+            $"and {Show.Time(least[0])} without.";
 
         Action Search(bool withFields) => () =>
         {

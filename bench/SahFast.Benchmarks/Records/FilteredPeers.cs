@@ -24,14 +24,16 @@ internal sealed partial class FilteredPeers(VectorSet set) : IDisposable
     private readonly PriorityQueue<long, float> _nearest = new();
 
     public static double Recall(int[][] truth, long[] found) =>
-        (double)Enumerable.Range(0, Queries).Sum(query => truth[query].Count(row => found.AsSpan(query * K, K).Contains(row))) / (Queries * K);
+        (double)Enumerable.Range(0, Queries)
+            .Sum(query => truth[query].Count(row => found.AsSpan(query * K, K).Contains(row))) / (Queries * K);
 
     /// <summary>Each searches for all the queries. Faiss's is valid until the next call.</summary>
     public (Action Faiss, Action Scan) Prepare(int[] rows, int[][] truth)
     {
         Array.Clear(_bitmap);
         Array.ForEach(rows, row => _bitmap[row / 8] |= (byte)(1 << (row % 8)));
-        (int probes, int shortlist) = Cache.Shared.Value($"{set.Name}-faiss-filtered-{rows.Length}-{rows[0]}", () => Tune(truth)) is [int p, int s]
+        (int probes, int shortlist) =
+            Cache.Shared.Value($"{set.Name}-faiss-filtered-{rows.Length}-{rows[0]}", () => Tune(truth)) is [int p, int s]
             ? (p, s)
             : throw new BenchmarkException("Faiss reaches the recall under this filter at no setting.");
         long[] ids = Array.ConvertAll(rows, row => (long)row);
@@ -104,8 +106,10 @@ internal sealed partial class FilteredPeers(VectorSet set) : IDisposable
         {
             for (int at = 0; at < rows.Length; at++)
             {
-                SahFast.LinearAlgebra.Simd.Prefetch((byte*)(items + (rows[Math.Min(at + Ahead, rows.Length - 1)] * vector.Length)), 4 * vector.Length);
-                float nearness = -TensorPrimitives.Distance(vector, new ReadOnlySpan<float>(items + (rows[at] * vector.Length), vector.Length));
+                SahFast.LinearAlgebra.Simd.Prefetch(
+                    (byte*)(items + (rows[Math.Min(at + Ahead, rows.Length - 1)] * vector.Length)), 4 * vector.Length);
+                float nearness =
+                    -TensorPrimitives.Distance(vector, new ReadOnlySpan<float>(items + (rows[at] * vector.Length), vector.Length));
                 if (_nearest.Count < K)
                 {
                     _nearest.Enqueue(rows[at], nearness);

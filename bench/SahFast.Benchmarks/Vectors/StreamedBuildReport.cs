@@ -4,7 +4,8 @@ using SahFast.Search;
 
 namespace SahFast.Benchmarks.Vectors;
 
-internal sealed class StreamedBuildReport() : Report("vector-memory", "Building, retraining and rewriting under a heap limit", ReportKind.Quality)
+internal sealed class StreamedBuildReport()
+    : Report("vector-memory", "Building, retraining and rewriting under a heap limit", ReportKind.Quality)
 {
     private const long HeapLimit = 512L << 20;
     private const int Parts = 2;
@@ -16,7 +17,8 @@ internal sealed class StreamedBuildReport() : Report("vector-memory", "Building,
         using var folder = new ScratchFolder();
         (string input, string index, string table) = (folder["vectors.npy"], folder["index.sahx"], folder["table.csv"]);
         Generate(input, source, Count);
-        File.WriteAllLines(table, ["id,title,year", .. Enumerable.Range(0, Count).Select(row => $"{row},Title {row},{1900 + (row % 125)}")]);
+        File.WriteAllLines(
+            table, ["id,title,year", .. Enumerable.Range(0, Count).Select(row => $"{row},Title {row},{1900 + (row % 125)}")]);
         page.Paragraph(
             $"The Native AOT command works on {Count:N0} generated float32 vectors of {Parts * source.Dimension} dimensions " +
             $"({SizeOf(input)}), each with two fields. Each half of a vector is a random row of wordnet-minilm with a little of another. " +
@@ -26,7 +28,8 @@ internal sealed class StreamedBuildReport() : Report("vector-memory", "Building,
         page.Table(
             ["Step", "Processor time", "Index", "Peak resident"],
             [
-                Step("Build for 95% recall", index, isDue: false, ["index", input, "-o", index, "--recall", $"{OurIndex.BuiltFor}", .. labels]),
+                Step("Build for 95% recall", index, isDue: false,
+                    ["index", input, "-o", index, "--recall", $"{OurIndex.BuiltFor}", .. labels]),
                 Step("Replace every item", index, isDue: true, ["add", index, input, "--replace", "--no-train", .. labels]),
                 Step("Retrain and rewrite", index, isDue: false, ["compact", index]),
             ]);

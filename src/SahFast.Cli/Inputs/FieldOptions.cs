@@ -10,7 +10,8 @@ namespace SahFast.Cli.Inputs;
 internal sealed class FieldOptions
 {
     public Option<string[]> Option { get; } = Parameters.Repeatable(
-        "--fields", "[FILE]:A,B", "Columns to keep as fields, for --where and --select: of a table with a row for each item, or of the input.");
+        "--fields", "[FILE]:A,B",
+        "Columns to keep as fields, for --where and --select: of a table with a row for each item, or of the input.");
 
     public IEnumerable<string> Paths(CommandContext context) => Given(context).Select(given => given.File).OfType<string>();
 

@@ -16,7 +16,9 @@ internal sealed class SelectedFields : IDisposable
     public SelectedFields(HashIndex index, string? selection)
     {
         _snapshot = index.Snapshot();
-        _names = selection == "*" ? [.. _snapshot.Fields.Keys] : [.. selection?.Split(',', StringSplitOptions.TrimEntries).Distinct() ?? []];
+        _names = selection == "*"
+            ? [.. _snapshot.Fields.Keys]
+            : [.. selection?.Split(',', StringSplitOptions.TrimEntries).Distinct() ?? []];
         _values = new FieldValue[_names.Length];
         if (Array.Find(_names, name => !_snapshot.Fields.ContainsKey(name)) is { } unknown)
         {

@@ -59,8 +59,11 @@ internal static class FilterChecks
         _ => type.IsList() ? "so use CONTAINS" : null,
     };
 
-    private static FilterException Misfit(Filter condition, FieldType type, FieldValue value) => new(
-        $"'{condition.Field}' is {type.Describe()}, and cannot be compared with {Show(value)}"
-        + (type == FieldType.Instant ? " (write it like '2024-05-17T09:30:00Z')" : value.IsUntyped ? "" : $", which is {value.Type.Describe()}"),
-        condition.Place);
+    private static FilterException Misfit(Filter condition, FieldType type, FieldValue value)
+    {
+        string hint = type == FieldType.Instant ? " (write it like '2024-05-17T09:30:00Z')"
+            : value.IsUntyped ? ""
+            : $", which is {value.Type.Describe()}";
+        return new($"'{condition.Field}' is {type.Describe()}, and cannot be compared with {Show(value)}{hint}", condition.Place);
+    }
 }

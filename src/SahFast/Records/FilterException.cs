@@ -7,7 +7,9 @@ public sealed class FilterException : ArgumentException
     private const int Shown = 40;
 
     internal FilterException(string cause, FilterPlace place)
-        : base(place.Text is null ? $"In the filter, {cause}." : $"At character {place.Index + 1} of the filter, {cause}: {Excerpt(place)}") =>
+        : base(place.Text is null
+            ? $"In the filter, {cause}."
+            : $"At character {place.Index + 1} of the filter, {cause}: {Excerpt(place)}") =>
         Position = place.Text is null ? null : place.Index;
 
     /// <summary>The index of the character at which the fault lies, if the filter was text.</summary>

@@ -155,7 +155,9 @@ internal sealed class FilterParser(string text, IReadOnlyDictionary<string, Fiel
         }
 
         FieldValue value = ParseValue();
-        return value.Type == FieldType.Json || (value.IsUntyped && value.AsText().StartsWith('[')) ? ElementsOfJson(value) : value.Elements();
+        return value.Type == FieldType.Json || (value.IsUntyped && value.AsText().StartsWith('['))
+            ? ElementsOfJson(value)
+            : value.Elements();
     }
 
     private FieldValue[] ElementsOfJson(FieldValue value)

@@ -32,7 +32,9 @@ public sealed class IndexBuilder : IDisposable
 
     private SegmentSpool Spool => _spool ?? throw new ObjectDisposedException(nameof(IndexBuilder));
 
-    /// <summary>Adds new items, as <see cref="HashIndex.Add(ItemBatch)"/> does. A batch that is refused leaves the others as they are.</summary>
+    /// <summary>
+    /// Adds new items, as <see cref="HashIndex.Add(ItemBatch)"/> does. A batch that is refused leaves the others as they are.
+    /// </summary>
     /// <exception cref="ArgumentException">An id is in use, the spans disagree in length, or a value does not fit its field.</exception>
     /// <exception cref="InvalidDataException">A value is not finite, or under the cosine metric a vector is zero.</exception>
     public void Add(ItemBatch items)
@@ -44,7 +46,9 @@ public sealed class IndexBuilder : IDisposable
         segments.ForEach(Spool.Add);
     }
 
-    /// <summary>Trains, measures, and replaces the file, whole or not at all. That ends the builder, and frees the file for a writer.</summary>
+    /// <summary>
+    /// Trains, measures, and replaces the file, whole or not at all. That ends the builder, and frees the file for a writer.
+    /// </summary>
     /// <param name="progress">Told of the training.</param>
     public void Finish(IProgress<ProgressReport>? progress = null)
     {

@@ -255,7 +255,9 @@ public sealed class IndexSearcher
         if (_planes is null)
         {
             CellPlan plan = CellPlan.For(state, k, options);
-            plan = options is { Filter: null, Where: null } ? plan : FilterPlanner.For(plan, state, options, _current.Filter, counts.Length, _masks);
+            plan = options is { Filter: null, Where: null }
+                ? plan
+                : FilterPlanner.For(plan, state, options, _current.Filter, counts.Length, _masks);
             CellsOf(state).Run(state, plan, queries.Vector, hits, counts);
             return;
         }

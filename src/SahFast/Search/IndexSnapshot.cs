@@ -17,7 +17,7 @@ public sealed class IndexSnapshot : IDisposable
     private int _isDisposed;
 
     // Paging asks for one filter again and again.
-    private Tuple<Filter, Snapshot>? _lastFiltered;
+    private FilteredState? _lastFiltered;
 
     internal IndexSnapshot(HashIndex index, SnapshotLease lease) => (Index, _lease) = (index, lease);
 
@@ -114,7 +114,9 @@ public sealed class IndexSnapshot : IDisposable
         FieldReader.Read(lease.State, hits, names, values);
     }
 
-    /// <summary>All of an item's fields that are not null, in the order of <see cref="Fields"/>; or null if there is no such item.</summary>
+    /// <summary>
+    /// All of an item's fields that are not null, in the order of <see cref="Fields"/>; or null if there is no such item.
+    /// </summary>
     public IReadOnlyDictionary<string, FieldValue>? GetFields(long id)
     {
         string[] names = [.. Fields.Keys];
@@ -180,6 +182,12 @@ public sealed class IndexSnapshot : IDisposable
             ? _lease
             : throw new ObjectDisposedException(nameof(IndexSnapshot));
 
-    private Snapshot Filtered(Filter filter) =>
-        (_lastFiltered is { } last && last.Item1 == filter ? last : _lastFiltered = new(filter, FilteredItems.Of(_lease.State, filter))).Item2;
+    private Snapshot Filtered(Filter filter)
+    {
+        FilteredState? last = _lastFiltered;
+        _lastFiltered = last = last?.Filter == filter ? last : new FilteredState(filter, FilteredItems.Of(_lease.State, filter));
+        return last.State;
+    }
+
+    private sealed record FilteredState(Filter Filter, Snapshot State);
 }

@@ -26,7 +26,9 @@ public readonly ref struct ItemBatch
     /// <summary>Optional bytes to keep with each item, up to 16 MiB. They are saved, replaced and removed with it.</summary>
     public ReadOnlySpan<ReadOnlyMemory<byte>> Data { get; init; }
 
-    /// <summary>Optional fields, each with a value for every item. An item's may take 16 MiB. They are saved, replaced and removed with it.</summary>
+    /// <summary>
+    /// Optional fields, each with a value for every item. An item's may take 16 MiB. They are saved, replaced and removed with it.
+    /// </summary>
     public ReadOnlySpan<FieldColumn> Fields { get; init; }
 
     /// <summary>

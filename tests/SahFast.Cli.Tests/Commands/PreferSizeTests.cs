@@ -25,6 +25,7 @@ public class PreferSizeTests : CommandTest
     {
         Run.Succeeds("create", Folder["a.sahx"], "--dimension", "8", "--prefer", "size");
         Assert.Equal("size", Run.Succeeds("info", Folder["a.sahx"], "--json").JsonLines[0].GetProperty("prefer").GetString());
-        Run.Sahfast("index", SaveRandom("items.npy", 100, 8), "-o", Folder["b.sahx"], "--prefer", "size").FailsWith(2, "goes with --recall");
+        Run.Sahfast("index", SaveRandom("items.npy", 100, 8), "-o", Folder["b.sahx"], "--prefer", "size")
+            .FailsWith(2, "goes with --recall");
     }
 }

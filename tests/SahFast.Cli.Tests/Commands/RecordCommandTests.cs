@@ -7,7 +7,8 @@ public sealed class RecordCommandTests : CommandTest
     private readonly string _table;
 
     public RecordCommandTests() => _table = SaveLines(
-        "table.csv", ["tenant,year,live", .. Enumerable.Range(0, Count).Select(row => $"{(row % 4 == 0 ? "o'hara" : "007x")},{2000 + (row % 30)},{row % 3 == 0}")]);
+        "table.csv", ["tenant,year,live",
+            .. Enumerable.Range(0, Count).Select(row => $"{(row % 4 == 0 ? "o'hara" : "007x")},{2000 + (row % 30)},{row % 3 == 0}")]);
 
     [Theory]
     [InlineData("--recall", "0.95")]
@@ -17,12 +18,15 @@ public sealed class RecordCommandTests : CommandTest
         string index = Make("i.sahx", ["index", Vectors, "--fields", $"{_table}:tenant,year,live", .. kind]);
         JsonElement[] hits = [.. Run.Succeeds(
             "search", index, "--like", "1", "-k", "50", "--json", "--select", "year,tenant",
-            "--where", "tenant = @t AND year >= @y AND live = true", "--param", "t=o'hara", "--param", "y=2020").JsonLines[0].GetProperty("hits").EnumerateArray()];
+            "--where", "tenant = @t AND year >= @y AND live = true", "--param", "t=o'hara", "--param", "y=2020")
+                .JsonLines[0].GetProperty("hits").EnumerateArray()];
         Assert.Equal(
-            Enumerable.Range(0, Count).Where(row => row % 12 == 0 && row % 30 >= 20).Select(row => $$"""{{row}} {"year":{{2000 + (row % 30)}},"tenant":"o'hara"}"""),
+            Enumerable.Range(0, Count).Where(row => row % 12 == 0 && row % 30 >= 20)
+                .Select(row => $$"""{{row}} {"year":{{2000 + (row % 30)}},"tenant":"o'hara"}"""),
             hits.OrderBy(hit => hit.GetProperty("id").GetInt64()).Select(hit => $"{hit.GetProperty("id")} {hit.GetProperty("fields")}"));
         Assert.Equal(
-            """{"tenant":"text","year":"integer","live":"boolean"}""", $"{Run.Succeeds("info", index, "--json").JsonLines[0].GetProperty("fields")}");
+            """{"tenant":"text","year":"integer","live":"boolean"}""",
+                $"{Run.Succeeds("info", index, "--json").JsonLines[0].GetProperty("fields")}");
     }
 
     [Fact]
@@ -30,10 +34,12 @@ public sealed class RecordCommandTests : CommandTest
     {
         string index = Make("i.sahx", "index", Vectors, "--recall", "0.95", "--fields", $"{_table}:tenant,year");
         Run.Succeeds("add", index, Vectors, "--fields", $"{_table}:year");
-        Run.Succeeds("update", index, "--where", "tenant IS NULL AND year = 2029", "--set", "tenant=12", "--set", "stars=4.5", "--unset", "year");
+        Run.Succeeds(
+            "update", index, "--where", "tenant IS NULL AND year = 2029", "--set", "tenant=12", "--set", "stars=4.5", "--unset", "year");
         string changes = SaveLines("changes.csv", ["id,year", "229,1999"]);
         Run.Succeeds("update", index, "--ids", $"{changes}:id", "--fields", $"{changes}:year");
-        Assert.StartsWith("229\t12\t1999\t4.5\n259\t12\t\t4.5\n", Run.Succeeds("list", index, "--where", "tenant = '12'", "--select", "*").Output, StringComparison.Ordinal);
+        Assert.StartsWith("229\t12\t1999\t4.5\n259\t12\t\t4.5\n",
+            Run.Succeeds("list", index, "--where", "tenant = '12'", "--select", "*").Output, StringComparison.Ordinal);
         Run.Succeeds("remove", index, "--where", "tenant IS NULL");
         Assert.Equal($"{Count + 6}\n", Run.Succeeds("list", index, "--count").Output);
     }

@@ -57,7 +57,8 @@ public sealed class ReleasedFileTests : IDisposable
             AssertWhole(index);
             using IndexSnapshot snapshot = index.Snapshot();
             Assert.Equal(new KeywordRules(["title"], Language.English), snapshot.Keywords);
-            Assert.Equal("title: Running XR-2103, n: 1051.5, tags: [\"t0\",\"all\"]", string.Join(", ", snapshot.GetFields(2103)!.Select(field => $"{field.Key}: {field.Value}")));
+            Assert.Equal("title: Running XR-2103, n: 1051.5, tags: [\"t0\",\"all\"]",
+                string.Join(", ", snapshot.GetFields(2103)!.Select(field => $"{field.Key}: {field.Value}")));
             Assert.Equal([2106, 2109], snapshot.Ids(Filter.Parse("n > 1052 AND tags CONTAINS 't0'")));
             var hits = new Hit[20];
             Assert.Equal((10, 2104), (new KeywordSearcher(index).Search("runs xr-2104", hits), hits[0].Id));
@@ -65,7 +66,8 @@ public sealed class ReleasedFileTests : IDisposable
     }
 
     private static float[] Vector(int item) =>
-        [.. Enumerable.Range(0, 6).Select(column => (float)((item + 1L) * (item + 7 + (13 * column)) * ((2 * column) + 3) % (1009 + (12 * column))))];
+        [.. Enumerable.Range(0, 6)
+            .Select(column => (float)((item + 1L) * (item + 7 + (13 * column)) * ((2 * column) + 3) % (1009 + (12 * column))))];
 
     private static void AssertHits(Hit[] expected, Hit[] found) =>
         Assert.Equal(expected, found, (left, right) => left.Id == right.Id && Math.Abs(left.Distance - right.Distance) < 0.1);

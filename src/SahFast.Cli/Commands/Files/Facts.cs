@@ -21,13 +21,18 @@ internal sealed class Facts
         _facts.Add((key, value switch { true => "yes", false => "no", null => null }, writer => writer.WriteBoolean(key, value!.Value)));
 
     /// <summary>An object of texts, which is left out if it is empty.</summary>
-    public void Add(string key, (string Name, string Value)[] members) =>
-        _facts.Add((key, members.Length == 0 ? null : string.Join(", ", members.Select(member => $"{member.Name} ({member.Value})")), writer =>
+    public void Add(string key, (string Name, string Value)[] members)
+    {
+        string text = string.Join(", ", members.Select(member => $"{member.Name} ({member.Value})"));
+        _facts.Add((key, members.Length == 0 ? null : text, Write));
+
+        void Write(Utf8JsonWriter writer)
         {
             writer.WriteStartObject(key);
             Array.ForEach(members, member => writer.WriteString(member.Name, member.Value));
             writer.WriteEndObject();
-        }));
+        }
+    }
 
     public void Print(bool json, CommandContext context)
     {

@@ -125,7 +125,8 @@ internal sealed class InfoCommand : Subcommand
         }
 
         facts.Add("hasNames", index.HasNames);
-        facts.Add("fields", ItemOptions.FieldsOf(index).Select(field => (field.Key, JsonNamingPolicy.CamelCase.ConvertName($"{field.Value}"))).ToArray());
+        facts.Add("fields",
+            ItemOptions.FieldsOf(index).Select(field => (field.Key, JsonNamingPolicy.CamelCase.ConvertName($"{field.Value}"))).ToArray());
         KeywordRules keywords = KeywordArguments.RulesOf(index);
         facts.Add("keywords", keywords.Fields.Select(field => (field, Parameters.NameOf(keywords.Language))).ToArray());
         facts.Add("keepsVectors", index.KeepsVectors);

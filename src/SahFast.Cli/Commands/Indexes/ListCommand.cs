@@ -17,7 +17,8 @@ internal sealed class ListCommand : Subcommand
     private readonly Option<bool> _json = Parameters.Flag("--json", "Print one line of JSON an item.");
 
     public ListCommand()
-        : base("list", "Print items' ids, names and fields, in order of id.", "sahfast list items.sahx --where \"year < 2020\" --select title")
+        : base("list", "Print items' ids, names and fields, in order of id.",
+            "sahfast list items.sahx --where \"year < 2020\" --select title")
     {
         Add(_index);
         Array.ForEach([.. _where.Options, _select, _count, _json], Add);

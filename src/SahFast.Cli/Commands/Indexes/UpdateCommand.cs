@@ -58,7 +58,8 @@ internal sealed class UpdateCommand : Subcommand
         foreach ((long first, int count) in ItemRange.All(ids.Length).Walk(BatchItems, "updating", context))
         {
             FieldColumn[] columns =
-                [.. table.Read(first, count), .. constants.Select(set => new FieldColumn(set.Name, Enumerable.Repeat(set.Value, count).ToArray()))];
+                [.. table.Read(first, count),
+                    .. constants.Select(set => new FieldColumn(set.Name, Enumerable.Repeat(set.Value, count).ToArray()))];
             index.Apply(new IndexChange { UpdateIds = ids.AsSpan((int)first, count), UpdateFields = columns });
         }
 
@@ -98,7 +99,8 @@ internal sealed class UpdateCommand : Subcommand
             throw new UsageException("say which items in one way: by their ids, --ids FILE, --names FILE or --where FILTER");
         }
 
-        context.Refuse("needs items in the order of its rows, and so cannot go with --where", context.Has(_where.Where) ? [_fields.Option] : []);
+        context.Refuse(
+            "needs items in the order of its rows, and so cannot go with --where", context.Has(_where.Where) ? [_fields.Option] : []);
         if (!changesFields)
         {
             throw new UsageException("say what to change: --fields FILE:A,B, --set NAME=VALUE or --unset NAME");
@@ -115,9 +117,10 @@ internal sealed class UpdateCommand : Subcommand
 
         if (context.Get(_names) is { } list)
         {
-            return Array.ConvertAll(ListFile.ReadNames(list, options: InputOptions.Reading(context)), name => index.IdsOf(name).Ids is [var id]
+            string[] names = ListFile.ReadNames(list, options: InputOptions.Reading(context));
+            return Array.ConvertAll(names, name => index.IdsOf(name).Ids is [var id]
                 ? id
-                : throw new InvalidDataException($"{path}: {index.IdsOf(name).Count} items have the name {Quote.Of(name)}; nothing was changed"));
+                : throw new InvalidDataException($"{path}: {index.IdsOf(name).Count} items are named {Quote.Of(name)}, and not one"));
         }
 
         long[] ids = context.Get(_ids) is { } file

@@ -74,5 +74,6 @@ internal unsafe struct BlockScan
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private readonly uint Listable(int start) => Masks == null ? ItemsWithin(start, First, End) : Masks[(start - (First & -BlockItems)) / BlockItems];
+    private readonly uint Listable(int start) =>
+        Masks == null ? ItemsWithin(start, First, End) : Masks[(start - (First & -BlockItems)) / BlockItems];
 }

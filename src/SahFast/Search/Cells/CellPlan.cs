@@ -13,7 +13,9 @@ internal enum CellMode
     /// <summary>The codes of the nearest cells alone.</summary>
     ScanDecoded,
 
-    /// <summary>The codes of the items that pass a filter, in as many cells as that takes; and then their kept vectors, if wanted.</summary>
+    /// <summary>
+    /// The codes of the items that pass a filter, in as many cells as that takes; and then their kept vectors, if wanted.
+    /// </summary>
     ScanFiltered,
 
     /// <summary>The kept vectors of a few given items.</summary>

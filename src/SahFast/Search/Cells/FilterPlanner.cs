@@ -22,19 +22,22 @@ internal static class FilterPlanner
     /// <param name="ownFilter">The predicate as the caller gave it.</param>
     /// <param name="queries">How many share the work of planning.</param>
     /// <param name="masks">Is bound to the snapshot.</param>
-    public static CellPlan For(CellPlan plan, Snapshot state, in SearchOptions options, Predicate<long>? ownFilter, int queries, SearchFilter masks)
+    public static CellPlan For(
+        CellPlan plan, Snapshot state, in SearchOptions options, Predicate<long>? ownFilter, int queries, SearchFilter masks)
     {
         (long count, SearchCost cost) = (Math.Max(1, state.VectorCount), new SearchCost(state.Model!.Value));
         bool scoresAll = plan.Mode == CellMode.AllExact;
         plan = plan with { Filter = options.Filter };
-        if (options is { Allowed: { } few, Where: null } && (scoresAll || ScoresDirectly(plan, few.Count, PerFoundId * few.Count, count, cost)))
+        if (options is { Allowed: { } few, Where: null }
+            && (scoresAll || ScoresDirectly(plan, few.Count, PerFoundId * few.Count, count, cost)))
         {
             return plan with { Direct = few, Mode = plan.Rescores ? CellMode.ListedExact : CellMode.ListedDecoded };
         }
 
         IdSet? masked = options.Allowed?.IsWorthMasks(queries) == true ? options.Allowed : null;
         plan = plan with { Masks = masks.Bind(state, options.Where, masked), Filter = masked is null ? options.Filter : ownFilter };
-        bool lists = options.Where is not null && plan.Rescores && (scoresAll || ScoresDirectly(plan, masks.Estimate, ListingTime(masks), count, cost));
+        bool lists = options.Where is not null && plan.Rescores
+            && (scoresAll || ScoresDirectly(plan, masks.Estimate, ListingTime(masks), count, cost));
         return plan with { Mode = lists ? CellMode.ListedExact : scoresAll ? CellMode.AllExact : CellMode.ScanFiltered };
     }
 
@@ -49,7 +52,8 @@ internal static class FilterPlanner
     }
 
     /// <summary>Whether to find the cells in which something passes, in place of trying so many more in their order.</summary>
-    public static bool ListsCells(in CellPlan plan, int cells) => ListingTime(plan.Masks!) <= 2 * PerMaskedCell * cells * plan.Segments.Length;
+    public static bool ListsCells(in CellPlan plan, int cells) =>
+        ListingTime(plan.Masks!) <= 2 * PerMaskedCell * cells * plan.Segments.Length;
 
     // Scoring each item that passes misses none.
     private static bool ScoresDirectly(in CellPlan plan, double passing, double listing, long count, SearchCost cost)

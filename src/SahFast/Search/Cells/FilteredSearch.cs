@@ -131,14 +131,20 @@ internal sealed class FilteredSearch(SearchMatrices matrices, Rescorer rescorer,
             return plan.Probes + FarCells;
         }
 
-        return _taken.Count < 0.9 * needed ? Math.Min(needed - _taken.Count, 8 * _taken.Count) : HasEnough(plan) ? 0 : (_taken.Count / 2) + 1;
+        // A round costs a pass over the cells' keys, so the last few cells are not worth one, and the share may yet rise.
+        const double NearlyAll = 0.9;
+        const int MostGrowth = 8;
+        return _taken.Count < NearlyAll * needed ? Math.Min(needed - _taken.Count, MostGrowth * _taken.Count)
+            : HasEnough(plan) ? 0
+            : (_taken.Count / 2) + 1;
     }
 
     private bool HasEnough(in CellPlan plan)
     {
         Shortlist candidates = Gathered.Candidates;
         candidates.Finish(plan.Segments);
-        if (_runs.Passing < 2.0 * plan.Candidates || (_isWary && _occupied < plan.Probes + FarCells) || (candidates.Count < plan.Candidates && (plan.Rescores || !plan.HasRadius)))
+        if (_runs.Passing < 2.0 * plan.Candidates || (_isWary && _occupied < plan.Probes + FarCells)
+            || (candidates.Count < plan.Candidates && (plan.Rescores || !plan.HasRadius)))
         {
             return false;
         }

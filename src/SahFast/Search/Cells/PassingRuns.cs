@@ -16,8 +16,9 @@ internal sealed class PassingRuns
 
     private const int RunBlocks = VisitScanner.RunItems / BlockItems;
 
-    // While there is no bound every item is a candidate, so the first runs are short.
+    // While there is no bound every item is a candidate, so the first runs are short, unless few items pass.
     private const int FirstRunBlocks = 4;
+    private const double DenseShare = 0.2;
 
     // Short runs are over before the next has arrived from memory.
     private const int RunsAhead = 3;
@@ -54,7 +55,8 @@ internal sealed class PassingRuns
             Items += end - first;
             for (int next; first < end; first = next)
             {
-                next = Math.Min(end, (first & -BlockItems) + (BlockItems * (Passing < plan.Candidates && plan.Masks!.Share > 0.2 ? FirstRunBlocks : RunBlocks)));
+                int blocks = Passing < plan.Candidates && plan.Masks!.Share > DenseShare ? FirstRunBlocks : RunBlocks;
+                next = Math.Min(end, (first & -BlockItems) + (blocks * BlockItems));
                 AddRange(number, first, next, cellTerm, plan);
             }
         }
@@ -99,7 +101,8 @@ internal sealed class PassingRuns
         }
     }
 
-    private static ReadOnlySpan<byte> BlocksOf(in Run run, in CellPlan plan) => plan.Segments[run.Segment].Cells!.BlocksOf(run.First, run.End);
+    private static ReadOnlySpan<byte> BlocksOf(in Run run, in CellPlan plan) =>
+        plan.Segments[run.Segment].Cells!.BlocksOf(run.First, run.End);
 
     [MethodImpl(Simd.Hot)]
     private void AddRange(int number, int first, int end, float cellTerm, in CellPlan plan)
@@ -120,7 +123,9 @@ internal sealed class PassingRuns
         }
 
         Segment segment = filter.Segment;
-        Passing += plan.Filter is null && segment.Removed.Count <= segment.Slots / Stride ? passing : Sample(masks, start, segment, plan.Filter);
+        Passing += plan.Filter is null && segment.Removed.Count <= segment.Slots / Stride
+            ? passing
+            : Sample(masks, start, segment, plan.Filter);
         while (occupied != 0)
         {
             int block = BitOperations.TrailingZeroCount(occupied);
@@ -135,17 +140,19 @@ internal sealed class PassingRuns
         int passing = 0;
         for (int block = 0; block < masks.Length; block++)
         {
-            for (uint mask = masks[block]; BitOperations.PopCount(mask) is var left && (_untilSample -= left) < 0; _untilSample = Stride - 1)
+            uint mask = masks[block];
+            for (; _untilSample < BitOperations.PopCount(mask); _untilSample = Stride)
             {
-                for (int skipped = _untilSample + left; skipped > 0; skipped--)
+                for (; _untilSample > 0; _untilSample--)
                 {
                     mask &= mask - 1;
                 }
 
                 int position = start + (block * BlockItems) + BitOperations.TrailingZeroCount(mask);
                 passing += segment.Admits(segment.Cells!.SlotAt(position), predicate) ? Stride : 0;
-                mask &= mask - 1;
             }
+
+            _untilSample -= BitOperations.PopCount(mask);
         }
 
         return passing;

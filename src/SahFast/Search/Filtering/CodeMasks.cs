@@ -11,7 +11,9 @@ namespace SahFast.Search.Filtering;
 /// <summary>The kernels that test a column's codes, and give a bit for each item of a block.</summary>
 internal static class CodeMasks
 {
-    /// <summary>Adds to the masks the items whose codes are from <paramref name="first"/> up to, but without, <paramref name="end"/>.</summary>
+    /// <summary>
+    /// Adds to the masks the items whose codes are from <paramref name="first"/> up to, but without, <paramref name="end"/>.
+    /// </summary>
     public static void AddRange(Column column, int firstBlock, int first, int end, Span<uint> masks)
     {
         ReadOnlySpan<byte> codes = CodesOf(column, firstBlock, masks.Length);

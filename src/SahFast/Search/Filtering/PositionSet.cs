@@ -43,11 +43,13 @@ internal sealed class PositionSet
     {
         for (int block = 0; block < masks.Length; block++)
         {
-            if (masks[block] == 0 && (block += masks[block..].IndexOfAnyExcept(0u) is >= 0 and int skipped ? skipped : masks.Length) >= masks.Length)
+            int empty = masks[block] == 0 ? masks[block..].IndexOfAnyExcept(0u) : 0;
+            if (empty < 0)
             {
                 return;
             }
 
+            block += empty;
             for (uint mask = masks[block]; mask != 0; mask &= mask - 1)
             {
                 positions.Add(start + (block * BlockItems) + BitOperations.TrailingZeroCount(mask));

@@ -37,7 +37,10 @@ internal sealed class SearchFilter
 
             SegmentFilter bound = _segments[_count];
             bound.Bind(where ?? Filter.Everything, allowed is null ? null : masks[_count], state.Schema, segment);
-            (Estimate, ListingWork, slots, _count) = (Estimate + bound.Estimate, ListingWork + bound.ListingWork, slots + segment.Slots, _count + 1);
+            Estimate += bound.Estimate;
+            ListingWork += bound.ListingWork;
+            slots += segment.Slots;
+            _count++;
         }
 
         Share = Math.Max(Estimate, 0.5) / slots;

@@ -252,8 +252,11 @@ internal sealed class SegmentFilter
         }
     }
 
-    private void Set(int number, Condition condition) => _nodes[number] = new Node(
-        Kind.Condition, number + 1, Math.Min(1, (double)condition.Count / Segment.Slots), condition.CanList ? condition.Count : Segment.Slots, condition);
+    private void Set(int number, Condition condition)
+    {
+        double share = Math.Min(1, (double)condition.Count / Segment.Slots);
+        _nodes[number] = new Node(Kind.Condition, number + 1, share, condition.CanList ? condition.Count : Segment.Slots, condition);
+    }
 
     // The two ends of a range become one comparison, with an exact count.
     private void JoinWithEarlier(int first, int last, bool isAnd)

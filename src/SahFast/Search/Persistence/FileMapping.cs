@@ -67,7 +67,8 @@ internal sealed unsafe class FileMapping
         }
     }
 
-    public byte* AddressOf(long offset) => (byte*)_view.SafeMemoryMappedViewHandle.DangerousGetHandle() + _view.PointerOffset + (offset - _first);
+    public byte* AddressOf(long offset) =>
+        (byte*)_view.SafeMemoryMappedViewHandle.DangerousGetHandle() + _view.PointerOffset + (offset - _first);
 
     /// <summary>The owner's release. It waits a moment for searches under way, so that none of them pays for the unmapping.</summary>
     public void Close()
@@ -89,6 +90,7 @@ internal sealed unsafe class FileMapping
         }
 
         Section? lent = _lender?._sections.GetValueOrDefault((offset, length));
-        return _sections[(offset, length)] = lent ?? (offset < _first ? _lender!.GetSection(offset, length) : new MappedSection(this, offset, length));
+        return _sections[(offset, length)] =
+            lent ?? (offset < _first ? _lender!.GetSection(offset, length) : new MappedSection(this, offset, length));
     }
 }

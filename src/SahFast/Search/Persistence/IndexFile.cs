@@ -73,7 +73,8 @@ internal sealed class IndexFile : IDisposable
         IEnumerable<Segment> segments = new SegmentMerger(writerLock.Scratch)
             .Merge(state.Segments, VectorMerge.Stream, state.WantsTables, cancellation)
             .Select(segment => SegmentWords.Complete(segment, state, writerLock.Scratch));
-        byte[] header = writer.Finish(Manifest.Write(state.FormatVersion, state, StoredModel.Write(state.Model), segments, writer.Write)).ToBytes();
+        byte[] header =
+            writer.Finish(Manifest.Write(state.FormatVersion, state, StoredModel.Write(state.Model), segments, writer.Write)).ToBytes();
         Disk.Write(handle, [.. header, .. header], 0, writerLock.Name);
     }
 
@@ -90,9 +91,12 @@ internal sealed class IndexFile : IDisposable
 
     /// <summary>Whether a new file for a state would be less than half as long.</summary>
     public bool IsWasteful(Snapshot state) =>
-        _header.End > (2 * (Model.Length + (state.Tuning?.Queries.Length ?? 0) + state.Segments.Sum(segment => segment.LiveBytes))) + ToleratedWaste;
+        _header.End > (2 * (Model.Length + (state.Tuning?.Queries.Length ?? 0) + state.Segments.Sum(segment => segment.LiveBytes)))
+            + ToleratedWaste;
 
-    /// <summary>The state that was last appended, as the file holds it. Earlier mappings stay, and so does what they have checked.</summary>
+    /// <summary>
+    /// The state that was last appended, as the file holds it. Earlier mappings stay, and so does what they have checked.
+    /// </summary>
     public Snapshot Remap(Snapshot appended)
     {
         Mapping = new FileMapping(_handle, _header.End, Mapping);

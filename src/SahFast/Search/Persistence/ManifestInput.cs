@@ -42,7 +42,8 @@ internal sealed class ManifestInput(byte[] manifest, int version, FileMapping ma
     }
 
     /// <summary>A count, and then so many things.</summary>
-    public T[] ReadList<T>(int most, Func<T> read) => [.. Enumerable.Range(0, ReadInt32(0, Math.Min(most, manifest.Length))).Select(_ => read())];
+    public T[] ReadList<T>(int most, Func<T> read) =>
+        [.. Enumerable.Range(0, ReadInt32(0, Math.Min(most, manifest.Length))).Select(_ => read())];
 
     public void Require(bool condition)
     {

@@ -14,7 +14,8 @@ internal static class StoredSegment
         output.Write(segment.Removed.Count);
         output.Write(segment.Tables?.Count ?? 0);
         output.Write(segment.Tables?.Width ?? 0);
-        output.WriteSections(segment.Cells is { } cells ? [cells.Blocks, cells.Starts, cells.Slots, cells.Positions, cells.Fine] : [segment.Planes]);
+        output.WriteSections(
+            segment.Cells is { } cells ? [cells.Blocks, cells.Starts, cells.Slots, cells.Positions, cells.Fine] : [segment.Planes]);
         output.WriteSections(segment.Ids, segment.Stamps, segment.Names.Ends, segment.Names.Bytes);
         WriteVectors(output, segment);
         output.WriteSections(version == 1 ? [] : [segment.NameTable.Entries, segment.Data.Ends, segment.Data.Bytes]);
@@ -44,7 +45,8 @@ internal static class StoredSegment
             Stamps = input.ReadOptionalSection(slots * sizeof(long)),
             Names = names = input.ReadRuns(slots),
             Vectors = ReadVectors(input, shape, slots),
-            NameTable = new NameTable(names, input.Version == 1 ? Section.Empty : input.ReadSection(names.IsEmpty ? 0 : slots * sizeof(ulong))),
+            NameTable =
+                new NameTable(names, input.Version == 1 ? Section.Empty : input.ReadSection(names.IsEmpty ? 0 : slots * sizeof(ulong))),
             Data = input.Version == 1 ? ByteRuns.None : input.ReadRuns(slots),
             Removed = removed == 0 ? RemovedSlots.None : ReadRemoved(input, removed, slots),
             Tables = tables == 0 ? null : ReadTables(input, tables, width, slots, shape.Layout),

@@ -78,7 +78,8 @@ internal sealed class CellWriter(ItemShape shape, int count, Scratch? scratch)
         var starts = MemorySection.Wrap(MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(_starts)).ToArray());
         return new CellBlocks(shape, count, _blocks.Close(), starts, _slots.Close())
         {
-            Positions = hasFields || hasVectorless ? PackedWriter.Write(Positions, PackedNumbers.WidthBelow(count), scratch) : Section.Empty,
+            Positions =
+                hasFields || hasVectorless ? PackedWriter.Write(Positions, PackedNumbers.WidthBelow(count), scratch) : Section.Empty,
             Fine = _fine.Close(),
         };
     }

@@ -57,7 +57,8 @@ internal sealed record Segment(ItemShape Shape, int Slots, long FirstId, long La
     public long StoredBytes => Sections.Sum(section => (long)section.Length);
 
     /// <summary>About what a new file would take for its items.</summary>
-    public long LiveBytes => ((StoredBytes - Vectors.Pages.Sum(page => (long)page.Length)) * Count / Slots) + ((long)Count * Shape.VectorBytes);
+    public long LiveBytes =>
+        ((StoredBytes - Vectors.Pages.Sum(page => (long)page.Length)) * Count / Slots) + ((long)Count * Shape.VectorBytes);
 
     /// <summary>What a merge would have to copy.</summary>
     public long ItemBytes => ((long)Count * Shape.ItemBytes)

@@ -193,7 +193,8 @@ internal sealed record Snapshot(ItemShape Shape)
     public Snapshot Only(long[] ids)
     {
         HashSet<long> kept = [.. ids];
-        Segment[] holders = [.. ids.Select(id => IndexOfSegment(id, out _)).Where(index => index >= 0).Distinct().Select(index => Segments[index])];
+        Segment[] holders =
+            [.. ids.Select(id => IndexOfSegment(id, out _)).Where(index => index >= 0).Distinct().Select(index => Segments[index])];
         return (this with { Segments = holders }).Where(kept.Contains);
     }
 
@@ -218,7 +219,8 @@ internal sealed record Snapshot(ItemShape Shape)
     }
 
     /// <summary>This state with other segments, which stay as they are.</summary>
-    public Snapshot Holding(Segment[] segments) => this with { Segments = segments, NextId = segments.Select(NextIdAfter).Append(NextId).Max() };
+    public Snapshot Holding(Segment[] segments) =>
+        this with { Segments = segments, NextId = segments.Select(NextIdAfter).Append(NextId).Max() };
 
     public Snapshot WithProperty(string key, string? value)
     {

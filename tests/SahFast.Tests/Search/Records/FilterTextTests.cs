@@ -64,12 +64,14 @@ public class FilterTextTests
         var random = new Random(1);
         var records = new RandomRecords(random);
         Dictionary<string, FieldType> some = new(RandomRecords.Schema.Take(4));
-        Dictionary<string, object>[] rows = [.. Enumerable.Range(0, 60).Select(_ => records.Row().Where(field => some.ContainsKey(field.Key)).ToDictionary())];
+        Dictionary<string, object>[] rows =
+            [.. Enumerable.Range(0, 60).Select(_ => records.Row().Where(field => some.ContainsKey(field.Key)).ToDictionary())];
         using var index = new SahFast.Search.HashIndex(8);
         index.Add(new() { Codes = new byte[rows.Length], Fields = RandomRecords.ToColumns(rows) });
         using var snapshot = index.Snapshot();
         Assert.All(Enumerable.Range(0, 200).Select(_ => records.Filter()), naive =>
-            Assert.Equal(rows.Count(row => naive.Evaluate(row) == true), snapshot.CountWhere(Filter.Parse($"{naive}").For(snapshot.Fields))));
+            Assert.Equal(
+                rows.Count(row => naive.Evaluate(row) == true), snapshot.CountWhere(Filter.Parse($"{naive}").For(snapshot.Fields))));
     }
 
     [Fact]

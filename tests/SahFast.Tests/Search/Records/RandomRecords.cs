@@ -9,7 +9,8 @@ internal sealed class RandomRecords(Random random)
     public static readonly KeyValuePair<string, FieldType>[] Schema =
     [
         new("text", FieldType.Text), new("whole", FieldType.Integer), new("real", FieldType.Real), new("flag", FieldType.Boolean),
-        new("moment", FieldType.Instant), new("tags", FieldType.TextList), new("codes", FieldType.IntegerList), new("wide", FieldType.Integer),
+        new("moment", FieldType.Instant), new("tags", FieldType.TextList), new("codes", FieldType.IntegerList),
+        new("wide", FieldType.Integer),
     ];
 
     private static readonly string[] Pieces = ["", "a", "b", "o'h", "é", "\uFFFD", "😀", "%"];

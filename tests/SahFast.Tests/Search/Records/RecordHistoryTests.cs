@@ -30,7 +30,9 @@ public sealed class RecordHistoryTests : IDisposable
         var random = new Random(seed);
         var records = new RandomRecords(random);
         var options = new RecallOptions { Recall = kind == "exact" ? 1 : 0.9, Bits = 16, Cells = 9, ExactVectors = seed % 2 == 0 };
-        _index = kind == "planes" ? new HashIndex(TestVectors.Model(8, Dimension), keepVectors: true) : HashIndex.Create(Dimension, options);
+        _index = kind == "planes"
+            ? new HashIndex(TestVectors.Model(8, Dimension), keepVectors: true)
+            : HashIndex.Create(Dimension, options);
         _index.Apply(new IndexChange { Declare = RandomRecords.Schema });
         _index.Save(_folder["a"]);
         Put(records, random, kind == "cells" ? 3600 : 300, 6000, kind != "planes");
@@ -64,7 +66,8 @@ public sealed class RecordHistoryTests : IDisposable
             case 1:
                 string field = RandomRecords.Schema[random.Next(RandomRecords.Schema.Length)].Key;
                 object?[] values = Array.ConvertAll(some, _ => random.Next(3) == 0 ? null : records.Value(field));
-                _index.Apply(new IndexChange { UpdateIds = some, UpdateFields = [new(field, Array.ConvertAll(values, RandomRecords.ToValue))] });
+                _index.Apply(
+                    new IndexChange { UpdateIds = some, UpdateFields = [new(field, Array.ConvertAll(values, RandomRecords.ToValue))] });
                 foreach ((long id, object? value) in some.Zip(values))
                 {
                     _ = _rows[id].Fields.Remove(field) | (value is not null && _rows[id].Fields.TryAdd(field, value));
@@ -90,7 +93,8 @@ public sealed class RecordHistoryTests : IDisposable
     {
         long[] ids = [.. Enumerable.Range(0, count).Select(_ => random.NextInt64(idsBelow))];
         Dictionary<string, object>[] rows = Array.ConvertAll(ids, _ => records.Row());
-        float[][] vectors = Array.ConvertAll(ids, _ => Vectors[random.Next(Vectors.Length)].Select(value => value + random.NextSingle()).ToArray());
+        float[][] vectors =
+            Array.ConvertAll(ids, _ => Vectors[random.Next(Vectors.Length)].Select(value => value + random.NextSingle()).ToArray());
         bool[] lacks = Array.ConvertAll(ids, _ => mayLackVectors && random.Next(20) == 0);
         _index.Upsert(new ItemBatch { Ids = ids, Vectors = vectors.Flat(), Vectorless = lacks, Fields = RandomRecords.ToColumns(rows) });
         for (int row = 0; row < count; row++)
@@ -99,7 +103,8 @@ public sealed class RecordHistoryTests : IDisposable
         }
     }
 
-    private long[] Passing(NaiveFilter filter) => [.. _rows.Where(row => filter.Evaluate(row.Value.Fields) == true).Select(row => row.Key).Order()];
+    private long[] Passing(NaiveFilter filter) =>
+        [.. _rows.Where(row => filter.Evaluate(row.Value.Fields) == true).Select(row => row.Key).Order()];
 
     private void AssertHolds(IndexSnapshot snapshot, long id, bool isExact)
     {

@@ -30,14 +30,16 @@ public sealed class RecordTests : IDisposable
         var allowed = new IdSet(snapshot.Ids(Filter.Parse(text)));
         Assert.InRange(Shared.Value.Recall(Queries, 10, new SearchOptions { Where = Filter.Parse(text) }), 0.88, 1);
         Assert.InRange(Shared.Value.Recall(Queries, 10, new SearchOptions { Allowed = allowed }), 0.88, 1);
-        Assert.InRange(Shared.Value.Recall(Queries, 10, new SearchOptions { Where = Filter.Parse(text), Filter = id => id % 7 == 0 }), 0.88, 1);
+        Assert.InRange(
+            Shared.Value.Recall(Queries, 10, new SearchOptions { Where = Filter.Parse(text), Filter = id => id % 7 == 0 }), 0.88, 1);
     }
 
     [Fact]
     public void FilteredBatch_EqualsSingleQueries_AndAWarmSearcherAllocatesNothing()
     {
         var options = new SearchOptions { Where = Filter.Parse("bucket < 200 AND NOT cluster = 3") };
-        (IndexSearcher searcher, Hit[] batch, Hit[] single) = (Shared.Value.CreateSearcher(), new Hit[5 * Queries.Length], new Hit[5 * Queries.Length]);
+        (IndexSearcher searcher, Hit[] batch, Hit[] single) =
+            (Shared.Value.CreateSearcher(), new Hit[5 * Queries.Length], new Hit[5 * Queries.Length]);
         Shared.Value.CreateSearcher(2).Search(Queries.Flat(), 5, batch, new int[Queries.Length], options);
         long allocated = 0;
         for (int turn = 0; turn < 2 * Queries.Length; turn++)
@@ -76,10 +78,11 @@ public sealed class RecordTests : IDisposable
         Assert.Contains("row 0", Assert.Throws<ArgumentException>(() => index.Apply(new IndexChange
         {
             RemoveIds = [1],
-            Put = new ItemBatch { Vectors = Rows[0], Fields = [new("new", new FieldValue[] { 1 }), new("bucket", new FieldValue[] { "x" })] },
+            Put = new() { Vectors = Rows[0], Fields = [new("new", new FieldValue[] { 1 }), new("bucket", new FieldValue[] { "x" })] },
         })).Message, StringComparison.Ordinal);
         Assert.Throws<KeyNotFoundException>(() => index.Apply(new IndexChange { RemoveIds = [1], UpdateIds = [1] }));
-        Assert.Throws<InvalidDataException>(() => index.Add(new ItemBatch { Vectors = Rows[0], Fields = [new("t", new FieldValue[] { "\uD800" })] }));
+        Assert.Throws<InvalidDataException>(
+            () => index.Add(new ItemBatch { Vectors = Rows[0], Fields = [new("t", new FieldValue[] { "\uD800" })] }));
         using IndexSnapshot after = index.Snapshot();
         Assert.Equal((50, 3), (after.Count, after.Fields.Count));
 

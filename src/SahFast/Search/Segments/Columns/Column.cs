@@ -17,7 +17,8 @@ internal sealed record Column(string Name, ValueLists Values, Section Codes, Val
 
     public IEnumerable<Section> Sections => [.. Values.Sections, Codes, .. Elements?.Sections ?? []];
 
-    public static int CodesLength(int slots, int values) => ((slots + CellBlocks.BlockItems - 1) & -CellBlocks.BlockItems) * CodeBytesFor(values);
+    public static int CodesLength(int slots, int values) =>
+        ((slots + CellBlocks.BlockItems - 1) & -CellBlocks.BlockItems) * CodeBytesFor(values);
 
     /// <summary>Works out the codes from the lists.</summary>
     public static Column Of(string name, ValueLists values, ValueLists? elements, Scratch? scratch)

@@ -32,7 +32,8 @@ internal sealed class ColumnBuilder(string name, bool holdsLists)
 
         public void Add(int slot, ReadOnlySpan<byte> key)
         {
-            ref int last = ref CollectionsMarshal.GetValueRefOrAddDefault(_lastLinks.GetAlternateLookup<ReadOnlySpan<byte>>(), key, out bool known);
+            ref int last =
+                ref CollectionsMarshal.GetValueRefOrAddDefault(_lastLinks.GetAlternateLookup<ReadOnlySpan<byte>>(), key, out bool known);
             if (!known || _links[last].Slot != slot)
             {
                 _links.Add((slot, known ? last : -1));

@@ -19,7 +19,8 @@ internal static class FieldReader
             for (int at = 0; at < places.Length; at++)
             {
                 int segment = state.IndexOfSegment(hits[first + at].Id, out int slot);
-                places[at] = (segment, segment < 0 || state.Segments[segment].Columns.Length == 0 ? 0 : state.Segments[segment].PositionOf(slot));
+                places[at] =
+                    (segment, segment < 0 || state.Segments[segment].Columns.Length == 0 ? 0 : state.Segments[segment].PositionOf(slot));
                 areThere &= segment >= 0;
             }
 
@@ -32,7 +33,8 @@ internal static class FieldReader
         return areThere;
     }
 
-    private static void ReadField(Snapshot state, ReadOnlySpan<(int Segment, int Position)> places, string name, Span<FieldValue> values, int stride)
+    private static void ReadField(
+        Snapshot state, ReadOnlySpan<(int Segment, int Position)> places, string name, Span<FieldValue> values, int stride)
     {
         FieldType type = state.Schema.Types.GetValueOrDefault(name);
         Span<int> codes = stackalloc int[GroupItems];

@@ -43,7 +43,8 @@ internal sealed record ValueLists(int Slots, int Count, int Total, ByteRuns Keys
 
     public int PositionAt(int entry) => PackedNumbers.ReadBelow(Positions, _width, entry, Slots);
 
-    public void ReadPositions(int firstEntry, Span<int> positions) => PackedNumbers.ReadBelow(Positions, _width, firstEntry, Slots, positions);
+    public void ReadPositions(int firstEntry, Span<int> positions) =>
+        PackedNumbers.ReadBelow(Positions, _width, firstEntry, Slots, positions);
 
     /// <summary>A key's list, in a buffer that is replaced if it is too short.</summary>
     public Span<int> ListOf(int key, ref int[] buffer)

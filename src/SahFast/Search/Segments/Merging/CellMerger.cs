@@ -29,7 +29,9 @@ internal static class CellMerger
             }
         }
 
-        return writer.Count == items.Count ? (writer, moves) : throw items.Sources[0].Cells!.Slots.Damage("its cells do not hold its items");
+        return writer.Count == items.Count
+            ? (writer, moves)
+            : throw items.Sources[0].Cells!.Slots.Damage("its cells do not hold its items");
     }
 
     // Each as its new slot above its old position, in order.

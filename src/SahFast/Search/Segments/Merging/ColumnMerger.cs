@@ -17,7 +17,8 @@ internal static class ColumnMerger
             .Select(parts => Column.Of(
                 parts.Key,
                 Merge([.. parts.Select(part => (part.Column.Values, part.Moves))], items, scratch),
-                Merge([.. parts.Where(part => part.Column.Elements is not null).Select(part => (part.Column.Elements!, part.Moves))], items, scratch),
+                Merge([.. parts.Where(part => part.Column.Elements is not null).Select(part => (part.Column.Elements!, part.Moves))], items,
+                    scratch),
                 scratch))
             .Where(column => column.Values.Count > 0),
     ];
@@ -65,7 +66,8 @@ internal static class ColumnMerger
             }
 
             ReadOnlySpan<byte> key = at.Lists.KeyAt(at.Key);
-            if (joined.Count > 0 && !(waiting.TryPeek(out _, out (ValueLists Lists, int Key) next) && next.Lists.KeyAt(next.Key).SequenceEqual(key)))
+            if (joined.Count > 0
+                && !(waiting.TryPeek(out _, out (ValueLists Lists, int Key) next) && next.Lists.KeyAt(next.Key).SequenceEqual(key)))
             {
                 joined.Sort();
                 writer.Append(key, CollectionsMarshal.AsSpan(joined));

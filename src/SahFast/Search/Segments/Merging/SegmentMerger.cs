@@ -60,7 +60,9 @@ internal sealed record SegmentMerger(Scratch? Scratch = null)
 
     /// <summary>A segment that is mostly removed, and cheap to rewrite, as just its items; any other as it is.</summary>
     public IEnumerable<Segment> Purge(Segment segment) =>
-        segment.Count == 0 ? [] : segment.Count < segment.Slots / 2 && IsCheap(segment, 0) ? Merge([segment], VectorMerge.Share) : [segment];
+        segment.Count == 0 ? []
+        : segment.Count < segment.Slots / 2 && IsCheap(segment, 0) ? Merge([segment], VectorMerge.Share)
+        : [segment];
 
     private bool IsCheap(Segment segment, long otherBytes) =>
         segment.Tables is null && Frozen?.Contains(segment.Identity) != true
@@ -70,7 +72,8 @@ internal sealed record SegmentMerger(Scratch? Scratch = null)
     {
         Segment first = cursor.Segment;
         ItemShape shape = first.Shape;
-        int capacity = (int)Math.Min(Math.Min(remaining, shape.SegmentCapacity), Limits.HeapBytes / (HeapBytesPerItem + (shape.Cells == 0 ? 2 * shape.RecordBytes : 0)));
+        long affordable = Limits.HeapBytes / (HeapBytesPerItem + (shape.Cells == 0 ? 2 * shape.RecordBytes : 0));
+        int capacity = (int)Math.Min(remaining, Math.Min(shape.SegmentCapacity, affordable));
         if (vectors != VectorMerge.Copy && cursor.AtIntactSegment && first.Slots >= capacity)
         {
             cursor.SkipSegment();
@@ -88,11 +91,13 @@ internal sealed record SegmentMerger(Scratch? Scratch = null)
             fieldBytes += cursor.Segment.LongValueBytes(cursor.Slot);
         }
 
-        Segment merged = labels.Close() with { Planes = planes?.Close() ?? Section.Empty, Vectors = VectorMerger.Merge(items, vectors, Scratch) };
+        Segment merged =
+            labels.Close() with { Planes = planes?.Close() ?? Section.Empty, Vectors = VectorMerger.Merge(items, vectors, Scratch) };
         merged = merged with { Words = SegmentWords.Merge(items, Scratch) };
         if (planes is not null)
         {
-            return merged with { Columns = ColumnMerger.Merge(items, [.. items.Sources.Select((_, source) => items.NewSlots(source))], Scratch) };
+            int[][] newSlots = [.. items.Sources.Select((_, source) => items.NewSlots(source))];
+            return merged with { Columns = ColumnMerger.Merge(items, newSlots, Scratch) };
         }
 
         (CellWriter cells, int[][] moves) = CellMerger.Merge(items, Scratch);
