@@ -20,6 +20,7 @@ VERSION = f"0.0.0-check.{time.time_ns()}"
 WORK = pathlib.Path(unittest.enterModuleContext(tempfile.TemporaryDirectory()))
 FEED = WORK / "feed"
 X64 = platform.machine() == "x86_64"
+RUNTIME = "linux-x64" if X64 else "linux-arm64"
 
 
 def run(*command):
@@ -31,7 +32,7 @@ def run(*command):
 
 def setUpModule():
     run("git", "-c", "advice.detachedHead=false", "clone", "--quiet", "--depth", 1, ROOT.as_uri(), WORK / "clone")
-    run("dotnet", "pack", WORK / "clone", "-o", FEED, f"-p:Version={VERSION}", "-p:RunAnalyzers=false")
+    run("dotnet", "pack", WORK / "clone", "-o", FEED, f"-p:Version={VERSION}", "-p:RunAnalyzers=false", f"-p:ToolRuntimes={RUNTIME}")
     shutil.rmtree(WORK / "clone")
 
     # What the hosts install goes into a folder of their own. The usual one only lends other people's packages.
@@ -67,7 +68,8 @@ class Install(Check):
                 self.assertIn(f'id="{needed}" version="[{VERSION}]"', package.read(f"{name}.nuspec").decode())
 
     def test_tool_finds_a_photo(self):
-        self.assertLess((FEED / f"SahFast.Cli.{VERSION}.nupkg").stat().st_size, 200e6)
+        with zipfile.ZipFile(FEED / f"SahFast.Cli.{RUNTIME}.{VERSION}.nupkg") as package:
+            self.assertLess(sum(file.file_size for file in package.infolist()), 125e6)
         run("dotnet", "tool", "install", "SahFast.Cli", "--version", VERSION, "--source", FEED, "--tool-path", "tools")
         draw_photos(5)
         Image.open("photos/3.jpg").resize((240, 180)).save("query.png")
@@ -80,6 +82,11 @@ class Install(Check):
         draw_photos(5)
         convolutional, sift = map(int, run("dotnet", "run", "--project", "host", "photos/4.jpg").split())
         self.assertGreater(min(convolutional, sift), 20)
+
+    def test_host_reads_parquet(self) -> None:
+        new_host("SahFast.DataFiles", "DataFiles.cs")
+        values = run("dotnet", "run", "--project", "host", f"{ROOT}/tests/checks/support/codecs.parquet:Zstd").split()
+        self.assertEqual([at * 37 % 101 - 50 for at in range(8 * 40)], list(map(int, values)))
 
     def test_aot_host_is_warned_until_it_chooses_an_instruction_set(self):
         new_host("SahFast", "Engine.cs")
