@@ -147,12 +147,13 @@ internal sealed class Reading(OpenCollection open, CollectionState state, Record
         where TRecord : class
     {
         var results = new List<VectorSearchResult<TRecord>>(hits.Length);
-        foreach (Hit hit in hits)
+        RecordReader reader = Reader.Load(hits);
+        for (int at = 0; at < hits.Length; at++)
         {
-            double score = scoring.Score(hit.Distance);
+            double score = scoring.Score(hits[at].Distance);
             if (scoring.Reaches(score, threshold))
             {
-                results.Add(new VectorSearchResult<TRecord>(Decode<TRecord>(hit.Id, withVectors), score));
+                results.Add(new(mapper.Decode<TRecord>(reader.At(hits[at].Id, at), numbers, withVectors), score));
             }
         }
 

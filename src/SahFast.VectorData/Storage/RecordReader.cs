@@ -12,7 +12,8 @@ internal sealed class RecordReader
     private readonly Schema _schema;
     private readonly string[] _columns;
     private readonly int[] _places;
-    private readonly FieldValue[] _values;
+    private FieldValue[] _values;
+    private int _firstValue;
     private byte[]? _data;
     private long _id;
 
@@ -34,14 +35,23 @@ internal sealed class RecordReader
         }
 
         _columns = [.. columns];
-        _values = new FieldValue[columns.Count];
+        _values = [];
     }
 
-    public RecordReader At(long id)
+    public RecordReader At(long id) => Load([new Hit(id, 0)]).At(id, 0);
+
+    /// <summary>Reads the fields of several hits together, which is quicker.</summary>
+    public RecordReader Load(ReadOnlySpan<Hit> hits)
     {
-        _id = id;
-        _data = _records.GetData(id);
-        _records.TryGetFields(id, _columns, _values);
+        _values = _values.Length < hits.Length * _columns.Length ? new FieldValue[hits.Length * _columns.Length] : _values;
+        _records.GetFields(hits, _columns, _values);
+        return this;
+    }
+
+    /// <summary>Moves to the hit that had this place among the loaded ones.</summary>
+    public RecordReader At(long id, int place)
+    {
+        (_id, _data, _firstValue) = (id, _records.GetData(id), place * _columns.Length);
         return this;
     }
 
@@ -59,7 +69,9 @@ internal sealed class RecordReader
             return _records.TryGetVector(_id, vector) ? codec.Read(MemoryMarshal.AsBytes(vector.AsSpan())) : null;
         }
 
-        return _places[number] >= 0 && _values[_places[number]] is { IsNull: false } field ? codec.FromField(field) : null;
+        return _places[number] >= 0 && _values[_firstValue + _places[number]] is { IsNull: false } field
+            ? codec.FromField(field)
+            : null;
     }
 
     /// <summary>The record as it was written.</summary>

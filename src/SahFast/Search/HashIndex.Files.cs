@@ -1,7 +1,5 @@
 using SahFast.Search.Persistence;
 using SahFast.Search.Segments;
-using SahFast.Search.Segments.Postings;
-using SahFast.Storage;
 
 namespace SahFast.Search;
 
@@ -43,41 +41,7 @@ public sealed partial class HashIndex
         ArgumentNullException.ThrowIfNull(report);
         ArgumentOutOfRangeException.ThrowIfZero(shards.Count);
         ArgumentException.ThrowIfNullOrEmpty(path);
-        List<SnapshotLease> leases = [];
-        try
-        {
-            foreach (HashIndex shard in shards)
-            {
-                leases.Add(shard.Acquire());
-            }
-
-            Section model = StoredModel.Write(leases[0].State.Model);
-            for (int shard = 1; shard < leases.Count; shard++)
-            {
-                if (Difference(leases[shard].State, leases[0].State.Shape, model) is { } difference)
-                {
-                    throw new InvalidDataException($"{NameOf(shard)}: does not match {NameOf(0)}: it {difference}");
-                }
-            }
-
-            string? record = ShardRecord.Join(
-                [.. leases.Select((lease, shard) => (NameOf(shard), lease.State.Properties.GetValueOrDefault(ShardRecord.Key)))], report);
-            Snapshot union = ShardRecord.Mark(Segments.Snapshot.Union([.. leases.Select(lease => lease.State)]), record);
-            SegmentWords.RequireText(union.Keywords, union.Schema);
-            using var writerLock = new WriterLock(path);
-            IndexFile.Write(writerLock, union, cancellationToken);
-        }
-        catch (InvalidDataException exception) when (exception.Data[ItemCursor.RepeatedId] is long id)
-        {
-            var holders = Enumerable.Range(0, shards.Count).Where(shard => leases[shard].State.TryFind(id, out _, out _));
-            throw new InvalidDataException($"{string.Join(" and ", holders.Select(NameOf))}: {exception.Message}", exception);
-        }
-        finally
-        {
-            leases.ForEach(lease => lease.Dispose());
-        }
-
-        string NameOf(int shard) => shards[shard]._store.Path ?? $"shard {shard}";
+        IndexShards.Merge([.. shards.Select(shard => shard._store)], path, report, cancellationToken);
     }
 
     /// <summary>
@@ -91,24 +55,7 @@ public sealed partial class HashIndex
         ArgumentNullException.ThrowIfNull(paths);
         ArgumentNullException.ThrowIfNull(shardOf);
         ArgumentOutOfRangeException.ThrowIfZero(paths.Count);
-        string[] files = [.. paths.Append(_store.Path).OfType<string>().Select(AtomicFile.ResolveTarget)];
-        if (files.Distinct().Count() < files.Length)
-        {
-            throw new ArgumentException("Each shard needs a file of its own, which is not the index's.", nameof(paths));
-        }
-
-        using SnapshotLease lease = Acquire();
-        for (int shard = 0; shard < paths.Count; shard++)
-        {
-            Snapshot part = lease.State.Where(id => PlaceOf(id) == shard);
-            part = ShardRecord.Mark(part, ShardRecord.Format(shard, paths.Count));
-            using var writerLock = new WriterLock(paths[shard]);
-            IndexFile.Write(writerLock, part, cancellationToken);
-        }
-
-        int PlaceOf(long id) => shardOf(id) is var place && (uint)place < paths.Count
-            ? place
-            : throw new ArgumentException($"The id {id} is given shard {place}, and there are {paths.Count}.", nameof(shardOf));
+        IndexShards.Split(_store, paths, shardOf, cancellationToken);
     }
 
     /// <summary>Whether two indexes make their codes alike, and so can be merged and their distances compared.</summary>
@@ -168,13 +115,6 @@ public sealed partial class HashIndex
         ArgumentException.ThrowIfNullOrEmpty(path);
         return new HashIndex(new IndexStore(path, access)) { IsReadOnly = access == FileAccess.Read };
     }
-
-    private static string? Difference(Snapshot state, ItemShape shape, Section model) =>
-        state.Shape.Layout.Bits != shape.Layout.Bits ? $"has codes of {state.Shape.Layout.Bits} bits, not {shape.Layout.Bits}"
-        : !StoredModel.Write(state.Model).ReadAll().SequenceEqual(model.ReadAll()) ? "has another model"
-        : state.Shape.VectorDimension != shape.VectorDimension ? (shape.VectorDimension == 0 ? "keeps vectors" : "keeps no vectors")
-        : state.Shape.ExactVectors != shape.ExactVectors ? "keeps its vectors at another precision"
-        : null;
 
     private void Save(string? path, bool rewrites, CancellationToken cancellation)
     {

@@ -1,5 +1,3 @@
-using SahFast.Hashing;
-using SahFast.LinearAlgebra;
 using SahFast.Search.Persistence;
 using SahFast.Search.Segments;
 using SahFast.Search.Tuning;
@@ -69,29 +67,7 @@ public sealed partial class HashIndex
             return grown;
         }
 
-        options.Validate(dimension);
-        RequireWhole(items, dimension);
-        long[] ids = [.. items.Ids];
-        var training = new RecallTraining(
-            items.Vectors.Length / dimension, dimension, options, null, ids.Length == 0 ? null : row => ids[row]);
-        RecallTraining.RequireUsable(items.Vectors, dimension, 0, options.Metric);
-        SampleQueries queries = options.Queries.IsEmpty
-            ? new SampleQueries(Gather(items.Vectors, dimension, training.HeldOutRows), IdsOf(items.Ids, training.HeldOutRows))
-            : RecallTraining.Given(options.Queries.Span, dimension, options.Metric);
-        HashModel model = training.Train(
-            Gather(items.Vectors, dimension, training.TrainingRows), queries, options.ToTraining(), progress, cancellationToken);
-
-        Snapshot empty = Empty(model, keepVectors: true) with
-        {
-            Tuning = SearchTuning.Exact(options.Recall) with { StrayError = StrayLimit.OfHeldOut(model, queries) },
-        };
-        var index = new HashIndex(new IndexStore(empty with { Shape = empty.Shape with { ExactVectors = options.ExactVectors } }));
-        index.Add(items with { Threads = options.Threads }, new ParallelEncoder(model, cancellationToken));
-        var workspace = new Workspace(options.Threads, cancellationToken);
-        index.Tuning = index.Tuning! with { Queries = queries.ToSection(), Training = SelfTraining.After(options, index.Count) };
-        index._store.State = SizePreference.Apply(index._store.State, queries, workspace, scratch: null);
-        index.Tuning = index.Tuning!.MeasuredAs(Calibration.Measure(index._store.State, queries, options.Recall, workspace));
-        return index;
+        return new HashIndex(new IndexStore(RecallBuild.Run(items, dimension, options, progress, cancellationToken)));
     }
 
     /// <summary>
@@ -128,19 +104,4 @@ public sealed partial class HashIndex
             Care.Wake();
         }
     }
-
-    private static void RequireWhole(ItemBatch items, int dimension)
-    {
-        if (items.Vectors.Length % dimension != 0 || !(items.Ids.IsEmpty || items.Ids.Length == items.Vectors.Length / dimension))
-        {
-            throw new ArgumentException(
-                $"{items.Vectors.Length} values are not whole rows of dimension {dimension}, one for each id", nameof(items));
-        }
-    }
-
-    private static Matrix<float> Gather(ReadOnlySpan<float> vectors, int dimension, long[] rows) =>
-        new(Evaluation.RowSelection.Gather(vectors, dimension, Array.ConvertAll(rows, row => (int)row)), rows.Length, dimension);
-
-    private static long[] IdsOf(ReadOnlySpan<long> ids, long[] rows) =>
-        ids.IsEmpty ? rows : Evaluation.RowSelection.Gather(ids, 1, Array.ConvertAll(rows, row => (int)row));
 }

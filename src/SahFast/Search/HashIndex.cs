@@ -1,4 +1,3 @@
-using SahFast.Bits;
 using SahFast.Hashing;
 using SahFast.Search.Persistence;
 using SahFast.Search.Segments;
@@ -16,7 +15,7 @@ public sealed partial class HashIndex : IDisposable
     /// <summary>Creates an empty index for codes made elsewhere.</summary>
     /// <param name="bits">The length of a code, from 1 to 4096.</param>
     public HashIndex(int bits)
-        : this(new IndexStore(Empty(bits, 0, 0)))
+        : this(new IndexStore(Segments.Snapshot.Empty(bits)))
     {
     }
 
@@ -24,7 +23,7 @@ public sealed partial class HashIndex : IDisposable
     /// <param name="model">What makes the codes.</param>
     /// <param name="keepVectors">Whether to keep each item's vector, at two bytes a dimension, for <see cref="Score.Exact"/>.</param>
     public HashIndex(HashModel model, bool keepVectors = false)
-        : this(new IndexStore(Empty(model, keepVectors)))
+        : this(new IndexStore(Segments.Snapshot.Empty(model ?? throw new ArgumentNullException(nameof(model)), keepVectors)))
     {
     }
 
@@ -91,6 +90,8 @@ public sealed partial class HashIndex : IDisposable
         _ => Score.Asymmetric,
     };
 
+    internal IndexStore Store => _store;
+
     private ItemShape Shape => _store.Outline.Shape;
 
     /// <summary>Creates a searcher for one caller at a time.</summary>
@@ -148,7 +149,13 @@ public sealed partial class HashIndex : IDisposable
     /// An id is in the index already or repeats in the batch, or the spans disagree in length.
     /// </exception>
     /// <exception cref="InvalidDataException">A vector is not finite, or a code has a one in its padding.</exception>
-    public void Add(ItemBatch items) => Add(items, null);
+    public void Add(ItemBatch items)
+    {
+        using Lock.Scope turn = TakeTurn();
+        var draft = new Draft(_store.State, _store.Merger);
+        draft.Add(items);
+        Commit(draft);
+    }
 
     /// <summary>Adds items, replacing any that have their ids. Where an id repeats in the batch, its last row counts.</summary>
     /// <exception cref="ArgumentException">The spans disagree in length.</exception>
@@ -242,36 +249,13 @@ public sealed partial class HashIndex : IDisposable
         _ => $"{score} is no score.",
     };
 
-    private static Snapshot Empty(HashModel model, bool keepVectors)
-    {
-        ArgumentNullException.ThrowIfNull(model);
-        return Segments.Snapshot.Empty(model, keepVectors);
-    }
-
-    private static Snapshot Empty(int bits, int vectorDimension, int cells)
-    {
-        ArgumentOutOfRangeException.ThrowIfLessThan(bits, 1);
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(bits, Limits.MaxBits);
-        return new Snapshot(new ItemShape(new PlaneLayout(bits), vectorDimension, cells));
-    }
-
-    private void Add(ItemBatch items, ParallelEncoder? encoder)
-    {
-        using Lock.Scope turn = TakeTurn();
-        var addition = new Addition(_store.State, items, encoder) { Scratch = _store.Scratch };
-        var draft = new Draft(_store.State, _store.Merger);
-        draft.Take(addition.Schema);
-        draft.Change([], addition.ToNewSegments());
-        Commit(draft);
-    }
-
-    private void Commit(Draft draft)
+    internal void Commit(Draft draft)
     {
         _store.Commit(draft);
         Care.Wake();
     }
 
-    private Lock.Scope TakeTurn()
+    internal Lock.Scope TakeTurn()
     {
         RequireWritable();
         return _store.Writing.EnterScope();

@@ -47,7 +47,7 @@ internal sealed class ItemLabels(long[]? ids, long firstId, string?[]? names, It
         HashIndex index, HashModel model, Input input, ItemRange range, RecallEstimate? estimate, CommandContext context)
     {
         index.Apply(new IndexChange { Declare = fields.Types, Keywords = fields.Keywords });
-        var encoder = new BatchEncoder(model, input.Path, context) { StrayError = index.StrayError };
+        var encoder = new BatchEncoder(model, input.Path, context) { StrayError = index.Store.State.StrayError };
         return input.Pool(model, range, context).SelectMany(batch =>
         {
             ItemBatch items = Labelled(batch.First, batch.Count) with

@@ -27,6 +27,14 @@ internal sealed class Draft(Snapshot start, SegmentMerger merger)
         State = rules.Equals(State.Keywords) ? State : (State with { Keywords = rules }).WithPostings(Scratch);
     }
 
+    /// <summary>Adds a batch whose ids must be distinct and new.</summary>
+    public void Add(ItemBatch items, ParallelEncoder? encoder = null)
+    {
+        var addition = new Addition(State, items, encoder) { Scratch = Scratch };
+        Take(addition.Schema);
+        Change([], addition.ToNewSegments());
+    }
+
     /// <summary>Removes ids, which may repeat or be absent, and then adds segments whose ids are not in use.</summary>
     public void Change(ReadOnlySpan<long> removed, List<Segment> added)
     {

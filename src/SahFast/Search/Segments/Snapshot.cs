@@ -96,6 +96,13 @@ internal sealed record Snapshot(ItemShape Shape)
             Model = new IndexModel(model),
         };
 
+    public static Snapshot Empty(int bits)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(bits, 1);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(bits, Limits.MaxBits);
+        return new Snapshot(new ItemShape(new PlaneLayout(bits), 0));
+    }
+
     /// <summary>The segments of several states of one shape. Merging them tells whether they share an id.</summary>
     public static Snapshot Union(Snapshot[] states) => states[0] with
     {

@@ -5,39 +5,37 @@ using SahFast.Search.Tuning;
 
 namespace SahFast.Search;
 
-public sealed partial class HashIndex
+/// <summary>How the command puts a stream of batches, which it has encoded itself, into an index.</summary>
+internal static class BulkLoading
 {
-    /// <summary>For a caller that encodes its batches itself.</summary>
-    internal float StrayError => _store.State.StrayError;
-
     /// <summary>Checks a batch and gives it in the index's form. Nothing is added, but the index gains the batch's fields.</summary>
-    internal List<Segment> ToSegments(ItemBatch items)
+    public static List<Segment> ToSegments(this HashIndex index, ItemBatch items)
     {
-        using Lock.Scope turn = TakeTurn();
-        var addition = new Addition(_store.State, items);
+        using Lock.Scope turn = index.TakeTurn();
+        var addition = new Addition(index.Store.State, items);
         List<Segment> segments = addition.ToSegments();
-        var draft = new Draft(_store.State, _store.Merger);
+        var draft = new Draft(index.Store.State, index.Store.Merger);
         draft.Take(addition.Schema);
-        _store.State = draft.State;
+        index.Store.State = draft.State;
         return segments;
     }
 
     /// <summary>Adds batch after batch, replacing items that have their ids.</summary>
-    internal void Upsert(IEnumerable<Segment> parts, CancellationToken cancellation)
+    public static void Upsert(this HashIndex index, IEnumerable<Segment> parts, CancellationToken cancellation)
     {
-        Segment[] added = new SegmentSpool(_store.State, _store.Scratch, cancellation).Finish(parts).Segments;
-        using Lock.Scope turn = TakeTurn();
-        var draft = new Draft(_store.State, _store.Merger);
+        Segment[] added = new SegmentSpool(index.Store.State, index.Store.Scratch, cancellation).Finish(parts).Segments;
+        using Lock.Scope turn = index.TakeTurn();
+        var draft = new Draft(index.Store.State, index.Store.Merger);
         draft.Change([.. FilteredItems.Ids(draft.State with { Segments = added })], [.. added]);
-        Commit(draft);
+        index.Commit(draft);
     }
 
-    /// <summary>Writes this index, which is empty, as a file that holds a stream of items. Returns their number.</summary>
-    internal long WriteWith(ItemStream items, string path, CancellationToken cancellation)
+    /// <summary>Writes an index, which is empty, as a file that holds a stream of items. Returns their number.</summary>
+    public static long WriteWith(this HashIndex index, ItemStream items, string path, CancellationToken cancellation)
     {
         using var writerLock = new WriterLock(path);
-        Segment[] segments = new SegmentSpool(_store.State, writerLock.Scratch, cancellation).Finish(items.Parts).Segments;
-        Snapshot state = _store.State.Holding(segments);
+        Segment[] segments = new SegmentSpool(index.Store.State, writerLock.Scratch, cancellation).Finish(items.Parts).Segments;
+        Snapshot state = index.Store.State.Holding(segments);
         if (items.Calibration is { } calibration)
         {
             state = SizePreference.Apply(state, calibration.Queries, calibration.Workspace, writerLock.Scratch);
