@@ -1,3 +1,3 @@
 using SahFast.Server.Hosting;
 
-return await Commands.Run(args, Console.Out, Console.Error, ownsProcess: true);
+return await Commands.Run(args, Console.Out, Console.Error);

@@ -1,6 +1,5 @@
 using System.CommandLine;
 using SahFast.Server.Basics;
-using SahFast.Server.Objects;
 using SahFast.Server.Storage;
 
 namespace SahFast.Server.Hosting;
@@ -10,9 +9,9 @@ internal static class Commands
 {
     private const string Name = "sahfast-server";
 
-    public static async Task<int> Run(string[] arguments, TextWriter output, TextWriter errors, bool ownsProcess = false)
+    public static async Task<int> Run(string[] arguments, TextWriter output, TextWriter errors)
     {
-        ParseResult line = Root(output, ownsProcess).Parse(arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        ParseResult line = Root(output).Parse(arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
         try
         {
             if (line.Errors is [var first, ..])
@@ -36,7 +35,7 @@ internal static class Commands
         }
     }
 
-    private static Command Root(TextWriter output, bool ownsProcess)
+    private static Command Root(TextWriter output)
     {
         var options = new ServeOptions();
         var root = new Command(Name, "Serves SahFast indexes over HTTP, alone or in a cluster.") { Split(output) };
@@ -47,26 +46,10 @@ internal static class Commands
 
         root.SetAction(async (line, _) =>
         {
-            Settings settings = options.Read(line);
-            var surroundings = new Surroundings { RunsInline = ownsProcess && RunInline(settings) };
-            await using SearchServer server = await SearchServer.Start(settings, surroundings);
+            await using SearchServer server = await SearchServer.Start(options.Read(line), new Surroundings());
             await server.WaitForShutdown();
         });
         return root;
-    }
-
-    // Handing a request from thread to thread takes longer than its search. The switch is the whole process's, and Orleans and the
-    // clients of Redis and S3 are not written for it.
-    private static bool RunInline(Settings settings)
-    {
-        const string Switch = "DOTNET_SYSTEM_NET_SOCKETS_INLINE_COMPLETIONS";
-        bool isAlone = settings.Cluster is null && settings.Data?.StartsWith(S3Bucket.Scheme, StringComparison.Ordinal) != true;
-        if (isAlone && Environment.GetEnvironmentVariable(Switch) is null)
-        {
-            Environment.SetEnvironmentVariable(Switch, "1");
-        }
-
-        return Environment.GetEnvironmentVariable(Switch) == "1";
     }
 
     private static Command Split(TextWriter output)

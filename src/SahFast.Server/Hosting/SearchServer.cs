@@ -21,9 +21,6 @@ internal sealed record Surroundings
 
     public Func<EndPoint, Socket> Bind { get; init; } = SocketTransportOptions.CreateDefaultBoundListenSocket;
 
-    /// <summary>Whether requests run on the threads that poll the sockets, until they have long work or must wait.</summary>
-    public bool RunsInline { get; init; }
-
     /// <summary>Takes the place of the S3 client.</summary>
     public IBucket? Bucket { get; init; }
 
@@ -117,7 +114,6 @@ internal sealed class SearchServer : IAsyncDisposable
         });
         builder.WebHost.UseSockets(options =>
         {
-            options.UnsafePreferInlineScheduling = surroundings.RunsInline;
             options.MaxReadBufferSize = ReadAheadBytes;
             options.CreateBoundListenSocket = endpoint =>
             {

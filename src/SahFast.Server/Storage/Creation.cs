@@ -80,7 +80,6 @@ internal static class Creation
         }
     }
 
-    // Only shards with one model can be merged, so copies of the others take the largest's.
     private static string Merge(Layout layout, string scratch)
     {
         List<HashIndex> shards = [];
@@ -88,17 +87,7 @@ internal static class Creation
         {
             Array.ForEach(layout.Shards, path => shards.Add(HashIndex.Open(path)));
             Agreement.Require(layout, shards, new Blueprint());
-            HashIndex largest = shards.MaxBy(shard => shard.Count)!;
-            bool ownModels = layout.OwnModels(shards) || !shards.TrueForAll(largest.HasModelOf);
-            foreach (int shard in Enumerable.Range(0, shards.Count).Where(shard => !largest.HasModelOf(shards[shard])))
-            {
-                string copy = Path.Join(scratch, $"{shard}{Layout.Extension}");
-                HashIndex.Merge([shards[shard]], copy);
-                shards[shard].Dispose();
-                shards[shard] = HashIndex.OpenForWriting(copy);
-                shards[shard].Adopt(largest, Environment.ProcessorCount);
-            }
-
+            bool ownModels = layout.OwnModels(shards) || !shards.TrueForAll(shards[0].HasModelOf);
             string whole = Path.Join(scratch, $"whole{Layout.Extension}");
             HashIndex.Merge(shards, whole);
             using var merged = HashIndex.OpenForWriting(whole);
@@ -106,10 +95,6 @@ internal static class Creation
             merged.SetProperty(KeyHash.StraysProperty, null);
             merged.Save();
             return whole;
-        }
-        catch (ArgumentException exception)
-        {
-            throw new InvalidDataException($"{layout.Root}: its shards cannot be given one model: {exception.Message}", exception);
         }
         finally
         {

@@ -20,7 +20,10 @@ public sealed partial class HashIndex
     /// <summary>
     /// Writes the items of several indexes as the file that one index of them all would save, a segment in memory at a time.
     /// </summary>
-    /// <remarks>If shards of <c>index --shard</c> are left out, the result's property "shard" lists those that it holds.</remarks>
+    /// <remarks>
+    /// If shards of <c>index --shard</c> are left out, the result's property "shard" lists those that it holds. Shards for a recall
+    /// that have trained models of their own, as a server's do, are encoded by the largest one's.
+    /// </remarks>
     /// <param name="shards">Indexes with one model and distinct ids. Where their properties differ, the first to have one counts.</param>
     /// <param name="path">The file to replace, whole or not at all.</param>
     /// <param name="cancellationToken">Stops the merge.</param>

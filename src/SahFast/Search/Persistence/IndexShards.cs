@@ -4,7 +4,7 @@ using SahFast.Storage;
 
 namespace SahFast.Search.Persistence;
 
-/// <summary>Joins indexes with one model into a file, and parts one into several.</summary>
+/// <summary>Joins indexes into a file, and parts one into several.</summary>
 internal static class IndexShards
 {
     public static void Merge(IReadOnlyList<IndexStore> shards, string path, Action<string> report, CancellationToken cancellation)
@@ -17,18 +17,20 @@ internal static class IndexShards
                 leases.Add(shard.Acquire());
             }
 
-            Section model = StoredModel.Write(leases[0].State.Model);
-            for (int shard = 1; shard < leases.Count; shard++)
+            var scratch = new Scratch(path, AtomicFile.ResolveTarget(path));
+            Snapshot[] states = UnderOneModel([.. leases.Select(lease => lease.State)], scratch, cancellation);
+            Section model = StoredModel.Write(states[0].Model);
+            for (int shard = 1; shard < states.Length; shard++)
             {
-                if (Difference(leases[shard].State, leases[0].State.Shape, model) is { } difference)
+                if (Difference(states[shard], states[0].Shape, model) is { } difference)
                 {
                     throw new InvalidDataException($"{NameOf(shard)}: does not match {NameOf(0)}: it {difference}");
                 }
             }
 
             string? record = ShardRecord.Join(
-                [.. leases.Select((lease, shard) => (NameOf(shard), lease.State.Properties.GetValueOrDefault(ShardRecord.Key)))], report);
-            Snapshot union = ShardRecord.Mark(Snapshot.Union([.. leases.Select(lease => lease.State)]), record);
+                [.. states.Select((state, shard) => (NameOf(shard), state.Properties.GetValueOrDefault(ShardRecord.Key)))], report);
+            Snapshot union = ShardRecord.Mark(Snapshot.Union(states), record);
             SegmentWords.RequireText(union.Keywords, union.Schema);
             using var writerLock = new WriterLock(path);
             IndexFile.Write(writerLock, union, cancellation);
@@ -66,6 +68,21 @@ internal static class IndexShards
         int PlaceOf(long id) => shardOf(id) is var place && (uint)place < paths.Count
             ? place
             : throw new ArgumentException($"The id {id} is given shard {place}, and there are {paths.Count}.", nameof(shardOf));
+    }
+
+    // A server's shards train models of their own. They take the largest one's, and its settings, to which their items are new.
+    private static Snapshot[] UnderOneModel(Snapshot[] states, Scratch scratch, CancellationToken cancellation)
+    {
+        if (!states.All(state => state.Tuning is not null && ShardRecord.IsIn(state.Properties) && state.TakesVectorsOf(states[0])))
+        {
+            return states;
+        }
+
+        Snapshot largest = states.MaxBy(state => (state.Model!.Value.TrainingSamples > 0, state.VectorCount))!;
+        byte[] model = largest.Model!.Value.ToBytes();
+        var recoder = new Recoder(largest.Model.Value, threads: 1, scratch, cancellation) { StrayError = largest.StrayError };
+        return Array.ConvertAll(states, state =>
+            state.Model!.Value.ToBytes().AsSpan().SequenceEqual(model) ? state : recoder.Apply(state) with { Tuning = largest.Tuning });
     }
 
     private static string? Difference(Snapshot state, ItemShape shape, Section model) =>

@@ -182,6 +182,25 @@ public sealed class RecordTests : IDisposable
     }
 
     [Fact]
+    public void ShardsWithModelsOfTheirOwn_Merge()
+    {
+        using HashIndex small = Shard(0, 0, 500), trained = Shard(1, 500, 2500), larger = Shard(2, 3000, 4000);
+        HashIndex.Merge([small, trained, larger], _folder["a"]);
+        using var merged = HashIndex.Open(_folder["a"]);
+        using IndexSnapshot snapshot = merged.Snapshot();
+        Assert.Equal((7000, true), (merged.Count, merged.HasModelOf(larger)));
+        Assert.Equal([7, 700], snapshot.Ids(Filter.Parse("title IN ('title 7', 'title 700')")));
+        Assert.InRange(merged.Recall(Queries, 10), 0.88, 1);
+
+        static HashIndex Shard(int number, int first, int count)
+        {
+            var index = HashIndex.Build(Batch(first, count), Dimension, Quick);
+            index.SetProperty("shard", $"{number}/3");
+            return index;
+        }
+    }
+
+    [Fact]
     public void AppendsBeyondTheMapping_AreReadFromTheFile()
     {
         using var index = HashIndex.Create(Dimension, Quick);
