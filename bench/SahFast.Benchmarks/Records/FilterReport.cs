@@ -49,11 +49,26 @@ internal sealed class FilterReport() : Report("vector-filters", "Filtered search
             new("Far cluster", far, () => Filter.Parse("far = true")),
         ];
         search.WarmUp();
+        WarmUp(search, cases);
         using var peers = new FilteredPeers(set);
         page.Heading(set.Title).Table(
             ["Passes", "Recall", "A query", "Plain search", "Times that", "`IdSet`", "Faiss", "Scan", "Lead over the better"],
             [.. cases.Select(filter => Race(search, peers, filter))]);
         page.Paragraph(ReadFields(search));
+    }
+
+    // Each filter takes its own way through the engine, which the JIT must have optimised.
+    private static void WarmUp(OurSearch search, Case[] cases)
+    {
+        foreach (Case filter in cases.Concat(cases))
+        {
+            var allowed = new IdSet(Array.ConvertAll(filter.Rows, row => (long)row));
+            for (long start = Environment.TickCount64, query = 0; Environment.TickCount64 - start < 300; query++)
+            {
+                search.Options = query % 2 == 0 ? new SearchOptions { Where = filter.Make() } : new SearchOptions { Allowed = allowed };
+                search.Search((int)(query % Queries), 1);
+            }
+        }
     }
 
     private static string[] Race(OurSearch search, FilteredPeers peers, Case filter)

@@ -6,7 +6,7 @@ namespace SahFast.Search.Cells;
 /// <summary>Chooses between scanning and scoring what passes, and says how far a scan must go. Times are in about nanoseconds.</summary>
 internal static class FilterPlanner
 {
-    private const double PerMaskedCell = 45;
+    private const double PerMaskedCell = 80;
     private const double PerTestedItem = 0.03;
     private const double PerListedItem = 4;
     private const double PerFoundId = 10;
@@ -53,7 +53,7 @@ internal static class FilterPlanner
 
     /// <summary>Whether to find the cells in which something passes, in place of trying so many more in their order.</summary>
     public static bool ListsCells(in CellPlan plan, int cells) =>
-        ListingTime(plan.Masks!) <= 2 * PerMaskedCell * cells * plan.Segments.Length;
+        ListingTime(plan.Masks!) <= PerMaskedCell * cells * plan.Segments.Length;
 
     // Scoring each item that passes misses none.
     private static bool ScoresDirectly(in CellPlan plan, double passing, double listing, long count, SearchCost cost)
