@@ -20,7 +20,11 @@ internal static class FaultTrial
         }
 
         int Count(SystemCall call) => failed.Count(other => other == call);
-        Require(Count(SystemCall.Write) > 0 && Count(SystemCall.Flush) == 8 && Count(SystemCall.Rename) == 2, "calls were not intercepted");
+
+        // An append flushes twice. A rewrite flushes its bulk, the rest and the folder. Each is tried in two ways.
+        Require(
+            Count(SystemCall.Write) > 0 && Count(SystemCall.Flush) == 2 * (2 + 3) && Count(SystemCall.Rename) == 2,
+            $"not the calls of a save: {Count(SystemCall.Flush)} flushes and {Count(SystemCall.Rename)} renames were intercepted");
         return $"{kind}: {Count(SystemCall.Write)} writes, {Count(SystemCall.Flush)} flushes and {Count(SystemCall.Rename)} renames " +
             "failed: no save was lost, and no failed one was reported as done";
     }
