@@ -11,6 +11,13 @@ trap 'TMPDIR=$work /usr/lib/wine/wineserver -k || true; rm -rf "$work"' EXIT
 .ci/publish src/SahFast.Cli artifacts/win-x64 -r win-x64 --self-contained -p:PublishAot=false
 .ci/publish src/SahFast.Cli artifacts/linux-arm64 -r linux-arm64 -p:ObjCopyName=aarch64-linux-gnu-objcopy
 
+# ONNX Runtime for Arm crashes on some x86 machines' /proc/cpuinfo, so qemu's root describes a Neoverse N1.
+export QEMU_LD_PREFIX=$work/arm
+mkdir -p "$QEMU_LD_PREFIX/proc"
+ln -s /usr/aarch64-linux-gnu/lib "$QEMU_LD_PREFIX/lib"
+printf 'processor: %d\nCPU implementer: 0x41\nCPU architecture: 8\nCPU variant: 0x3\nCPU part: 0xd0c\nCPU revision: 1\n\n' \
+    $(seq 0 $(($(nproc --all) - 1))) >"$QEMU_LD_PREFIX/proc/cpuinfo"
+
 # Wine gets no display and a home of its own. Without mscoree and mshtml, it does not look for Mono and Gecko.
 unset DISPLAY WAYLAND_DISPLAY
 export HOME=$work TMPDIR=$work LC_ALL=C.UTF-8 DOTNET_EnableWriteXorExecute=0

@@ -39,7 +39,7 @@ class Platform:
 
 LINUX = Platform("linux", (SAHFAST,))
 WINDOWS = Platform("windows", ("/usr/lib/wine/wine64", ROOT / "artifacts/win-x64/SahFast.Cli.exe"))
-ARM = Platform("arm", ("qemu-aarch64", "-cpu", "neoverse-n1", "-L", "/usr/aarch64-linux-gnu", ARM_FOLDER / "sahfast"))
+ARM = Platform("arm", ("qemu-aarch64", "-cpu", "neoverse-n1", ARM_FOLDER / "sahfast"))
 PLATFORMS = [LINUX, WINDOWS, ARM]
 
 
