@@ -1,4 +1,3 @@
-using Apache.Arrow;
 using Apache.Arrow.Types;
 using SahFast.DataFiles.Cells;
 using SahFast.Formats;

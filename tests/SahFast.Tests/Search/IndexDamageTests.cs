@@ -4,7 +4,6 @@ using SahFast.Search;
 using SahFast.Search.Persistence;
 using SahFast.Search.Scanning;
 using SahFast.Search.Segments;
-using SahFast.Search.Tuning;
 
 namespace SahFast.Tests.Search;
 

@@ -1,4 +1,3 @@
-using SahFast.Search.Segments;
 using SahFast.Search.Segments.Postings;
 using SahFast.Words;
 

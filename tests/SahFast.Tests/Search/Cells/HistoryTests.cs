@@ -1,5 +1,3 @@
-using SahFast.Search;
-
 namespace SahFast.Tests.Search.Cells;
 
 /// <summary>Whatever happens to an index, its recall holds. SAHFAST_HISTORIES asks for more and longer histories.</summary>
