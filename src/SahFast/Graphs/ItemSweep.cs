@@ -55,7 +55,7 @@ internal sealed class ItemSweep : IDisposable
     /// <summary>Refuses a result before it takes the machine's memory, which would end the process.</summary>
     public static void RequireRoom(long entries, int bytesEach, string advice)
     {
-        long most = Math.Min(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / bytesEach, Array.MaxLength / 2);
+        long most = Math.Min(Limits.HeapBytes / bytesEach, Array.MaxLength / 2);
         if (entries > most)
         {
             throw new InsufficientMemoryException($"the result has more than the {most} entries that fit in memory: {advice}");

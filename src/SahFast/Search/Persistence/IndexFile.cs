@@ -11,7 +11,7 @@ internal sealed class IndexFile : IDisposable
     // Below this, rewriting a file would cost more than the space is worth.
     private const long ToleratedWaste = 1 << 20;
 
-    private const long ToleratedUnmapped = 32 << 20;
+    private static readonly long ToleratedUnmapped = Math.Min(32 << 20, Limits.HeapBytes / 32);
 
     private readonly SafeFileHandle _handle;
     private IndexHeader _header;

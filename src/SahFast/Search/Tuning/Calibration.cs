@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using SahFast.Hashing;
 using SahFast.LinearAlgebra;
 using SahFast.Search.Cells;
@@ -15,6 +16,11 @@ internal sealed class Calibration
 
     // A query's recall at 1,000 hits varies little, and takes long to measure.
     private const int DeepQueries = 100;
+    private const int DeepFactor = 6;
+
+    // The candidates may take this part of the heap.
+    private const int HeapShare = 8;
+    private const int LeastDepth = 256;
 
     // The newest items are this part of all.
     private const int NewestShare = 8;
@@ -42,10 +48,10 @@ internal sealed class Calibration
         (_model, Recall, _cost, _workers) = (model, recall, new SearchCost(model), workspace.Workers);
         (Queries, Workspace, _decoder) = (queries, workspace, new IndexModel(model));
         queries = isPilot ? queries : queries.UnseenBy(model);
-        int depth = SizePreference.ScanRecall(model, recall) > 0.97 ? 4096 : 2048;
+        int depth = DepthWithinHeap(SizePreference.ScanRecall(model, recall) > 0.97 ? 4096 : 2048);
         _tiers = isPilot
             ? [TierFor(queries, ..2, depth)]
-            : [TierFor(queries, ..3, depth), TierFor(queries.Some(DeepQueries), 3.., 6 * depth)];
+            : [TierFor(queries, ..3, depth), TierFor(queries.Some(DeepQueries), 3.., DeepFactor * depth)];
         _strayLimit = new StrayLimit(model.Quantizer!, queries);
         _cellSizes = new int[model.Cells];
 
@@ -125,6 +131,18 @@ internal sealed class Calibration
     }
 
     public RecallTable Tabulate() => Tabulate(_tiers[0]);
+
+    // A shortlist beyond the depth cannot be measured, and such a search scores every item: a small heap costs speed, not recall.
+    private static int DepthWithinHeap(int depth)
+    {
+        long bytesPerRank = (MaxQueries + (DeepFactor * DeepQueries)) * Unsafe.SizeOf<Candidate>();
+        while (depth > LeastDepth && depth * bytesPerRank > Limits.HeapBytes / HeapShare)
+        {
+            depth /= 2;
+        }
+
+        return depth;
+    }
 
     // A little beyond a quantile, and the more so the fewer values there are, since their extreme is passed too often.
     private static float? Beyond(List<float> values, double share)

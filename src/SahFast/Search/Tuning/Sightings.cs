@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using SahFast.Evaluation;
 using SahFast.Hashing;
 using SahFast.LinearAlgebra;
@@ -10,6 +11,7 @@ namespace SahFast.Search.Tuning;
 internal readonly record struct Neighbour(long Id, float Distance, float Apart, bool IsStray);
 
 /// <summary>An item as its code ranks it, and how many cells come before its own. Only the first few have a distance.</summary>
+[StructLayout(LayoutKind.Sequential, Pack = 4)]
 internal readonly record struct Candidate(long Id, float Estimate, int CellRank, float Distance);
 
 /// <summary>

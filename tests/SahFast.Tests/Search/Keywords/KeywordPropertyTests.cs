@@ -152,7 +152,7 @@ public sealed class KeywordPropertyTests : IDisposable
     {
         var library = new Library(3);
         byte[][] texts = [.. Enumerable.Range(0, 2000).Select(_ => Encoding.UTF8.GetBytes(library.Text(20)))];
-        Assert.Equal(Build(int.MaxValue, null), Build(50_000, new Scratch("index", _folder["index"], HeapBytes: 1000)));
+        Assert.Equal(Build(int.MaxValue, null), Build(50_000, new Scratch("index", _folder["index"]) { HeapBytes = 1000 }));
 
         byte[] Build(int runBytes, Scratch? scratch)
         {

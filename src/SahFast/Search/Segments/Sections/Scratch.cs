@@ -11,9 +11,11 @@ namespace SahFast.Search.Segments;
 /// </summary>
 /// <param name="Path">What messages call the index.</param>
 /// <param name="Target">The index's full path.</param>
-/// <param name="HeapBytes">Sections up to this size stay on the heap.</param>
-internal sealed record Scratch(string Path, string Target, int HeapBytes = 4 << 20)
+internal sealed record Scratch(string Path, string Target)
 {
+    /// <summary>Sections up to this size stay on the heap.</summary>
+    public int HeapBytes { get; init; } = (int)Math.Min(4 << 20, Limits.HeapBytes / 128);
+
     public SafeFileHandle CreateFile()
     {
         var options = new FileStreamOptions
